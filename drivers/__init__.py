@@ -1,0 +1,1 @@
+"""Live inputs and outputs: Lab Streaming Layer and the simulated patients."""

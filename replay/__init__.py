@@ -1,0 +1,1 @@
+"""Recorded inputs: files, BIDS folders and saved runs."""

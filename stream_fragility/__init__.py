@@ -1,0 +1,47 @@
+"""Neural fragility of live or recorded ECoG. Research software, not a medical device."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .api import compare, compute_fragility
+    from .config import Config
+    from .errors import InputError
+    from .model.norms import perturbation_norms
+    from .pipeline import Pipeline
+    from .source import open_source
+    from .wire.subscriber import Subscriber
+
+__version__ = "0.1.0"
+__all__ = [
+    "Config",
+    "InputError",
+    "Pipeline",
+    "Subscriber",
+    "compare",
+    "compute_fragility",
+    "open_source",
+    "perturbation_norms",
+]
+
+# Imported on first use, so that a display or `--help` never pays for Numba and SciPy.
+_HOMES = {
+    "Config": "config",
+    "InputError": "errors",
+    "Pipeline": "pipeline",
+    "Subscriber": "wire.subscriber",
+    "compare": "api",
+    "compute_fragility": "api",
+    "open_source": "source",
+    "perturbation_norms": "model.norms",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

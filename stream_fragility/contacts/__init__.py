@@ -1,0 +1,1 @@
+"""Contacts: their names, their kinds and where they lie."""

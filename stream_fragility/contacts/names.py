@@ -1,0 +1,95 @@
+"""Contact names as amplifiers write them and as people type them."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from ..errors import InputError, did_you_mean
+
+_PREFIX = re.compile(r"^(pol|[si]?eeg|ecog)([\s_:-]+(?=\S)|$)", re.IGNORECASE)
+_SUFFIX = re.compile(r"[\s_-]+ref\d*$", re.IGNORECASE)
+_LOOKALIKES = str.maketrans("’‘′`´–—−", "'''''---")
+
+
+def short(name: str) -> str:
+    """The name without the amplifier's decoration: `EEG G 01-Ref` gives `G 01`."""
+    return _SUFFIX.sub("", _PREFIX.sub("", name.strip()))
+
+
+def shortened(names: Sequence[str]) -> list[str]:
+    """Short names, except where that would make two contacts look alike."""
+    shorts = [short(name) for name in names]
+    counts = Counter(shorts)
+    return [s if s and counts[s] == 1 else name for s, name in zip(shorts, names, strict=True)]
+
+
+@lru_cache(maxsize=8192)
+def key(name: str) -> str:
+    """What all spellings of one contact share: `POL G1`, `EEG G 01-Ref` and `g1` give `g1`."""
+    text = short(unicodedata.normalize("NFKC", name.translate(_LOOKALIKES))).casefold()
+    text = re.sub(r"(?<=\d)[\s_]+(?=\d)", ".", text)  # `A1 1` is not `A11`
+    text = re.sub(r"(?<=[^\d-])-(?=\d)", "", re.sub(r"[\s_]+", "", text))
+    return re.sub(r"(?<!\d)0+(?=\d)", "", text)
+
+
+def lead_and_number(name: str) -> tuple[str, int | None]:
+    """`POL G12` gives `("g", 12)`. A bipolar pair is placed by its first contact."""
+    match = re.fullmatch(r"(.*?)(\d{1,9})(-\D*\d+)?", key(name))
+    return (match[1], int(match[2])) if match else (key(name), None)
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names, with ` #2`, ` #3`... after each repeat."""
+    seen: dict[str, None] = {}
+    for name in names:
+        candidate, count = name, 1
+        while candidate in seen:
+            count += 1
+            candidate = f"{name} #{count}"
+        seen[candidate] = None
+    return list(seen)
+
+
+class NameIndex:
+    """Finds labels from other spellings of them."""
+
+    def __init__(self, labels: Iterable[str]) -> None:
+        self._labels = dict.fromkeys(labels)
+        self._by_key: defaultdict[str, list[str]] = defaultdict(list)
+        for label in self._labels:
+            self._by_key[key(label)].append(label)
+
+    def matches(self, name: str) -> list[str]:
+        """The label spelt just so, or else every label with the same key."""
+        return [name] if name in self._labels else self._by_key.get(key(name), [])
+
+    def expand(self, typed: str) -> list[str]:
+        """The labels that a name or a range such as `G1-4` stands for; empty if it is unknown."""
+        found = self.matches(typed.strip())
+        if len(found) > 1:
+            raise InputError(f"{typed} could be {' or '.join(found)}. Write the label in full.")
+        span = re.fullmatch(r"(.*?)(\d{1,4})-(?:\1)?(\d{1,4})", key(typed))
+        if found or not span:
+            return found
+        low, high = sorted((int(span[2]), int(span[3])))
+        members = [self.expand(f"{span[1]}{number}") for number in range(low, high + 1)]
+        return [label for one in members for label in one] if members[0] and members[-1] else []
+
+    def resolve(self, typed: Iterable[str]) -> list[str]:
+        """The labels for typed names, ranges and comma-separated lists. All must be known."""
+        labels = []
+        for name in self.split(typed):
+            found = self.expand(name)
+            if not found:
+                raise InputError(f"There is no contact {name}.{self.suggestion(name)}")
+            labels += found
+        return list(dict.fromkeys(labels))
+
+    def split(self, typed: Iterable[str]) -> list[str]:
+        lists = ([text] if text in self._labels else text.split(",") for text in typed)
+        return [name.strip() for names in lists for name in names if name.strip()]
+
+    def suggestion(self, name: str) -> str:
+        return did_you_mean(short(name), shortened(list(self._labels)))

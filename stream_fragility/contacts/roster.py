@@ -1,0 +1,176 @@
+"""Every brain contact of a run, in the order first seen, whatever montages come and go."""
+
+from collections import Counter
+
+import numpy as np
+from msgspec.structs import replace
+
+from ..arrays import Floats, Indices, Mask
+from ..config import Config
+from ..errors import InputError
+from ..events import Channel, Montage
+from .kinds import not_brain, stray_scalp
+from .names import NameIndex, distinct, key, lead_and_number, short
+
+
+class Roster:
+    """`electrodes` are the physical contacts; `contacts` are what the model is fitted on.
+
+    They are the same unless the reference is bipolar. Both lists only grow, so an index means
+    the same contact for the whole run.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._settings = config.channels
+        self._bipolar = config.signal.reference == "bipolar"
+        self.electrodes: list[Channel] = []
+        self.contacts: list[Channel] = []
+        self.names: tuple[str, ...] = ()
+        self.pairs: Indices | None = None
+        """(2, contacts): the electrodes of each bipolar contact."""
+        self.columns: Indices = np.empty(0, np.intp)
+        """Each electrode's column in the current montage, or −1."""
+        self.scales: Floats = np.empty(0)
+        self.left_out: dict[str, str] = {}
+        """Channels that are not brain contacts, and what they are."""
+        self.barred: dict[str, str] = {}
+        """Electrodes and contacts kept out by a person or by the input, and why."""
+        self.electrodes_allowed: Mask = np.empty(0, bool)
+        self.contacts_allowed: Mask = np.empty(0, bool)
+        self._pairs: list[tuple[int, int]] = []
+        self._unfit: dict[str, str] = {}
+        self._decided: dict[str, str] = {}  # a person's word: a reason to exclude, or "" to include
+
+    def admit(self, montage: Montage) -> list[str]:
+        """Take on a montage, matching its channels to known ones. Returns warnings."""
+        labels = distinct(channel.name for channel in montage.channels)
+        channels = [replace(c, name=name) for c, name in zip(montage.channels, labels, strict=True)]
+        index = NameIndex(labels)
+        kept = self._named(self._settings.keep, index)
+        kinds = [
+            "" if label in kept else kind
+            for label, kind in zip(labels, not_brain(channels), strict=True)
+        ]
+        brain = {column: c for column, c in enumerate(channels) if not kinds[column]}
+        if len(brain) < 2 and not self.electrodes:
+            raise InputError(
+                f"The input has {len(brain)} brain contacts among {len(labels)} channels, and the "
+                "model needs two. If others are contacts, name them in channels.keep."
+            )
+        self.left_out |= {name: kind for name, kind in zip(labels, kinds, strict=True) if kind}
+        self.left_out |= dict(montage.left_out)
+
+        first, known = not self.electrodes, {c.name for c in (*self.electrodes, *self.contacts)}
+        slots, warnings = self._match(brain)
+        self.columns = np.full(len(self.electrodes), -1, np.intp)
+        self.scales = np.ones(len(self.electrodes))
+        self._unfit = {electrode.name: "not in this recording" for electrode in self.electrodes}
+        for column, channel in brain.items():
+            slot = slots[column]
+            self.columns[slot], self.scales[slot] = column, channel.microvolts
+            bad = "" if channel.name in kept else channel.bad
+            self._unfit[self.electrodes[slot].name] = bad
+        self._derive()
+
+        everything = self._index()
+        if first:
+            elsewhere = [*self.names, *labels, *self.left_out, *montage.later_names]
+            NameIndex(elsewhere).resolve([*self._settings.exclude, *self._settings.keep])
+        for name in self._named(self._settings.exclude, everything) - known:
+            self._decided[name] = "excluded by the user"
+        self._update()
+
+        repeated = [c.name for k, c in enumerate(montage.channels) if labels[k] != c.name]
+        if repeated := [name for name in dict.fromkeys(repeated) if name not in self.left_out]:
+            warnings.append(f"Duplicate labels, kept apart and numbered: {', '.join(repeated)}.")
+        if scalp := stray_scalp([c.name for c in brain.values() if not self.barred.get(c.name)]):
+            warnings.append(f"{', '.join(scalp)} look like scalp channels. If so, exclude them.")
+        return warnings
+
+    def resolve(self, typed: tuple[str, ...]) -> tuple[str, ...]:
+        """The labels of the contacts that a person means."""
+        return tuple(self._index().resolve(typed))
+
+    def decide(self, typed: tuple[str, ...], include: bool) -> None:
+        for name in self.resolve(typed):
+            self._decided[name] = "" if include else "excluded by the user"
+            if include and self.pairs is not None and name in self.names:
+                for electrode in self.pairs[:, self.names.index(name)]:
+                    self._decided[self.electrodes[electrode].name] = ""
+        self._update()
+
+    def electrodes_named(self, typed: tuple[str, ...]) -> Mask:
+        names = [electrode.name for electrode in self.electrodes]
+        found = self._named(typed, NameIndex(names))
+        return np.array([name in found for name in names])
+
+    def _index(self) -> NameIndex:
+        return NameIndex([*(electrode.name for electrode in self.electrodes), *self.names])
+
+    @staticmethod
+    def _named(typed: tuple[str, ...], index: NameIndex) -> set[str]:
+        return {label for name in index.split(typed) for label in index.expand(name)}
+
+    def _match(self, brain: dict[int, Channel]) -> tuple[dict[int, int], list[str]]:
+        """The electrode of each column. Where a spelling fits two, it is matched with neither."""
+        slot_of = {electrode.name: slot for slot, electrode in enumerate(self.electrodes)}
+        index = NameIndex(slot_of)
+        spellings = Counter(key(channel.name) for channel in brain.values())
+        slots, unclear = {}, []
+        for column, channel in brain.items():
+            found = index.matches(channel.name)
+            if found == [channel.name] or len(found) == spellings[key(channel.name)] == 1:
+                slots[column] = slot = slot_of[found[0]]
+                self.electrodes[slot] = _merged(self.electrodes[slot], channel, self.electrodes[slot].name)
+            else:
+                unclear += [channel.name] if found else []
+                slots[column] = len(self.electrodes)
+                self.electrodes.append(channel)
+        text = f"Not matched with earlier contacts, as the names collide: {', '.join(unclear)}."
+        return slots, [text] if unclear else []
+
+    def _derive(self) -> None:
+        if not self._bipolar:
+            self.contacts = list(self.electrodes)
+        else:
+            places = [lead_and_number(electrode.name) for electrode in self.electrodes]
+            single = [k for k, e in enumerate(self.electrodes) if "-" not in key(e.name)]
+            counts = Counter(places)
+            slot_at = {places[k]: k for k in single if counts[places[k]] == 1}
+            for (lead, number), slot in slot_at.items():
+                following = None if number is None else slot_at.get((lead, number + 1))
+                if following is not None and (slot, following) not in self._pairs:
+                    self._pairs.append((slot, following))
+            if len(self._pairs) < 2:
+                raise InputError(
+                    "A bipolar reference needs contacts numbered along their leads, like G1, G2, "
+                    "G3. If the recording is bipolar already, leave signal.reference as recorded."
+                )
+            self.pairs = np.array(self._pairs, np.intp).T
+            self.contacts = [_pair(self.electrodes[a], self.electrodes[b]) for a, b in self._pairs]
+        self.names = tuple(contact.name for contact in self.contacts)
+
+    def _update(self) -> None:
+        absent = {e.name for e, column in zip(self.electrodes, self.columns, strict=True) if column < 0}
+        reasons = self._unfit | {n: why for n, why in self._decided.items() if why or n not in absent}
+        self.barred = {name: why for name, why in reasons.items() if why}
+        self.electrodes_allowed = np.array([e.name not in self.barred for e in self.electrodes])
+        self.contacts_allowed = np.array([name not in self.barred for name in self.names])
+
+
+def _merged(first: Channel, second: Channel, name: str) -> Channel:
+    return Channel(
+        name,
+        first.kind,
+        resected=first.resected or second.resected,
+        onset_zone=first.onset_zone or second.onset_zone,
+        position=first.position or second.position,
+    )
+
+
+def _pair(first: Channel, second: Channel) -> Channel:
+    pair = _merged(first, second, f"{short(first.name)}-{short(second.name)}")
+    if first.position and second.position:
+        x, y, z = ((a + b) / 2 for a, b in zip(first.position, second.position, strict=True))
+        return replace(pair, position=(x, y, z))
+    return pair

@@ -1,0 +1,1 @@
+"""Effect sizes between the baseline and each later stage."""

@@ -1,0 +1,108 @@
+"""What a source yields and a pipeline takes, in the order it happened."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from msgspec import Struct
+
+from .arrays import Samples
+from .phases import Phase
+
+LinkState = Literal["waiting", "live", "stalled", "lost", "paused", "ended"]
+
+
+class Channel(Struct, frozen=True, omit_defaults=True):
+    """One column of the samples."""
+
+    name: str
+    kind: str = ""
+    """The type that the input declares, such as `ecog` or `ecg`. Empty if it declares none."""
+    microvolts: float = 1.0
+    """Microvolts in one unit of the samples."""
+    bad: str = ""
+    """Why the input itself says not to use this channel."""
+    resected: bool = False
+    onset_zone: bool = False
+    position: tuple[float, float, float] | None = None
+    """In millimetres."""
+
+
+class _Event(Struct, frozen=True, omit_defaults=True, tag_field="event", tag=str.lower):
+    pass
+
+
+class Montage(_Event, frozen=True):
+    """The channels and rate of the chunks that follow. It breaks the run of samples."""
+
+    channels: tuple[Channel, ...]
+    sfreq: float
+    left_out: tuple[tuple[str, str], ...] = ()
+    """Name and reason of each channel that the source does not deliver at all."""
+    later_names: tuple[str, ...] = ()
+    """Channels of this input's later recordings, so that settings may name them too."""
+    later_rates: tuple[float, ...] = ()
+    """Their rates, so that all can be analysed at the lowest from the start."""
+
+
+@dataclass(frozen=True, slots=True)
+class Chunk:
+    data: Samples
+    """(samples, channels), of any real type."""
+    received: float | None = None
+    """For live signal, `time.monotonic()` when it arrived."""
+    skipped: bool = False
+    """Recorded but not analysed, because the service had fallen behind."""
+
+
+class Gap(_Event, frozen=True):
+    """Signal is missing here. No window spans it."""
+
+    seconds: float
+    reason: str
+
+
+class Mark(_Event, frozen=True):
+    """A phase begins; or, with `correct`, the last mark should have been this phase."""
+
+    phase: Phase
+    correct: bool = False
+
+
+class Exclude(_Event, frozen=True):
+    names: tuple[str, ...]
+
+
+class Include(_Event, frozen=True):
+    names: tuple[str, ...]
+
+
+class Artefact(_Event, frozen=True):
+    """The input marks the next `seconds` as artefact, on these contacts or else on all."""
+
+    seconds: float
+    names: tuple[str, ...] = ()
+
+
+class Note(_Event, frozen=True):
+    text: str
+
+
+class Notice(_Event, frozen=True):
+    """Something about the input that the user should know."""
+
+    text: str
+    caution: str = ""
+    """If it bears on the effect sizes, the code under which they carry it."""
+
+
+class Link(_Event, frozen=True):
+    """The state of the input. A source with no samples to give yields this ten times a second."""
+
+    state: LinkState
+    detail: str = ""
+    lag: float | None = None
+    """The age in seconds of the newest sample, by its timestamp."""
+
+
+Action = Mark | Exclude | Include | Note
+Event = Montage | Chunk | Gap | Artefact | Notice | Link | Action

@@ -1,0 +1,1 @@
+"""The linear model of a window, and the perturbations that destabilise it."""

@@ -1,0 +1,1 @@
+"""From raw samples to filtered steps with a verdict on each contact."""

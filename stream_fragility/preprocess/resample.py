@@ -1,0 +1,69 @@
+"""Causal resampling: decimation of high rates, and one rate brought down to another."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from scipy.signal import firwin
+
+from ..arrays import Floats, kernel
+
+SAME_RATE = 1e-3
+"""Rates this close, relatively, are compared as they are."""
+
+
+def decimated(sfreq: float, max_rate: float) -> float:
+    """The rate after decimating by the smallest whole factor that reaches `max_rate`."""
+    return sfreq / math.ceil(sfreq / max_rate - 1e-9)
+
+
+def same_rate(first: float, second: float) -> bool:
+    return abs(first - second) <= SAME_RATE * min(first, second)
+
+
+def ratio(sfreq: float, target: float) -> Fraction:
+    """The simplest fraction that takes `sfreq` to `target`, well within the tolerance."""
+    exact = Fraction(target / sfreq)
+    candidates = (exact.limit_denominator(2**bits) for bits in range(24))
+    return next(c for c in candidates if abs(c - exact) <= exact * SAME_RATE / 10)
+
+
+class Resampler:
+    """A polyphase low-pass with SciPy's `resample_poly` taps. It delays by ten output samples."""
+
+    def __init__(self, factor: Fraction) -> None:
+        self._up, self._down = factor.numerator, factor.denominator
+        taps = firwin(20 * self._down + 1, 1 / self._down, window=("kaiser", 5.0))
+        branches = np.pad(taps, (0, -len(taps) % self._up)).reshape(-1, self._up).T
+        # Equal gain in every branch, or an amplifier's DC offset would come out as a tone.
+        self._branches = np.ascontiguousarray(branches / branches.sum(axis=1, keepdims=True))
+        self.restart()
+
+    def restart(self) -> None:
+        self._history: Floats | None = None
+        self._phase = 0
+
+    def apply(self, data: Floats) -> Floats:
+        """Resample the next samples of a run, (samples, channels)."""
+        memory = self._branches.shape[1] - 1
+        if self._history is None:
+            self._history = np.repeat(data[:1], memory, axis=0)
+        joined = np.concatenate([self._history, data])
+        count = max(0, -(-(len(data) * self._up - self._phase) // self._down))
+        out = np.zeros((count, data.shape[1]))
+        _polyphase(joined, self._branches, self._phase, self._down, out)
+        self._phase += count * self._down - len(data) * self._up
+        self._history = joined[-memory:].copy()
+        return out
+
+
+@kernel
+def _polyphase(x: Floats, branches: Floats, phase: int, down: int, out: Floats) -> None:
+    up, length = branches.shape
+    for k in range(len(out)):
+        newest, branch = divmod(phase + k * down, up)
+        row = out[k]
+        for j in range(length):
+            weight, source = branches[branch, j], x[newest + length - 1 - j]
+            for c in range(len(row)):
+                row[c] += weight * source[c]

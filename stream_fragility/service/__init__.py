@@ -1,0 +1,1 @@
+"""The running service: the only place with sockets, clocks and threads together."""
