@@ -86,11 +86,20 @@ class Effects(Section, frozen=True):
     """Seeds the bootstrap, so that the same samples give the same intervals."""
 
 
+class Biomarkers(Section, frozen=True):
+    enabled: tuple[str, ...] = ()
+    """Families or single measures to compute beside fragility, or `["all"]`."""
+    distance_curve: tuple[str, ...] = ()
+    """Expected correlation by millimetres, such as `["10=0.5", "40=0"]`. Empty: fit it."""
+
+
 class Lsl(Section, frozen=True):
     scope: Literal["auto", "machine", "link", "site"] = "auto"
     """How far to look for streams. `auto`: as your lsl_api.cfg says, else this machine only."""
     peers: tuple[str, ...] = ()
     """Other hosts to ask for streams by name or address."""
+    markers: str = ""
+    """The name of a marker stream whose markers set the phase. Empty: none."""
     gap_tolerance: Positive = 0.04
     """Seconds by which timestamps may jump, beyond the sender's own jitter, without a gap."""
     outlet: str = ""
@@ -126,6 +135,7 @@ class Config(Section, frozen=True):
     quality: Quality = field(default_factory=Quality)
     channels: Channels = field(default_factory=Channels)
     effects: Effects = field(default_factory=Effects)
+    biomarkers: Biomarkers = field(default_factory=Biomarkers)
     lsl: Lsl = field(default_factory=Lsl)
     service: Service = field(default_factory=Service)
     display: Display = field(default_factory=Display)
@@ -149,6 +159,7 @@ class Config(Section, frozen=True):
         return config
 
     def _check(self) -> None:
+        from .biomarkers.catalogue import chosen_measures, parse_curve
         from .contacts.layout import parse_grids
 
         window, signal = self.window, self.signal
@@ -162,3 +173,5 @@ class Config(Section, frozen=True):
         if 0 < signal.line_frequency < 10:
             raise InputError("signal.line_frequency must be 0 (no notch) or at least 10 Hz.")
         parse_grids(self.display.grids)
+        chosen_measures(self.biomarkers.enabled)
+        parse_curve(self.biomarkers.distance_curve)

@@ -36,6 +36,8 @@ class Montage(_Event, frozen=True):
 
     channels: tuple[Channel, ...]
     sfreq: float
+    start: float = 0.0
+    """Seconds of the input that are passed over before these chunks."""
     left_out: tuple[tuple[str, str], ...] = ()
     """Name and reason of each channel that the source does not deliver at all."""
     later_names: tuple[str, ...] = ()
@@ -50,6 +52,8 @@ class Chunk:
     """(samples, channels), of any real type."""
     received: float | None = None
     """For live signal, `time.monotonic()` when it arrived."""
+    stamp: float | None = None
+    """For LSL signal, the last sample's timestamp on this machine's LSL clock."""
     skipped: bool = False
     """Recorded but not analysed, because the service had fallen behind."""
 

@@ -18,7 +18,7 @@ from .model.fitter import Fitter
 from .phases import Phase
 from .preprocess.measures import other_mains
 from .preprocess.quality import REASONS
-from .preprocess.resample import decimated, same_rate
+from .preprocess.rates import decimated, same_rate
 from .preprocess.steps import Step, StepCutter
 
 BATCH_PER_WORKER = 32
@@ -42,6 +42,7 @@ class Pipeline:
         self.keep_model = False
         """Set it, and frames carry their A-matrix."""
         self.warnings: list[str] = []
+        self.rates_differ = False
         self.montage: Montage | None = None
         self.sfreq: float | None = None
         """The rate at which windows are fitted."""
@@ -95,13 +96,14 @@ class Pipeline:
 
     def _admit(self, montage: Montage) -> None:
         check_limits(len(montage.channels), montage.sfreq)
-        self._break(0)
+        self._break(montage.start)
         for warning in self.roster.admit(montage):
             self._warn(warning)
         rates = (montage.sfreq, *montage.later_rates)
         own, *later = (decimated(rate, self.config.signal.max_rate) for rate in rates)
         lowest = min(own, self.sfreq or own, *later)
         if not same_rate(own, lowest) or not same_rate(self.sfreq or lowest, lowest):
+            self.rates_differ = True
             self._warn(
                 f"The rates differ ({max(own, self.sfreq or own):g} and {lowest:g} Hz), so all "
                 f"signal is compared at {lowest:g} Hz."

@@ -42,6 +42,8 @@ class Selection:
     """Further recordings, each a `post` stage."""
     subject: str | None = None
     sessions: tuple[str, ...] = ()
+    stream: str | None = None
+    """Which stream of an XDF file."""
     start: float = 0.0
     stop: float | None = None
     marks: tuple[str, ...] = ()
@@ -54,7 +56,7 @@ def open_source(
     """Open a file, a BIDS folder, a saved run, `lsl:NAME` or `sim:SCENARIO`.
 
     Iterate over the result for its events. Each of `later` is a recording after a resection.
-    `subject`, `sessions`, `start`, `stop` and `marks` choose a part of a recorded input.
+    `subject`, `sessions`, `stream`, `start`, `stop` and `marks` choose a part of a recorded input.
     """
     config = config or Config()
     chosen = Selection(tuple(map(str, later)), **selection)

@@ -91,6 +91,16 @@ class Roster:
         """The labels of the contacts that a person means."""
         return tuple(self._index().resolve(typed))
 
+    def contacts_on(self, typed: tuple[str, ...]) -> list[str]:
+        """The contacts that a person means; under a bipolar reference, every pair that has one."""
+        named = set(self.resolve(typed))
+        pairs = [[]] * len(self.names) if self.pairs is None else self.pairs.T.tolist()
+        return [
+            name
+            for name, pair in zip(self.names, pairs, strict=True)
+            if name in named or any(self.electrodes[k].name in named for k in pair)
+        ]
+
     def decide(self, typed: tuple[str, ...], include: bool) -> None:
         for name in self.resolve(typed):
             self._decided[name] = "" if include else "excluded by the user"

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from statistics import median
 from typing import Self
@@ -96,8 +97,11 @@ class ContactTable:
     contacts: dict[str, Channel]
 
     @classmethod
-    def read(cls, path: Path, sidecar: bool = False) -> Self:
-        """A user's table; or a BIDS `sidecar`, which may have any other columns and repeats."""
+    def read(cls, path: Path, sidecar: bool = False, unit: str = "") -> Self:
+        """A user's table; or a BIDS `sidecar`, which may have any other columns and repeats.
+
+        `unit` is that of the coordinates, if it is known.
+        """
         rows = read_rows(path, _HEADINGS["name"], "name")
         if not rows:
             raise InputError(f"{path} lists no contacts under its header.")
@@ -107,13 +111,17 @@ class ContactTable:
         if not sidecar:
             _check_headings(path, list(present), columns)
         contacts: dict[str, Channel] = {}
-        for row, position in zip(rows, _positions(path, rows, columns), strict=True):
+        for row, position in zip(rows, _positions(path, rows, columns, unit), strict=True):
             contact = replace(_contact(path, row, columns, sidecar), position=position)
             if not contact.name and not sidecar:
                 raise InputError(f"{path}, line {row.line}: the name is missing.")
             if contacts.setdefault(contact.name, contact) != contact and not sidecar:
                 raise InputError(f"{path}, line {row.line}: {contact.name} is listed twice.")
         return cls(path, contacts)
+
+    def without_kinds(self) -> "ContactTable":
+        """In electrodes.tsv, `type` is the hardware and not the kind of signal."""
+        return ContactTable(self.path, {n: replace(c, kind="") for n, c in self.contacts.items()})
 
     def check(self, labels: Sequence[str]) -> None:
         """Every row must name contacts of the input."""
@@ -154,8 +162,6 @@ class ContactTable:
 
 def _check_headings(path: Path, headings: list[str], columns: dict[str, str]) -> None:
     """A misspelt heading would silently drop its marks."""
-    from difflib import get_close_matches
-
     for heading in headings:
         near = get_close_matches(heading, ["status", "resected", "onsetzone"], 1, 0.8)
         if near and not _column(heading) and _column(near[0]) not in columns:
@@ -182,7 +188,7 @@ def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Ch
     resected = choice("resected", _YES | {"resected"}, _NO, "yes or no")
     onset_zone = choice("onset_zone", _YES | {"soz"}, _NO, "yes or no")
     return Channel(
-        row.cells.get(columns["name"], ""),
+        re.sub(r"^'(?=[=+@-])", "", row.cells.get(columns["name"], "")),  # as spreadsheets quote it
         kind=cell("kind"),
         bad=("marked bad in the sidecar" if sidecar else "marked bad in the table") if bad else "",
         resected=resected or bool(words & {"resect", "resected"}),
@@ -191,7 +197,7 @@ def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Ch
 
 
 def _positions(
-    path: Path, rows: list[Row], columns: dict[str, str]
+    path: Path, rows: list[Row], columns: dict[str, str], unit: str
 ) -> list[tuple[float, float, float] | None]:
     """In millimetres. The unit is the heading's, or else follows from the contacts' spacing."""
     if "x" not in columns or "y" not in columns:
@@ -204,7 +210,7 @@ def _positions(
     places = list({point for point in points if point})
     if len(places) < 2:  # all zero is how some archives say "unknown"
         return [None] * len(rows)
-    scale = _MILLIMETRES.get(columns["x"][1:])
+    scale = _MILLIMETRES.get(columns["x"][1:] or unit)
     if scale is None:
         spacing = median(min(math.dist(p, q) for q in places if q != p) for p in places[:64])
         scale = 1000.0 if spacing < 0.2 else 1.0

@@ -9,7 +9,7 @@ from ..arrays import Floats, Indices
 from ..config import Config
 from ..frame import Frame, spread
 from ..model.fitter import Fitter
-from ..preprocess.resample import same_rate
+from ..preprocess.rates import same_rate
 from .cautions import FEWEST_SECONDS, cautions
 from .cohen import cohens_d, figure, listed, mean_over_windows, moments
 from .figures import FIGURES, MEASURES, Comparison, Figure, Measure, Seconds, Values
@@ -21,6 +21,7 @@ from .stages import Span
 
 @dataclass(frozen=True)
 class Compared:
+    span: int
     comparison: Comparison
     baseline: Floats
     """Product fragility as first fitted, (windows, channels)."""
@@ -77,7 +78,7 @@ class Comparer:
             after=dict.fromkeys(MEASURES, nothing),
         )
         if baseline is None:
-            return Compared(result, current.product[:0], current.product, exact=False)
+            return Compared(span.id, result, current.product[:0], current.product, exact=False)
 
         result.effects["published"] = self._figure(baseline.moments, current.moments)
         seconds, behind, gains_exact = min(baseline.seconds, current.seconds), 0.0, True
@@ -93,7 +94,7 @@ class Comparer:
         pairs = sum(len(step.signal) for step in frames[-1].steps) - 1 if frames else 0
         most = max((len(frame.contacts) for frame in frames), default=0)
         result.cautions = list(cautions(result, seconds, most, pairs, behind))
-        return Compared(result, baseline.product, current.product, gains_exact and not result.updating)
+        return Compared(span.id, result, baseline.product, current.product, gains_exact and not result.updating)
 
     def _refitted(
         self,

@@ -48,6 +48,17 @@ class Seconds(Struct, frozen=True):
     current: float
 
 
+class SecondOpinion(Struct, frozen=True):
+    """Another biomarker on the same two sides and the same contacts."""
+
+    effect: Figure
+    before: Values
+    after: Values
+    unavailable: str = ""
+    """Why there are no values; empty if there are."""
+    note: str = ""
+
+
 class Comparison(Struct, kw_only=True):
     """One stage against the baseline. Lists are per channel, null where a contact is not in both."""
 

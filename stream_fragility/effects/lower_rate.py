@@ -11,7 +11,8 @@ from ..config import Config
 from ..frame import Frame, spread
 from ..model.fit import Window, WindowModel
 from ..preprocess.filters import keep
-from ..preprocess.resample import Resampler, ratio, same_rate
+from ..preprocess.rates import ratio, same_rate
+from ..preprocess.resample import Resampler
 from ..preprocess.steps import Step
 
 

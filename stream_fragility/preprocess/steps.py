@@ -11,7 +11,8 @@ from ..contacts.roster import Roster
 from ..errors import InputError
 from .filters import Cascade, design, keep
 from .quality import ARTEFACT, QualityCheck
-from .resample import Resampler, ratio
+from .rates import ratio
+from .resample import Resampler
 from .ring import StepRing
 
 FEWEST_SAMPLES = 4

@@ -1,0 +1,1 @@
+"""Lab Streaming Layer, in and out. pylsl is imported only when it is used."""

@@ -1,0 +1,83 @@
+"""pylsl, loaded with a configuration that stays on this machine unless told otherwise."""
+
+import configparser
+import os
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from stream_fragility.config import Lsl
+from stream_fragility.errors import InputError
+from stream_fragility.text import read_text
+
+Sections = dict[str, dict[str, str]]
+
+_THIS_MACHINE: Sections = {
+    "ports": {"IPv6": "disable"},
+    "multicast": {
+        "ResolveScope": "machine",
+        "MachineAddresses": "{127.0.0.1}",
+        "ListenAddress": "127.0.0.1",
+        "Interfaces": "{127.0.0.1}",
+    },
+    "lab": {"KnownPeers": "{127.0.0.1}"},
+}
+WIDEN = "To look beyond this machine, use --lsl-scope site or --lsl-peer HOST."
+
+
+@cache
+def library(settings: Lsl) -> Any:
+    """liblsl reads its configuration once, so the first call in a process decides it."""
+    content = configuration(settings)
+    try:
+        import pylsl
+    except (ImportError, RuntimeError, OSError) as error:
+        raise InputError(
+            f"LSL is not available ({str(error).splitlines()[0]}). Install liblsl and set "
+            "PYLSL_LIB to its path. Replay and analysis work without it."
+        ) from None
+    pylsl.set_config_content(content)
+    return pylsl
+
+
+def configuration(settings: Lsl) -> str:
+    """Written out afresh, since liblsl answers a file it cannot parse by multicasting."""
+    path = _users_file()
+    sections = _read(path) if path else {}
+    if settings.scope == "machine" or (settings.scope == "auto" and not path):
+        for name, values in _THIS_MACHINE.items():
+            sections.setdefault(name, {}).update(values)
+    elif settings.scope != "auto":
+        sections.setdefault("multicast", {})["ResolveScope"] = settings.scope
+    if settings.peers:
+        for peer in settings.peers:
+            if not re.fullmatch(r"[\w.:-]+", peer):
+                raise InputError(f"lsl.peers cannot hold {peer!r}: give a host name or address.")
+        lab = sections.setdefault("lab", {})
+        known = re.findall(r"[^\s{},]+", lab.get("KnownPeers", ""))
+        lab["KnownPeers"] = "{" + ", ".join([*known, *settings.peers]) + "}"
+    if "file" not in sections.setdefault("log", {}):
+        sections["log"]["level"] = "-3"  # or liblsl writes over the dashboard
+    return "".join(
+        f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in values.items())
+        for name, values in sections.items()
+    )
+
+
+def _users_file() -> Path | None:
+    if named := os.environ.get("LSLAPICFG"):
+        return Path(named)
+    folders = (Path(), Path.home() / "lsl_api", Path("/etc/lsl_api"))
+    return next((path for f in folders if (path := f / "lsl_api.cfg").is_file()), None)
+
+
+def _read(path: Path) -> Sections:
+    parser = configparser.RawConfigParser(delimiters="=", inline_comment_prefixes=";#")
+    parser.optionxform = str  # type: ignore[assignment, method-assign]
+    try:
+        parser.read_string("\n".join(line.strip() for line in read_text(path).split("\n")))
+    except configparser.Error as error:
+        reason = " ".join(str(error).replace("'<string>'", "the file").split())
+        raise InputError(f"{path} is not a valid LSL configuration: {reason}") from None
+    return {name: dict(parser[name]) for name in parser.sections()}

@@ -1,0 +1,91 @@
+"""Simulated patients, opened as `sim:SCENARIO` with options such as `sim:miss,seed=3,pre=60`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Protocol
+
+import msgspec
+from msgspec import Meta
+
+from stream_fragility.arrays import Floats
+from stream_fragility.config import Config
+from stream_fragility.errors import InputError, did_you_mean
+from stream_fragility.events import Channel, Chunk, Event, Mark, Montage
+from stream_fragility.source import About
+
+from .virtual_patient import SCENARIOS, SFREQ, VirtualPatient
+
+Seconds = Annotated[float, Meta(ge=0, le=1e6)]
+
+
+class Options(msgspec.Struct):
+    seed: Annotated[int, Meta(ge=0)] = 0
+    pre: Seconds = 30.0
+    resection: Seconds = 5.0
+    post: Seconds = 30.0
+
+
+class EpileptorOptions(Options):
+    scenario: str = "complete"
+    connectome: str = ""
+    zone: str = ""
+
+
+class Patient(Protocol):
+    channels: tuple[Channel, ...]
+
+    def sample(self, count: int) -> Floats:
+        """The next samples at 1000 Hz, (count, contacts), in microvolts."""
+
+    def resect(self) -> None: ...
+
+
+class Simulation:
+    def __init__(self, name: str, options: Options) -> None:
+        self._name, self._options = name, options
+        label = f"Epileptor, {options.scenario}" if isinstance(options, EpileptorOptions) else name
+        self.about = About(f"simulation ({label})", duration=options.pre + options.resection + options.post)
+        self._first: Patient | None = self._patient()  # checked and compiled before any run
+
+    def _patient(self) -> Patient:
+        options = self._options
+        if isinstance(options, EpileptorOptions):
+            from .epileptor import EpileptorPatient
+
+            return EpileptorPatient(options.scenario, options.seed, options.connectome, options.zone)
+        return VirtualPatient(self._name, options.seed)
+
+    def __iter__(self) -> Iterator[Event]:
+        options, patient, self._first = self._options, self._first or self._patient(), None
+        yield Montage(patient.channels, SFREQ)
+        yield from _chunks(patient, options.pre)
+        if options.resection or options.post:
+            yield Mark("resection")
+            yield from _chunks(patient, options.resection / 2)
+            patient.resect()
+            yield from _chunks(patient, options.resection / 2)
+        if options.post:
+            yield Mark("post")
+            yield from _chunks(patient, options.post)
+
+
+def _chunks(patient: Patient, seconds: float) -> Iterator[Chunk]:
+    total, size = round(seconds * SFREQ), 250
+    for start in range(0, total, size):
+        yield Chunk(patient.sample(min(size, total - start)))
+
+
+def open_simulation(spec: str, config: Config) -> Simulation:
+    name, *given = (part.strip() for part in spec.split(","))
+    names = [*SCENARIOS, "epileptor"]
+    if (name or "complete") not in names:
+        raise InputError(f"There is no scenario {name}. Choose from {', '.join(names)}.")
+    kind = EpileptorOptions if name == "epileptor" else Options
+    values = dict(part.partition("=")[::2] for part in given)
+    for key in values:
+        if key not in kind.__struct_fields__:
+            known = kind.__struct_fields__
+            raise InputError(f"sim:{name} has no option {key}.{did_you_mean(key, known)} It has {', '.join(known)}.")
+    try:
+        return Simulation(name or "complete", msgspec.convert(values, kind, strict=False))
+    except msgspec.ValidationError as error:
+        raise InputError(f"sim:{spec}: {str(error).replace('`', '').replace('$.', '')}.") from None

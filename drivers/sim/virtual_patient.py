@@ -1,0 +1,77 @@
+"""A linear network with known ground truth. Its effect is built in, so it tests the software
+and is no evidence for the biomarker. docs/simulations.md has the equations."""
+
+import numpy as np
+
+from stream_fragility.arrays import Floats, kernel
+
+from .grid import CELLS, block, channels
+
+SFREQ = 1000.0
+NOTHING = block(range(0), range(0))
+ZONE = block(range(2, 4), range(2, 5))
+SCENARIOS = {
+    "complete": ZONE,
+    "partial": block(range(2, 3), range(2, 5)),
+    "miss": block(range(6, 8), range(5, 8)),
+    "unplugged": ZONE,
+    "gain": NOTHING,
+}
+"""What each removes."""
+WEAKENED = [9, 37, 52]  # the contacts whose gain falls
+
+_SLOW = np.exp(-1000 / (np.array([30.0, 300.0]) * SFREQ))
+_ALPHA = (2 * 0.99 * np.cos(2 * np.pi * 10 / SFREQ), -(0.99**2))
+# Coefficients and innovation size of the three unit-variance background processes.
+_BACKGROUND = np.array(
+    [
+        *([pole, 0.0, np.sqrt(1 - pole**2)] for pole in _SLOW),
+        [*_ALPHA, np.sqrt((1 + _ALPHA[1]) * ((1 - _ALPHA[1]) ** 2 - _ALPHA[0] ** 2) / (1 - _ALPHA[1]))],
+    ]
+)
+_WEIGHTS = np.array([0.7, 0.7, 0.5])
+
+
+class VirtualPatient:
+    def __init__(self, scenario: str, seed: int) -> None:
+        self._rng, self._scenario = np.random.default_rng(seed), scenario
+        n, self._removed = len(CELLS), SCENARIOS[scenario]
+        zone = NOTHING if scenario == "unplugged" else ZONE
+        self.channels = channels(zone, self._removed)
+        distance = np.linalg.norm(CELLS[:, None] - CELLS, axis=-1)
+        neighbours = (distance == 1).astype(float)
+        poles = np.where(zone, 0.995, 0.70 + self._rng.uniform(-0.02, 0.02, n))
+        coupling = 0.005 * self._rng.uniform(0.5, 1.5, (n, n)) * neighbours
+        coupling[np.ix_(zone, ~zone)] = 0
+        self._a = coupling + np.diag(poles - coupling.sum(axis=1))
+        self._a += np.outer(~zone, zone) * 0.2 * np.exp(-distance / 3)
+        self._mixing = np.eye(n) + 0.1 * neighbours
+        self._gain = 30.0 * np.where(self._removed & (scenario == "unplugged"), 2.0, 1.0)
+        self._x, self._background = np.zeros(n), np.zeros((3, 2, n))
+        self.sample(2000)
+
+    def sample(self, count: int) -> Floats:
+        noise = self._rng.standard_normal((count, 5, len(self._x)))
+        sources = _advance(self._a, self._x, self._background, _BACKGROUND, _WEIGHTS, noise)
+        return np.asarray(self._gain * (sources @ self._mixing + 0.03 * noise[:, 4]))
+
+    def resect(self) -> None:
+        self._a[self._removed] = self._a[:, self._removed] = self._mixing[self._removed] = 0
+        self._gain[self._removed] = np.nan  # the contacts go dead
+        if self._scenario == "gain":
+            self._gain[WEAKENED] *= 0.3
+
+
+@kernel
+def _advance(a: Floats, x: Floats, state: Floats, processes: Floats, weights: Floats, noise: Floats) -> Floats:
+    sources = np.empty((len(noise), len(x)))
+    for t in range(len(noise)):
+        driven = np.dot(a, x)
+        for i in range(len(x)):
+            x[i] = total = driven[i] + 0.714 * noise[t, 0, i]
+            for p in range(3):
+                u = processes[p, 0] * state[p, 0, i] + processes[p, 1] * state[p, 1, i]
+                state[p, 1, i], state[p, 0, i] = state[p, 0, i], u + processes[p, 2] * noise[t, p + 1, i]
+                total += weights[p] * state[p, 0, i]
+            sources[t, i] = total
+    return sources

@@ -1,0 +1,1 @@
+"""BIDS folders: which recordings to compare, and what their sidecars say."""

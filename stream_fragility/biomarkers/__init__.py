@@ -1,0 +1,1 @@
+"""Second opinions: the other measures of the papers, beside fragility. Not public API."""

@@ -1,0 +1,72 @@
+"""The control socket. Requests are read and checked here, and carried out between chunks."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+import msgspec
+import zmq
+
+from ..errors import InputError
+from ..wire.requests import LARGEST, Reply, Request
+from .access import Access, reachable
+
+PATIENCE = 3.0  # seconds; less than a client waits, so that it always learns what happened
+BREATH = 0.001  # between requests, so that a flood cannot hog the interpreter
+
+
+class Control:
+    def __init__(self, access: Access, endpoint: str) -> None:
+        # Up to MAXMSGSIZE a request gets its refusal; past it, ZeroMQ drops the connection.
+        options = {zmq.LINGER: 0, zmq.MAXMSGSIZE: 64 * LARGEST, zmq.RCVHWM: 8, zmq.SNDHWM: 64}
+        self._socket = access.bind(zmq.ROUTER, endpoint, "--control", options)
+        self.endpoint = reachable(self._socket)
+        self._waiting: queue.SimpleQueue[tuple[Request, Future[Reply]]] = queue.SimpleQueue()
+        self._open = True
+        self._thread = threading.Thread(target=self._serve, name="control", daemon=True)
+        self._thread.start()
+
+    def carry_out(self, handle: Callable[[Request], str]) -> None:
+        """Called by the frame loop. `handle` returns what it did, or raises why not."""
+        if self._waiting.empty():
+            return
+        request, reply = self._waiting.get()
+        if reply.set_running_or_notify_cancel():
+            try:
+                reply.set_result(Reply(True, handle(request)))
+            except InputError as error:
+                reply.set_result(Reply(False, str(error)))
+
+    def close(self) -> None:
+        self._open = False
+        self._thread.join()
+
+    def _serve(self) -> None:
+        with self._socket as socket:
+            while self._open:
+                if socket.poll(50):
+                    client, *parts = socket.recv_multipart()
+                    envelope = parts[:1] if len(parts) > 1 and not parts[0] else []
+                    reply = self._answer(parts[len(envelope) :])
+                    socket.send_multipart([client, *envelope, msgspec.json.encode(reply)])
+                    time.sleep(BREATH)
+
+    def _answer(self, parts: list[bytes]) -> Reply:
+        if len(parts) != 1 or len(parts[0]) > LARGEST:
+            return Reply(False, f"A request is one frame of JSON, of at most {LARGEST} bytes.")
+        try:
+            request: Request = msgspec.json.decode(parts[0], type=Request)
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+            return Reply(False, f"Not a valid request: {str(error)[:200]}.")
+        reply: Future[Reply] = Future()
+        self._waiting.put((request, reply))
+        deadline = time.monotonic() + PATIENCE
+        while self._open:
+            try:
+                return reply.result(0.05)
+            except TimeoutError:
+                if time.monotonic() > deadline and reply.cancel():
+                    break
+        return Reply(False, "The service is not taking requests just now. Nothing was changed.")

@@ -1,0 +1,216 @@
+"""The frame loop: events from the source, frames to the publisher, and nothing slow between."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from time import monotonic
+
+from .. import events
+from ..assessment import Assessor
+from ..errors import InputError
+from ..events import Chunk, Event, Gap, Link, Montage
+from ..frame import Frame
+from ..plan.weigh import Weighing
+from ..results.spool import Spool
+from ..session import Session, first_seconds, part
+from ..source import Source
+from ..wire import requests
+from .background import Background
+from .control import Control
+from .pacing import Pacer
+from .publisher import Publisher
+from .recorder import Recorder
+from .status import status_message
+from .stop import Stop
+
+STATUS_SECONDS = 1.0
+NAP = 0.02
+OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
+Outlet = Callable[[Frame, float | None], None]
+
+
+class Service:
+    def __init__(
+        self,
+        source: Source,
+        session: Session,
+        assessor: Assessor,
+        publisher: Publisher,
+        control: Control,
+        pacer: Pacer,
+        spool: Spool | None = None,
+        recorder: Recorder | None = None,
+        outlet: Outlet | None = None,
+    ) -> None:
+        self.source, self.session, self.assessor = source, session, assessor
+        self.publisher, self.control, self.pacer = publisher, control, pacer
+        self.spool, self.recorder, self._outlet = spool, recorder, outlet
+        self.link = Link("waiting" if source.about.live else "live")
+        self.background = Background(session.config, assessor, publisher, spool, session.view())
+        self._refusal = ""
+        self._refused_seconds = 0.0
+        self._sfreq = 1.0
+        self._status_due = self._view_due = 0.0
+        self._began: float | None = None
+
+    def run(self, stop: Stop, duration: float | None = None) -> None:
+        """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
+        started = monotonic()
+        self.session.tell("start", f"started: {self.source.about.name}")
+        try:
+            for event in self._pieces(first_seconds(self.source, duration)):
+                if isinstance(event, Chunk):
+                    self._pace(event, stop)
+                if stop.requested():
+                    return
+                self._take(event)
+                self._tend()
+                silent = self.link.state != "live" and self.source.about.live
+                if silent and duration and monotonic() - (self._began or started) > duration:
+                    return
+        finally:
+            self.background.close()
+
+    def finish(self) -> None:
+        """The last messages, once the final figures are out."""
+        self.link = Link("ended")
+        self.publisher.publish(status_message(self))
+        self.session.tell("end", "the run has ended")
+        self._tell_news()
+
+    def alarms(self) -> list[str]:
+        alarms = [self.recorder.alarm if self.recorder else "", self._refusal]
+        if self.link.state == "live" and (self.link.lag or 0) > OLD_SIGNAL:
+            alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
+        return [*filter(None, alarms), *self.background.alarms]
+
+    def _pieces(self, source: Iterator[Event]) -> Iterator[Event]:
+        """Chunks of at most a step, so that the loop stays responsive however much has piled up."""
+        for event in source:
+            if isinstance(event, Montage):
+                self._sfreq = event.sfreq
+            if not isinstance(event, Chunk) or event.skipped:
+                yield event
+                continue
+            step = max(1, self.session.config.window.step_samples(self._sfreq))
+            for start in range(0, len(event.data), step):
+                waited = monotonic() - (event.received or monotonic())
+                if waited > self.session.config.service.max_lag:
+                    yield replace(part(event, start, len(event.data), self._sfreq), skipped=True)
+                    break
+                yield part(event, start, start + step, self._sfreq)
+
+    def _pace(self, chunk: Chunk, stop: Stop) -> None:
+        if not self.source.about.live and not chunk.skipped:
+            self.pacer.advance(len(chunk.data) / self._sfreq)
+            while (wait := self.pacer.wait()) and not stop.requested():
+                time.sleep(min(wait, NAP))
+                self._tend()
+
+    def _take(self, event: Event) -> None:
+        if isinstance(event, Link):
+            self._set_link(event)
+        elif isinstance(event, Montage) and self.session.pipeline.montage and self.source.about.live:
+            self._readmit(event)
+        elif isinstance(event, Chunk) and self._refusal:
+            self._refused_seconds += len(event.data) / self._sfreq
+        else:
+            self._feed(event)
+
+    def _readmit(self, montage: Montage) -> None:
+        """A live sender may come back in any state, and that must not end the case."""
+        if self._refused_seconds:
+            self._feed(Gap(self._refused_seconds, "the stream could not be analysed"))
+        self._refusal, self._refused_seconds = "", 0.0
+        try:
+            self._feed(montage)
+        except InputError as error:
+            self._refusal = f"The stream is neither analysed nor recorded. {error}"
+
+    def _feed(self, event: Event) -> None:
+        arrived = monotonic()
+        session, pipeline = self.session, self.session.pipeline
+        pipeline.keep_model = self.publisher.model_wanted
+        frames = session.feed(event)
+        if self.recorder:
+            self.recorder.put(event)
+        if not isinstance(event, Chunk):
+            self._status_due = self._view_due = 0.0
+            return
+        self._began = self._began or arrived
+        for frame in frames:
+            self.publisher.publish_frame(frame, monotonic() - (event.received or arrived))
+            if self._outlet:
+                self._outlet(frame, event.stamp and event.stamp - (pipeline.time - frame.time))
+            self.background.take(frame)
+        if self.spool:
+            self.spool.add(frames)
+
+    def _set_link(self, link: Link) -> None:
+        if (link.state, link.detail) != (self.link.state, self.link.detail):
+            self.session.tell("link", f"link {link.state}{': ' if link.detail else ''}{link.detail}")
+        self.link = link
+
+    def _tend(self) -> None:
+        """Requests, news and status, between chunks."""
+        self.control.carry_out(self._handle)
+        self.publisher.poll_subscriptions()
+        while not self.background.warnings.empty():
+            self.session.warn(self.background.warnings.get())
+        now = monotonic()
+        if now >= self._view_due:
+            self._view_due = now + STATUS_SECONDS
+            self.assessor.seal(self.session.timeline.take_sealed())
+            self.background.show(self.session.view())
+        if self._tell_news() or now >= self._status_due:
+            self._status_due = now + STATUS_SECONDS
+            self.publisher.publish(status_message(self))
+
+    def _tell_news(self) -> bool:
+        news = self.session.take_news()
+        for each in news:
+            self.publisher.publish(each)
+            if self.recorder:
+                self.recorder.put_news(each)
+        return bool(news)
+
+    def _handle(self, request: requests.Request) -> str:
+        session, roster = self.session, self.session.pipeline.roster
+        if isinstance(request, requests.Exclude | requests.Include | requests.Plan) and not roster.names:
+            raise InputError("There are no contacts yet: the service is waiting for its stream.")
+        match request:
+            case requests.Mark():
+                if request.phase == session.timeline.phase:
+                    return f"The phase is {request.phase} already."
+                self._feed(events.Mark(request.phase, request.correct))
+                return f"The phase is now {request.phase}."
+            case requests.Exclude():
+                names = roster.resolve(tuple(request.names))
+                self._feed(events.Exclude(names))
+                return f"Excluded {', '.join(names)}."
+            case requests.Include():
+                names = roster.resolve(tuple(request.names))
+                self._feed(events.Include(names))
+                out = session.pipeline.contacts_out()
+                still = "".join(f" {name} stays out: {out[name]}." for name in names if name in out)
+                return f"Included {', '.join(names)}.{still}"
+            case requests.Note():
+                self._feed(events.Note(request.text))
+                return "Noted."
+            case requests.Plan():
+                names = roster.contacts_on(tuple(request.remove))
+                self.background.weigh(Weighing(session.timeline.baseline(), roster.contacts, names, session.config))
+                return f"Weighing the removal of {', '.join(names)}."
+        return self._change_pace(request)
+
+    def _change_pace(self, request: requests.Pause | requests.Speed) -> str:
+        if self.source.about.live:
+            raise InputError("Live signal cannot be paused or sped up.")
+        pacer = self.pacer
+        if isinstance(request, requests.Pause):
+            pacer.change(pacer.speed, request.paused)
+        else:
+            pacer.change(request.speed, pacer.paused)
+        self._set_link(Link("paused" if pacer.paused else "live"))
+        self._status_due = 0.0
+        return "Paused." if pacer.paused else f"Playing at {f'{pacer.speed:g}×' if pacer.speed else 'full'} speed."

@@ -1,0 +1,118 @@
+"""The publishing socket. Sending never blocks: a subscriber that is too slow loses messages."""
+
+import threading
+import uuid
+from collections import Counter, deque
+from collections.abc import Callable
+
+import msgspec
+import numpy as np
+import zmq
+
+from ..frame import Frame
+from ..wire.messages import (
+    VERSION,
+    Effect,
+    Event,
+    Fragility,
+    Model,
+    PlanMessage,
+    Published,
+    Status,
+    topic_of,
+)
+from .access import Access, reachable
+
+HISTORY = 480  # windows
+LINGER_MS = 200
+
+
+class Publisher:
+    """Any thread may publish."""
+
+    def __init__(self, access: Access, endpoint: str) -> None:
+        options = {zmq.LINGER: LINGER_MS, zmq.XPUB_VERBOSE: 1, zmq.MAXMSGSIZE: 4096}
+        self._socket = access.bind(zmq.XPUB, endpoint, "--publish", options)
+        self.endpoint = reachable(self._socket)
+        self.run = uuid.uuid4().hex[:12]
+        self.model_wanted = False
+        self.snapshot_wanted = False
+        self.listener: Callable[[Published], None] | None = None
+        """Told of every message in this process. It must not block."""
+        self._lock = threading.Lock()
+        self._seq: Counter[str] = Counter()
+        self._history: deque[Fragility] = deque(maxlen=HISTORY)
+        self._events: deque[Event] = deque(maxlen=100)
+        self._latest: dict[str, Published] = {}
+
+    def publish(self, message: Published, *binary: bytes) -> None:
+        topic = topic_of(message)
+        with self._lock:
+            message.run, message.seq = self.run, self._seq[topic]
+            self._seq[topic] += 1
+            self._socket.send_multipart([topic.encode(), msgspec.json.encode(message), *binary])
+            if isinstance(message, Fragility):
+                self._history.append(message)
+            elif isinstance(message, Event):
+                self._events.append(message)
+            elif isinstance(message, Status | Effect | PlanMessage):
+                self._latest[topic] = message
+        if self.listener:
+            self.listener(message)
+
+    def publish_frame(self, frame: Frame, latency: float) -> None:
+        """NaN becomes null as it is encoded."""
+        hz = (None, None) if frame.frequencies is None else frame.frequencies.tolist()
+        self.publish(
+            Fragility(
+                time=frame.time,
+                phase=frame.phase,
+                channels=list(frame.channels),
+                product=frame.product.tolist(),
+                column=frame.column.tolist(),
+                row=frame.row.tolist(),
+                accepted=frame.accepted,
+                rejected=frame.rejected,
+                latency_ms=round(latency * 1000, 3),
+                column_hz=hz[0],
+                row_hz=hz[1],
+            )
+        )
+        if frame.a_matrix is not None:
+            names = [frame.channels[k] for k in frame.contacts]
+            model = Model(time=frame.time, shape=(len(names), len(names)), channels=names)
+            self.publish(model, frame.a_matrix.astype("<f8").tobytes())
+
+    def poll_subscriptions(self) -> None:
+        """`model` and `snapshot` cost work, so only a subscription by name asks for them."""
+        with self._lock:
+            for _ in range(100):
+                try:
+                    change = self._socket.recv(zmq.NOBLOCK)
+                except zmq.Again:
+                    return
+                if change[1:] == b"model":
+                    self.model_wanted = change[0] == 1
+                self.snapshot_wanted |= change == b"\x01snapshot"
+
+    def publish_snapshot(self) -> None:
+        """Built window by window outside the lock, so that frames can go out in between."""
+        with self._lock:
+            self.snapshot_wanted = False
+            history, events, latest = list(self._history), list(self._events), dict(self._latest)
+        body = {"v": VERSION, "run": self.run, "seq": self._seq["snapshot"], "events": events}
+        body |= {topic: latest.get(topic) for topic in ("status", "effect", "plan")}
+        body["history"] = [msgspec.Raw(msgspec.json.encode(_rounded(each))) for each in history]
+        encoded = msgspec.json.encode(body)
+        with self._lock:
+            self._seq["snapshot"] += 1
+            self._socket.send_multipart([b"snapshot", encoded], copy=False)
+
+    def close(self) -> None:
+        with self._lock:
+            self._socket.close()
+
+
+def _rounded(frame: Fragility) -> Fragility:
+    product, column, row = np.round(np.array([frame.product, frame.column, frame.row]), 3).tolist()
+    return msgspec.structs.replace(frame, product=product, column=column, row=row, column_hz=None, row_hz=None)

@@ -1,0 +1,20 @@
+"""A request to stop, safe to make from a signal handler."""
+
+from time import monotonic
+
+GRACE = 0.8
+"""Seconds for final figures after the request. Writing them must fit in the rest of two."""
+
+
+class Stop:
+    def __init__(self) -> None:
+        self._at: float | None = None
+
+    def request(self) -> None:
+        self._at = self._at or monotonic()
+
+    def requested(self) -> bool:
+        return self._at is not None
+
+    def overdue(self) -> bool:
+        return self._at is not None and monotonic() > self._at + GRACE

@@ -1,0 +1,28 @@
+"""Compile, or load from the cache, every kernel that a run can reach, before its first sample."""
+
+from importlib.util import cache_from_source
+from pathlib import Path
+
+import numpy as np
+
+from .biomarkers.catalogue import FAMILIES, chosen_measures
+from .biomarkers.spectral import coherence
+from .config import Config
+from .events import Channel, Chunk, Montage
+from .model.fit import WindowModel
+from .pipeline import Pipeline
+
+
+def warm_up(config: Config) -> None:
+    pipeline = Pipeline()
+    pipeline.feed(Montage(tuple(Channel(f"G{k}") for k in range(1, 4)), sfreq=4000))
+    frame = pipeline.feed(Chunk(np.random.default_rng(0).standard_normal((1000, 3))))[0]
+    WindowModel(pipeline.config).fit(frame.window(np.arange(3)))  # refits read single precision
+    if set(chosen_measures(config.biomarkers.enabled)) & set(FAMILIES["centrality"]):
+        coherence(np.ones((2, 2, 2), np.complex128))
+
+
+def looks_cached() -> bool:
+    """A guess, only to tell the user why the first start is slow."""
+    folder = Path(cache_from_source(str(Path(__file__).parent / "model" / "solve.py"))).parent
+    return any(folder.glob("solve.*.nbi"))

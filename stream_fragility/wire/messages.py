@@ -1,0 +1,169 @@
+"""Every message that the service publishes. docs/protocol.md is their manual."""
+
+from typing import Any, ClassVar, Literal
+
+from msgspec import Struct, field
+
+from ..effects.figures import Comparison, SecondOpinion, Values
+from ..events import LinkState
+from ..phases import Phase
+from ..plan.figures import Plan
+
+VERSION = 1
+PUBLISH = "tcp://127.0.0.1:5556"
+CONTROL = "tcp://127.0.0.1:5557"
+
+EventKind = Literal["start", "phase", "exclude", "include", "gap", "link", "note", "warning", "end"]
+
+
+class Message(Struct, kw_only=True):
+    topic: ClassVar[str]
+    v: int = VERSION
+    run: str = ""
+    """New each time a service starts."""
+    seq: int = 0
+    """Counts from 0 on each topic, so a jump shows a loss."""
+
+
+class Fragility(Message, kw_only=True):
+    """One window. Lists are per channel, null for a contact that is out."""
+
+    topic: ClassVar[str] = "fragility"
+    time: float
+    phase: Phase
+    channels: list[str]
+    product: Values
+    column: Values
+    row: Values
+    accepted: bool
+    rejected: str
+    """Why the window counts in no statistic; empty if it counts."""
+    latency_ms: float
+    """From the arrival of the window's last sample to this message."""
+    column_hz: Values | None = None
+    """With the circle search, the frequency of each contact's minimum."""
+    row_hz: Values | None = None
+
+
+class Effect(Comparison, kw_only=True):
+    """The current stage against the baseline."""
+
+    topic: ClassVar[str] = "effect"
+    v: int = VERSION
+    run: str = ""
+    seq: int = 0
+    stages: list[Comparison] = field(default_factory=list)
+    """The post stages before it, oldest first."""
+
+
+class Contact(Struct):
+    name: str
+    resected: bool
+    onset_zone: bool
+    position: tuple[float, float, float] | None
+
+
+class Status(Message, kw_only=True):
+    topic: ClassVar[str] = "status"
+    time: float
+    phase: Phase
+    stage: int
+    input: str
+    live: bool
+    link: LinkState
+    link_detail: str
+    lag_ms: float | None
+    """The age of the newest sample by its timestamp; null unless live."""
+    speed: float | None
+    """Of a replay; null if it is unlimited or the input is live."""
+    sfreq: float | None
+    step: float
+    baseline_seconds: float
+    stage_seconds: float
+    gaps: int
+    skipped_samples: int
+    contacts: list[Contact]
+    excluded: dict[str, str]
+    """Brain contacts that are out now, and why."""
+    left_out: dict[str, str]
+    """Channels that are not brain contacts."""
+    recording: Literal["off", "on", "failing"]
+    warnings: list[str]
+    alarms: list[str]
+    """What is wrong right now and needs a person."""
+    biomarkers: list[str]
+    control: str
+    palette: str
+    grids: list[str]
+
+
+class Event(Message, kw_only=True):
+    topic: ClassVar[str] = "event"
+    kind: EventKind
+    time: float
+    text: str
+    phase: Phase
+    names: list[str] = field(default_factory=list)
+
+
+class Model(Message, kw_only=True):
+    """A follows as a third frame: little-endian float64, row by row."""
+
+    topic: ClassVar[str] = "model"
+    time: float
+    shape: tuple[int, int]
+    channels: list[str]
+
+
+class ModelWithMatrix(Model, kw_only=True):
+    """What `Subscriber` makes of a `model` message."""
+
+    matrix: Any
+
+
+class Biomarker(Message, kw_only=True):
+    """Sent under the topic `biomarker.` and its name."""
+
+    topic: ClassVar[str] = "biomarker"
+    name: str
+    time: float
+    phase: Phase
+    channels: list[str]
+    values: Values
+    """Of the newest epoch."""
+    recent: Values
+    """Over up to a minute of this phase."""
+    unavailable: str
+    note: str
+    comparison: SecondOpinion | None
+    """The current stage against the baseline; null during `pre`."""
+
+
+class PlanMessage(Plan, kw_only=True):
+    topic: ClassVar[str] = "plan"
+    v: int = VERSION
+    run: str = ""
+    seq: int = 0
+
+
+class Snapshot(Message, kw_only=True):
+    """The recent past, sent whenever someone subscribes to this topic."""
+
+    topic: ClassVar[str] = "snapshot"
+    history: list[Fragility]
+    """Up to a minute, to three decimals."""
+    events: list[Event]
+    status: Status | None
+    effect: Effect | None
+    plan: PlanMessage | None
+
+
+Published = Fragility | Effect | Status | Event | Model | Biomarker | PlanMessage | Snapshot
+TOPICS: dict[str, type[Published]] = {
+    kind.topic: kind
+    for kind in (Fragility, Effect, Status, Event, Model, Biomarker, PlanMessage, Snapshot)
+}
+
+
+def topic_of(message: Published) -> str:
+    return f"{message.topic}.{message.name}" if isinstance(message, Biomarker) else message.topic

@@ -1,0 +1,82 @@
+"""Control requests, their replies, and the client that sends them."""
+
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+import zmq
+from msgspec import Meta, Struct
+
+from ..errors import InputError
+from ..phases import Phase
+from .keys import ClientKey
+from .messages import CONTROL
+from .sockets import connect
+
+LARGEST = 32_768
+"""Bytes in a request."""
+Names = Annotated[list[Annotated[str, Meta(max_length=256)]], Meta(min_length=1, max_length=2048)]
+
+
+class _Request(Struct, forbid_unknown_fields=True, tag_field="command", tag=str.lower):
+    pass
+
+
+class Mark(_Request):
+    phase: Phase
+    correct: bool = False
+    """The last mark was a mistake, and should have been this phase."""
+
+
+class Exclude(_Request):
+    names: Names
+
+
+class Include(_Request):
+    names: Names
+
+
+class Note(_Request):
+    text: Annotated[str, Meta(min_length=1, max_length=2000)]
+
+
+class Plan(_Request):
+    remove: Names
+
+
+class Pause(_Request):
+    paused: bool = True
+
+
+class Speed(_Request):
+    speed: Annotated[float, Meta(ge=0.01, le=10_000)] | None
+    """Null: as fast as possible."""
+
+
+Request = Mark | Exclude | Include | Note | Plan | Pause | Speed
+
+
+class Reply(Struct):
+    ok: bool
+    message: str
+    """What was done, or why not."""
+
+
+def send(
+    request: Request, endpoint: str = CONTROL, key: ClientKey | Path | None = None, timeout: float = 4.0
+) -> str:
+    """Have a running service carry out the request. Returns its answer, or raises its refusal."""
+    payload = msgspec.json.encode(request)
+    if len(payload) > LARGEST:
+        raise InputError(f"The request is too long: the limit is {LARGEST} bytes.")
+    with connect(zmq.REQ, endpoint, key) as socket:
+        socket.send(payload)
+        if not socket.poll(round(timeout * 1000)):
+            raise InputError(
+                f"No answer from a service at {endpoint}. Check that it runs, its --control "
+                "endpoint and, if it uses keys, that your --key may control."
+            )
+        reply = msgspec.json.decode(socket.recv(), type=Reply)
+    if not reply.ok:
+        raise InputError(reply.message)
+    return reply.message

@@ -1,0 +1,82 @@
+"""The client side of the publisher."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from time import monotonic
+from typing import Self
+
+import msgspec
+import numpy as np
+import zmq
+
+from ..errors import InputError, did_you_mean
+from .keys import ClientKey
+from .messages import PUBLISH, TOPICS, Event, Model, ModelWithMatrix, Published, Snapshot
+from .sockets import connect
+
+USUAL = ("fragility", "effect", "status", "event")
+
+
+class Subscriber:
+    """Typed messages from a service. It may be opened before the service, and outlives restarts.
+
+    `topics` are those of docs/protocol.md. `key` is a client's key file, if the service has keys.
+    """
+
+    def __init__(
+        self,
+        endpoint: str = PUBLISH,
+        topics: Iterable[str] = USUAL,
+        key: ClientKey | str | Path | None = None,
+    ) -> None:
+        self._topics = {topics} if isinstance(topics, str) else set(topics)
+        for topic in self._topics:
+            if topic.partition(".")[0] not in TOPICS:
+                raise InputError(f"There is no topic {topic}.{did_you_mean(topic, TOPICS)}")
+        self._socket = connect(zmq.SUB, endpoint, key)
+        for topic in self._topics | {"event"}:  # the end of the run is an event
+            self._socket.subscribe(topic)
+        self._next: dict[str, tuple[str, int]] = {}
+        self.missed = 0
+        """Messages lost since the first of each topic, because this subscriber was too slow."""
+        self.ended = False
+        """Whether the latest run has said that it is over."""
+
+    def receive(self, timeout: float | None = None) -> Published | None:
+        """The next message, or None after `timeout` seconds without one."""
+        deadline = None if timeout is None else monotonic() + timeout
+        while self._socket.poll(None if deadline is None else max(0, round((deadline - monotonic()) * 1000))):
+            if message := self._read():
+                return message
+        return None
+
+    def __iter__(self) -> Iterator[Published]:
+        """Messages until the run ends."""
+        self.ended = False
+        while not self.ended:
+            if message := self._read():
+                yield message
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _read(self) -> Published | None:
+        name, body, *binary = self._socket.recv_multipart()
+        topic = name.decode()
+        family = topic.partition(".")[0]
+        message: Published = msgspec.json.decode(body, type=TOPICS[family])
+        run, seq = self._next.get(topic, ("", 0))
+        if run == message.run and not isinstance(message, Snapshot):
+            self.missed += max(0, message.seq - seq)
+        self._next[topic] = (message.run, message.seq + 1)
+        self.ended = isinstance(message, Event) and message.kind == "end"
+        if isinstance(message, Model):
+            matrix = np.frombuffer(binary[0], "<f8").reshape(message.shape)
+            message = ModelWithMatrix(**msgspec.structs.asdict(message), matrix=matrix)
+        return message if topic in self._topics or family in self._topics else None
