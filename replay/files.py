@@ -53,7 +53,8 @@ def read_recording(path: Path, stream: str | None = None) -> Recording:
     except Exception as error:  # each reader has its own ways to fail on a damaged file
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(
-            f"{path} cannot be read as {name}. It may be truncated or damaged, or lack a companion file: {cause}"
+            f"{path} cannot be read as {name}. "
+            f"It may be truncated or damaged, or lack a companion file: {cause}"
         ) from None
     recording.path = path
     apply_sidecars(recording, path)
@@ -71,5 +72,7 @@ def _header_of(path: Path) -> Path:
     if wanted:
         with path.open("rb") as file:
             if not file.read(4).startswith((b"EEG-", b"QI-", b"DAE-")):  # Nihon Kohden's models
-                raise InputError(f"{path} needs {path.stem}{wanted[0]} beside it, and that file is missing.")
+                raise InputError(
+                    f"{path} needs {path.stem}{wanted[0]} beside it, and that file is missing."
+                )
     return path

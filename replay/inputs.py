@@ -28,7 +28,9 @@ MOVED_MM = 5.0
 class Case:
     """`stages` holds the baseline's recordings, then those of each post stage."""
 
-    def __init__(self, stages: list[list[Recording]], selection: Selection, announce: bool = False) -> None:
+    def __init__(
+        self, stages: list[list[Recording]], selection: Selection, announce: bool = False
+    ) -> None:
         self._stages, self._selection = stages, selection
         self._all = [recording for stage in stages for recording in stage]
         spans = [self._span(recording) for recording in self._all]
@@ -36,9 +38,18 @@ class Case:
         roles = ["pre", *(f"post {k}" for k in range(1, len(stages)))]
         self.about = About(
             "recording",
-            duration=sum(r.time_of(b) - r.time_of(a) for r, (a, b) in zip(self._all, spans, strict=True)),
-            settings={name: value for r in reversed(self._all) for name, value in r.settings.items()},
-            chosen=tuple(f"{role}: {r.path}" for role, stage in zip(roles, stages, strict=True) for r in stage if announce),
+            duration=sum(
+                r.time_of(b) - r.time_of(a) for r, (a, b) in zip(self._all, spans, strict=True)
+            ),
+            settings={
+                name: value for r in reversed(self._all) for name, value in r.settings.items()
+            },
+            chosen=tuple(
+                f"{role}: {r.path}"
+                for role, stage in zip(roles, stages, strict=True)
+                for r in stage
+                if announce
+            ),
         )
 
     def __iter__(self) -> Iterator[Event]:
@@ -47,7 +58,10 @@ class Case:
         for number, stage in enumerate(self._stages):
             for part, recording in enumerate(stage):
                 first, last = self._span(recording)
-                montage, opening = replace(recording.montage, start=recording.time_of(first)), number == part == 0
+                montage, opening = (
+                    replace(recording.montage, start=recording.time_of(first)),
+                    number == part == 0,
+                )
                 if part:
                     yield Gap(0.0, "the recording goes on in another file")
                 elif number:
@@ -69,10 +83,13 @@ class Case:
         if not (0 <= start < (math.inf if stop is None else stop)):
             raise InputError("--start must be 0 or more, and --stop must be later than --start.")
         first = recording.sample_at(min(start, recording.seconds))
-        last = recording.samples if stop is None else recording.sample_at(min(stop, recording.seconds))
+        last = (
+            recording.samples if stop is None else recording.sample_at(min(stop, recording.seconds))
+        )
         if first >= last:
             raise InputError(
-                f"{recording.path} has no signal from --start {start:g} on: it lasts {recording.seconds:g} s."
+                f"{recording.path} has no signal from --start {start:g} on: "
+                f"it lasts {recording.seconds:g} s."
             )
         return first, last
 
@@ -80,7 +97,11 @@ class Case:
         """`--mark` overrides the annotations. With a post recording, the first can hold no post."""
         recording = self._all[0]
         if not self._selection.marks:
-            return [(at, m) for at, m in recording.marks() if len(self._stages) == 1 or m.phase != "post"]
+            return [
+                (at, m)
+                for at, m in recording.marks()
+                if len(self._stages) == 1 or m.phase != "post"
+            ]
         if len(self._all) > 1:
             raise InputError("--mark cuts up one recording. With several, each later one is post.")
         marks = []
@@ -92,23 +113,34 @@ class Case:
             except ValueError:
                 seconds = math.nan
             if phase is None or not seconds >= 0:
-                raise InputError(f"--mark {text}: write it like post@120, with pre, resection or post.")
+                raise InputError(
+                    f"--mark {text}: write it like post@120, with pre, resection or post."
+                )
             if seconds >= min(recording.seconds, self._selection.stop or math.inf):
-                raise InputError(f"--mark {text} is past the end, at {min(recording.seconds, self._selection.stop or math.inf):g} s.")
+                raise InputError(
+                    f"--mark {text} is past the end, at "
+                    f"{min(recording.seconds, self._selection.stop or math.inf):g} s."
+                )
             marks.append((recording.sample_at(seconds), Mark(phase)))
         return marks
 
 
 def _moved(before: Recording, after: Recording) -> Iterator[Notice]:
     """In the Utrecht and Zurich layouts the grid is lifted between situations."""
-    situations = all(r.path and SITUATION.fullmatch(entities(r.path).get("ses", "")) for r in (before, after))
+    situations = all(
+        r.path and SITUATION.fullmatch(entities(r.path).get("ses", "")) for r in (before, after)
+    )
     places = {key(c.name): c.position for c in before.montage.channels}
     shifted = any(
-        c.position and (place := places.get(key(c.name))) and math.dist(place, c.position) > MOVED_MM
+        c.position
+        and (place := places.get(key(c.name)))
+        and math.dist(place, c.position) > MOVED_MM
         for c in after.montage.channels
     )
     if situations or shifted:
-        text = "The grid may have moved between recordings: equal names need not be the same tissue."
+        text = (
+            "The grid may have moved between recordings: equal names need not be the same tissue."
+        )
         yield Notice(text, caution="grid_may_have_moved")
 
 
@@ -116,18 +148,34 @@ def open_files(spec: str, selection: Selection) -> Source:
     path = Path(spec)
     if not path.is_dir():
         if selection.subject or selection.sessions:
-            raise InputError(f"--subject and --session choose within a BIDS folder, and {path} is none.")
-        return Case([[read_recording(Path(p), selection.stream)] for p in (spec, *selection.later)], selection)
+            raise InputError(
+                f"--subject and --session choose within a BIDS folder, and {path} is none."
+            )
+        return Case(
+            [[read_recording(Path(p), selection.stream)] for p in (spec, *selection.later)],
+            selection,
+        )
     if (path / LOG).exists():
         if selection != Selection():
-            raise InputError(f"{path} is a saved run, which is replayed whole. To cut it up, give one of its .vhdr files.")
+            raise InputError(
+                f"{path} is a saved run, which is replayed whole. "
+                "To cut it up, give one of its .vhdr files."
+            )
         return SavedRun(path)
     if not list_subjects(path):
-        raise InputError(f"{path} is neither a BIDS root (no sub-* folders) nor a saved run (no {LOG}).")
+        raise InputError(
+            f"{path} is neither a BIDS root (no sub-* folders) nor a saved run (no {LOG})."
+        )
     if selection.later:
-        raise InputError("A BIDS folder takes no second input. Choose within it by --subject and --session.")
+        raise InputError(
+            "A BIDS folder takes no second input. Choose within it by --subject and --session."
+        )
     stages = choose(path, selection.subject, selection.sessions)
-    return Case([[read_recording(p, selection.stream) for p in stage] for stage in stages], selection, announce=True)
+    return Case(
+        [[read_recording(p, selection.stream) for p in stage] for stage in stages],
+        selection,
+        announce=True,
+    )
 
 
 def open_arrays(inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float | None) -> Source:
@@ -140,16 +188,23 @@ def _in_memory(data: Any, names: Sequence[str] | None, sfreq: float | None) -> R
         from .formats.mne_raw import from_raw
 
         if sfreq is not None and not math.isclose(sfreq, data.info["sfreq"]):
-            raise InputError(f"sfreq is {sfreq:g}, but the Raw's own is {data.info['sfreq']:g}. Leave it out.")
+            raise InputError(
+                f"sfreq is {sfreq:g}, but the Raw's own is {data.info['sfreq']:g}. Leave it out."
+            )
         return from_raw(data)
     array = np.asarray(data)
     if array.ndim != 2 or array.dtype.kind not in "fiu" or not array.size:
-        raise InputError("data must be an MNE Raw, or an array of real numbers (contacts, samples).")
+        raise InputError(
+            "data must be an MNE Raw, or an array of real numbers (contacts, samples)."
+        )
     if sfreq is None:
         raise InputError("An array needs its rate: give sfreq, in Hz.")
     check_limits(len(array), sfreq)
     labels = [f"ch{k + 1}" for k in range(len(array))] if names is None else list(map(str, names))
     if len(labels) != len(array):
-        raise InputError(f"There are {len(labels)} names for {len(array)} contacts. data must be (contacts, samples).")
+        raise InputError(
+            f"There are {len(labels)} names for {len(array)} contacts. "
+            "data must be (contacts, samples)."
+        )
     montage = Montage(tuple(map(Channel, labels)), float(sfreq))
     return Recording(montage, array.shape[1], lambda start, stop: array[:, start:stop].T)

@@ -39,7 +39,7 @@ class Recording:
         return sample / self.montage.sfreq + sum(s for at, s in self.pauses if at <= sample)
 
     def sample_at(self, time: float) -> int:
-        """The first sample at or after a time on the recording's clock, which runs through pauses."""
+        """The sample at a time on the recording's clock, which runs on through pauses."""
         sfreq = self.montage.sfreq
         for at, seconds in sorted(self.pauses):
             if time * sfreq < at:
@@ -54,7 +54,10 @@ class Recording:
     def events(self, marks: Sequence[tuple[int, Mark]], first: int, last: int) -> Iterator[Event]:
         """Everything after the montage, for the samples from `first` to before `last`."""
         timed: list[tuple[int, Event]] = [
-            (at, Gap(seconds, "pause in the recording" + ("" if seconds else ", of unknown length")))
+            (
+                at,
+                Gap(seconds, "pause in the recording" + ("" if seconds else ", of unknown length")),
+            )
             for at, seconds in self.pauses
             if at > first
         ]

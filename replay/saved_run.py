@@ -55,7 +55,9 @@ class SavedRun:
         file, position = None, 0
         for line, event in self._lines:
             if recording := self._recordings.get(file):
-                until = min(line.sample, recording.samples) if line.file == file else recording.samples
+                until = (
+                    min(line.sample, recording.samples) if line.file == file else recording.samples
+                )
                 yield from recording.chunks(position, until)
                 position = max(position, until)
                 if line.event == "skip":
@@ -82,7 +84,9 @@ class SavedRun:
                 fields = None
             # A crash may tear the last line of a run, but only a new start can follow that.
             if torn and not (isinstance(fields, dict) and fields.get("event") == "start"):
-                raise InputError(f"{log}, line {torn}, is not valid JSON. Repair or delete that line.")
+                raise InputError(
+                    f"{log}, line {torn}, is not valid JSON. Repair or delete that line."
+                )
             torn = number if fields is None else None
             try:
                 if fields is not None:
@@ -107,8 +111,15 @@ class SavedRun:
 
 
 def _checked_start(log: Path, fields: Any) -> dict[str, Any]:
-    if not isinstance(fields, dict) or fields.get("event") != "start" or not isinstance(fields.get("settings"), dict):
+    if (
+        not isinstance(fields, dict)
+        or fields.get("event") != "start"
+        or not isinstance(fields.get("settings"), dict)
+    ):
         raise InputError(f"{log} does not begin with the start of a run.")
     if fields.get("format") != FORMAT:
-        raise InputError(f"{log} has format {fields.get('format')}, and this version reads {FORMAT}. Upgrade stream-fragility.")
+        raise InputError(
+            f"{log} has format {fields.get('format')}, and this version reads {FORMAT}. "
+            "Upgrade stream-fragility."
+        )
     return fields

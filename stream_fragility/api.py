@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from . import plugins
 from .arrays import Floats, Mask
 from .assessment import Assessor, with_cautions
 from .config import Config
@@ -20,7 +21,6 @@ from .pipeline import Pipeline
 from .session import Session
 from .settings import FIELDS
 from .source import open_source
-from . import plugins
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ def compute_fragility(
     events, implied = _events([(data, ch_names)], sfreq)
     config = _configured(config, implied, settings)
     pipeline = Pipeline(config, Fitter(config, cores()))
-    rows, excluded = [], {}
+    rows = []
+    excluded: dict[str, str] = {}
     with blas().limit(limits=1):
         for event in events:
             for frame in pipeline.feed(event):
@@ -68,7 +69,9 @@ def compute_fragility(
         )
     time, accepted, column, row = map(np.array, zip(*rows, strict=True))
     names, left_out = list(pipeline.roster.names), pipeline.roster.left_out
-    return FragilityResult(time, names, column, row, column * row, accepted, left_out | excluded, pipeline.warnings)
+    return FragilityResult(
+        time, names, column, row, column * row, accepted, left_out | excluded, pipeline.warnings
+    )
 
 
 def compare(
@@ -96,16 +99,20 @@ def compare(
                 "pre and post have different numbers of contacts. "
                 "Give ch_names and post_ch_names, so that they can be matched."
             )
-        events, implied = _events([(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)], sfreq)
+        events, implied = _events(
+            [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)], sfreq
+        )
     config = _configured(config, implied, settings)
-    session, assessor = Session(config, cores()), Assessor(config)
+    session, assessor = Session(config, cores()), Assessor(config, cores())
     with blas().limit(limits=1):
         catch_up(events, session, assessor, lambda frames: None)
         view = session.view()
         return with_cautions(assessor.effects(view, True, never)[-1], view)
 
 
-def _configured(config: Config | None, implied: Mapping[str, Any], settings: dict[str, Any]) -> Config:
+def _configured(
+    config: Config | None, implied: Mapping[str, Any], settings: dict[str, Any]
+) -> Config:
     by_key = {name.split(".")[1]: name for name in FIELDS}
     by_key |= {"quality": "quality.enabled", "biomarkers": "biomarkers.enabled"}
     changes = {

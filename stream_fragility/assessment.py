@@ -18,7 +18,7 @@ from .effects.stages import Span
 from .events import Channel
 from .frame import Frame
 from .model.fit import WindowModel
-from .model.fitter import Fitter, cores
+from .model.fitter import Fitter
 from .model.stability import radius_beyond
 from .session import View
 
@@ -26,11 +26,11 @@ from .session import View
 class Assessor:
     """Each method may run on a thread of its own, but on no two at once."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, workers: int) -> None:
         self._config = config
         self.measures = chosen_measures(config.biomarkers.enabled)
         self._contacts: Sequence[Channel] = ()
-        fitter = Fitter(config, cores())
+        fitter = Fitter(config, workers)
         self._effects = Ledger(lambda: Comparer(config, fitter).compare)
         self._opinions = Ledger(lambda: OpinionComparer(config, lambda: self._contacts).compare)
         self._baseline = Panel(config, self.measures)
@@ -62,7 +62,10 @@ class Assessor:
 
     def instability(self, frame: Frame) -> str | None:
         """A warning if the window's model has an eigenvalue beyond the radius."""
-        a_matrix, radius = self._model.a_matrix(frame.window(frame.contacts)), self._config.model.radius
+        a_matrix, radius = (
+            self._model.a_matrix(frame.window(frame.contacts)),
+            self._config.model.radius,
+        )
         if a_matrix is None or radius_beyond(a_matrix, radius) is None:
             return None
         return (

@@ -1,6 +1,7 @@
 """What a source yields and a pipeline takes, in the order it happened."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from msgspec import Struct
@@ -110,3 +111,26 @@ class Link(_Event, frozen=True):
 
 Action = Mark | Exclude | Include | Note
 Event = Montage | Chunk | Gap | Artefact | Notice | Link | Action
+
+
+def first_seconds(events: Iterable[Event], seconds: float | None) -> Iterator[Event]:
+    """The events of the first `seconds` of an input, gaps included."""
+    left, sfreq = seconds, 1.0
+    for event in events:
+        if left is not None and not isinstance(event, Link):
+            if isinstance(event, Montage):
+                sfreq = event.sfreq
+            elif isinstance(event, Gap):
+                left -= event.seconds
+            elif isinstance(event, Chunk):
+                event = part(event, 0, round(left * sfreq), sfreq)
+                left -= len(event.data) / sfreq
+        yield event
+        if left is not None and left * sfreq <= 0.5 and isinstance(event, Chunk | Gap):
+            return
+
+
+def part(chunk: Chunk, start: int, stop: int, sfreq: float) -> Chunk:
+    after = max(0, len(chunk.data) - stop) / sfreq
+    stamp = None if chunk.stamp is None else chunk.stamp - after
+    return replace(chunk, data=chunk.data[start:stop], stamp=stamp)

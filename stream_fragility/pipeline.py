@@ -84,7 +84,9 @@ class Pipeline:
     def contacts_out(self) -> dict[str, str]:
         """Each brain contact that is out of the fit now, and why."""
         roster, out = self.roster, {}
-        faults = np.zeros(len(roster.electrodes), np.uint8) if self._faults is None else self._faults
+        faults = (
+            np.zeros(len(roster.electrodes), np.uint8) if self._faults is None else self._faults
+        )
         sound = roster.electrodes_allowed & (faults == 0)
         for contact in np.flatnonzero(~self._usable(faults)):
             name = roster.names[contact]
@@ -161,7 +163,7 @@ class Pipeline:
 
     def _usable(self, faults: Codes) -> Mask:
         roster = self.roster
-        sound = roster.electrodes_allowed & (faults == 0)
+        sound: Mask = roster.electrodes_allowed & (faults == 0)
         if roster.pairs is None:
             return sound
         return np.asarray(sound[roster.pairs].all(axis=0) & roster.contacts_allowed)

@@ -1,15 +1,15 @@
 """A case from first sample to last: the pipeline, its stages, and a journal of what happened."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from msgspec import Struct
 
 from .config import Config
 from .effects.figures import Caution
 from .effects.stages import Span, Timeline
-from .events import Channel, Chunk, Event, Exclude, Gap, Include, Link, Mark, Montage, Note, Notice
+from .events import Channel, Chunk, Event, Exclude, Gap, Include, Mark, Note, Notice
 from .frame import Frame
 from .model.fitter import Fitter
 from .pipeline import Pipeline
@@ -104,10 +104,16 @@ class Session:
             self.tell("warning", text)
 
     def tell(
-        self, kind: messages.EventKind, text: str, names: Iterable[str] = (), time: float | None = None
+        self,
+        kind: messages.EventKind,
+        text: str,
+        names: Iterable[str] = (),
+        time: float | None = None,
     ) -> None:
         at, phase = self.pipeline.time if time is None else time, self.timeline.phase
-        self._news.append(messages.Event(kind=kind, time=at, text=printable(text), phase=phase, names=list(names)))
+        self._news.append(
+            messages.Event(kind=kind, time=at, text=printable(text), phase=phase, names=list(names))
+        )
 
     def take_news(self) -> list[messages.Event]:
         news, self._news = self._news, []
@@ -149,26 +155,3 @@ class Session:
         if back := [name for name in self._out if name not in out]:
             self.tell("include", f"back in: {', '.join(back)}", back, time)
         self._out = out
-
-
-def first_seconds(events: Iterable[Event], seconds: float | None) -> Iterator[Event]:
-    """The events of the first `seconds` of an input, gaps included."""
-    left, sfreq = seconds, 1.0
-    for event in events:
-        if left is not None and not isinstance(event, Link):
-            if isinstance(event, Montage):
-                sfreq = event.sfreq
-            elif isinstance(event, Gap):
-                left -= event.seconds
-            elif isinstance(event, Chunk):
-                event = part(event, 0, round(left * sfreq), sfreq)
-                left -= len(event.data) / sfreq
-        yield event
-        if left is not None and left * sfreq <= 0.5 and isinstance(event, Chunk | Gap):
-            return
-
-
-def part(chunk: Chunk, start: int, stop: int, sfreq: float) -> Chunk:
-    after = max(0, len(chunk.data) - stop) / sfreq
-    stamp = None if chunk.stamp is None else chunk.stamp - after
-    return replace(chunk, data=chunk.data[start:stop], stamp=stamp)

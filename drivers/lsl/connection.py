@@ -56,7 +56,10 @@ class Connection:
         parts = [self._inlet.pull_chunk(PULL_SECONDS, self._size, min_samples=1)]
         # All of a backlog is taken at once, so that the service can see how far behind it is.
         with suppress(self._lsl.util.LostError):  # the next pull raises it again
-            while len(parts[-1][1]) >= self._size and len(parts) * self._size * self._inlet.channel_count < BUFFER_VALUES:
+            while (
+                len(parts[-1][1]) >= self._size
+                and len(parts) * self._size * self._inlet.channel_count < BUFFER_VALUES
+            ):
                 parts.append(self._inlet.pull_chunk(0.0, self._size))
             with suppress(self._lsl.util.TimeoutError):
                 self._correction = self._inlet.time_correction(0.0)
@@ -75,7 +78,9 @@ class Connection:
             self.heard = monotonic()
             yield from self._release(np.empty(0), None, last=True)
 
-    def _release(self, new: Floats, markers: MarkerInlet | None, last: bool = False) -> Iterator[Event]:
+    def _release(
+        self, new: Floats, markers: MarkerInlet | None, last: bool = False
+    ) -> Iterator[Event]:
         data, stamps = (np.concatenate(column) for column in zip(*self._held, strict=True))
         for count, gap in self._finder.push(new, last):
             yield from self._marked(data[:count], stamps[:count] + self._correction, markers)
@@ -86,12 +91,16 @@ class Connection:
         if drift := self._finder.take_drift():
             yield Notice(drift)
 
-    def _marked(self, data: Samples, stamps: Floats, markers: MarkerInlet | None) -> Iterator[Event]:
+    def _marked(
+        self, data: Samples, stamps: Floats, markers: MarkerInlet | None
+    ) -> Iterator[Event]:
         """The samples, with each marker before the first one that is not older than it."""
         while len(data):
             due = markers.next_stamp() if markers else None
             reached = due is not None and stamps.max() >= due - 1e-4
-            count = int(np.argmax(stamps >= due - 1e-4)) if due is not None and reached else len(data)
+            count = (
+                int(np.argmax(stamps >= due - 1e-4)) if due is not None and reached else len(data)
+            )
             if count:
                 yield Chunk(data[:count], self.heard, float(stamps[count - 1]))
             if markers and reached:

@@ -1,6 +1,7 @@
 """An LSL stream as a source: waited for, watched for stalls, and found again when it is lost."""
 
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from time import monotonic, sleep
 from typing import Any
 
@@ -27,15 +28,15 @@ class LslSource:
         self._lsl = library(config.lsl)
         self._markers = MarkerInlet(self._lsl, config.lsl.markers) if config.lsl.markers else None
         self._montage: Montage | None = None
-        self._last: tuple[float | None, float] | None = None  # a lost sender's last stamp and arrival
+        self._last: tuple[float | None, float] | None = (
+            None  # a lost sender's last stamp and arrival
+        )
 
     def __iter__(self) -> Iterator[Event]:
         while True:
             connection = yield from self._connect()
-            try:
+            with suppress(self._lsl.util.LostError):
                 yield from self._follow(connection)
-            except self._lsl.util.LostError:
-                pass
             if connection.newest is not None:
                 self._last = (connection.newest, connection.heard)
             yield from connection.flush()
@@ -57,8 +58,11 @@ class LslSource:
                     self._name = info.name()
                     return connection
                 if self._name and not self._montage:
-                    others = ", ".join(sorted({i.name() for i in search.found if carries_signal(i)}))
-                    detail = f"no LSL stream named {self._name} yet. {f'Found: {others}.' if others else WIDEN}"
+                    others = ", ".join(
+                        sorted({i.name() for i in search.found if carries_signal(i)})
+                    )
+                    hint = f"Found: {others}." if others else WIDEN
+                    detail = f"no LSL stream named {self._name} yet. {hint}"
             except (self._lsl.util.LostError, self._lsl.util.TimeoutError):
                 detail = f"{self._name or 'the stream'} does not answer"
             except InputError as error:
@@ -71,17 +75,28 @@ class LslSource:
             named = [info for info in found if info.name() == self._name]
             found = [info for info in named if carries_signal(info)]
             if named and not found:
-                raise InputError(f"The LSL stream {self._name} carries no regularly sampled signal. See `stream-fragility streams`.")
+                raise InputError(
+                    f"The LSL stream {self._name} carries no regularly sampled signal. "
+                    "See `stream-fragility streams`."
+                )
         else:
             found = [info for info in found if carries_signal(info)]
             if not found and searches >= SEARCHES_WITHOUT_NAME:
-                raise InputError(f"No LSL stream found. Start the sender, or wait for it with --stream NAME. {WIDEN}")
+                raise InputError(
+                    "No LSL stream found. Start the sender, or wait for it with --stream NAME. "
+                    f"{WIDEN}"
+                )
         names = sorted({info.name() for info in found})
         if len(names) > 1:
-            raise InputError(f"Several LSL streams carry signal: {', '.join(names)}. Choose one with --stream.")
+            raise InputError(
+                f"Several LSL streams carry signal: {', '.join(names)}. Choose one with --stream."
+            )
         if len(found) > 1:
             hosts = ", ".join(info.hostname() for info in found)
-            raise InputError(f"{len(found)} LSL streams are named {names[0]} (on {hosts}). Stop or rename all but one.")
+            raise InputError(
+                f"{len(found)} LSL streams are named {names[0]} (on {hosts}). "
+                "Stop or rename all but one."
+            )
         return found[0] if found else None
 
     def _follow(self, connection: Connection) -> Iterator[Event]:
@@ -96,7 +111,11 @@ class LslSource:
             if monotonic() - connection.heard < STALL_SECONDS:
                 search, vanished = None, False
                 trouble = self._markers.trouble if self._markers else ""
-                yield Link("live", trouble, connection.lag) if announced else Link("waiting", "connected")
+                yield (
+                    Link("live", trouble, connection.lag)
+                    if announced
+                    else Link("waiting", "connected")
+                )
                 continue
             yield from self._idle("stalled", f"{self._name} is sending no samples")
             search = search or Search(self._lsl)
@@ -113,7 +132,9 @@ class LslSource:
             stamp, heard = self._last
             by_clock = max(0.0, connection.heard - heard - len(first.data) / montage.sfreq)
             by_stamps = (first.stamp or 0) - (stamp or 0) - len(first.data) / montage.sfreq
-            yield Gap(by_stamps if 0 <= by_stamps < by_clock + 1 else by_clock, "the sender was lost")
+            yield Gap(
+                by_stamps if 0 <= by_stamps < by_clock + 1 else by_clock, "the sender was lost"
+            )
         if montage != self._montage:
             if self._montage:
                 yield Notice(
@@ -121,7 +142,9 @@ class LslSource:
                     f"{montage.sfreq:g} Hz, after {len(self._montage.channels)} at "
                     f"{self._montage.sfreq:g} Hz. Contacts are matched by name."
                 )
-                if montage.channels[0].name == "ch1" and len(montage.channels) != len(self._montage.channels):
+                if montage.channels[0].name == "ch1" and len(montage.channels) != len(
+                    self._montage.channels
+                ):
                     yield Notice(
                         "The stream has no labels and its channel count changed, so equal "
                         "numbers need not be the same contacts.",

@@ -1,6 +1,7 @@
 """An LSL marker stream, which may come and go without disturbing the signal."""
 
 from collections import deque
+from contextlib import suppress
 from time import monotonic
 from typing import Any
 
@@ -27,10 +28,8 @@ class MarkerInlet:
         if self._inlet is None:
             self._connect()
             return
-        try:
+        with suppress(self._lsl.util.TimeoutError, self._lsl.util.LostError):
             self._correction = self._inlet.time_correction(0.0)
-        except (self._lsl.util.TimeoutError, self._lsl.util.LostError):
-            pass
         try:
             while (pulled := self._inlet.pull_sample(0.0))[0] is not None:
                 value = pulled[0][0]
@@ -65,5 +64,8 @@ class MarkerInlet:
         if len(found) != 1:
             self.trouble = f"{len(found) or 'no'} marker streams named {self._name}"
             return
-        self._inlet, self.trouble = self._lsl.StreamInlet(found[0], recover=False, as_numpy=True), ""
+        self._inlet, self.trouble = (
+            self._lsl.StreamInlet(found[0], recover=False, as_numpy=True),
+            "",
+        )
         self.poll()  # the first pull opens the stream

@@ -18,7 +18,9 @@ CHUNK_SECONDS = 0.02
 LINGER_SECONDS = 0.5  # liblsl drops what an inlet has not pulled when the outlet goes
 
 
-def _outlet(lsl: Any, name: str, kind: str, sfreq: float, channels: Sequence[tuple[str, str, str]]) -> Any:
+def _outlet(
+    lsl: Any, name: str, kind: str, sfreq: float, channels: Sequence[tuple[str, str, str]]
+) -> Any:
     """`channels` are label, type and unit."""
     info = lsl.StreamInfo(name, kind, len(channels), sfreq, "float32", uuid.uuid4().hex)
     parent = info.desc().append_child("channels")
@@ -43,7 +45,9 @@ def play(
     Samples are stamped by their count, so that at any speed a receiver sees the true gaps.
     """
     lsl = library(config.lsl)
-    markers = lsl.StreamOutlet(lsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string", uuid.uuid4().hex))
+    markers = lsl.StreamOutlet(
+        lsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string", uuid.uuid4().hex)
+    )
     outlet, montage, stamp, pacer = None, None, 0.0, Pacer(speed)
 
     def pause(until: Callable[[], bool]) -> None:
@@ -55,17 +59,23 @@ def play(
         pause(lambda: monotonic() > end)
 
     for event in events:
-        if isinstance(event, Montage) and (not montage or (event.channels, event.sfreq) != (montage.channels, montage.sfreq)):
+        if isinstance(event, Montage) and (
+            not montage or (event.channels, event.sfreq) != (montage.channels, montage.sfreq)
+        ):
             if outlet:
                 linger()
             outlet, montage = None, event  # the old one must be gone before its name is used again
             channels = [(c.name, c.kind, "microvolts") for c in event.channels]
             outlet = _outlet(lsl, name, "ECoG", event.sfreq, channels)
-            say(f"Sending {name}: {len(channels)} channels at {event.sfreq:g} Hz. Markers: {name}-markers.")
+            say(
+                f"Sending {name}: {len(channels)} channels at {event.sfreq:g} Hz. Markers: "
+                f"{name}-markers."
+            )
             if wait:
                 pause(outlet.have_consumers)
                 linger()
-            stamp, pacer = max(stamp, lsl.local_clock()), Pacer(speed)
+            stamp = max(stamp, lsl.local_clock())
+            pacer.change(speed, paused=False)
         elif isinstance(event, Montage):
             stamp += 0.5  # another recording: a gap, so that no window spans the join
             pacer.advance(0.5)
@@ -75,7 +85,9 @@ def play(
         elif isinstance(event, Mark):
             markers.push_sample([event.phase], stamp)
         elif isinstance(event, Chunk) and outlet and montage:
-            data = (event.data * [c.microvolts for c in montage.channels]).astype(np.float32, order="C")
+            data = (event.data * [c.microvolts for c in montage.channels]).astype(
+                np.float32, order="C"
+            )
             size = max(1, round(CHUNK_SECONDS * montage.sfreq))
             for start in range(0, len(data), size):
                 piece = data[start : start + size]

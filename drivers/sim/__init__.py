@@ -43,7 +43,9 @@ class Simulation:
     def __init__(self, name: str, options: Options) -> None:
         self._name, self._options = name, options
         label = f"Epileptor, {options.scenario}" if isinstance(options, EpileptorOptions) else name
-        self.about = About(f"simulation ({label})", duration=options.pre + options.resection + options.post)
+        self.about = About(
+            f"simulation ({label})", duration=options.pre + options.resection + options.post
+        )
         self._first: Patient | None = self._patient()  # checked and compiled before any run
 
     def _patient(self) -> Patient:
@@ -51,7 +53,9 @@ class Simulation:
         if isinstance(options, EpileptorOptions):
             from .epileptor import EpileptorPatient
 
-            return EpileptorPatient(options.scenario, options.seed, options.connectome, options.zone)
+            return EpileptorPatient(
+                options.scenario, options.seed, options.connectome, options.zone
+            )
         return VirtualPatient(self._name, options.seed)
 
     def __iter__(self) -> Iterator[Event]:
@@ -84,7 +88,10 @@ def open_simulation(spec: str, config: Config) -> Simulation:
     for key in values:
         if key not in kind.__struct_fields__:
             known = kind.__struct_fields__
-            raise InputError(f"sim:{name} has no option {key}.{did_you_mean(key, known)} It has {', '.join(known)}.")
+            raise InputError(
+                f"sim:{name} has no option {key}.{did_you_mean(key, known)} It has "
+                f"{', '.join(known)}."
+            )
     try:
         return Simulation(name or "complete", msgspec.convert(values, kind, strict=False))
     except msgspec.ValidationError as error:

@@ -31,9 +31,15 @@ class EpileptorPatient:
         self._connectome /= self._connectome.max() or 1.0
         sick = _regions(zone, len(places)) if zone else _nearest(places, (0.4, 0.4))
         healthy = [k for k in _nearest(places, (1.0, 1.0), len(places)) if k not in sick]
-        cuts = {"complete": sick, "partial": sick[: (len(sick) + 1) // 2], "miss": healthy[: len(sick)]}
+        cuts = {
+            "complete": sick,
+            "partial": sick[: (len(sick) + 1) // 2],
+            "miss": healthy[: len(sick)],
+        }
         if scenario not in cuts:
-            raise InputError(f"sim:epileptor has no scenario {scenario}. Choose from {', '.join(cuts)}.")
+            raise InputError(
+                f"sim:epileptor has no scenario {scenario}. Choose from {', '.join(cuts)}."
+            )
         self._cut = np.array(cuts[scenario], np.intp)
         squared = ((CELLS[:, None] * SPACING_MM - places) ** 2).sum(axis=-1) + DEPTH_MM**2
         self._gain = MICROVOLTS * DEPTH_MM**2 / squared
@@ -51,7 +57,9 @@ class EpileptorPatient:
         kicks *= network.NOISE[:, None] * math.sqrt(network.DT)
         potentials = network.integrate(self._state, self._x0, self._laplacian, kicks)
         white = self._rng.standard_normal((count + 1, len(CELLS)))
-        return np.asarray(potentials @ self._gain.T + OBSERVATION_NOISE * (0.995 * white[1:] + 0.1 * white[:-1]))
+        return np.asarray(
+            potentials @ self._gain.T + OBSERVATION_NOISE * (0.995 * white[1:] + 0.1 * white[:-1])
+        )
 
     def resect(self) -> None:
         self._connectome[self._cut] = self._connectome[:, self._cut] = 0
@@ -62,8 +70,12 @@ class EpileptorPatient:
     def _sheet(self, count: int) -> Floats:
         """Regions in reading order on a jittered lattice the size of the grid, in millimetres."""
         columns = math.ceil(math.sqrt(count))
-        cells = np.array([divmod(k, columns) for k in range(count)]) + self._rng.uniform(-0.2, 0.2, (count, 2))
-        return np.asarray(cells / [math.ceil(count / columns) - 1, columns - 1] * (SIDE - 1) * SPACING_MM)
+        cells = np.array([divmod(k, columns) for k in range(count)]) + self._rng.uniform(
+            -0.2, 0.2, (count, 2)
+        )
+        return np.asarray(
+            cells / [math.ceil(count / columns) - 1, columns - 1] * (SIDE - 1) * SPACING_MM
+        )
 
     def _generated(self, places: Floats) -> Floats:
         """Symmetric, log-normal and falling with distance, as tract counts are."""
@@ -74,7 +86,7 @@ class EpileptorPatient:
 
 def _nearest(places: Floats, share: tuple[float, float], count: int = ZONE_SIZE) -> Indices:
     point = np.array(share) * (SIDE - 1) * SPACING_MM
-    return np.argsort(np.linalg.norm(places - point, axis=1))[:count]
+    return np.array(np.argsort(np.linalg.norm(places - point, axis=1))[:count], np.intp)
 
 
 def _regions(text: str, count: int) -> Indices:
@@ -96,7 +108,9 @@ def _read_connectome(path: Path) -> Floats:
     except ValueError:
         weights = np.empty(0)
     if weights.shape != (len(rows), len(rows)) or not (np.isfinite(weights) & (weights >= 0)).all():
-        raise InputError(f"{path} must be a square matrix of weights from 0 up, with no title or labels.")
+        raise InputError(
+            f"{path} must be a square matrix of weights from 0 up, with no title or labels."
+        )
     if not 2 * ZONE_SIZE <= len(rows) <= 1000:
         raise InputError(f"{path} has {len(rows)} regions. It needs {2 * ZONE_SIZE} to 1000.")
     np.fill_diagonal(weights, 0)

@@ -60,7 +60,9 @@ def integrate(s: Floats, x0: Floats, laplacian: Floats, kicks: Floats) -> Floats
                 s[v, i] += DT * (first[v, i] + second[v, i]) / 2
         if (step + 1) % STEPS_PER_SAMPLE == 0:
             for i in range(n):
-                potentials[step // STEPS_PER_SAMPLE, i] = P * (s[X2, i] - s[X1, i]) + (1 - P) * s[X3, i]
+                potentials[step // STEPS_PER_SAMPLE, i] = (
+                    P * (s[X2, i] - s[X1, i]) + (1 - P) * s[X3, i]
+                )
     return potentials
 
 

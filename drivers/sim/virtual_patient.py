@@ -26,7 +26,10 @@ _ALPHA = (2 * 0.99 * np.cos(2 * np.pi * 10 / SFREQ), -(0.99**2))
 _BACKGROUND = np.array(
     [
         *([pole, 0.0, np.sqrt(1 - pole**2)] for pole in _SLOW),
-        [*_ALPHA, np.sqrt((1 + _ALPHA[1]) * ((1 - _ALPHA[1]) ** 2 - _ALPHA[0] ** 2) / (1 - _ALPHA[1]))],
+        [
+            *_ALPHA,
+            np.sqrt((1 + _ALPHA[1]) * ((1 - _ALPHA[1]) ** 2 - _ALPHA[0] ** 2) / (1 - _ALPHA[1])),
+        ],
     ]
 )
 _WEIGHTS = np.array([0.7, 0.7, 0.5])
@@ -63,7 +66,9 @@ class VirtualPatient:
 
 
 @kernel
-def _advance(a: Floats, x: Floats, state: Floats, processes: Floats, weights: Floats, noise: Floats) -> Floats:
+def _advance(
+    a: Floats, x: Floats, state: Floats, processes: Floats, weights: Floats, noise: Floats
+) -> Floats:
     sources = np.empty((len(noise), len(x)))
     for t in range(len(noise)):
         driven = np.dot(a, x)
@@ -71,7 +76,10 @@ def _advance(a: Floats, x: Floats, state: Floats, processes: Floats, weights: Fl
             x[i] = total = driven[i] + 0.714 * noise[t, 0, i]
             for p in range(3):
                 u = processes[p, 0] * state[p, 0, i] + processes[p, 1] * state[p, 1, i]
-                state[p, 1, i], state[p, 0, i] = state[p, 0, i], u + processes[p, 2] * noise[t, p + 1, i]
+                state[p, 1, i], state[p, 0, i] = (
+                    state[p, 0, i],
+                    u + processes[p, 2] * noise[t, p + 1, i],
+                )
                 total += weights[p] * state[p, 0, i]
             sources[t, i] = total
     return sources

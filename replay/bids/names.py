@@ -21,7 +21,9 @@ def sidecars(recording: Path, ending: str) -> list[Path]:
             for path in folder.glob(f"*{ending}")
             if (path.name == ending or path.name.endswith(f"_{ending}"))
             and not path.name.startswith(".")
-            and all(own.get(key) == value for key, value in entities(path).items() if key not in _FREE)
+            and all(
+                own.get(key) == value for key, value in entities(path).items() if key not in _FREE
+            )
         ]
         found += sorted(applying, key=lambda path: (-len(entities(path).keys() - _FREE), path.name))
         if folder.name not in ("ieeg", "eeg") and not folder.name.startswith(("sub-", "ses-")):

@@ -21,9 +21,14 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[list[
     """The stages in order, the baseline first; each is one recording, or its parts."""
     subjects = list_subjects(root)
     if subject is None and len(subjects) > 1:
-        raise InputError(f"{root} has {len(subjects)} subjects. Choose one with --subject: {', '.join(subjects)}.")
+        raise InputError(
+            f"{root} has {len(subjects)} subjects. Choose one with --subject: "
+            f"{', '.join(subjects)}."
+        )
     label = subjects[0] if subject is None else subject.removeprefix("sub-")
-    matching = [s for s in subjects if s == label] or [s for s in subjects if s.casefold() == label.casefold()]
+    matching = [s for s in subjects if s == label] or [
+        s for s in subjects if s.casefold() == label.casefold()
+    ]
     if not matching:
         raise InputError(f"{root} has no subject {label}.{did_you_mean(label, subjects)}")
     folder = root / f"sub-{matching[0]}"
@@ -31,10 +36,14 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[list[
         path
         for directory in (*folder.glob("ieeg"), *folder.glob("ses-*/ieeg"))
         for path in directory.iterdir()  # unlike a glob, this also sees a link with no content
-        if path.name.startswith("sub-") and path.stem.endswith("_ieeg") and path.suffix.casefold() in _EXTENSIONS
+        if path.name.startswith("sub-")
+        and path.stem.endswith("_ieeg")
+        and path.suffix.casefold() in _EXTENSIONS
     )
     if not paths:
-        raise InputError(f"{folder} has no iEEG signal files. If it has only sidecars, fetch the recordings.")
+        raise InputError(
+            f"{folder} has no iEEG signal files. If it has only sidecars, fetch the recordings."
+        )
 
     takes: dict[int, dict[frozenset[str], list[Path]]] = {}
     for path in sorted(paths, key=_part):
@@ -42,24 +51,41 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[list[
     asked = {word.strip().casefold() for words in wanted for word in words.split(",")}
     known = {word for stage in takes.values() for words in stage for word in words}
     for word in sorted(asked - known):
-        raise InputError(f"{folder} has no recording that fits --session {word}.{did_you_mean(word, known)}")
-    named = [rank for rank, stage in takes.items() if any(_sessions(p[0]) & asked for p in stage.values())]
+        raise InputError(
+            f"{folder} has no recording that fits --session {word}.{did_you_mean(word, known)}"
+        )
+    named = [
+        rank
+        for rank, stage in takes.items()
+        if any(_sessions(p[0]) & asked for p in stage.values())
+    ]
     ranks = sorted(named if len(named) > 1 else takes)
     if ranks[0] > 1 and len(named) < 2:
-        raise InputError(f"{folder} has no recording from before the resection. Give the files to compare by path.")
-    return [_one_of(takes[rank], asked, "before" if rank == ranks[0] else "after") for rank in ranks]
+        raise InputError(
+            f"{folder} has no recording from before the resection. "
+            "Give the files to compare by path."
+        )
+    return [
+        _one_of(takes[rank], asked, "before" if rank == ranks[0] else "after") for rank in ranks
+    ]
 
 
 def _one_of(takes: dict[frozenset[str], list[Path]], asked: set[str], when: str) -> list[Path]:
     best = max(len(words & asked) for words in takes)
     fitting = [parts for words, parts in takes.items() if len(words & asked) == best]
     if len(fitting) > 1:
-        described = [[f"{key}-{value}" for key, value in entities(parts[0]).items()] for parts in fitting]
+        described = [
+            [f"{key}-{value}" for key, value in entities(parts[0]).items()] for parts in fitting
+        ]
         shared = set.intersection(*map(set, described))
-        choices = [",".join(w for w in words if w not in shared) or p[0].name for words, p in zip(described, fitting, strict=True)]
+        choices = [
+            ",".join(w for w in words if w not in shared) or p[0].name
+            for words, p in zip(described, fitting, strict=True)
+        ]
         choices = [re.sub(r"ses-|PART\d+", "", choice) for choice in choices]
         raise InputError(
-            f"{len(fitting)} recordings fit as the one {when} the resection: {' or '.join(choices)}. "
+            f"{len(fitting)} recordings fit as the one {when} the resection: "
+            f"{' or '.join(choices)}. "
             f"Choose with --session, as in --session {choices[0]}."
         )
     return fitting[0]
@@ -92,5 +118,9 @@ def _sessions(path: Path) -> set[str]:
 
 def _words(path: Path) -> frozenset[str]:
     """All that `--session` may call it. The parts of one recording have the same words."""
-    others = {f"{key}-{value}".casefold() for key, value in entities(path).items() if key not in ("sub", "ses")}
+    others = {
+        f"{key}-{value}".casefold()
+        for key, value in entities(path).items()
+        if key not in ("sub", "ses")
+    }
     return frozenset({*others, *_sessions(path), path.suffix.casefold()[1:]})

@@ -22,18 +22,31 @@ def apply_sidecars(recording: Recording, path: Path) -> None:
         labels = [channel.name for channel in recording.montage.channels]
         rows = table.rows_for(labels, ranges=False)
         if not rows:
-            raise InputError(f"{table_path} names none of the channels in {path.name}. Correct or remove it.")
+            raise InputError(
+                f"{table_path} names none of the channels in {path.name}. Correct or remove it."
+            )
         if unlisted := [label for label in labels if label not in rows]:
-            text = f"channels.tsv has no row for {', '.join(dict.fromkeys(unlisted))}, so no type or status."
+            text = (
+                f"channels.tsv has no row for {', '.join(dict.fromkeys(unlisted))}, so no type or "
+                "status."
+            )
             recording.notices.append(Notice(text))
         used = {row.name for each in rows.values() for row in each}
-        if surplus := [name for name in table.contacts if name not in used | dict(recording.montage.left_out).keys()]:
-            recording.notices.append(Notice(f"channels.tsv lists {', '.join(surplus)}, which the recording lacks."))
+        if surplus := [
+            name
+            for name in table.contacts
+            if name not in used | dict(recording.montage.left_out).keys()
+        ]:
+            recording.notices.append(
+                Notice(f"channels.tsv lists {', '.join(surplus)}, which the recording lacks.")
+            )
         recording.montage = table.applied(recording.montage, ranges=False)
     for table_path in sidecars(path, "electrodes.tsv")[:1]:
         system = table_path.with_name(table_path.name.replace("electrodes.tsv", "coordsystem.json"))
         described = _merged([system] if system.exists() else sidecars(path, "coordsystem.json"))
-        table = ContactTable.read(table_path, sidecar=True, unit=str(described.get("ieegcoordinateunits", "")))
+        table = ContactTable.read(
+            table_path, sidecar=True, unit=str(described.get("ieegcoordinateunits", ""))
+        )
         recording.montage = table.without_kinds().applied(recording.montage, ranges=False)
     for events in sidecars(path, "events.tsv")[:1]:
         _apply_events(recording, events)
@@ -63,11 +76,18 @@ def _apply_description(recording: Recording, described: dict[str, Any]) -> None:
         recording.settings["signal.line_frequency"] = mains
     stated, sfreq = _hertz(described.get("samplingfrequency")), recording.montage.sfreq
     if stated and not same_rate(stated, sfreq):
-        text = f"The sidecar says {stated:g} Hz and the recording {sfreq:g} Hz. The recording's rate is used."
+        text = (
+            f"The sidecar says {stated:g} Hz and the recording {sfreq:g} Hz. "
+            "The recording's rate is used."
+        )
         recording.notices.append(Notice(text))
-    groups = re.findall(r"(\w+)\[([1-9]\d?)x([1-9]\d?)\]", str(described.get("ieegelectrodegroups")))
+    groups = re.findall(
+        r"(\w+)\[([1-9]\d?)x([1-9]\d?)\]", str(described.get("ieegelectrodegroups"))
+    )
     if groups:
-        recording.settings["display.grids"] = [f"{name}={rows}x{columns}" for name, rows, columns in groups]
+        recording.settings["display.grids"] = [
+            f"{name}={rows}x{columns}" for name, rows, columns in groups
+        ]
 
 
 def _apply_events(recording: Recording, path: Path) -> None:

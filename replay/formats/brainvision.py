@@ -31,7 +31,9 @@ def read_brainvision(path: Path) -> Recording:
     data = _companion(path, field("DataFile"))
     markers = _companion(path, field("MarkerFile")) if field("MarkerFile") else None
     with quietly():
-        raw = mne.io.read_raw_brainvision(path, overrides={"data_fname": data.resolve(), "marker_fname": False})
+        raw = mne.io.read_raw_brainvision(
+            path, overrides={"data_fname": data.resolve(), "marker_fname": False}
+        )
     recording = from_raw(raw, typed=False)
     entries = [field(f"Ch{k}").split(",") for k in range(1, len(raw.ch_names) + 1)]
     units = [entry[3].strip() if len(entry) > 3 and entry[3].strip() else "µV" for entry in entries]
@@ -41,7 +43,9 @@ def read_brainvision(path: Path) -> Recording:
         if field("DataPoints").isdecimal() and present < int(field("DataPoints")):
             recording.truncated = f"{data.name} has {present} of {field('DataPoints')} samples"
         if recording.truncated and field("DataOrientation").upper() == "VECTORIZED":
-            raise InputError(f"{path} is truncated: {recording.truncated}. Copy or export it again.")
+            raise InputError(
+                f"{path} is truncated: {recording.truncated}. Copy or export it again."
+            )
     if markers:
         _read_markers(markers, recording)
     return recording
@@ -69,12 +73,18 @@ def _read_markers(path: Path, recording: Recording) -> None:
             segments.append((sample, _date(rest[2] if len(rest) > 2 else "")))
         else:
             recording.annotations.append((sample, description))
-    for (start, began), (sample, resumed) in pairwise([(0, None), *sorted(segments, key=lambda s: s[0])]):
+    for (start, began), (sample, resumed) in pairwise(
+        [(0, None), *sorted(segments, key=lambda s: s[0])]
+    ):
         if 0 < sample < recording.samples:
             elapsed = (resumed - began).total_seconds() if began and resumed else 0.0
-            recording.pauses.append((sample, max(0.0, elapsed - (sample - start) / recording.montage.sfreq)))
+            recording.pauses.append(
+                (sample, max(0.0, elapsed - (sample - start) / recording.montage.sfreq))
+            )
     if beyond:
-        text = f"{beyond} markers lie past the end of the signal, so the data file may be truncated."
+        text = (
+            f"{beyond} markers lie past the end of the signal, so the data file may be truncated."
+        )
         recording.notices.append(Notice(text))
 
 

@@ -45,7 +45,9 @@ def read_edf(path: Path) -> Recording:
         raise InputError(f"{path} holds no signal, only annotations. Give the recording itself.")
     present = (path.stat().st_size - header.size) // header.record_size
     if present < 1:
-        raise InputError(f"{path} is truncated: it has a header and no data. Copy or export it again.")
+        raise InputError(
+            f"{path} is truncated: it has a header and no data. Copy or export it again."
+        )
 
     kinds = not_brain([Channel(header.labels[k]) for k in signals])
     rates = Counter(header.counts[k] for k, kind in zip(signals, kinds, strict=True) if not kind)
@@ -53,24 +55,39 @@ def read_edf(path: Path) -> Recording:
     kept = [k for k in signals if header.counts[k] == count]
     reader = mne.io.read_raw_bdf if header.width == 3 else mne.io.read_raw_edf
     if (header.width == 3) != (path.suffix.casefold() == ".bdf"):
-        raise InputError(f"{path} is {'a BDF' if header.width == 3 else 'an EDF'} file. Give it that extension.")
+        raise InputError(
+            f"{path} is {'a BDF' if header.width == 3 else 'an EDF'} file. Give it that extension."
+        )
     with quietly():
         raw = reader(path, stim_channel=None, encoding="latin1", exclude_after_unique=True)
         if kept != signals:  # or MNE would upsample them, with artefacts at each piece's edge
             others = [name for name, k in zip(raw.ch_names, signals, strict=True) if k not in kept]
-            raw = reader(path, stim_channel=None, encoding="latin1", exclude_after_unique=True, exclude=others)
+            raw = reader(
+                path,
+                stim_channel=None,
+                encoding="latin1",
+                exclude_after_unique=True,
+                exclude=others,
+            )
     if len(raw.ch_names) != len(kept):
-        raise InputError(f"{path} has channels of one label at different rates. Export it at one rate.")
+        raise InputError(
+            f"{path} has channels of one label at different rates. Export it at one rate."
+        )
 
     sfreq = count / header.record_seconds
     left_out = tuple(
-        (header.labels[k], f"sampled at {header.counts[k] / header.record_seconds:g} Hz, not {sfreq:g} Hz")
+        (
+            header.labels[k],
+            f"sampled at {header.counts[k] / header.record_seconds:g} Hz, not {sfreq:g} Hz",
+        )
         for k in signals
         if k not in kept
     )
     records = present if header.records < 1 else min(present, header.records)
     channels = tuple(Channel(header.labels[k]) for k in kept)
-    recording = Recording(Montage(channels, sfreq, left_out=left_out), records * count, from_raw(raw).read)
+    recording = Recording(
+        Montage(channels, sfreq, left_out=left_out), records * count, from_raw(raw).read
+    )
     # MNE has no public record of which units it recognised, and so scaled to volts.
     with_units(recording, [header.units[k] for k in kept], raw._raw_extras[0]["units"].tolist())
     if present < header.records:
@@ -136,4 +153,6 @@ def _read_times(path: Path, header: Header, records: int, recording: Recording) 
         pause = onset - onsets.get(record - 1, onset) - header.record_seconds
         if pause > tolerance:
             recording.pauses.append((record * count, pause))
-    recording.annotations = [(recording.sample_at(t - onsets.get(0, 0.0)), text) for t, text in notes]
+    recording.annotations = [
+        (recording.sample_at(t - onsets.get(0, 0.0)), text) for t, text in notes
+    ]

@@ -29,7 +29,10 @@ def read_persyst(path: Path) -> Recording:
     for key in ("file", "samplingrate", "calibration", "waveformcount", "datatype"):
         if key not in info:
             raise InputError(f"{path} is no Persyst layout: [FileInfo] has no {key}.")
-    if info.get("filetype", "interleaved").casefold() != "interleaved" or info["datatype"] not in _TYPES:
+    if (
+        info.get("filetype", "interleaved").casefold() != "interleaved"
+        or info["datatype"] not in _TYPES
+    ):
         raise InputError(f"{path} describes data of another make. Open that recording's own file.")
     data = path.parent / info["file"].replace("\\", "/").split("/")[-1]
     if not data.exists() and path.with_suffix(".dat").exists():
@@ -38,8 +41,13 @@ def read_persyst(path: Path) -> Recording:
 
     names = {int(number): name for name, number in _pairs(sections["channelmap"])}
     count, sfreq = int(info["waveformcount"]), float(info["samplingrate"])
-    channels = tuple(Channel(names.get(k, "-"), microvolts=float(info["calibration"])) for k in range(1, count + 1))
-    samples, read, cut = interleaved(data, _TYPES[info["datatype"]], count, int(info.get("headerlength", 0)))
+    channels = tuple(
+        Channel(names.get(k, "-"), microvolts=float(info["calibration"]))
+        for k in range(1, count + 1)
+    )
+    samples, read, cut = interleaved(
+        data, _TYPES[info["datatype"]], count, int(info.get("headerlength", 0))
+    )
     recording = Recording(Montage(channels, sfreq), samples, read, truncated=cut)
     times = [(int(sample), float(time)) for sample, time in _pairs(sections["sampletimes"])]
     for (start, began), (sample, resumed) in pairwise(times):

@@ -15,7 +15,9 @@ def with_units(recording: Recording, units: list[str], applied: list[float]) -> 
     """`applied` is the factor by which the reader has multiplied each channel's physical values."""
     any_voltage = any(map(microvolts, units))
     channels = []
-    for channel, unit, scale, factor in zip(recording.montage.channels, units, scales(units), applied, strict=True):
+    for channel, unit, scale, factor in zip(
+        recording.montage.channels, units, scales(units), applied, strict=True
+    ):
         other = any_voltage and microvolts(unit) is None and unit.casefold() not in _UNSTATED
         channels.append(replace(channel, microvolts=scale / factor, kind="misc" if other else ""))
     recording.montage = replace(recording.montage, channels=tuple(channels))

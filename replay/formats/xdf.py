@@ -24,10 +24,20 @@ def read_xdf(path: Path, name: str | None) -> Recording:
     fitting = [s for s in streams if not _unfit(s) and name in (None, _field(s, "name"))]
     if len(fitting) != 1:
         listing = "; ".join(f"{_field(s, 'name')} ({_unfit(s) or 'signal'})" for s in streams)
-        problem = "has several signal streams. Choose one with --stream" if fitting else "has no signal stream"
-        raise InputError(f"{path} {problem}{f' named {name}' if name else ''}. It holds: {listing or 'nothing'}.")
+        problem = (
+            "has several signal streams. Choose one with --stream"
+            if fitting
+            else "has no signal stream"
+        )
+        raise InputError(
+            f"{path} {problem}{f' named {name}' if name else ''}. It holds: {listing or 'nothing'}."
+        )
     stream = fitting[0]
-    data, stamps, sfreq = stream["time_series"], stream["time_stamps"], float(_field(stream, "nominal_srate"))
+    data, stamps, sfreq = (
+        stream["time_series"],
+        stream["time_stamps"],
+        float(_field(stream, "nominal_srate")),
+    )
     montage = Montage(declared_channels(_entries(stream), data.shape[1]), sfreq)
     recording = Recording(montage, len(data), lambda start, stop: data[start:stop])
     if "footer" not in stream:
@@ -68,4 +78,6 @@ def _entries(stream: Stream) -> list[dict[str, str]]:
         channels = stream["info"]["desc"][0]["channels"][0]["channel"]
     except (TypeError, IndexError, KeyError):
         return []
-    return [{key: str(value[0] or "") for key, value in (c or {}).items() if value} for c in channels]
+    return [
+        {key: str(value[0] or "") for key, value in (c or {}).items() if value} for c in channels
+    ]

@@ -77,10 +77,17 @@ def detect(x: Floats, sfreq: float, band: Band) -> list[Oscillation]:
             around = slice(max(0, start - round(sfreq / band[0])), stop + round(sfreq / band[0]))
             if (
                 SHORTEST * sfreq <= stop - start <= LONGEST * sfreq
-                and not any(start - at < RINGING_SECONDS * sfreq and size > 3 * peak for at, size in transients)
+                and not any(
+                    start - at < RINGING_SECONDS * sfreq and size > 3 * peak
+                    for at, size in transients
+                )
                 and not widespread[start:stop].any()
                 and _half_waves(signal[around], floor) >= PEAKS
-                and _half_waves(_unfiltered_ripple(x[contact], around, sfreq / band[0]), max(peak / 3, floor / 2)) >= PEAKS
+                and _half_waves(
+                    _unfiltered_ripple(x[contact], around, sfreq / band[0]),
+                    max(peak / 3, floor / 2),
+                )
+                >= PEAKS
             ):
                 found.append(Oscillation(int(contact), start / sfreq, stop / sfreq))
             else:

@@ -35,7 +35,10 @@ class OpinionComparer:
     def compare(self, span: Span, exact: bool, hurry: Hurry) -> Opinions:
         baseline, current = self._sides(span, hurry)
         if baseline is not None:
-            common, channels = common_contacts(baseline, current), self._channels()[: current.channels]
+            common, channels = (
+                common_contacts(baseline, current),
+                self._channels()[: current.channels],
+            )
             after = self._after.read(current.with_all(common), common, channels, hurry)
             before = self._before.read(baseline.with_all(common), common, channels, hurry)
             if before is not None and after is not None:
@@ -52,4 +55,6 @@ class OpinionComparer:
             block=max(1, round(2 / before.stride)),
         )
         unavailable = before.unavailable or after.unavailable
-        return SecondOpinion(effect, listed(before.overall), listed(after.overall), unavailable, before.note)
+        return SecondOpinion(
+            effect, listed(before.overall), listed(after.overall), unavailable, before.note
+        )

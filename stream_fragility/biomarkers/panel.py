@@ -106,7 +106,9 @@ class Panel:
                 why = missing[measure] or (note if chosen else "too little unbroken signal")
                 return Series(np.empty((0, size)), np.full(size, np.nan), biomarker.stride, why)
             by_epoch = spread(np.array([known[n][1][measure] for n in numbers]), contacts, size)
-            return Series(by_epoch, spread(overall[measure], contacts, size), biomarker.stride, "", note)
+            return Series(
+                by_epoch, spread(overall[measure], contacts, size), biomarker.stride, "", note
+            )
 
         return {measure: series(measure) for measure in self.families[name]}
 
@@ -143,5 +145,7 @@ class LivePanel:
             while recent[0].last.time <= epoch.last.time - RECENT_SECONDS:
                 recent.popleft()
             used = channels[: len(epoch.last.channels)]
-            series = self._panel.read_family(name, recent, epoch.last.sfreq, contacts, used, lambda: False)
+            series = self._panel.read_family(
+                name, recent, epoch.last.sfreq, contacts, used, lambda: False
+            )
             yield epoch.last, series or {}

@@ -25,7 +25,9 @@ def _tapers(samples: int) -> Floats:
 def band_spectra(x: Floats, sfreq: float, bands: dict[str, Band]) -> list[Complexes]:
     """For each band, (tapers, contacts, frequencies), both edges included."""
     frequencies = rfftfreq(x.shape[1], 1 / sfreq)
-    edges = [np.searchsorted(frequencies, (low - 1e-9, high + 1e-9)) for low, high in bands.values()]
+    edges = [
+        np.searchsorted(frequencies, (low - 1e-9, high + 1e-9)) for low, high in bands.values()
+    ]
     highest = max((stop for _, stop in edges), default=0)
     centred = x - x.mean(axis=1, keepdims=True)
     spectra = np.array([rfft(centred * taper)[:, :highest] for taper in _tapers(x.shape[1])])
@@ -39,7 +41,7 @@ class Power(Biomarker):
 
     def read(self, x: Floats) -> Floats:
         spectra = band_spectra(x, self.sfreq, self.carried(SPECTRAL_BANDS))
-        return np.array([(s.real**2 + s.imag**2).sum(0).mean(-1) for s in spectra]) * 2 / self.sfreq
+        return np.array([(s.real**2 + s.imag**2).sum(0).mean(-1) * 2 / self.sfreq for s in spectra])
 
     def values(self, reading: Floats, contacts: Sequence[Channel]) -> dict[str, Floats]:
         names = [f"{band}_power" for band in self.carried(SPECTRAL_BANDS)]
@@ -76,8 +78,8 @@ def coherence(spectra: Complexes) -> Floats:
 
 @kernel
 def _add_squared_products(unit: Complexes, total: Floats) -> None:
-    for spectrum in unit:
-        cross = np.dot(spectrum, np.conj(spectrum).T)
+    for f in range(len(unit)):
+        cross = np.dot(unit[f], np.conj(unit[f]).T)
         for i in range(len(total)):
             for j in range(len(total)):
                 total[i, j] += cross[i, j].real ** 2 + cross[i, j].imag ** 2

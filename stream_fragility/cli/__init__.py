@@ -1,1 +1,29 @@
-def main(): ...
+"""The command line. Heavy imports wait until a command needs them, so that `--help` is quick."""
+
+import io
+import sys
+
+from ..errors import InputError
+from ..text import printable
+from .signals import exit_on_signals
+
+
+def main() -> None:
+    exit_on_signals()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    from .commands import app
+
+    try:
+        status = app(prog_name="stream-fragility", standalone_mode=False)
+    except InputError as error:
+        sys.exit(f"error: {printable(str(error))}")
+    except OSError as error:
+        sys.exit(printable(f"error: {error.filename or 'system'}: {error.strerror or error}."))
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # typer's usage errors have it
+            raise
+        print(f"error: {printable(error.format_message())} See --help.", file=sys.stderr)
+        sys.exit(2)
+    sys.exit(status)

@@ -11,6 +11,10 @@ def declared_channels(entries: Sequence[Mapping[str, str]], count: int) -> tuple
     padded = [*entries[:count], *[{}] * (count - len(entries))]
     factors = scales([entry.get("unit", "") for entry in padded])
     return tuple(
-        Channel((entry.get("label") or entry.get("name") or "").strip() or f"ch{k}", entry.get("type", ""), factor)
+        Channel(
+            (entry.get("label") or entry.get("name") or "").strip() or f"ch{k}",
+            entry.get("type", ""),
+            factor,
+        )
         for k, (entry, factor) in enumerate(zip(padded, factors, strict=True), 1)
     )

@@ -131,7 +131,9 @@ class Roster:
             found = index.matches(channel.name)
             if found == [channel.name] or len(found) == spellings[key(channel.name)] == 1:
                 slots[column] = slot = slot_of[found[0]]
-                self.electrodes[slot] = _merged(self.electrodes[slot], channel, self.electrodes[slot].name)
+                self.electrodes[slot] = _merged(
+                    self.electrodes[slot], channel, self.electrodes[slot].name
+                )
             else:
                 unclear += [channel.name] if found else []
                 slots[column] = len(self.electrodes)
@@ -161,8 +163,12 @@ class Roster:
         self.names = tuple(contact.name for contact in self.contacts)
 
     def _update(self) -> None:
-        absent = {e.name for e, column in zip(self.electrodes, self.columns, strict=True) if column < 0}
-        reasons = self._unfit | {n: why for n, why in self._decided.items() if why or n not in absent}
+        absent = {
+            e.name for e, column in zip(self.electrodes, self.columns, strict=True) if column < 0
+        }
+        reasons = self._unfit | {
+            n: why for n, why in self._decided.items() if why or n not in absent
+        }
         self.barred = {name: why for name, why in reasons.items() if why}
         self.electrodes_allowed = np.array([e.name not in self.barred for e in self.electrodes])
         self.contacts_allowed = np.array([name not in self.barred for name in self.names])

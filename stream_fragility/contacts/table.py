@@ -182,7 +182,9 @@ def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Ch
             )
         return cell(column) in yes
 
-    words = {w.strip() for c in ("description", "status_description") for w in re.split("[,;/]", cell(c))}
+    words = {
+        w.strip() for c in ("description", "status_description") for w in re.split("[,;/]", cell(c))
+    }
     bad = choice("status", {"bad", "exclude", "excluded"}, {"good", "ok"}, "good or bad")
     bad |= choice("bad", _YES | {"bad"}, _NO, "yes or no")
     resected = choice("resected", _YES | {"resected"}, _NO, "yes or no")

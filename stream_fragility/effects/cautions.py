@@ -33,18 +33,31 @@ def cautions(
             "recent_windows_left_out",
             f"A contact is out, so the same-contacts figures lack the last {behind:.0f} s.",
         )
-    if published is not None and loss is not None and abs(published) >= 0.1 and loss / published > 0.5:
+    if (
+        published is not None
+        and loss is not None
+        and abs(published) >= 0.1
+        and loss / published > 0.5
+    ):
         yield Caution(
             "mostly_contact_loss",
             "Published is mostly contact loss: the baseline gives it too, without those contacts.",
         )
-    if same is not None and gain is not None and abs(same - gain) > max(0.3, abs(same), abs(gain)) / 2:
+    if (
+        same is not None
+        and gain is not None
+        and abs(same - gain) > max(0.3, abs(same), abs(gain)) / 2
+    ):
         yield Caution(
             "gain_disagrees",
             "Gain matched disagrees: amplitude, and not only dynamics, is moving the figures.",
         )
     drift = comparison.effects["baseline_drift"]
-    if same is not None and drift.d is not None and abs(same) <= max(map(abs, drift.ci or [drift.d])):
+    if (
+        same is not None
+        and drift.d is not None
+        and abs(same) <= max(map(abs, drift.ci or [drift.d]))
+    ):
         yield Caution("within_drift", "The effect is within the baseline's own drift.")
     if 0 < comparison.common < FEWEST_CONTACTS:
         yield Caution(

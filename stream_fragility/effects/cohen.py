@@ -18,7 +18,10 @@ def moments(values: Floats) -> Floats:
 
 def cohens_d(first: Floats, second: Floats) -> Floats:
     """From the moments of two samples, with the pooled standard deviation. NaN if undefined."""
-    (n1, sum1, squares1), (n2, sum2, squares2) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
+    (n1, sum1, squares1), (n2, sum2, squares2) = (
+        np.moveaxis(first, -1, 0),
+        np.moveaxis(second, -1, 0),
+    )
     with np.errstate(all="ignore"):
         spread = squares1 - sum1 * sum1 / n1 + squares2 - sum2 * sum2 / n2
         d = (sum1 / n1 - sum2 / n2) / np.sqrt(spread / (n1 + n2 - 2))
@@ -64,4 +67,7 @@ def mean_over_windows(values: Floats) -> Floats:
 
 
 def listed(values: Floats) -> Values:
-    return [value if finite else None for value, finite in zip(values.tolist(), np.isfinite(values), strict=True)]
+    return [
+        value if finite else None
+        for value, finite in zip(values.tolist(), np.isfinite(values), strict=True)
+    ]

@@ -94,7 +94,9 @@ class Comparer:
         pairs = sum(len(step.signal) for step in frames[-1].steps) - 1 if frames else 0
         most = max((len(frame.contacts) for frame in frames), default=0)
         result.cautions = list(cautions(result, seconds, most, pairs, behind))
-        return Compared(span.id, result, baseline.product, current.product, gains_exact and not result.updating)
+        return Compared(
+            span.id, result, baseline.product, current.product, gains_exact and not result.updating
+        )
 
     def _refitted(
         self,
@@ -131,7 +133,9 @@ class Comparer:
             return True
         matched = self._gain.values(frames, amplitudes[1] / amplitudes[0], exact, hurry)
         effects["gain_matched"] = (
-            Figure(updating=True) if matched is None else self._figure(moments(matched[:, 0]), second)
+            Figure(updating=True)
+            if matched is None
+            else self._figure(moments(matched[:, 0]), second)
         )
         return self._gain.exact
 

@@ -31,7 +31,9 @@ class Figure(Struct, frozen=True):
     def __str__(self) -> str:
         if self.d is None:
             return "updating" if self.updating else "n/a"
-        return signed(self.d) + (f" [{signed(self.ci[0])}, {signed(self.ci[1])}]" if self.ci else "")
+        return signed(self.d) + (
+            f" [{signed(self.ci[0])}, {signed(self.ci[1])}]" if self.ci else ""
+        )
 
 
 def signed(value: float) -> str:
@@ -60,7 +62,7 @@ class SecondOpinion(Struct, frozen=True):
 
 
 class Comparison(Struct, kw_only=True):
-    """One stage against the baseline. Lists are per channel, null where a contact is not in both."""
+    """One stage against the baseline. Lists are per channel, null for a contact not in both."""
 
     phase: Phase
     stage: int

@@ -44,7 +44,9 @@ def _resampled(run: list[Frame], sfreq: float, config: Config) -> Iterator[Frame
             contacts = reduce(np.intersect1d, (f.contacts for f in run[max(0, k - 2) : k + 1]))
             if len(steps) == size and k > 0:  # the first window holds the resampler's start
                 fit = model.fit(Window(number, tuple(step.signal for step in steps), contacts))
-                column, row = (spread(v, contacts, len(frame.channels)) for v in (fit.column, fit.row))
+                column, row = (
+                    spread(v, contacts, len(frame.channels)) for v in (fit.column, fit.row)
+                )
                 yield replace(
                     frame,
                     column=column,

@@ -29,13 +29,17 @@ class Refit:
 
         Every frame must have all the contacts. Results for other frames are forgotten.
         """
-        done = self._done = {f.number: self._done[f.number] for f in frames if f.number in self._done}
+        done = self._done = {
+            f.number: self._done[f.number] for f in frames if f.number in self._done
+        }
         due = []
         for frame in frames:
             if frame.number in done:
                 continue
             if self.gains is None and len(frame.contacts) == len(self.contacts):
-                done[frame.number] = np.array([frame.product, frame.column, frame.row])[:, self.contacts]
+                done[frame.number] = np.array([frame.product, frame.column, frame.row])[
+                    :, self.contacts
+                ]
             else:
                 due.append(frame)
         size = self._fitter.slice_size(len(self.contacts))

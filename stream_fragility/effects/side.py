@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -20,7 +21,9 @@ class Side:
 
     def stack(self, rows: list[Floats]) -> Floats:
         """(windows, channels) from one array per window."""
-        return np.array([padded(row, self.channels) for row in rows]).reshape(len(rows), self.channels)
+        return np.array([padded(row, self.channels) for row in rows]).reshape(
+            len(rows), self.channels
+        )
 
     @cached_property
     def moments(self) -> Floats:
@@ -40,7 +43,7 @@ class Side:
         return np.asarray(self._known[:, contacts].all(axis=1))
 
     def with_all(self, contacts: Indices) -> list[Frame]:
-        return [self.frames[k] for k in np.flatnonzero(self.complete(contacts))]
+        return list(compress(self.frames, self.complete(contacts)))
 
     def amplitude(self, contacts: Indices) -> Floats:
         """The median RMS of a step, for each of the contacts."""

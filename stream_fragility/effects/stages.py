@@ -71,7 +71,9 @@ class Timeline:
         baseline = self.baseline()
         new_resection = phase != "pre" and before.phase != "resection"
         frames = self._room(baseline if phase == "pre" else ())
-        self._current = _Stage(next(self._ids), phase, before.number + new_resection, time, baseline, frames)
+        self._current = _Stage(
+            next(self._ids), phase, before.number + new_resection, time, baseline, frames
+        )
         self.marks.append((time, phase))
 
     def correct(self, phase: Phase) -> None:
@@ -114,4 +116,6 @@ class Timeline:
         return tuple(stage.frames)[-self._windows[stage.phase] :]
 
     def _span(self, stage: _Stage, finished: bool) -> Span:
-        return Span(stage.id, stage.phase, stage.number, stage.baseline, self._last(stage), finished)
+        return Span(
+            stage.id, stage.phase, stage.number, stage.baseline, self._last(stage), finished
+        )

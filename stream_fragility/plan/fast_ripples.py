@@ -25,7 +25,9 @@ def mutual_information(onsets: Sequence[Sequence[float]], seconds: float) -> Flo
     for train, times in zip(trains, onsets, strict=True):
         train[np.minimum((np.array(times) / BIN_SECONDS).astype(int), bins - 1)] = 1
     both, each = trains @ trains.T / bins, trains.mean(axis=1)
-    joint = np.clip([both, each[:, None] - both, each - both, 1 - each[:, None] - each + both], 0, 1)
+    joint = np.clip(
+        [both, each[:, None] - both, each - both, 1 - each[:, None] - each + both], 0, 1
+    )
     entropy = -xlogy(each, each) - xlogy(1 - each, 1 - each)
     nats = entropy[:, None] + entropy + xlogy(joint, joint).sum(axis=0)
     linked = (2 * bins * nats > SIGNIFICANT) & (both > np.outer(each, each)) & (both * bins > 1.5)
@@ -42,7 +44,9 @@ class Network:
         self._path = graphs.path_length(information)
 
     def measures(self, removed: Mask) -> FastRippleMeasures:
-        result = FastRippleMeasures(resection_ratio=float(self.rates[removed].sum() / self.rates.sum()))
+        result = FastRippleMeasures(
+            resection_ratio=float(self.rates[removed].sum() / self.rates.sum())
+        )
         if self.distance is not None:
             lengths = (self.rates[:, None] + self.rates) / 2 * self.distance
             active = self.rates > 0
@@ -59,7 +63,9 @@ class Network:
         """Contacts above one event a minute, least efficient first; then the rest, by rate."""
         active = np.flatnonzero(self.rates > 0).tolist()
         fast = self.rates > 1
-        return sorted(active, key=lambda k: (not fast[k], self.efficiency[k] * fast[k], -self.rates[k]))
+        return sorted(
+            active, key=lambda k: (not fast[k], self.efficiency[k] * fast[k], -self.rates[k])
+        )
 
 
 def fast_ripple_measures(
@@ -69,23 +75,32 @@ def fast_ripple_measures(
     counts = np.array([len(times) for times in onsets])
     events = int(counts.sum())
     if events < FEWEST_EVENTS:
-        return FastRipples(events=events, notes=[f"Too few fast ripples: {events}, and the measures need {FEWEST_EVENTS}."])
+        return FastRipples(
+            events=events,
+            notes=[f"Too few fast ripples: {events}, and the measures need {FEWEST_EVENTS}."],
+        )
     placed = all(contact.position for contact in contacts)
     distance = squareform(pdist([contact.position for contact in contacts])) if placed else None
     network = Network(counts * 60 / seconds, mutual_information(onsets, seconds), distance)
     result = FastRipples(**asdict(network.measures(removed)), events=events)
     if network.rates.max() <= 1:
-        result.notes.append("No contact has over one fast ripple a minute: the paper calls that poor sampling.")
+        result.notes.append(
+            "No contact has over one fast ripple a minute: the paper calls that poor sampling."
+        )
     if result.temporal_a is None or result.temporal_b is None:
         result.notes.append("Too few contacts share event times for both temporal measures.")
     if distance is None:
-        result.notes.append("Without coordinates for every contact there is no spatial measure and no spheres.")
+        result.notes.append(
+            "Without coordinates for every contact there is no spatial measure and no spheres."
+        )
         return result
     order = network.candidates()
     result.centre = contacts[order[0]].name
     for radius in np.unique(np.maximum.accumulate(distance[order[0], order])) + MARGIN_MM:
         inside = distance[order[0]] <= radius + 1e-9
-        names = [contacts[k].name for k in np.flatnonzero(inside)]
+        names = [contacts[k].name for k in np.flatnonzero(inside).tolist()]
         if not result.spheres or names != result.spheres[-1].contacts:
-            result.spheres.append(Sphere(**asdict(network.measures(inside)), radius_mm=float(radius), contacts=names))
+            result.spheres.append(
+                Sphere(**asdict(network.measures(inside)), radius_mm=float(radius), contacts=names)
+            )
     return result

@@ -20,7 +20,7 @@ class Sphere(FastRippleMeasures, kw_only=True):
 
 
 class FastRipples(FastRippleMeasures, kw_only=True):
-    events: int = 0
+    events: int | None = None
     centre: str | None = None
     """The most autonomous contact, around which the spheres grow."""
     spheres: list[Sphere] = field(default_factory=list)

@@ -5,6 +5,7 @@ from copy import deepcopy
 
 import numpy as np
 from msgspec.structs import replace
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Indices
 from ..biomarkers.catalogue import BANDS, HFO_BANDS, not_carried
@@ -37,10 +38,16 @@ class Weighing:
     """Checks the plan at once; `results` does the work."""
 
     def __init__(
-        self, frames: Sequence[Frame], channels: Sequence[Channel], remove: Sequence[str], config: Config
+        self,
+        frames: Sequence[Frame],
+        channels: Sequence[Channel],
+        remove: Sequence[str],
+        config: Config,
     ) -> None:
         if not frames:
-            raise InputError("There is no baseline to weigh a plan on: no window is accepted in pre.")
+            raise InputError(
+                "There is no baseline to weigh a plan on: no window is accepted in pre."
+            )
         self._config, self._frames = config, frames
         self._channels = [replace(c, resected=c.name in remove) for c in channels]
         self._removed = np.array([channel.resected for channel in self._channels])
@@ -48,7 +55,7 @@ class Weighing:
             raise InputError("A plan must remove at least one contact and spare at least two.")
 
     def results(self, fitter: Fitter, hurry: Hurry) -> Iterator[Plan]:
-        """The plan again after each part is added. It ends early, with parts pending, if hurried."""
+        """The plan again after each part is added. If hurried, it ends with parts pending."""
         self._fitter, self._hurry = fitter, hurry
         self._side = Side(self._frames, len(self._channels))
         self._usable = np.flatnonzero(self._side.usable)
@@ -77,7 +84,9 @@ class Weighing:
                 ("row", side.stack([frame.row for frame in side.frames])),
             )
         }
-        spared = sorted(np.flatnonzero(side.usable & ~removed), key=lambda k: -means["fragility"][k])
+        spared = sorted(
+            np.flatnonzero(side.usable & ~removed), key=lambda k: -means["fragility"][k]
+        )
         plan = Plan(
             remove=[names[k] for k in np.flatnonzero(removed)],
             time=side.frames[-1].time,
@@ -138,6 +147,10 @@ class Weighing:
             losses.append(float(cohens_d(whole, refitted.sum(axis=0))))
         share = auc(np.array(losses), np.arange(len(losses)) == 0)
         plan.patches, plan.percentile = len(others), None if share is None else 100 * share
+        members = sorted(own)
+        if others and connected_components(touching[np.ix_(members, members)])[0] > 1:
+            text = "The plan is in several pieces, while the patches of its percentile are in one."
+            plan.cautions.append(Caution("not_connected", text))
         if not others:
             text = f"No other connected patch has {len(own)} contacts, so there is no percentile."
             plan.cautions.append(Caution("no_patches", text))
@@ -171,5 +184,7 @@ class Weighing:
                 onsets[event.contact].append(seconds + event.start)
             seconds += detector.counted
         contacts = [self._channels[k] for k in self._usable]
-        plan.fast_ripples = fast_ripple_measures(onsets, seconds, contacts, self._removed[self._usable])
+        plan.fast_ripples = fast_ripple_measures(
+            onsets, seconds, contacts, self._removed[self._usable]
+        )
         return True

@@ -67,7 +67,7 @@ class QualityCheck:
             self.faults = now
             return now != CLEAN, False
         suspects = m[REPEATS] >= min(self._flat_run - 1, CLIPPED_SHARE * len(raw) / 2)
-        for contact in np.flatnonzero(suspects & (now == CLEAN)):
+        for contact in np.flatnonzero(suspects & (now == CLEAN)).tolist():
             now[contact] = self._stuck(raw[:, contact], contact)
         typical = _typical(m, allowed & (now == CLEAN))
         _relative_faults(m, self._levels, typical, now)

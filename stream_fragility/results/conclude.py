@@ -25,7 +25,9 @@ CUT_SHORT = (
 )
 
 
-def conclude(session: Session, assessor: Assessor, name: str, plan: Plan | None, hurry: Hurry) -> Outcome:
+def conclude(
+    session: Session, assessor: Assessor, name: str, plan: Plan | None, hurry: Hurry
+) -> Outcome:
     assessor.seal(session.timeline.take_sealed())
     view, config, pipeline = session.view(), session.config, session.pipeline
     compared = assessor.effects(view, True, hurry)
@@ -76,10 +78,14 @@ def conclude(session: Session, assessor: Assessor, name: str, plan: Plan | None,
         notes=session.notes,
         warnings=warnings,
     )
-    return Outcome(summary, list(view.contacts), baseline.product, [(c.baseline, c.current) for c in compared])
+    return Outcome(
+        summary, list(view.contacts), baseline.product, [(c.baseline, c.current) for c in compared]
+    )
 
 
-def _baseline_measures(side: Side, series: dict[str, Series], view: View) -> dict[str, BaselineMeasure]:
+def _baseline_measures(
+    side: Side, series: dict[str, Series], view: View
+) -> dict[str, BaselineMeasure]:
     def fragility(heatmap: Floats) -> Series:
         return Series(heatmap, np.where(side.usable, mean_over_windows(heatmap), np.nan), 0)
 

@@ -12,26 +12,45 @@ from ..errors import InputError
 
 FORMAT = 1
 LOG = "events.jsonl"
-_OURS = ("summary.json", "fragility.npz", "contacts.tsv", "report.html", "subjects.tsv", LOG, "raw-*.eeg")
+_OURS = (
+    "summary.json",
+    "fragility.npz",
+    "contacts.tsv",
+    "report.html",
+    "subjects.tsv",
+    LOG,
+    "raw-*.eeg",
+)
+
+
+def check_unused(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give --out a folder.")
+    if any(any(folder.glob(name)) for name in _OURS):
+        raise InputError(
+            f"{folder} holds an earlier run, which is never overwritten. Choose another --out."
+        )
 
 
 @contextmanager
 def claimed(folder: Path, resume: bool = False) -> Iterator[Path]:
     """The folder, made and locked. If nothing comes to be written, it is taken away again."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give --out a folder.")
     made = not folder.exists()
     lock = FileLock(folder / ".lock")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(blocking=False)
     except Timeout:
-        raise InputError(f"Another run is writing to {folder}. Stop it, or choose another folder.") from None
+        raise InputError(
+            f"Another run is writing to {folder}. Stop it, or choose another folder."
+        ) from None
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another --out.") from None
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}. Choose another --out."
+        ) from None
     try:
-        if not resume and any(any(folder.glob(name)) for name in _OURS):
-            raise InputError(f"{folder} holds an earlier run, which is never overwritten. Choose another --out.")
+        if not resume:
+            check_unused(folder)
         yield folder
     finally:
         lock.release()

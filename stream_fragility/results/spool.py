@@ -30,7 +30,7 @@ class Spool:
         self._waiting.extend((f.time, f.accepted, f.column, f.row) for f in frames)
 
     def flush(self) -> None:
-        """Move whole blocks to disk. If the disk is full they stay in memory, and nothing is lost."""
+        """Move whole blocks to disk. If it is full they stay in memory, and nothing is lost."""
         while len(self._waiting) >= BLOCK:
             block = self._block([self._waiting[k] for k in range(BLOCK)])
             try:
@@ -44,9 +44,13 @@ class Spool:
             for _ in range(BLOCK):
                 self._waiting.popleft()
 
-    def write(self, file: BinaryIO, channels: Sequence[str], marks: Sequence[tuple[float, Phase]]) -> None:
+    def write(
+        self, file: BinaryIO, channels: Sequence[str], marks: Sequence[tuple[float, Phase]]
+    ) -> None:
         """Phases come from `marks`, so that a corrected mark is corrected here too."""
-        time, accepted = np.concatenate([np.empty((0, 2)), *(b[:, :2].copy() for b in self._all())]).T
+        time, accepted = np.concatenate(
+            [np.empty((0, 2)), *(b[:, :2].copy() for b in self._all())]
+        ).T
         starts, phases = map(np.array, zip(*marks, strict=True))
         small = {
             "time": time,
@@ -64,7 +68,13 @@ class Spool:
                     npy.write_array_header_1_0(member, header)
                     for block in self._all():
                         column, row = np.hsplit(block[:, 2:], 2)
-                        values = column * row if name == "product" else column if name == "column" else row
+                        values = (
+                            column * row
+                            if name == "product"
+                            else column
+                            if name == "column"
+                            else row
+                        )
                         member.write(padded(values, len(channels)).astype("<f8").tobytes())
 
     def close(self) -> None:
@@ -74,7 +84,9 @@ class Spool:
     def _block(rows: list[tuple[float, bool, Floats, Floats]]) -> Floats:
         """A row per window: time, accepted, then column and row fragility."""
         n = len(rows[-1][2])
-        return np.array([np.concatenate([row[:2], padded(row[2], n), padded(row[3], n)]) for row in rows])
+        return np.array(
+            [np.concatenate([row[:2], padded(row[2], n), padded(row[3], n)]) for row in rows]
+        )
 
     def _all(self) -> Iterator[Floats]:
         self._file.seek(0)

@@ -52,5 +52,8 @@ def contacts_table(outcome: Outcome) -> bytes:
             columns[name] = each.values
             if last:
                 columns[f"{name}_post"] = last.biomarkers[name].after
-    rows = ([cells[k] if k < len(cells) else None for cells in columns.values()] for k in range(len(contacts)))
+    rows = (
+        [cells[k] if k < len(cells) else None for cells in columns.values()]
+        for k in range(len(contacts))
+    )
     return tsv(list(columns), rows)

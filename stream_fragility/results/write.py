@@ -21,7 +21,9 @@ def write_results(folder: Path, outcome: Outcome, spool: Spool) -> None:
         with written(folder / "contacts.tsv") as file:
             file.write(contacts_table(outcome))
         with written(folder / "fragility.npz") as file:
-            spool.write(file, summary.channels, [(each.time, each.phase) for each in summary.phases])
+            spool.write(
+                file, summary.channels, [(each.time, each.phase) for each in summary.phases]
+            )
         with written(folder / "report.html") as file:
             file.write(render(outcome).encode())
     except OSError as error:

@@ -41,7 +41,9 @@ class Access:
         watchers = self._keys.watch.values() if domain == "watch" else ()
         return key.decode() in (*self._keys.control.values(), *watchers)
 
-    def bind(self, kind: int, endpoint: str, flag: str, options: dict[int, int]) -> Socket:
+    def bind(
+        self, kind: int, endpoint: str, flag: str, options: dict[zmq.SocketOption, int]
+    ) -> Socket:
         """`flag` is `--publish` or `--control`."""
         socket = self._context.socket(kind)
         socket.ipv6 = "[" in endpoint

@@ -3,7 +3,7 @@
 import queue
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from time import monotonic
 
 from msgspec.structs import asdict
@@ -13,7 +13,7 @@ from ..biomarkers.opinions import UPDATING, Opinions
 from ..biomarkers.panel import LivePanel
 from ..config import Config
 from ..effects.cohen import listed
-from ..effects.comparer import Compared
+from ..effects.figures import Comparison
 from ..effects.refit import Hurry
 from ..frame import Frame
 from ..model.fitter import Fitter, cores
@@ -34,7 +34,9 @@ class Worker:
     def __init__(self, name: str, work: Callable[[], None], period: float) -> None:
         self.alarm = ""
         self._open, self._wake = True, threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(name, work, period), name=name, daemon=True)
+        self._thread = threading.Thread(
+            target=self._run, args=(name, work, period), name=name, daemon=True
+        )
         self._thread.start()
 
     def wake(self) -> None:
@@ -63,8 +65,20 @@ class Worker:
 
 
 class Background:
-    def __init__(self, config: Config, assessor: Assessor, publisher: Publisher, spool: Spool | None, view: View) -> None:
-        self._config, self._assessor, self._publisher, self._spool = config, assessor, publisher, spool
+    def __init__(
+        self,
+        config: Config,
+        assessor: Assessor,
+        publisher: Publisher,
+        spool: Spool | None,
+        view: View,
+    ) -> None:
+        self._config, self._assessor, self._publisher, self._spool = (
+            config,
+            assessor,
+            publisher,
+            spool,
+        )
         self._view = view
         self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.plan: Plan | None = None
@@ -77,10 +91,16 @@ class Background:
         self._weighed: Weighing | None = None
         self._effects = Worker("effect sizes", self._update_effects, 3600)
         self._planner = Worker("plans", self._update_plan, 3600)
-        self._workers = [self._effects, self._planner, Worker("snapshots and checks", self._chores, 0.1)]
+        self._workers = [
+            self._effects,
+            self._planner,
+            Worker("snapshots and checks", self._chores, 0.1),
+        ]
         if assessor.measures:
             self._workers.append(Worker("biomarkers", self._update_biomarkers, 0.1))
-            self._workers.append(Worker("biomarker effects", self._update_opinions, OPINION_SECONDS))
+            self._workers.append(
+                Worker("biomarker effects", self._update_opinions, OPINION_SECONDS)
+            )
 
     @property
     def alarms(self) -> list[str]:
@@ -117,7 +137,7 @@ class Background:
         compared = self._assessor.effects(view, False, self._within(0.85 * EFFECT_SECONDS, view))
         # Figures for a stage that has since been marked over must not go out as current.
         if view.spans and not view.spans[-1].finished and view.marks == self._view.marks:
-            self._publisher.publish(effect_message(compared, view))
+            self._publisher.publish(effect_message([with_cautions(c, view) for c in compared]))
 
     def _update_opinions(self) -> None:
         view = self._view
@@ -155,7 +175,9 @@ class Background:
             return
         self._weighed = weighing
         fitter = Fitter(self._config, cores())
-        for plan in weighing.results(fitter, lambda: self._closing or weighing is not self._weighing):
+        for plan in weighing.results(
+            fitter, lambda: self._closing or weighing is not self._weighing
+        ):
             self.plan = plan
             self._publisher.publish(PlanMessage(**asdict(plan)))
 
@@ -169,9 +191,11 @@ class Background:
             self._spool.flush()
 
 
-def effect_message(compared: list[Compared], view: View) -> Effect:
-    *earlier, current = (with_cautions(each, view) for each in compared)
-    return Effect(**asdict(current), stages=earlier)
+def effect_message(stages: Sequence[Comparison]) -> Effect:
+    *earlier, current = (
+        {key: getattr(stage, key) for key in Comparison.__struct_fields__} for stage in stages
+    )
+    return Effect(**current, stages=[Comparison(**each) for each in earlier])
 
 
 def _drained(frames: deque[Frame]) -> Iterator[Frame]:

@@ -8,13 +8,14 @@ from time import monotonic
 from .. import events
 from ..assessment import Assessor
 from ..errors import InputError
-from ..events import Chunk, Event, Gap, Link, Montage
+from ..events import Chunk, Event, Gap, Link, Montage, first_seconds, part
 from ..frame import Frame
 from ..plan.weigh import Weighing
 from ..results.spool import Spool
-from ..session import Session, first_seconds, part
+from ..session import Session
 from ..source import Source
 from ..wire import requests
+from ..wire.messages import Effect
 from .background import Background
 from .control import Control
 from .pacing import Pacer
@@ -45,7 +46,7 @@ class Service:
         self.source, self.session, self.assessor = source, session, assessor
         self.publisher, self.control, self.pacer = publisher, control, pacer
         self.spool, self.recorder, self._outlet = spool, recorder, outlet
-        self.link = Link("waiting" if source.about.live else "live")
+        self.link = self.last_link = Link("waiting" if source.about.live else "live")
         self.background = Background(session.config, assessor, publisher, spool, session.view())
         self._refusal = ""
         self._refused_seconds = 0.0
@@ -69,12 +70,15 @@ class Service:
                 if silent and duration and monotonic() - (self._began or started) > duration:
                     return
         finally:
+            self.last_link, self.link = self.link, Link("ended")
+            self._tell_news()
+            self.publisher.publish(status_message(self))
             self.background.close()
 
-    def finish(self) -> None:
-        """The last messages, once the final figures are out."""
-        self.link = Link("ended")
-        self.publisher.publish(status_message(self))
+    def finish(self, final: Effect | None) -> None:
+        """The last messages."""
+        if final:
+            self.publisher.publish(final)
         self.session.tell("end", "the run has ended")
         self._tell_news()
 
@@ -110,24 +114,26 @@ class Service:
     def _take(self, event: Event) -> None:
         if isinstance(event, Link):
             self._set_link(event)
-        elif isinstance(event, Montage) and self.session.pipeline.montage and self.source.about.live:
+        elif (
+            isinstance(event, Montage) and self.session.pipeline.montage and self.source.about.live
+        ):
             self._readmit(event)
         elif isinstance(event, Chunk) and self._refusal:
             self._refused_seconds += len(event.data) / self._sfreq
         else:
-            self._feed(event)
+            self.feed(event)
 
     def _readmit(self, montage: Montage) -> None:
         """A live sender may come back in any state, and that must not end the case."""
         if self._refused_seconds:
-            self._feed(Gap(self._refused_seconds, "the stream could not be analysed"))
+            self.feed(Gap(self._refused_seconds, "the stream could not be analysed"))
         self._refusal, self._refused_seconds = "", 0.0
         try:
-            self._feed(montage)
+            self.feed(montage)
         except InputError as error:
             self._refusal = f"The stream is neither analysed nor recorded. {error}"
 
-    def _feed(self, event: Event) -> None:
+    def feed(self, event: Event) -> None:
         arrived = monotonic()
         session, pipeline = self.session, self.session.pipeline
         pipeline.keep_model = self.publisher.model_wanted
@@ -148,7 +154,9 @@ class Service:
 
     def _set_link(self, link: Link) -> None:
         if (link.state, link.detail) != (self.link.state, self.link.detail):
-            self.session.tell("link", f"link {link.state}{': ' if link.detail else ''}{link.detail}")
+            self.session.tell(
+                "link", f"link {link.state}{': ' if link.detail else ''}{link.detail}"
+            )
         self.link = link
 
     def _tend(self) -> None:
@@ -176,30 +184,35 @@ class Service:
 
     def _handle(self, request: requests.Request) -> str:
         session, roster = self.session, self.session.pipeline.roster
-        if isinstance(request, requests.Exclude | requests.Include | requests.Plan) and not roster.names:
+        if (
+            isinstance(request, requests.Exclude | requests.Include | requests.Plan)
+            and not roster.names
+        ):
             raise InputError("There are no contacts yet: the service is waiting for its stream.")
         match request:
             case requests.Mark():
                 if request.phase == session.timeline.phase:
                     return f"The phase is {request.phase} already."
-                self._feed(events.Mark(request.phase, request.correct))
+                self.feed(events.Mark(request.phase, request.correct))
                 return f"The phase is now {request.phase}."
             case requests.Exclude():
                 names = roster.resolve(tuple(request.names))
-                self._feed(events.Exclude(names))
+                self.feed(events.Exclude(names))
                 return f"Excluded {', '.join(names)}."
             case requests.Include():
                 names = roster.resolve(tuple(request.names))
-                self._feed(events.Include(names))
+                self.feed(events.Include(names))
                 out = session.pipeline.contacts_out()
                 still = "".join(f" {name} stays out: {out[name]}." for name in names if name in out)
                 return f"Included {', '.join(names)}.{still}"
             case requests.Note():
-                self._feed(events.Note(request.text))
+                self.feed(events.Note(request.text))
                 return "Noted."
             case requests.Plan():
-                names = roster.contacts_on(tuple(request.remove))
-                self.background.weigh(Weighing(session.timeline.baseline(), roster.contacts, names, session.config))
+                names = tuple(roster.contacts_on(tuple(request.remove)))
+                self.background.weigh(
+                    Weighing(session.timeline.baseline(), roster.contacts, names, session.config)
+                )
                 return f"Weighing the removal of {', '.join(names)}."
         return self._change_pace(request)
 
@@ -213,4 +226,8 @@ class Service:
             pacer.change(request.speed, pacer.paused)
         self._set_link(Link("paused" if pacer.paused else "live"))
         self._status_due = 0.0
-        return "Paused." if pacer.paused else f"Playing at {f'{pacer.speed:g}×' if pacer.speed else 'full'} speed."
+        return (
+            "Paused."
+            if pacer.paused
+            else f"Playing at {f'{pacer.speed:g}×' if pacer.speed else 'full'} speed."
+        )

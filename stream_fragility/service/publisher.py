@@ -115,4 +115,6 @@ class Publisher:
 
 def _rounded(frame: Fragility) -> Fragility:
     product, column, row = np.round(np.array([frame.product, frame.column, frame.row]), 3).tolist()
-    return msgspec.structs.replace(frame, product=product, column=column, row=row, column_hz=None, row_hz=None)
+    return msgspec.structs.replace(
+        frame, product=product, column=column, row=row, column_hz=None, row_hz=None
+    )

@@ -1,4 +1,4 @@
-"""The raw signal and every event, written on a thread of their own. docs/results.md has the format."""
+"""The raw signal and every event, written on their own thread. See docs/results.md."""
 
 import threading
 import time
@@ -40,7 +40,15 @@ class Recorder:
         self._started = self._closing = False
         self._wake = threading.Event()
         settings = msgspec.to_builtins(config)
-        self.put({"event": "start", "format": FORMAT, "version": __version__, "input": spec, "settings": settings})
+        self.put(
+            {
+                "event": "start",
+                "format": FORMAT,
+                "version": __version__,
+                "input": spec,
+                "settings": settings,
+            }
+        )
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
 
@@ -59,7 +67,9 @@ class Recorder:
             self.lost_seconds += len(item.data) / self._sfreq
             return
         if self._dropping:
-            self._queue.append((Gap(self._dropping, "the disk could not take the signal"), time.time()))
+            self._queue.append(
+                (Gap(self._dropping, "the disk could not take the signal"), time.time())
+            )
             self._dropping = 0.0
         if isinstance(item, Chunk):
             self._bytes_in += item.data.nbytes
@@ -93,14 +103,17 @@ class Recorder:
                     self._beat = time.monotonic()
                 if last or time.monotonic() - synced >= SYNC_SECONDS:
                     synced = time.monotonic()
-                    for file in filter(None, (self._signal, self._log)):
+                    for file in self._open_files():
                         file.sync()
                 self._error = ""
             except OSError as error:
                 self._error = error.strerror or str(error)
             self._beat = time.monotonic()
-        for file in filter(None, (self._signal, self._log)):
+        for file in self._open_files():
             file.close()
+
+    def _open_files(self) -> list[BrainVisionWriter | AppendOnly]:
+        return [file for file in (self._signal, self._log) if file]
 
     def _write(self, item: _Item, wall: float) -> None:
         if isinstance(item, Chunk):
@@ -119,7 +132,9 @@ class Recorder:
             if self._signal and isinstance(item, Gap) and self._signal.samples:
                 self._signal.mark("New Segment")
             elif self._signal and isinstance(item, Mark | Note):
-                self._signal.mark("Comment", item.phase if isinstance(item, Mark) else f"note: {item.text}")
+                self._signal.mark(
+                    "Comment", item.phase if isinstance(item, Mark) else f"note: {item.text}"
+                )
 
     def _begin(self, montage: Montage, line: dict[str, Any], wall: float) -> None:
         name = f"raw-{self._files + 1:03}.vhdr"
@@ -135,7 +150,10 @@ class Recorder:
 
     def _append(self, line: dict[str, Any], name: str | None, sample: int, wall: float) -> None:
         assert self._log is not None
-        self._log.append(msgspec.json.encode(line | {"file": name, "sample": sample, "wall": round(wall, 3)}) + b"\n")
+        self._log.append(
+            msgspec.json.encode(line | {"file": name, "sample": sample, "wall": round(wall, 3)})
+            + b"\n"
+        )
 
 
 def _open_log(path: Path) -> AppendOnly:

@@ -28,7 +28,9 @@ def status_message(service: "Service") -> Status:
         stage_seconds=stage,
         gaps=len(session.gaps),
         skipped_samples=session.skipped_samples,
-        contacts=[Contact(c.name, c.resected, c.onset_zone, c.position) for c in pipeline.roster.contacts],
+        contacts=[
+            Contact(c.name, c.resected, c.onset_zone, c.position) for c in pipeline.roster.contacts
+        ],
         excluded=pipeline.contacts_out(),
         left_out=dict(pipeline.roster.left_out),
         recording="off" if recorder is None else "failing" if recorder.alarm else "on",

@@ -18,3 +18,6 @@ class Stop:
 
     def overdue(self) -> bool:
         return self._at is not None and monotonic() > self._at + GRACE
+
+    def stuck(self) -> bool:
+        return self._at is not None and monotonic() > self._at + 5

@@ -1,5 +1,7 @@
 """Control requests, their replies, and the client that sends them."""
 
+import threading
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +17,7 @@ from .sockets import connect
 
 LARGEST = 32_768
 """Bytes in a request."""
-Names = Annotated[list[Annotated[str, Meta(max_length=256)]], Meta(min_length=1, max_length=2048)]
+Names = Annotated[list[str], Meta(min_length=1, max_length=2048)]
 
 
 class _Request(Struct, forbid_unknown_fields=True, tag_field="command", tag=str.lower):
@@ -63,7 +65,10 @@ class Reply(Struct):
 
 
 def send(
-    request: Request, endpoint: str = CONTROL, key: ClientKey | Path | None = None, timeout: float = 4.0
+    request: Request,
+    endpoint: str = CONTROL,
+    key: ClientKey | Path | None = None,
+    timeout: float = 4.0,
 ) -> str:
     """Have a running service carry out the request. Returns its answer, or raises its refusal."""
     payload = msgspec.json.encode(request)
@@ -80,3 +85,18 @@ def send(
     if not reply.ok:
         raise InputError(reply.message)
     return reply.message
+
+
+def send_later(request: Request, endpoint: str, key: ClientKey | None) -> Future[str]:
+    """`send` on a thread that does not keep the process from exiting."""
+    answer: Future[str] = Future()
+
+    def run() -> None:
+        if answer.set_running_or_notify_cancel():
+            try:
+                answer.set_result(send(request, endpoint, key))
+            except InputError as error:
+                answer.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return answer

@@ -14,7 +14,9 @@ def schema() -> dict[str, Any]:
     bodies, definitions = msgspec.json.schema_components(TOPICS.values())
     for definition in definitions.values():  # the service always writes every field
         definition["required"] = list(definition["properties"])
-    control, more = msgspec.json.schema_components([Request, Reply], ref_template="#/$defs/control.{name}")
+    control, more = msgspec.json.schema_components(
+        [Request, Reply], ref_template="#/$defs/control.{name}"
+    )
     definitions |= {f"control.{name}": definition for name, definition in more.items()}
     definitions |= dict(zip([*TOPICS, "request", "reply"], [*bodies, *control], strict=True))
     return {

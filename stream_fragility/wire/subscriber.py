@@ -45,7 +45,9 @@ class Subscriber:
     def receive(self, timeout: float | None = None) -> Published | None:
         """The next message, or None after `timeout` seconds without one."""
         deadline = None if timeout is None else monotonic() + timeout
-        while self._socket.poll(None if deadline is None else max(0, round((deadline - monotonic()) * 1000))):
+        while self._socket.poll(
+            None if deadline is None else max(0, round((deadline - monotonic()) * 1000))
+        ):
             if message := self._read():
                 return message
         return None

@@ -1,0 +1,64 @@
+"""What the scripts here share. Importing it keeps LSL on loopback, and finds the test helpers."""
+
+import os
+import platform
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tests" / "support"))
+
+from loopback import keep_lsl_on_loopback  # noqa: E402
+
+_scratch = tempfile.TemporaryDirectory()
+SCRATCH = Path(_scratch.name)
+keep_lsl_on_loopback(SCRATCH)
+
+
+def machine():
+    names = (
+        Path("/proc/cpuinfo").read_text().split("model name")[1:2]
+        if sys.platform == "linux"
+        else []
+    )
+    processor = names[0].split("\n")[0].strip("\t: ") if names else platform.processor()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def medians(functions, seconds=2.0, burst=8):
+    """Median milliseconds of each. They take turns, so that a noisy machine treats all alike."""
+    times = {name: [] for name in functions}
+    deadline = time.perf_counter() + seconds
+    while time.perf_counter() < deadline or min(map(len, times.values())) < 5:
+        for name, function in functions.items():
+            function()  # back into the processor's cache
+            for _ in range(burst):
+                start = time.perf_counter()
+                function()
+                times[name].append(time.perf_counter() - start)
+    return {name: 1000 * float(np.median(each)) for name, each in times.items()}
+
+
+def row(*cells):
+    print(
+        "| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells) + " |",
+        flush=True,
+    )
+
+
+def header(*titles):
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def public_data():
+    if "STREAM_FRAGILITY_TEST_DATA" not in os.environ:
+        sys.exit(
+            "Set STREAM_FRAGILITY_TEST_DATA to the public recordings; see docs/development.md."
+        )
+    return Path(os.environ["STREAM_FRAGILITY_TEST_DATA"])

@@ -1,0 +1,100 @@
+"""Commands that attach to a running service."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from ..errors import InputError
+from ..phases import PHASES
+from ..text import printable
+from ..wire import requests
+from ..wire.keys import ClientKey
+from ..wire.sockets import is_loopback
+from ..wire.subscriber import Subscriber
+from .options import Given
+from .signals import stop_on_signals
+
+KEY_VARIABLE = "STREAM_FRAGILITY_OWN_KEY"
+STOP_STATUS = 75
+"""The exit status by which a run's own dashboard asks it to stop."""
+
+
+def has_terminal() -> bool:
+    return (
+        all(s and s.isatty() for s in (sys.stdin, sys.stdout, sys.stderr))
+        and os.environ.get("TERM") != "dumb"
+    )
+
+
+def request(fields: dict[str, Any], given: Given, key: Path | None) -> None:
+    if fields.get("phase", "pre") not in PHASES:
+        raise InputError(f"There is no phase {fields['phase']}. Choose from {', '.join(PHASES)}.")
+    try:
+        checked = msgspec.convert(fields, requests.Request)
+    except msgspec.ValidationError as error:
+        raise InputError(f"Cannot {fields['command']} that: {error}.") from None
+    print(printable(requests.send(checked, given.config().service.control, key)))
+
+
+def dashboard(
+    connect: str,
+    control: str | None,
+    key_file: Path | None,
+    palette: str | None,
+    headless: bool,
+    owner: bool,
+) -> int:
+    from ..display.board import TOPICS
+
+    if palette not in (None, "turbo", "cividis"):
+        raise InputError(f"--palette cannot be {palette}: it takes turbo or cividis.")
+    key = ClientKey.read(key_file) if key_file else None
+    if owner and KEY_VARIABLE in os.environ:
+        key = msgspec.json.decode(os.environ[KEY_VARIABLE], type=ClientKey)
+    if headless or not has_terminal():
+        from ..display.plain import Lines, say
+
+        stop, lines = stop_on_signals(), Lines()
+        with Subscriber(connect, TOPICS, key) as subscriber:
+            say(f"Listening to {connect}.")
+            while not stop.requested() and not subscriber.ended:
+                message = subscriber.receive(0.1)
+                for line in lines.of(message) if message else ():
+                    say(line)
+        return 0
+
+    from ..display.terminal.app import Dashboard
+
+    app = Dashboard(connect, control, key, owner, palette, lambda: stop.requested())
+    stop = stop_on_signals()
+    leaving = app.run(mouse=False)
+    return STOP_STATUS if owner and leaving == "stop" else app.return_code or 0
+
+
+def web(connect: str, host: str, port: int, key: Path | None, insecure: bool) -> None:
+    import asyncio
+
+    from ..display.board import TOPICS
+
+    if not is_loopback(host) and not insecure:
+        raise InputError(
+            f"--host {host} shows the page to other machines, with no password. "
+            "Accept that with --insecure."
+        )
+    try:
+        from ..display.web.server import serve
+    except ModuleNotFoundError as error:
+        raise InputError(f'The page needs {error.name}: pip install ".[web]".') from None
+    with Subscriber(connect, TOPICS, key) as subscriber:
+        asyncio.run(
+            serve(
+                subscriber,
+                host,
+                port,
+                stop_on_signals().requested,
+                lambda line: print(line, flush=True),
+            )
+        )

@@ -1,0 +1,108 @@
+"""`analyze` and `plan` for one case."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from ..assessment import Assessor
+from ..config import Config
+from ..contacts.roster import Roster
+from ..display.plain import say, summary_lines
+from ..errors import InputError
+from ..events import Event, Montage, first_seconds
+from ..frame import Frame
+from ..model.fitter import Fitter, cores
+from ..offline import catch_up
+from ..plan.weigh import Weighing
+from ..results.conclude import conclude
+from ..results.folder import check_unused, claimed
+from ..results.spool import Spool
+from ..results.summary import Summary
+from ..results.write import write_results
+from ..service.stop import Stop
+from ..session import Session
+from ..source import Source
+from ..text import printable
+from .opening import open_input, prepare
+from .options import Given
+from .progress import progress
+from .signals import stop_on_signals
+
+INTERRUPTED = 130
+
+
+def analyze(
+    inputs: Sequence[str], given: Given, out: Path | None, remove: Sequence[str] = ()
+) -> int:
+    if out:
+        check_unused(out)
+    source, config = open_input(inputs, given)
+    if source.about.live:
+        raise InputError(f"{inputs[0]} is live. Use `monitor`, then give this command its folder.")
+    for line in source.about.chosen:
+        say(printable(line))
+    prepare(config)
+    stop = stop_on_signals()
+    summary = run(source, config, given.duration, out, remove, stop, cores())
+    for line in summary_lines(summary):
+        say(line)
+    if out:
+        say(printable(f"Results are in {out}; open {out / 'report.html'}."))
+    return INTERRUPTED if stop.requested() else 0
+
+
+def run(
+    source: Source,
+    config: Config,
+    duration: float | None,
+    out: Path | None,
+    remove: Sequence[str],
+    stop: Stop,
+    workers: int,
+    shown: bool = True,
+) -> Summary:
+    session, assessor, plan = Session(config, workers), Assessor(config, workers), None
+    with ExitStack() as stack:
+        spool = (
+            stack.enter_context(closing(Spool(stack.enter_context(claimed(out))))) if out else None
+        )
+        with progress("Analysing", duration or source.about.duration, shown) as show:
+
+            def take(frames: list[Frame]) -> None:
+                if spool:
+                    spool.add(frames)
+                    spool.flush()
+                show(session.pipeline.time)
+
+            events = _checking(first_seconds(source, duration), remove, config)
+            catch_up(events, session, assessor, take, stop.requested, stop.overdue)
+        if stop.requested():
+            session.warn(
+                f"Interrupted: these results cover only the first {session.pipeline.time:.1f} s."
+            )
+        elif remove:
+            roster = session.pipeline.roster
+            weighing = Weighing(
+                session.timeline.baseline(),
+                roster.contacts,
+                roster.contacts_on(tuple(remove)),
+                config,
+            )
+            with progress("Weighing the plan", None, shown):
+                *_, plan = weighing.results(Fitter(config, workers), stop.requested)
+        with progress("Comparing", None, shown):
+            outcome = conclude(session, assessor, source.about.name, plan, stop.overdue)
+        if out and spool:
+            write_results(out, outcome, spool)
+    return outcome.summary
+
+
+def _checking(events: Iterable[Event], remove: Sequence[str], config: Config) -> Iterator[Event]:
+    """A misspelt contact in a plan is reported before the analysis, not after it."""
+    for event in events:
+        if remove and isinstance(event, Montage):
+            roster = Roster(config)
+            roster.admit(event)
+            roster.contacts_on(tuple(remove))
+            remove = ()
+        yield event

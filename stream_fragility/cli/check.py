@@ -1,0 +1,123 @@
+"""`check`: listen for a few seconds, and report what a case would meet."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from time import monotonic, perf_counter
+
+from ..display.wording import by_reason
+from ..errors import InputError
+from ..events import Chunk, Link, Montage, first_seconds
+from ..session import Session
+from ..source import open_source
+from ..text import printable
+from .opening import prepare
+from .options import Given
+
+WAIT_SECONDS = 8.0
+FEWEST_HOURS = 4.0
+LEAST_HEADROOM = 2.0
+
+Finding = tuple[str, str, bool]
+"""A heading, what was found, and whether it needs attention."""
+
+
+def check(stream: str | None, given: Given, out: Path) -> int:
+    config, duration = given.config(), given.duration or 5.0
+    source = open_source(f"lsl:{stream or ''}", config=config)
+    prepare(config)
+    session, link, busy = Session(config), Link("waiting"), 0.0
+    deadline = monotonic() + WAIT_SECONDS
+    for event in first_seconds(source, duration):
+        if isinstance(event, Link):
+            link = event
+        if isinstance(event, Montage):
+            deadline = monotonic() + duration + 2
+        started = perf_counter()
+        session.feed(event)
+        busy += (perf_counter() - started) * isinstance(event, Chunk)
+        if monotonic() > deadline:
+            break
+    montage = session.pipeline.montage
+    if montage is None:
+        raise InputError(f"No signal came in {WAIT_SECONDS:g} s: {link.detail}")
+    findings = [*_signal(session, montage, link, duration), *_machine(session, montage, busy, out)]
+    for heading, text, attention in findings:
+        print(printable(f"{'ATTENTION' if attention else 'ok':<10} {heading:<10} {text}"))
+    return int(any(attention for _, _, attention in findings))
+
+
+def _signal(session: Session, montage: Montage, link: Link, duration: float) -> Iterator[Finding]:
+    pipeline = session.pipeline
+    roster, out = pipeline.roster, pipeline.contacts_out()
+    yield (
+        "stream",
+        f"{len(montage.channels)} channels at {montage.sfreq:g} Hz, analysed at "
+        f"{pipeline.sfreq:g} Hz",
+        False,
+    )
+    broken = (
+        link.state != "live"
+        or pipeline.time < duration - 0.5
+        or bool(session.gaps or link.detail)
+        or (link.lag or 0) > 1
+    )
+    lag = "" if link.lag is None else f", lag {link.lag * 1000:.0f} ms"
+    detail = f"; {link.detail}" if link.detail else ""
+    yield (
+        "link",
+        f"{link.state}: "
+        f"{pipeline.time:.1f} s of {duration:g} s came, {len(session.gaps)} gaps{lag}{detail}",
+        broken,
+    )
+    yield (
+        "contacts",
+        f"{len(roster.names) - len(out)} of {len(roster.names)} usable",
+        len(roster.names) - len(out) < 2,
+    )
+    if roster.left_out:
+        yield "not brain", by_reason(roster.left_out), False
+    if chosen := {name: reason for name, reason in out.items() if name in roster.barred}:
+        yield "excluded", by_reason(chosen), False
+    faulty = {
+        name: reasons.most_common(1)[0][0]
+        for name, reasons in session.dropouts.items()
+        if name not in roster.barred
+    }
+    yield "quality", by_reason(faulty) or "no faulty contact", bool(faulty)
+    if bursts := session.windows["burst"]:
+        yield "quality", f"{bursts} windows rejected as bursts", True
+    for warning in session.warnings:
+        yield "warning", warning, True
+
+
+def _machine(session: Session, montage: Montage, busy: float, out: Path) -> Iterator[Finding]:
+    pipeline, effects = session.pipeline, session.config.effects
+    folder = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
+    free = shutil.disk_usage(folder).free
+    hours = free / (4 * len(montage.channels) * montage.sfreq * 3600)
+    writable = os.access(folder, os.W_OK)
+    yield (
+        "disk",
+        f"{free / 1e9:.1f} GB free for {out}: "
+        f"{hours:.1f} hours of recording{'' if writable else ', but it is not writable'}",
+        hours < FEWEST_HOURS or not writable,
+    )
+    headroom = pipeline.time / max(busy, 1e-9)
+    yield (
+        "headroom",
+        f"analysis runs {headroom:.0f} times faster than the signal, on one core",
+        headroom < LEAST_HEADROOM,
+    )
+    seconds = 3 * max(effects.baseline_seconds, effects.post_seconds)
+    need = 4 * len(pipeline.roster.names) * (pipeline.sfreq or 0) * seconds
+    total = (
+        os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else None
+    )
+    having = f", of this machine's {total / 1e9:.0f} GB" if total else ""
+    yield (
+        "memory",
+        f"stored signal will take up to {need / 1e9:.1f} GB{having}",
+        bool(total and need > total / 2),
+    )

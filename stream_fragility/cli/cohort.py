@@ -1,0 +1,143 @@
+"""`analyze` over every subject of a BIDS root, in parallel."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .. import plugins
+from ..display.plain import say
+from ..effects.figures import FIGURES, Figure
+from ..errors import InputError
+from ..model.fitter import cores
+from ..results.folder import check_unused, claimed, written
+from ..results.tables import Cell, tsv
+from ..service.stop import Stop
+from ..text import printable
+from . import batch
+from .opening import open_input, prepare
+from .options import Given
+from .progress import progress
+from .signals import on_signals
+
+Row = dict[str, Cell]
+COLUMNS = (
+    "subject", "status", "contacts", "stages", "common",
+    "same_contacts", "same_contacts_low", "same_contacts_high",
+    *list(FIGURES)[1:], "cautions", "error",
+)  # fmt: skip
+
+
+def subjects_of(spec: str) -> list[str]:
+    """The subjects, if `spec` is a BIDS root."""
+    subjects: list[str] = (
+        plugins.load(plugins.DRIVERS, "bids_subjects")(Path(spec)) if Path(spec).is_dir() else []
+    )
+    return subjects
+
+
+def analyze(root: str, subjects: list[str], given: Given, out: Path) -> int:
+    from joblib import Parallel, delayed
+
+    check_unused(out)
+    prepare(given.config())  # once, so that the workers find the kernels cached
+    rows: dict[str, Row] = {s: {"subject": s, "status": "interrupted"} for s in subjects}
+    jobs = min(cores(), len(subjects))
+    with claimed(out), progress("Subjects", len(subjects)) as show:
+        with suppress(KeyboardInterrupt):
+            on_signals(_interrupt)
+            with _ctrl_c_held():
+                tasks = (
+                    delayed(_one)(root, subject, given, out, cores() // jobs)
+                    for subject in subjects
+                )
+                results = Parallel(jobs, return_as="generator_unordered", batch_size=1)(tasks)
+            for done, (row, chosen) in enumerate(results, 1):
+                rows[row["subject"]] = row
+                for line in chosen:
+                    say(printable(f"sub-{row['subject']} {line}"))
+                show(done)
+        with written(out / "subjects.tsv") as file:
+            file.write(
+                tsv(COLUMNS, ([row.get(column) for column in COLUMNS] for row in rows.values()))
+            )
+    for line in _table(list(rows.values())):
+        say(printable(line))
+    say(
+        printable(
+            f"The table is {out / 'subjects.tsv'}; each subject's results are in {out / 'sub-ID'}."
+        )
+    )
+    statuses = {row["status"] for row in rows.values()}
+    return batch.INTERRUPTED if "interrupted" in statuses else int("failed" in statuses)
+
+
+def _interrupt(_: int) -> None:
+    raise KeyboardInterrupt  # joblib then ends its workers
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Workers started in here never see Ctrl-C, and so print no tracebacks."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+
+
+def _one(
+    root: str, subject: str, given: Given, out: Path, workers: int
+) -> tuple[Row, tuple[str, ...]]:
+    try:
+        source, config = open_input([root], given, subject)
+        prepare(config)
+        summary = batch.run(
+            source, config, given.duration, out / f"sub-{subject}", (), Stop(), workers, shown=False
+        )
+    except Exception as error:  # one subject's trouble must not cost the others
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return {"subject": subject, "status": "failed", "error": cause}, ()
+    row: Row = {
+        "subject": subject,
+        "status": "done",
+        "contacts": len(summary.channels),
+        "stages": len(summary.stages),
+    }
+    for stage in summary.stages[-1:]:
+        row |= {name: figure.d for name, figure in stage.effects.items()}
+        row["same_contacts_low"], row["same_contacts_high"] = stage.effects["same_contacts"].ci or (
+            None,
+            None,
+        )
+        row |= {
+            "common": stage.common,
+            "cautions": ",".join(caution.code for caution in stage.cautions),
+        }
+    return row, source.about.chosen
+
+
+def _table(rows: list[Row]) -> Iterator[str]:
+    width = max(7, *(len(str(row["subject"])) for row in rows))
+    shown = list(FIGURES)[:3]
+    yield (
+        f"{'subject':<{width}}  {'status':<6}  contacts  "
+        + "".join(f"{name:<15}" for name in shown)
+        + "cautions"
+    )
+    for row in rows:
+        start = f"{row['subject']!s:<{width}}  {row['status']!s:<6}  "
+        if row["status"] != "done":
+            yield f"{start}{row.get('error', '')}"
+            continue
+        figures = (
+            Figure(d) if isinstance(d := row.get(name), float) else Figure() for name in shown
+        )
+        yield (
+            f"{start}{row['contacts']!s:>8}  "
+            + "".join(f"{figure!s:<15}" for figure in figures)
+            + str(row.get("cautions", "no post recording"))
+        )

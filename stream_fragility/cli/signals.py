@@ -1,0 +1,26 @@
+"""Ctrl-C and SIGTERM."""
+
+import os
+import signal
+from collections.abc import Callable
+
+from ..service.stop import Stop
+
+
+def on_signals(action: Callable[[int], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: action(received))
+
+
+def exit_on_signals() -> None:
+    """Until a run begins there is nothing to save, and an exception could be lost in a compiler."""
+    on_signals(lambda number: os._exit(128 + number))
+
+
+def stop_on_signals(outlive_terminal: bool = False) -> Stop:
+    """From now on a signal asks for an orderly stop. If that hangs, another one forces it."""
+    stop = Stop()
+    on_signals(lambda number: os._exit(128 + number) if stop.stuck() else stop.request())
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, lambda *_: None if outlive_terminal else stop.request())
+    return stop

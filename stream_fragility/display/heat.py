@@ -1,0 +1,63 @@
+"""The recent windows as a picture: contacts grouped by lead, time in equal columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..contacts.layout import Lead
+from ..effects.figures import MEASURES, Measure
+from ..phases import Phase
+from .board import Board
+
+
+@dataclass(frozen=True)
+class Heat:
+    values: Floats
+    """(columns, channels); NaN where a contact was out."""
+    phases: list[Phase | None]
+    """None for a column with no window: a gap, or time still to come."""
+    counted: Mask
+    """Columns with an accepted window."""
+    first: int
+    """The first column starts at `first * seconds`."""
+    seconds: float
+
+
+def heat(board: Board, measure: Measure, columns: int) -> Heat:
+    seconds = 4 * board.status.step if board.status else 0.5
+    n, row = len(board.channels), MEASURES.index(measure)
+    first = 0
+    if board.history:  # it fills from the left, beside the labels, and then scrolls
+        oldest, newest = (int((board.history[k].time - 1e-6) // seconds) for k in (0, -1))
+        first = max(oldest, newest - columns + 1)
+    total, count = np.zeros((columns, n)), np.zeros((columns, n))
+    phases: list[Phase | None] = [None] * columns
+    counted = np.zeros(columns, bool)
+    for window in reversed(board.history):
+        column = int((window.time - 1e-6) // seconds) - first
+        if column < 0:
+            break
+        values = window.values[row]
+        known = values == values
+        total[column, : len(values)] += np.where(known, values, 0)
+        count[column, : len(values)] += known
+        phases[column] = phases[column] or window.phase
+        counted[column] |= not window.rejected
+    return Heat(total / np.where(count, count, np.nan), phases, counted, first, seconds)
+
+
+def bands(leads: list[Lead], limit: int) -> list[list[int]]:
+    """Contacts in natural order, pooled as little as fits `limit` bands; by lead if possible."""
+    groups = [list(lead.cells) for lead in leads]
+    if len(groups) > limit:
+        groups = [[index for group in groups for index in group]]
+    size = 1
+    while sum(-(-len(group) // size) for group in groups) > limit:
+        size += 1
+    return [group[k : k + size] for group in groups for k in range(0, len(group), size)]
+
+
+def pooled(values: Floats, members: list[list[int]]) -> Floats:
+    """(bands, columns): the highest contact of each band, so that none that is high is hidden."""
+    return np.array([np.fmax.reduce(values[:, band], axis=1) for band in members])

@@ -1,0 +1,65 @@
+"""What the maps of the grids show: before, now and change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..effects.figures import Measure
+from ..wire.messages import Biomarker
+from .board import NOW_SECONDS, Board
+from .colours import TOP, top_label
+
+CHANGE_RANGE = 0.2
+
+
+@dataclass(frozen=True)
+class Map:
+    title: str
+    values: Floats
+    """From 0 to 1; for a change, 0.5 is none."""
+    change: bool = False
+
+    @property
+    def empty(self) -> bool:
+        """There is nothing to show yet, which must not be drawn as every contact out."""
+        return bool(np.isnan(self.values).all())
+
+
+@dataclass(frozen=True)
+class Maps:
+    maps: list[Map]
+    low: str
+    high: str
+    change: str
+    """The change at either end of its scale."""
+
+
+def fragility_maps(board: Board, measure: Measure) -> Maps:
+    maps, effect = (
+        [Map(f"now ({NOW_SECONDS:g} s)", board.recent(measure) / TOP[measure])],
+        board.effect(),
+    )
+    if board.status and board.status.phase != "pre":
+        before = board.array(effect.before[measure] if effect else [])
+        # From the stage's own refitted mean, not from "now": only that is on the same contacts.
+        change = board.array(effect.after[measure] if effect else []) - before
+        maps = [
+            Map("before", before / TOP[measure]),
+            *maps,
+            Map("change", 0.5 + change / CHANGE_RANGE / 2, True),
+        ]
+    return Maps(maps, "0", top_label(measure), f"{CHANGE_RANGE:g}")
+
+
+def biomarker_maps(board: Board, message: Biomarker) -> Maps:
+    """A biomarker has no fixed range, so the scale spans the values shown."""
+    now, opinion = board.array(message.recent), message.comparison
+    before, after = (board.array(getattr(opinion, side, [])) for side in ("before", "after"))
+    known = [value for value in (*now, *before) if np.isfinite(value)] or [0.0]
+    low, span = min(known), (max(known) - min(known)) or 1.0
+    maps = [Map("now (1 min)", (now - low) / span)]
+    if opinion:
+        change = Map("change", 0.5 + (after - before) / span, True)
+        maps = [Map("before", (before - low) / span), *maps, change]
+    return Maps(maps, f"{low:.3g}", f"{low + span:.3g}", f"{span / 2:.2g}")

@@ -1,0 +1,119 @@
+"""Plain lines, for a log or a pipe."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from time import monotonic
+
+from ..results.summary import Summary
+from ..text import clock, printable
+from ..wire.messages import Event, PlanMessage, Published, Status
+from . import wording
+from .board import Board
+
+
+def say(line: str) -> None:
+    with suppress(OSError):  # a closed terminal or pipe must not stop a run
+        print(line, flush=True)
+
+
+class Lines:
+    """Turns messages into lines: events as they happen, and the state once a second."""
+
+    def __init__(self) -> None:
+        self._board = Board()
+        self._due = 0.0
+        self._alarms: list[str] = []
+        self._left_out: dict[str, str] = {}
+
+    def of(self, message: Published) -> Iterator[str]:
+        self._board.take(message)
+        if isinstance(message, Event):
+            prefix = {"warning": "warning: ", "note": "note: "}.get(message.kind, "")
+            yield f"{clock(message.time):>7}  {prefix}{printable(message.text)}"
+        elif isinstance(message, PlanMessage):
+            yield from wording.plan_lines(message)
+        elif isinstance(message, Status):
+            if message.left_out != self._left_out:
+                yield (
+                    f"{clock(message.time):>7}  not brain, left out: "
+                    f"{wording.by_reason(message.left_out)}"
+                )
+            yield from (
+                f"{clock(message.time):>7}  ALARM: {printable(a)}"
+                for a in message.alarms
+                if a not in self._alarms
+            )
+            self._alarms, self._left_out = message.alarms, message.left_out
+            if monotonic() >= self._due and self._board.history and message.link != "ended":
+                self._due = monotonic() + 0.9
+                yield self._state(message)
+
+    def _state(self, status: Status) -> str:
+        board = self._board
+        parts = [f"{clock(status.time):>7}", f"{status.phase:<9}", wording.link(status)]
+        if halt := board.halt():
+            return "  ".join([*parts, f"{halt.title}: {halt.detail}"])
+        recent = board.recent("product")
+        top = ", ".join(
+            f"{board.labels[k]} {recent[k]:.2f}" for k in board.ranking("product", recent, 3)
+        )
+        parts.append(f"most fragile {top}" if top else board.history[-1].rejected)
+        if effect := board.effect():
+            figures = effect.effects
+            parts.append(f"same_contacts {figures['same_contacts']}")
+            parts += [
+                f"{name} {str(figures[name]).split()[0]}" for name in ("published", "contact_loss")
+            ]
+            if marks := ["provisional"] * effect.provisional + [c.code for c in effect.cautions]:
+                parts.append(f"({', '.join(marks)})")
+        return "  ".join(parts + ["NOT RECORDING"] * (status.recording == "failing"))
+
+
+class Printer:
+    """Prints on a thread of its own, so that a blocked terminal cannot hold up the caller."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[Published] = deque(maxlen=2000)
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="printer", daemon=True)
+        self._thread.start()
+
+    def __call__(self, message: Published) -> None:
+        self._waiting.append(message)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join(0.3)
+
+    def _run(self) -> None:
+        lines = Lines()
+        while not self._closed.wait(0.05) or self._waiting:
+            while self._waiting:
+                for line in lines.of(self._waiting.popleft()):
+                    say(line)
+
+
+def summary_lines(summary: Summary) -> Iterator[str]:
+    accepted, total = summary.windows.get("accepted", 0), sum(summary.windows.values())
+    gaps = f", {len(summary.gaps)} gap{'s' * (len(summary.gaps) > 1)}" if summary.gaps else ""
+    yield (
+        f"{summary.seconds:.1f} s, {len(summary.channels)} contacts, {accepted} of {total} "
+        f"windows accepted{gaps}."
+    )
+    if summary.excluded:
+        yield f"Left out: {wording.by_reason(summary.excluded)}."
+    baseline = summary.baseline["product"]
+    means = dict(zip(summary.channels, baseline.values, strict=True))
+    if baseline.top:
+        top = ", ".join(f"{name} {means[name]:.2f}" for name in baseline.top[:6])
+        yield f"Most fragile in the baseline: {printable(top)}."
+    yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
+    for stage in summary.stages:
+        yield from wording.comparison_lines(stage)
+    if summary.plan:
+        yield from wording.plan_lines(summary.plan)
+    elif not summary.stages:
+        yield "No comparison: the input has no resection or post phase."
+    yield wording.DISCLAIMER

@@ -1,0 +1,260 @@
+"""The dashboard's keys and clock. It is one more subscriber, and one more control client."""
+
+import asyncio
+import os
+from collections.abc import Callable
+from time import monotonic
+from typing import ClassVar, Literal
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.strip import Strip
+from textual.widget import Widget
+
+from ...effects.figures import Measure
+from ...errors import InputError
+from ...phases import Phase
+from ...wire import requests
+from ...wire.keys import ClientKey
+from ...wire.sockets import host_of, is_loopback
+from ...wire.subscriber import Subscriber
+from .. import wording
+from ..board import TOPICS, Board
+from .canvas import Look
+from .dialogs import HELP, Prompt, Question, Reader, details
+from .screen import Choices, draw
+
+Leaving = Literal["close", "stop"]
+DRAW_SECONDS = 0.33
+MESSAGE_SECONDS = 6.0
+
+
+class Picture(Widget):
+    """Shows lines that are drawn elsewhere."""
+
+    lines: list[Strip] = []  # noqa: RUF012
+
+    def render_line(self, y: int) -> Strip:
+        return self.lines[y] if y < len(self.lines) else Strip.blank(self.size.width)
+
+
+class Dashboard(App[Leaving]):
+    """`owner` says that the service was started with this dashboard, and can be stopped from it."""
+
+    ENABLE_COMMAND_PALETTE = False
+    CSS = """
+    Screen { background: #000000; overflow: hidden; }
+    ModalScreen { background: transparent; align: center bottom; }
+    .dialog {
+        width: 90; max-width: 100%; height: auto; padding: 0 1;
+        border: heavy #e4e4e4; background: #1c1c1c; color: #e4e4e4;
+    }
+    .reader { width: 120; max-height: 88%; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+c", "interrupt", priority=True),
+        Binding("q,ctrl+q", "leave"),
+        Binding("1", "mark('pre')"),
+        Binding("2", "mark('resection')"),
+        Binding("3", "mark('post')"),
+        Binding("x", "exclude"),
+        Binding("i", "include"),
+        Binding("n", "note"),
+        Binding("w", "plan"),
+        Binding("p", "measure('product')"),
+        Binding("c", "measure('column')"),
+        Binding("r", "measure('row')"),
+        Binding("b", "biomarker(1)"),
+        Binding("B", "biomarker(-1)"),
+        Binding("g", "maps"),
+        Binding("up", "move(-1)"),
+        Binding("down", "move(1)"),
+        Binding("pageup", "move(-10)"),
+        Binding("pagedown", "move(10)"),
+        Binding("escape,home", "overview"),
+        Binding("space", "pause"),
+        Binding("plus,equals_sign", "speed(2)"),
+        Binding("minus", "speed(0.5)"),
+        Binding("v", "palette"),
+        Binding("d", "details"),
+        Binding("question_mark,h", "help"),
+    ]
+
+    def __init__(
+        self,
+        endpoint: str,
+        control: str | None = None,
+        key: ClientKey | None = None,
+        owner: bool = False,
+        palette: str | None = None,
+        stopped: Callable[[], bool] = lambda: False,
+    ) -> None:
+        super().__init__()
+        self._subscriber = Subscriber(endpoint, TOPICS, key)
+        self._endpoint, self._control, self._key = endpoint, control, key
+        self._owner, self._palette, self._stopped = owner, palette, stopped
+        self._board, self._choices, self._picture = Board(), Choices(), Picture()
+        self._drawn: tuple[float, object] = (0.0, None)
+        self._message_until = 0.0
+
+    def compose(self) -> ComposeResult:
+        yield self._picture
+
+    def on_mount(self) -> None:
+        self.set_interval(0.05, self._tick)
+
+    def on_unmount(self) -> None:
+        self._subscriber.close()
+
+    def _tick(self) -> None:
+        if self._stopped():
+            self.exit("close")
+        self._board.drain(self._subscriber)
+        if monotonic() > self._message_until:
+            self._choices.message = ""
+        halt = self._board.halt()
+        state = (halt and halt.title, self._picture.size, repr(self._choices), self._palette)
+        if state != self._drawn[1] or monotonic() - self._drawn[0] > DRAW_SECONDS:
+            self._drawn = (monotonic(), state)
+            look = Look(self._colours(), colour=not os.environ.get("NO_COLOR"))
+            width, height = self._picture.size
+            lines = draw(self._board, self._choices, look, width, height)
+            self._picture.lines = [Strip(line, width).simplify() for line in lines]
+            self._picture.refresh()
+
+    def _colours(self) -> str:
+        return self._palette or (self._board.status.palette if self._board.status else "turbo")
+
+    def _send(self, request: requests.Request) -> None:
+        self.run_worker(self._request(request))
+
+    async def _request(self, request: requests.Request) -> None:
+        self._say("Asking the service…")
+        try:
+            self._say(
+                await asyncio.wrap_future(
+                    requests.send_later(request, self._control_endpoint(), self._key)
+                )
+            )
+        except InputError as error:
+            self._say(str(error), refused=True)
+
+    def _control_endpoint(self) -> str:
+        if self._control:
+            return self._control
+        if self._board.status is None or self._board.ended:
+            raise InputError("No service is running, so nothing was changed.")
+        told, host = self._board.status.control, host_of(self._endpoint)
+        own = host_of(told)
+        return (
+            told.replace(own, host, 1)
+            if host and own and is_loopback(own) and not is_loopback(host)
+            else told
+        )
+
+    def _say(self, text: str, refused: bool = False) -> None:
+        self._choices.message, self._choices.refused = text, refused
+        self._message_until = monotonic() + MESSAGE_SECONDS
+
+    def _ask_for(self, question: str, request: Callable[[str], requests.Request]) -> None:
+        self.push_screen(Prompt(question), lambda text: self._send(request(text)) if text else None)
+
+    def action_mark(self, phase: Phase) -> None:
+        answers = {
+            "y": f"yes, {phase} begins now",
+            "c": f"correct: the last mark should have been {phase}",
+        }
+        if phase == "pre":
+            answers["y"] = "yes, add the signal from now on to the baseline"
+        self.push_screen(
+            Question(f"Mark the phase {phase}?", answers),
+            lambda key: self._send(requests.Mark(phase, correct=key == "c")) if key else None,
+        )
+
+    def action_exclude(self) -> None:
+        self._ask_for("Exclude which contacts?", lambda text: requests.Exclude([text]))
+
+    def action_include(self) -> None:
+        self._ask_for("Include which contacts?", lambda text: requests.Include([text]))
+
+    def action_note(self) -> None:
+        self._ask_for("Note:", requests.Note)
+
+    def action_plan(self) -> None:
+        def show(text: str | None) -> None:
+            if text:
+                self._board.plan = None
+                self._send(requests.Plan([text]))
+                self.push_screen(
+                    Reader(
+                        lambda: (
+                            wording.plan_lines(p)
+                            if (p := self._board.plan)
+                            else [self._choices.message]
+                        )
+                    )
+                )
+
+        self.push_screen(Prompt("Weigh the removal of which contacts?"), show)
+
+    def action_measure(self, measure: Measure) -> None:
+        self._choices.measure, self._choices.biomarker = measure, None
+
+    def action_biomarker(self, by: int) -> None:
+        views = [None, *(self._board.status.biomarkers if self._board.status else ())]
+        if len(views) == 1:
+            self._say("This run has no biomarkers. Start it with --biomarkers.")
+        current = self._choices.biomarker
+        self._choices.biomarker = views[
+            ((views.index(current) if current in views else 0) + by) % len(views)
+        ]
+
+    def action_maps(self) -> None:
+        self._choices.maps_only, self._choices.scroll = not self._choices.maps_only, None
+
+    def action_move(self, by: int) -> None:
+        scroll = self._choices.scroll
+        self._choices.scroll = (
+            0 if scroll is None and not self._choices.maps_only else (scroll or 0) + by
+        )
+
+    def action_overview(self) -> None:
+        self._choices.scroll = None
+
+    def action_pause(self) -> None:
+        self._send(requests.Pause(not (self._board.status and self._board.status.link == "paused")))
+
+    def action_speed(self, factor: float) -> None:
+        speed = self._board.status.speed if self._board.status else 1.0
+        self._send(requests.Speed(min(256.0, max(0.125, (speed or 128.0) * factor))))
+
+    def action_palette(self) -> None:
+        self._palette = "cividis" if self._colours() == "turbo" else "turbo"
+
+    def action_details(self) -> None:
+        self.push_screen(Reader(lambda: details(self._board)))
+
+    def action_help(self) -> None:
+        self.push_screen(Reader(lambda: [*HELP.split("\n"), wording.DISCLAIMER]))
+
+    def action_interrupt(self) -> None:
+        self.exit("stop")
+
+    def action_leave(self) -> None:
+        status = self._board.status
+        if self._board.ended:
+            self.exit("close")
+            return
+        if not self._owner:
+            answers = {"y": "yes; the service goes on"}
+        elif status is None or status.live:
+            answers = {
+                "s": "stop the service and write the results",
+                "d": "close the dashboard only; the service goes on",
+            }
+        else:
+            answers = {"y": "yes, stop the replay"}
+        self.push_screen(
+            Question("Quit?", answers),
+            lambda key: self.exit("close" if key == "d" else "stop") if key else None,
+        )

@@ -1,0 +1,268 @@
+"""The strip, the ranking, the maps and the effect sizes."""
+
+import textwrap
+
+import numpy as np
+from rich.cells import cell_len
+
+from ...arrays import Floats
+from ...effects.figures import FIGURES, Figure
+from ...text import clock
+from ...wire.messages import Biomarker, Status
+from .. import wording
+from ..board import Board
+from ..colours import TOP, levels
+from ..maps import Maps
+from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, Line, Look, fit
+
+LEAD_MARGIN = 7
+
+
+def strip(status: Status, look: Look, wide: bool) -> Line:
+    line = [
+        look.text(f" {wording.phase_title(status)} ", PHASE_STYLES[status.phase]),
+        look.text(f" {clock(status.time)}  ", BOLD),
+    ]
+    line.append(
+        look.text(wording.link(status), "" if status.link in ("live", "paused", "ended") else ALARM)
+    )
+    if status.live:
+        text, style = {
+            "on": ("● REC", ""),
+            "off": ("not recording", CAUTION),
+            "failing": ("REC FAILED", ALARM),
+        }[status.recording]
+        line += [look.text("  "), look.text(text, style)]
+    line.append(look.text(f"  {len(status.excluded)} out", CAUTION if status.excluded else ""))
+    line.append(look.text(f"  {wording.collected(status)}"))
+    if status.gaps:
+        line.append(look.text(f"  gaps {status.gaps}", CAUTION))
+    if wide and status.sfreq:
+        line.append(
+            look.text(
+                f"   {status.input}, {len(status.contacts)} contacts at {status.sfreq:g} Hz", DIM
+            )
+        )
+    return line
+
+
+def notices(board: Board, look: Look) -> list[Line]:
+    """What needs saying, the most urgent first."""
+    status = board.status
+    if status is None:
+        return []
+    lines = [[look.text(f" {alarm} ", ALARM)] for alarm in status.alarms]
+    if (
+        board.history
+        and board.history[-1].rejected not in ("", "phase change")
+        and not board.halt()
+    ):
+        lines.append(
+            [
+                look.text(
+                    f"Windows are not counted just now: {board.history[-1].rejected}.",
+                    f"bold {CAUTION}",
+                )
+            ]
+        )
+    if status.link == "live" and status.link_detail:
+        lines.append([look.text(status.link_detail, CAUTION)])
+    lines += [[look.text(warning, CAUTION)] for warning in reversed(status.warnings)]
+    if status.excluded:
+        lines.append([look.text(f"Out: {wording.by_reason(status.excluded)}")])
+    return lines
+
+
+def ranking(
+    board: Board, name: str, values: Floats, look: Look, width: int, height: int, fragility: bool
+) -> list[Line]:
+    known = values[np.isfinite(values)]
+    low, span = (
+        (0.0, 1.0) if fragility or not len(known) else (known.min(), float(np.ptp(known)) or 1.0)
+    )
+    top = board.ranking(name, (values - low) / span, max(0, height - 1))
+    margin = min(10, max(map(cell_len, board.labels), default=0))
+    lines = [
+        [
+            look.text("Most fragile" if fragility else "Highest", BOLD),
+            look.text(" last 5 s" if fragility else "", DIM),
+        ]
+    ]
+    for index in top:
+        share = min(1.0, (values[index] - low) / span / TOP.get(name, 1.0))
+        value = (
+            " ---"
+            if look.stale
+            else f"{values[index]:.2f}"
+            if fragility
+            else f"{values[index]:7.3g}"
+        )
+        step = int(levels(np.array(share)))
+        bar = [look.cell(step, step) if look.colour else look.text("■")] * round(
+            share * (width - margin - len(value) - 2)
+        )
+        lines.append(
+            [
+                *fit([look.text(board.labels[index], BOLD)], margin),
+                look.text(f" {value} "),
+                *([] if look.stale else bar),
+            ]
+        )
+    return lines if top else [*lines, [look.text("no counted windows", DIM)]]
+
+
+def map_width(board: Board, cell: int) -> int:
+    """Of one map."""
+    return max(11, cell * max((lead.shape[1] for lead in board.leads), default=0)) + 2
+
+
+def grid_maps(board: Board, shown: Maps, look: Look, width: int, height: int) -> list[Line]:
+    maps = shown.maps
+    if LEAD_MARGIN + len(maps) * map_width(board, 1) > width + 2:
+        maps = [each for each in maps if each.title.startswith("now")]
+    cell = next(
+        (c for c in (4, 3, 2) if LEAD_MARGIN + len(maps) * map_width(board, c) <= width + 2), 1
+    )
+    tall = cell > 2 and sum(2 * lead.shape[0] + 1 for lead in board.leads) + 2 <= height
+    pitch = map_width(board, cell)
+    steps = [levels(each.values).tolist() for each in maps]
+    key = [look.text(f"{shown.low} ", DIM), *look.key(8), look.text(f" {shown.high}", DIM)]
+    if maps[-1].change:
+        key += [
+            look.text(f"   fell {shown.change} ", DIM),
+            *look.key(9, change=True),
+            look.text(f" rose {shown.change}", DIM),
+        ]
+    lines = [
+        [look.text(" " * LEAD_MARGIN), *key],
+        [look.text(" " * LEAD_MARGIN + "".join(m.title.ljust(pitch) for m in maps), BOLD)],
+    ]
+    for lead in board.leads:
+        at = {place: index for index, place in lead.cells.items()}
+        rows, columns = lead.shape
+        for row in range(rows):
+            first = next((at[row, c] for c in range(columns) if (row, c) in at), None)
+            label = "" if first is None else lead.name if rows == 1 else board.labels[first]
+            margin = [
+                *fit([look.text(label, DIM if row else BOLD)], LEAD_MARGIN - 1),
+                look.text(" "),
+            ]
+            line = list(margin)
+            for each, step in zip(maps, steps, strict=True):
+                for column in range(columns):
+                    if (index := at.get((row, column))) is None:
+                        line.append(look.text(" " * cell))
+                    elif step[index] < 0:
+                        line.append(look.text(("·" if each.empty else "×").center(cell), DIM))
+                    else:
+                        line += [look.cell(step[index], step[index], each.change)] * cell
+                line.append(look.text(" " * (pitch - columns * cell)))
+            lines.append(line)
+            if tall:
+                lines.append([look.text(" " * LEAD_MARGIN), *line[len(margin) :]])
+        if lead.guessed:
+            lines.append(
+                [
+                    look.text(
+                        f"{'':{LEAD_MARGIN}}shape guessed from the names: set display.grids", DIM
+                    )
+                ]
+            )
+        elif rows > 1:
+            lines.append([])
+    return lines
+
+
+def effects(board: Board, look: Look, width: int, roomy: bool) -> list[Line]:
+    status, effect = board.status, board.effect()
+    if status is None or status.phase == "pre":
+        return [
+            [
+                look.text("Effect size ", BOLD),
+                look.text("begins after pre. Collecting the baseline.", DIM),
+            ]
+        ]
+    if effect is None:
+        return [
+            [
+                look.text("Effect size ", BOLD),
+                look.text("stale" if look.stale else "updating", CAUTION),
+            ]
+        ]
+    names = list(FIGURES)[: 5 if roomy else 3]
+    title = wording.sides(effect) if roomy else effect.title
+    hidden = look.stale and not board.ended
+    lines = [
+        [
+            look.text("Effect size ", BOLD),
+            look.text(title, CAUTION if effect.provisional else ""),
+            look.text(f"; d [95 %], {wording.DIRECTION}", DIM),
+        ]
+    ]
+    figures = {wording.spaced(name): effect.effects[name] for name in names}
+    meanings = [FIGURES[name] if width >= 140 else "" for name in names]
+    lines += _bars(figures, meanings, look, width, hidden)
+    if hidden:
+        return lines
+    cautions = [caution.text for caution in effect.cautions]
+    if not roomy and len(cautions) + bool(effect.stages) > 2:  # none may go unseen
+        cautions = ["; ".join(wording.spaced(c.code) for c in effect.cautions) + " (d: in full)"]
+    for caution in cautions:
+        lines += [
+            [look.text(text, CAUTION)]
+            for text in textwrap.wrap(f"! {caution}", width, subsequent_indent="  ")
+        ]
+    if effect.stages:
+        earlier = "; ".join(f"{s.title} {s.effects['same_contacts']}" for s in effect.stages)
+        lines.append([look.text(f"Earlier, same contacts: {earlier}")])
+    return lines
+
+
+def biomarker_effect(message: Biomarker, look: Look, width: int) -> list[Line]:
+    lines = [
+        [
+            look.text("Effect size ", BOLD),
+            look.text("d [95 %] on the same contacts; positive: it fell", DIM),
+        ]
+    ]
+    if message.comparison:
+        lines += _bars({"same contacts": message.comparison.effect}, [""], look, width, look.stale)
+    else:
+        lines.append([look.text("begins after pre", DIM)])
+    return [*lines, [look.text(message.note, CAUTION)]]
+
+
+def _bars(
+    figures: dict[str, Figure], meanings: list[str], look: Look, width: int, hidden: bool
+) -> list[Line]:
+    half = max(4, min(30, (width - 40 - max(map(len, meanings))) // 2))
+    ends = [
+        abs(v)
+        for figure in figures.values()
+        for v in (figure.d, *(figure.ci or ()))
+        if v is not None
+    ]
+    reach = max(1, int(np.ceil(max(ends, default=0))))
+    lines = []
+    for k, ((name, figure), meaning) in enumerate(zip(figures.items(), meanings, strict=True)):
+        cells = [" "] * (2 * half + 1)
+        if figure.d is not None and not hidden:
+            tip, low, high = (
+                half + round(v / reach * half)
+                for v in (figure.d, *(figure.ci or (figure.d, figure.d)))
+            )
+            cells[low : high + 1] = "─" * (high - low + 1)
+            cells[min(half, tip) : max(half, tip) + 1] = "■" * (abs(tip - half) + 1)
+            if low < high:
+                cells[low], cells[high] = "├", "┤"
+        cells[half] = "│"
+        style = BOLD if k == 0 else DIM
+        text = "stale" if hidden else str(figure)
+        lines.append(
+            [
+                look.text(f"{name:<15}{text:<21}{''.join(cells)}", style),
+                look.text(f"  {meaning}", DIM),
+            ]
+        )
+    axis = f"{'':36}{f'-{reach} rose':<{half}}0{f'fell +{reach}':>{half}}"
+    return [*lines, [look.text(axis, DIM)]]

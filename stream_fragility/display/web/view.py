@@ -1,0 +1,98 @@
+"""What the page draws, as JSON. The page decides only whether this has stopped coming."""
+
+from typing import Any
+
+from ...effects.figures import FIGURES, Measure
+from ...text import clock, printable
+from .. import wording
+from ..board import Board
+from ..colours import CHANGE, TOP, levels, scale
+from ..heat import bands, heat, pooled
+from ..maps import fragility_maps
+
+COLUMNS = 120
+BANDS = 160
+
+
+def page_view(board: Board, measure: Measure) -> dict[str, Any]:
+    status, halt, effect = board.status, board.halt(), board.effect()
+    view: dict[str, Any] = {"halt": halt and halt._asdict()}
+    if status is None:
+        return view
+    rejected = board.history[-1].rejected if board.history and not halt else ""
+    recording = {"on": "● REC", "off": "not recording", "failing": "REC FAILED"}[status.recording]
+    recent, shown = board.recent(measure), fragility_maps(board, measure)
+    view |= {
+        "measure": measure,
+        "phase": status.phase,
+        "phase_title": wording.phase_title(status),
+        "strip": [
+            clock(status.time),
+            wording.link(status),
+            *[recording] * status.live,
+            wording.collected(status),
+            f"{len(status.excluded)} out",
+        ],
+        "alarms": [printable(text) for text in status.alarms],
+        "notices": [
+            *[f"Windows are not counted just now: {rejected}."]
+            * (rejected not in ("", "phase change")),
+            *map(printable, reversed(status.warnings)),
+            *[f"Out: {wording.by_reason(status.excluded)}"] * bool(status.excluded),
+        ],
+        "palette": scale(status.palette),
+        "change_palette": scale(CHANGE),
+        "scale_top": shown.high,
+        "change_range": shown.change,
+        "top": [
+            {"label": board.labels[k], "value": f"{recent[k]:.2f}"}
+            for k in board.ranking(measure, recent, 5)
+        ],
+        "labels": board.labels,
+        "leads": [
+            {
+                "name": printable(lead.name),
+                "shape": lead.shape,
+                "guessed": lead.guessed,
+                "cells": [(k, *place) for k, place in lead.cells.items()],
+            }
+            for lead in board.leads
+        ],
+        "maps": [
+            {
+                "title": m.title,
+                "change": m.change,
+                "empty": m.empty,
+                "levels": levels(m.values).tolist(),
+            }
+            for m in shown.maps
+        ],
+        "effect_title": "Collecting the baseline"
+        if status.phase == "pre"
+        else wording.sides(effect)
+        if effect
+        else "updating",
+        "figures": [
+            {"name": wording.spaced(name), "text": str(figure), "d": figure.d, "ci": figure.ci}
+            for name, figure in (effect.effects.items() if effect else ())
+            if name in list(FIGURES)[:3]
+        ],
+        "cautions": [printable(caution.text) for caution in effect.cautions] if effect else [],
+        "earlier": [f"{s.title}: {s.effects['same_contacts']}" for s in effect.stages]
+        if effect
+        else [],
+    }
+    if board.channels:
+        picture, members = heat(board, measure, COLUMNS), bands(board.leads, BANDS)
+        view["heat"] = {
+            "labels": [board.labels[band[0]] for band in members],
+            "levels": levels(pooled(picture.values, members) / TOP[measure]).tolist(),
+            "phases": picture.phases,
+            "counted": picture.counted.tolist(),
+            "ticks": [
+                (k, clock((picture.first + k) * picture.seconds))
+                for k in range(COLUMNS)
+                if picture.first + k >= 0 and (picture.first + k) % 20 == 0
+            ],
+        }
+    return view

@@ -1,0 +1,174 @@
+// Draws the server's view. Text only ever enters the page as text nodes.
+"use strict";
+
+const POLL_MS = 150;
+const SILENT_MS = 800;
+const PHASES = { pre: "#1f5fa8", resection: "#e6a817", post: "#6f42a8" };
+const byId = (id) => document.getElementById(id);
+const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
+let heard = -Infinity;
+
+function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+function fill(id, tag, texts) {
+  byId(id).replaceChildren(...texts.map((text) => element(tag, "", text)));
+}
+
+function pen(canvas) {
+  const { width, height } = canvas.getBoundingClientRect();
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  const context = canvas.getContext("2d");
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.textBaseline = "middle";
+  return { context, width, height };
+}
+
+function write(context, text, x, y, size, colour, align, room) {
+  Object.assign(context, { font: `${size}px system-ui, sans-serif`, fillStyle: colour, textAlign: align });
+  context.fillText(text, x, y, room);
+}
+
+function inkOn(colour) {
+  const [r, g, b] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+  return 0.3 * r + 0.59 * g + 0.11 * b > 120 ? "#000" : "#fff";
+}
+
+// Leads are set in rows like words, at the largest size of cell that fits.
+function placeLeads(leads, width, height) {
+  for (let cell = 4 * rem(); ; cell *= 0.94) {
+    let x = 0, y = 0, tallest = 0, widest = 0;
+    const places = leads.map(({ shape: [rows, columns] }) => {
+      if (x > 0 && x + columns * cell > width) [x, y, tallest] = [0, y + tallest, 0];
+      const place = { x, y };
+      widest = Math.max(widest, x + columns * cell);
+      x += (columns + 0.5) * cell;
+      tallest = Math.max(tallest, (rows + 0.3) * cell);
+      return place;
+    });
+    if ((y + tallest <= height && widest <= width) || cell < 2) return { cell, places };
+  }
+}
+
+function drawMap(canvas, view, map) {
+  const { context, width, height } = pen(canvas);
+  const { cell, places } = placeLeads(view.leads, width, height);
+  const palette = map.change ? view.change_palette : view.palette;
+  view.leads.forEach((lead, k) => {
+    for (const [index, row, column] of lead.cells) {
+      const [x, y, level] = [places[k].x + column * cell, places[k].y + row * cell, map.levels[index]];
+      const colour = level < 0 ? "#181818" : palette[level];
+      context.fillStyle = colour;
+      context.fillRect(x, y, cell * 0.95, cell * 0.95);
+      const [text, size] = level < 0 ? [map.empty ? "·" : "×", 0.8] : [view.labels[index], 0.36];
+      if (cell * size > 7) write(context, text, x + cell * 0.47, y + cell * 0.5, cell * size, level < 0 ? "#999" : inkOn(colour), "center", cell * 0.9);
+    }
+  });
+}
+
+function colourKey(palette, low, high) {
+  const key = element("span", "key");
+  key.style.background = `linear-gradient(to right, ${palette.join()})`;
+  return element("span", "", low, key, high);
+}
+
+function drawMaps(view) {
+  const boxes = view.maps.map((map) => element("div", "", element("h2", "", map.title), element("canvas", "")));
+  byId("maps").replaceChildren(...boxes);
+  const keys = [colourKey(view.palette, `${view.measure} fragility 0`, view.scale_top)];
+  if (view.maps.length > 1) keys.push(colourKey(view.change_palette, `fell ${view.change_range}`, `rose ${view.change_range}`));
+  keys.push(element("span", "", view.leads.some((lead) => lead.guessed) ? "× out; grid shape guessed from names" : "× out"));
+  byId("keys").replaceChildren(...keys);
+  boxes.forEach((box, k) => drawMap(box.lastChild, view, view.maps[k]));
+}
+
+function drawHeat({ heat, palette }) {
+  const { context, width, height } = pen(byId("heat"));
+  if (!heat) return;
+  const [left, type] = [3 * rem(), 0.7 * rem()];
+  const bottom = height - 2.8 * type;
+  const [dx, dy] = [(width - left) / heat.phases.length, bottom / heat.levels.length];
+  const box = (colour, column, y, tall) => {
+    context.fillStyle = colour;
+    context.fillRect(left + column * dx, y, dx + 0.7, tall + 0.7);
+  };
+  heat.phases.forEach((phase, column) => {
+    if (!phase) return;
+    heat.levels.forEach((row, k) => box(row[column] < 0 ? "#000" : palette[row[column]], column, k * dy, dy));
+    box(heat.counted[column] ? PHASES[phase] : "#444", column, bottom + 2, 1.2 * type);
+  });
+  let previous = null;
+  heat.phases.forEach((phase, column) => {
+    if (!phase || phase === previous) return;
+    context.fillStyle = "#fff";
+    if (previous) context.fillRect(left + column * dx, 0, 3, bottom);
+    const end = heat.phases.findIndex((other, k) => k > column && other && other !== phase);
+    write(context, phase, left + column * dx + 4, bottom + 0.7 * type, type, "#fff", "left", Math.max(1, ((end < 0 ? heat.phases.length : end) - column) * dx - 6));
+    previous = phase;
+  });
+  const every = Math.ceil((1.2 * type) / dy);
+  heat.labels.forEach((label, k) => {
+    if (k % every === 0) write(context, label, left - 6, Math.max(type / 2, (k + 0.5) * dy), type, "#b0b0b0", "right", left - 8);
+  });
+  for (const [column, text] of heat.ticks) write(context, `╵${text}`, left + column * dx, height - 0.7 * type, type, "#b0b0b0", "left", width);
+}
+
+function drawFigures(view) {
+  const reach = Math.max(1, ...view.figures.flatMap((f) => [f.d ?? 0, ...(f.ci ?? [])].map((v) => Math.ceil(Math.abs(v)))));
+  const span = (className, low, high) => {
+    const node = element("i", className);
+    node.style.left = `${50 + (50 * low) / reach}%`;
+    node.style.width = `${(50 * (high - low)) / reach}%`;
+    return node;
+  };
+  const rows = view.figures.map(({ name, text, d, ci }) => {
+    const bar = element("div", "bar", span("d", Math.min(0, d), Math.max(0, d)), element("i", "zero"));
+    if (ci) bar.append(span("ci", ...ci));
+    return element("div", "figure", element("span", "", name), element("span", "", text), bar);
+  });
+  if (rows.length) rows.push(element("div", "axis", ...[`-${reach} rose`, "0", `fell +${reach}`].map((t) => element("span", "", t))));
+  byId("figures").replaceChildren(...rows);
+}
+
+function showHalt(halt) {
+  document.body.classList.toggle("stale", Boolean(halt?.stale));
+  byId("halt").hidden = !halt;
+  byId("halt-title").textContent = halt?.title ?? "";
+  byId("halt-detail").textContent = halt?.detail ?? "";
+}
+
+function draw(view) {
+  if (view.phase) {
+    Object.assign(byId("phase"), { className: view.phase, textContent: view.phase_title });
+    fill("strip", "span", view.strip);
+    for (const id of ["alarms", "notices", "cautions", "earlier"]) fill(id, "div", view[id]);
+    byId("effect-title").textContent = view.effect_title;
+    byId("measure").textContent = `${view.measure}, last 5 s`;
+    byId("top").replaceChildren(...view.top.map((c) => element("li", "", element("b", "", c.label), c.value)));
+    drawFigures(view);
+    drawMaps(view);
+    drawHeat(view);
+  }
+  showHalt(view.halt);
+}
+
+async function poll() {
+  try {
+    const response = await fetch(`view${location.search}`, { signal: AbortSignal.timeout(SILENT_MS) });
+    draw(await response.json());
+    heard = performance.now();
+  } catch {
+    // The watchdog below says so, whatever the cause.
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+setInterval(() => {
+  if (performance.now() - heard > SILENT_MS) showHalt({ title: "STALE", detail: "this page has lost its server", stale: true });
+}, 100);
+poll();

@@ -1,0 +1,108 @@
+"""The words that every display uses for the same things."""
+
+from collections.abc import Iterator, Mapping
+
+from ..contacts.names import short
+from ..effects.figures import FIGURES, Comparison
+from ..plan.figures import Plan
+from ..text import clock, printable
+from ..wire.messages import Status
+
+DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
+DIRECTION = "positive d: fragility fell"
+
+
+def spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def phase_title(status: Status) -> str:
+    return status.phase.upper() + (
+        f" {status.stage}" if status.stage > 1 and status.phase != "pre" else ""
+    )
+
+
+def collected(status: Status) -> str:
+    stage = "" if status.phase == "pre" else f", {status.phase} {status.stage_seconds:.0f} s"
+    return f"baseline {status.baseline_seconds:.0f} s{stage}"
+
+
+def link(status: Status) -> str:
+    if status.link != "live":
+        return status.link
+    if status.live:
+        return "live" + ("" if status.lag_ms is None else f", lag {status.lag_ms:.0f} ms")
+    kind = "simulation" if status.input.startswith("simulation") else "replay"
+    return f"{kind} {f'{status.speed:g}×' if status.speed else 'max'}"
+
+
+def by_reason(reasons: Mapping[str, str], most: int = 12) -> str:
+    """`flat: G1, G2; ECG: EKG1`"""
+    groups: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        groups.setdefault(reason, []).append(short(name) or name or "(no name)")
+    parts = (
+        f"{reason}: {', '.join(names[:most])}"
+        + (f" and {len(names) - most} more" if len(names) > most else "")
+        for reason, names in groups.items()
+    )
+    return printable("; ".join(parts))
+
+
+def sides(comparison: Comparison) -> str:
+    seconds = comparison.seconds
+    return (
+        f"{comparison.title}: {seconds.current:.0f} s against {seconds.baseline:.0f} s of "
+        f"baseline, {comparison.common} contacts in common"
+    )
+
+
+def comparison_lines(comparison: Comparison) -> Iterator[str]:
+    yield f"{sides(comparison)}. Cohen's d [95 % interval]; {DIRECTION}."
+    for name, meaning in FIGURES.items():
+        yield f"  {name:<15} {comparison.effects[name]!s:<21} {meaning}"
+    yield from (f"  caution: {printable(caution.text)}" for caution in comparison.cautions)
+
+
+def number(value: float | None, digits: int = 2) -> str:
+    return "n/a" if value is None else f"{value:.{digits}f}"
+
+
+def plan_lines(plan: Plan) -> Iterator[str]:
+    def part(name: str, text: str) -> str:
+        return "not yet computed" if name in plan.pending else text
+
+    def names(labels: list[str]) -> str:
+        return printable(", ".join(short(label) or label for label in labels))
+
+    ripples = plan.fast_ripples
+    behind = ", ".join(f"{names([name])} {value:.2f}" for name, value in plan.left_behind.items())
+    yield (
+        f"Plan: remove {names(plan.remove)}. "
+        f"Weighed on {plan.seconds:.0f} s of baseline, up to {clock(plan.time)}."
+    )
+    yield f"  contact loss d      {part('contact_loss', str(plan.contact_loss))}"
+    yield "  its percentile      " + part(
+        "percentile", f"{number(plan.percentile, 0)}, among {plan.patches} other patches"
+    )
+    yield f"  left behind         {behind}"
+    yield (
+        f"  d_rs fragility      {number(plan.d_rs['fragility'])} (0.5: "
+        "removed and spared are alike)"
+    )
+    yield f"  d_rs node strength  {part('biomarkers', number(plan.d_rs.get('node_strength')))}"
+    yield (
+        f"  outliers removed    {part('biomarkers', number(plan.outliers_removed))} (share of the "
+        "top tenth)"
+    )
+    measured = (
+        f"resection ratio {number(ripples.resection_ratio)}, spatial {number(ripples.spatial, 1)}, "
+        f"temporal A {number(ripples.temporal_a)}, B {number(ripples.temporal_b)}"
+    )
+    yield (
+        "  fast ripples        "
+        f"{part('fast_ripples', measured if ripples.resection_ratio is not None else 'n/a')}"
+    )
+    for text in (*ripples.notes, *(caution.text for caution in plan.cautions)):
+        yield f"  caution: {printable(text)}"
+    yield "  This describes the plan. It neither recommends a resection nor predicts an outcome."

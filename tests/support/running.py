@@ -1,0 +1,111 @@
+"""Real processes, and waiting on conditions."""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from stream_fragility import Subscriber
+from stream_fragility.wire import requests
+
+COMMAND = [sys.executable, "-m", "stream_fragility"]
+ANY_PORTS = ["--publish", "tcp://127.0.0.1:*", "--control", "tcp://127.0.0.1:*"]
+PATIENCE = 60
+
+
+def until(condition, describe=lambda: "", timeout=PATIENCE):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting. {describe()}"
+        time.sleep(0.01)
+    return value
+
+
+def cli(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def results(folder):
+    """summary.json and fragility.npz."""
+    with np.load(Path(folder) / "fragility.npz") as arrays:
+        return json.loads((Path(folder) / "summary.json").read_text()), dict(arrays)
+
+
+class Process:
+    def __init__(self, *arguments, command=COMMAND, **options):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name) / "output"
+        with self._log.open("wb") as log:
+            self.popen = subprocess.Popen(
+                [*command, *map(str, arguments)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                **options,
+            )
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    def expect(self, pattern):
+        def found():
+            ended = self.popen.poll() is not None
+            match = re.search(pattern, self.output)
+            assert match or not ended, f"ended without {pattern!r}:\n{self.output}"
+            return match
+
+        return until(found, lambda: self.output)
+
+    def wait(self):
+        return self.popen.wait(PATIENCE)
+
+    def stop(self, number=signal.SIGINT):
+        self.popen.send_signal(number)
+        return self.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.popen.kill()
+        self.popen.wait()
+        self._folder.cleanup()
+
+
+class Service(Process):
+    """`demo`, `replay` or `monitor`, on free ports unless the arguments name some."""
+
+    def __init__(self, command, *arguments, **options):
+        super().__init__(command, *ANY_PORTS, *arguments, **options)
+        self.publish, self.control = self.expect(r"on (\S+), control on (\S+)\.\n").groups()
+
+    def subscriber(self, topics=("fragility", "effect", "status", "event"), key=None):
+        return Subscriber(self.publish, topics, key)
+
+    def ask(self, request, key=None):
+        return requests.send(request, self.control, key, timeout=10)
+
+
+def receive(subscriber, wanted, seen=None):
+    """The next message for which `wanted` is true. Those up to it are added to `seen`."""
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:
+        if (message := subscriber.receive(0.5)) is not None:
+            if seen is not None:
+                seen.append(message)
+            if wanted(message):
+                return message
+    raise AssertionError("the message never came")
+
+
+def on(topic, condition=lambda message: True):
+    return lambda message: message.topic == topic and condition(message)
