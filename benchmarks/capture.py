@@ -34,6 +34,6 @@ def _colour(name, default):
 
 
 if __name__ == "__main__":
-    with Terminal("demo", "--speed", 2, *ANY_PORTS, size=(160, 50)) as terminal:
+    with Terminal("demo", "--speed", 2, *ANY_PORTS, size=(160, 50), colours=True) as terminal:
         until(lambda: terminal.text.startswith(" POST  0:5") and "[+" in terminal.text)
         picture(terminal.screen).save(common.ROOT / "docs" / "dashboard.png", optimize=True)

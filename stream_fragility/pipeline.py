@@ -97,30 +97,32 @@ class Pipeline:
         return out
 
     def _admit(self, montage: Montage) -> None:
+        """A montage that is refused changes nothing."""
         check_limits(len(montage.channels), montage.sfreq)
-        self._break(montage.start)
-        for warning in self.roster.admit(montage):
-            self._warn(warning)
+        roster = self.roster.copy()
+        warnings = roster.admit(montage)
         rates = (montage.sfreq, *montage.later_rates)
         own, *later = (decimated(rate, self.config.signal.max_rate) for rate in rates)
-        lowest = min(own, self.sfreq or own, *later)
-        if not same_rate(own, lowest) or not same_rate(self.sfreq or lowest, lowest):
-            self.rates_differ = True
-            self._warn(
-                f"The rates differ ({max(own, self.sfreq or own):g} and {lowest:g} Hz), so all "
-                f"signal is compared at {lowest:g} Hz."
-            )
+        lowest, highest = min(own, self.sfreq or own, *later), max(own, self.sfreq or own)
         self._cutter = StepCutter(
             self.config,
-            self.roster,
+            roster,
             montage.sfreq,
             own if same_rate(own, lowest) else lowest,
             slots=self.config.window.steps + self._batch,
             number=self._cutter.number if self._cutter else 0,
         )
-        self._cutter.restart(self.time)
-        self.montage, self.sfreq, self._faults = montage, self._cutter.sfreq, None
-        self._out = None
+        self._break(montage.start)
+        self.roster, self.montage, self.sfreq = roster, montage, self._cutter.sfreq
+        self._faults = self._out = None
+        if not same_rate(lowest, highest):
+            self.rates_differ = True
+            warnings.append(
+                f"The rates differ ({highest:g} and {lowest:g} Hz), so all signal is compared at "
+                f"{lowest:g} Hz."
+            )
+        for warning in warnings:
+            self._warn(warning)
 
     def _break(self, seconds: float) -> None:
         self._run_start, self._run_samples = self.time + seconds, 0

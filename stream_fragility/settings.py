@@ -52,7 +52,9 @@ def _as_toml(text: str) -> str:
     """Mend what has only one reading: a title line, curly quotes, `1,5`, `TRUE`, a bare word."""
     lines = text.translate(_TYPOGRAPHY).split("\n")
     first = next((k for k, line in enumerate(lines) if line.strip()), 0)
-    if not re.search(r"[=\[\]:]", lines[first]):
+    keys = {name.partition(".")[2] for name in FIELDS}
+    looks_set = re.search(r"[=\[\]]", lines[first]) or keys & set(re.findall(r"\w+", lines[first]))
+    if not looks_set and "=" in text:
         lines[first] = ""
     for k, line in enumerate(lines):
         match = _ASSIGNMENT.fullmatch(line)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from . import plugins
 from .config import Config
+from .contacts.names import with_later
 from .contacts.table import ContactTable
 from .errors import InputError
 from .events import Event, Montage
@@ -86,7 +87,10 @@ class _WithTable:
         for event in self._source:
             if isinstance(event, Montage):
                 if not checked:
-                    self._table.check([*(c.name for c in event.channels), *event.later_names])
+                    labels = [channel.name for channel in event.channels]
+                    self._table.check(
+                        with_later(labels, [*dict(event.left_out), *event.later_names])
+                    )
                     checked = True
                 yield self._table.applied(event)
             else:

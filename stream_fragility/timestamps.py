@@ -49,9 +49,7 @@ class GapFinder:
                     if gap := self._gap(settled, self._count - len(held)):
                         stretches.append((clear, gap))
                         clear = 0
-                    self._ranges.clear()
-                    self._cleared = 0
-                    self._remember(np.array([settled]))
+                    self._shift(settled - self._floor())
                 elif not good:
                     break
             held, clear = held[good:], clear + good
@@ -100,8 +98,17 @@ class GapFinder:
                 return 0, float(part.min())
         return 0, float(held.min()) if last else None
 
+    def _floor(self) -> float:
+        return min(low for low, _ in list(self._ranges)[-3:])
+
+    def _shift(self, by: float) -> None:
+        """Follow a lasting jump, keeping what is known of the sender's jitter."""
+        self._origin += by
+        for extremes in self._ranges:
+            extremes[:] = extremes[0] + by, extremes[1] + by
+
     def _gap(self, settled: float, sample: int) -> float:
-        before = min(low for low, _ in list(self._ranges)[-3:])
+        before = self._floor()
         # Some senders stamp their first samples near zero, before their clock is set.
         unset_clock = abs(before + sample / self._sfreq) < 2 and settled - before > 60
         return 0.0 if unset_clock else settled - before

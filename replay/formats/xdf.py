@@ -65,7 +65,7 @@ def _field(stream: Stream, name: str) -> str:
 
 def _unfit(stream: Stream) -> str:
     if not len(stream["time_stamps"]):
-        return "empty"
+        return "empty" if "footer" in stream else "empty, as the file is truncated"
     if _field(stream, "channel_format") == "string" or float(_field(stream, "nominal_srate")) <= 0:
         return "markers"
     if _field(stream, "type").casefold() == "fragility":

@@ -75,19 +75,15 @@ def detect(x: Floats, sfreq: float, band: Band) -> list[Oscillation]:
         for start, stop in _stretches(above[contact], round(JOIN * sfreq)):
             peak = float(np.abs(signal[start:stop]).max())
             around = slice(max(0, start - round(sfreq / band[0])), stop + round(sfreq / band[0]))
+            ringing = any(
+                start - at < RINGING_SECONDS * sfreq and size > 3 * peak for at, size in transients
+            )
             if (
                 SHORTEST * sfreq <= stop - start <= LONGEST * sfreq
-                and not any(
-                    start - at < RINGING_SECONDS * sfreq and size > 3 * peak
-                    for at, size in transients
-                )
+                and not ringing
                 and not widespread[start:stop].any()
                 and _half_waves(signal[around], floor) >= PEAKS
-                and _half_waves(
-                    _unfiltered_ripple(x[contact], around, sfreq / band[0]),
-                    max(peak / 3, floor / 2),
-                )
-                >= PEAKS
+                and _oscillates(x[contact], around, sfreq / band[0], max(peak / 3, floor / 2))
             ):
                 found.append(Oscillation(int(contact), start / sfreq, stop / sfreq))
             else:
@@ -107,10 +103,11 @@ def _half_waves(signal: Floats, height: float) -> int:
     return int(np.count_nonzero(np.diff(signs))) + bool(len(signs))
 
 
-def _unfiltered_ripple(x: Floats, part: slice, period: float) -> Floats:
-    """The signal less its running median, which follows a step or a spike without ringing."""
+def _oscillates(x: Floats, part: slice, period: float, height: float) -> bool:
+    """Whether the unfiltered signal swings too. A running median is taken off it, since that
+    follows a step or a spike without ringing."""
     width = 2 * round(period / 2) + 1
     lead = min(width, part.start)
     wider = detrend(x[part.start - lead : part.stop + width])
-    residue = wider - median_filter(wider, width, mode="nearest")
-    return np.asarray(residue[lead : lead + part.stop - part.start])
+    residue = (wider - median_filter(wider, width, mode="nearest"))[lead:][: part.stop - part.start]
+    return _half_waves(residue, max(height, np.abs(residue).max() / 4)) >= PEAKS

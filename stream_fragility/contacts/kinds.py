@@ -25,7 +25,7 @@ _BY_NAME = {
     "markers": r"(mark(er)?s?|mkr|trig(ger)?s?|stim?|events?(/markers)?|status|sync|photic"
     r"|(sample|packet)?count(er)?|time(stamps?)?|[eb]dfannotations)\d*[+-]?",
     "not brain": r"(s[ap]o2|etco2|co2|osat|pleth|pulse|resp|ergo|thor|abdo|xyz).*"
-    r"|(aux|exg|puls|beat|temp|gsr|bip)\d*\+?|acc[xyz]|pr|hr",
+    r"|(aux|exg|puls|beat|gsr|bip)\d*\+?|acc[xyz]|pr|hr|temp",
 }
 _SCALP_MIDLINE = {"fpz", "fz", "cz", "pz", "oz"}
 _SCALP = re.compile(r"(fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i|a|m)(z|\d|10)")

@@ -52,6 +52,12 @@ def distinct(names: Iterable[str]) -> list[str]:
     return list(seen)
 
 
+def with_later(labels: Sequence[str], later: Iterable[str]) -> list[str]:
+    """The labels, and one spelling of each contact that only later recordings have."""
+    known = set(map(key, labels))
+    return [*labels, *{key(name): name for name in later if key(name) not in known}.values()]
+
+
 class NameIndex:
     """Finds labels from other spellings of them."""
 

@@ -1,6 +1,7 @@
 """Every brain contact of a run, in the order first seen, whatever montages come and go."""
 
 from collections import Counter
+from copy import copy
 
 import numpy as np
 from msgspec.structs import replace
@@ -10,7 +11,7 @@ from ..config import Config
 from ..errors import InputError
 from ..events import Channel, Montage
 from .kinds import not_brain, stray_scalp
-from .names import NameIndex, distinct, key, lead_and_number, short
+from .names import NameIndex, distinct, key, lead_and_number, short, with_later
 
 
 class Roster:
@@ -40,6 +41,11 @@ class Roster:
         self._pairs: list[tuple[int, int]] = []
         self._unfit: dict[str, str] = {}
         self._decided: dict[str, str] = {}  # a person's word: a reason to exclude, or "" to include
+
+    def copy(self) -> "Roster":
+        twin = copy(self)
+        vars(twin).update({name: copy(value) for name, value in vars(self).items()})
+        return twin
 
     def admit(self, montage: Montage) -> list[str]:
         """Take on a montage, matching its channels to known ones. Returns warnings."""
@@ -74,7 +80,7 @@ class Roster:
 
         everything = self._index()
         if first:
-            elsewhere = [*self.names, *labels, *self.left_out, *montage.later_names]
+            elsewhere = with_later([*self.names, *labels], [*self.left_out, *montage.later_names])
             NameIndex(elsewhere).resolve([*self._settings.exclude, *self._settings.keep])
         for name in self._named(self._settings.exclude, everything) - known:
             self._decided[name] = "excluded by the user"

@@ -8,6 +8,7 @@ from ..arrays import Floats, Mask
 from ..contacts.layout import Lead
 from ..effects.figures import MEASURES, Measure
 from ..phases import Phase
+from ..text import clock
 from .board import Board
 
 
@@ -22,6 +23,13 @@ class Heat:
     first: int
     """The first column starts at `first * seconds`."""
     seconds: float
+
+    def ticks(self) -> list[tuple[int, str]]:
+        """A column and its time, every twenty columns up to the newest."""
+        used = max((k + 1 for k, phase in enumerate(self.phases) if phase), default=0)
+        return [
+            (k, clock((self.first + k) * self.seconds)) for k in range(-self.first % 20, used, 20)
+        ]
 
 
 def heat(board: Board, measure: Measure, columns: int) -> Heat:

@@ -17,7 +17,7 @@ def same_rate(first: float, second: float) -> bool:
 
 
 def ratio(sfreq: float, target: float) -> Fraction:
-    """The simplest fraction that takes `sfreq` to `target`, well within the tolerance."""
+    """A small fraction that takes `sfreq` to `target`, well within the tolerance."""
     exact = Fraction(target / sfreq)
-    candidates = (exact.limit_denominator(2**bits) for bits in range(24))
+    candidates = (exact.limit_denominator(2**bits) for bits in range(10, 24))
     return next(c for c in candidates if abs(c - exact) <= exact * SAME_RATE / 10)

@@ -3,10 +3,12 @@
 import json
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from pathlib import Path
 
 import numpy as np
@@ -109,3 +111,26 @@ def receive(subscriber, wanted, seen=None):
 
 def on(topic, condition=lambda message: True):
     return lambda message: message.topic == topic and condition(message)
+
+
+class Sender(Process):
+    def __init__(self, name, **options):
+        command = [sys.executable, str(Path(__file__).with_name("sender.py"))]
+        super().__init__(
+            name, *(f"{key}={value}" for key, value in options.items()), command=command
+        )
+        self.expect("sending")
+
+
+def unique():
+    return f"test-{uuid.uuid4().hex[:8]}"
+
+
+def free_endpoint():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def frames_in(messages):
+    return [message for message in messages if message.topic == "fragility"]

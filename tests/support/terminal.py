@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import re
 import select
 import signal
 import struct
@@ -15,7 +16,8 @@ from running import COMMAND, until
 
 
 class Terminal:
-    def __init__(self, *arguments, size=(80, 24), env=None, cwd=None):
+    def __init__(self, *arguments, size=(80, 24), env=None, cwd=None, colours=False):
+        self._colours = colours
         self.screen = pyte.Screen(*size)
         self._stream = pyte.ByteStream(self.screen)
         self.raw = bytearray()
@@ -42,8 +44,8 @@ class Terminal:
         while select.select([self._master], [], [], 0.02)[0] and len(data) < 2**21:
             data += os.read(self._master, 2**16)
         self.raw += data
-        if emulate:
-            self._stream.feed(data)
+        if emulate:  # colours are most of the work, so they are dropped unless asked for
+            self._stream.feed(data if self._colours else re.sub(rb"\x1b\[[\d;]*m", b"", data))
 
     @property
     def text(self):

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from time import monotonic
 from typing import ClassVar, Literal
 
+from rich.style import Style
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
+from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -32,10 +34,21 @@ MESSAGE_SECONDS = 6.0
 class Picture(Widget):
     """Shows lines that are drawn elsewhere."""
 
-    lines: list[Strip] = []  # noqa: RUF012
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[Strip] = []
+
+    def show(self, lines: list[Strip]) -> None:
+        """Only the lines that changed are sent to the terminal."""
+        old, self.lines = self.lines, lines
+        for y, line in enumerate(lines):
+            if y < len(old) and line == old[y]:
+                lines[y] = old[y]
+            else:
+                self.refresh(Region(0, y, self.size.width, 1))
 
     def render_line(self, y: int) -> Strip:
-        return self.lines[y] if y < len(self.lines) else Strip.blank(self.size.width)
+        return self.lines[y] if y < len(self.lines) else Strip.blank(self.size.width, Style())
 
 
 class Dashboard(App[Leaving]):
@@ -119,8 +132,7 @@ class Dashboard(App[Leaving]):
             look = Look(self._colours(), colour=not os.environ.get("NO_COLOR"))
             width, height = self._picture.size
             lines = draw(self._board, self._choices, look, width, height)
-            self._picture.lines = [Strip(line, width).simplify() for line in lines]
-            self._picture.refresh()
+            self._picture.show([Strip(line, width).simplify() for line in lines])
 
     def _colours(self) -> str:
         return self._palette or (self._board.status.palette if self._board.status else "turbo")

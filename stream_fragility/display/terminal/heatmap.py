@@ -4,14 +4,12 @@ import numpy as np
 from rich.cells import cell_len
 
 from ...effects.figures import Measure
-from ...text import clock
 from ..board import Board
 from ..colours import TOP, levels, top_label
 from ..heat import Heat, bands, heat, pooled
 from .canvas import BOLD, DIM, PHASE_STYLES, Line, Look, fit
 
 CHROME = 3  # the title, the phase bar and the time axis
-TICK_COLUMNS = 20
 
 
 def heatmap(
@@ -95,13 +93,8 @@ def _phase_bar(picture: Heat, look: Look) -> Line:
 
 
 def _time_axis(picture: Heat) -> str:
-    text, width = "", len(picture.phases)
-    for column in range(width):
-        label = f"╵{clock((picture.first + column) * picture.seconds)}"
-        if (
-            picture.first + column >= 0
-            and (picture.first + column) % TICK_COLUMNS == 0
-            and column + len(label) <= width
-        ):
-            text = text.ljust(column) + label
+    text = ""
+    for column, label in picture.ticks():
+        if column + len(label) < len(picture.phases):
+            text = f"{text:<{column}}╵{label}"
     return text

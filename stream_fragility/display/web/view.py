@@ -89,10 +89,6 @@ def page_view(board: Board, measure: Measure) -> dict[str, Any]:
             "levels": levels(pooled(picture.values, members) / TOP[measure]).tolist(),
             "phases": picture.phases,
             "counted": picture.counted.tolist(),
-            "ticks": [
-                (k, clock((picture.first + k) * picture.seconds))
-                for k in range(COLUMNS)
-                if picture.first + k >= 0 and (picture.first + k) % 20 == 0
-            ],
+            "ticks": picture.ticks(),
         }
     return view

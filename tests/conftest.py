@@ -1,0 +1,43 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from loopback import keep_lsl_on_loopback
+
+_scratch = tempfile.TemporaryDirectory()
+keep_lsl_on_loopback(_scratch.name)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_unconfigure():
+    _scratch.cleanup()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    from stream_fragility.model.fitter import blas
+
+    with blas().limit(limits=1):
+        yield
+
+
+@pytest.fixture(scope="session")
+def public():
+    """The folder of public recordings and expected values."""
+    if not os.environ.get("STREAM_FRAGILITY_TEST_DATA"):
+        pytest.skip("STREAM_FRAGILITY_TEST_DATA is unset; see docs/development.md")
+    return Path(os.environ["STREAM_FRAGILITY_TEST_DATA"])
+
+
+@pytest.fixture
+def browser():
+    from browser import chromium
+
+    driver = chromium()
+    if driver is None:
+        pytest.skip("chromium and chromedriver are not on the path")
+    yield driver
+    driver.quit()

@@ -1,0 +1,141 @@
+"""Layout and staleness, on the messages of a real run and with a clock that the test turns."""
+
+from dataclasses import dataclass
+
+import msgspec
+import numpy as np
+import pytest
+from rich.cells import cell_len
+from running import Service, on, receive
+
+from stream_fragility.display.board import Board
+from stream_fragility.display.terminal.canvas import Look
+from stream_fragility.display.terminal.screen import Choices, draw
+from stream_fragility.effects.figures import Caution
+from stream_fragility.wire.messages import Contact
+
+replace = msgspec.structs.replace
+
+
+@dataclass
+class Clock:
+    now: float = 0.0
+
+    def __call__(self):
+        return self.now
+
+
+@pytest.fixture(scope="module")
+def real():
+    """A frame, an effect and a status from the post phase."""
+    with (
+        Service("replay", "sim:complete,pre=12,post=3000", "--speed", 10) as service,
+        service.subscriber() as subscriber,
+    ):
+        effect = receive(
+            subscriber, on("effect", lambda m: m.phase == "post" and m.effects["same_contacts"].ci)
+        )
+        return (
+            receive(subscriber, on("fragility")),
+            effect,
+            replace(receive(subscriber, on("status")), speed=1),
+        )
+
+
+def board_of(messages, clock=None):
+    board = Board(clock or Clock())
+    for message in messages:
+        board.take(message)
+    return board
+
+
+def shown(board, size=(80, 24), **choices):
+    lines = draw(board, Choices(**choices), Look(), *size)
+    return ["".join(segment.text for segment in line) for line in lines]
+
+
+def frames(frame, values, start, stop, **changes):
+    fields = {measure: list(values) for measure in ("product", "column", "row")}
+    return [
+        replace(frame, time=time, **fields, **changes) for time in np.arange(start, stop, 0.125)
+    ]
+
+
+@pytest.mark.parametrize("size", [(80, 24), (200, 60), (140, 36), (30, 8), (1, 1)])
+@pytest.mark.parametrize("contacts", [2, 20, 256, 512])
+def test_it_fits_and_the_most_fragile_contact_is_in_sight(real, contacts, size):
+    frame, effect, status = real
+    names = [f"G{k + 1}" for k in range(contacts)]
+    status = replace(
+        status, contacts=[Contact(name, False, False, None) for name in names], excluded={}
+    )
+    board = board_of(
+        [status, effect, *frames(frame, np.linspace(0, 0.5, contacts), 0.25, 3, channels=names)]
+    )
+    for choices in ({}, {"maps_only": True}, {"scroll": 1000}):
+        lines = shown(board, size, **choices)
+        assert [cell_len(line) for line in lines] == [size[0]] * size[1]
+        assert size[0] < 80 or f"{names[-1]} 0.50" in "".join(lines)
+
+
+def test_gaps_rejected_windows_phases_and_contacts_that_are_out_are_drawn_as_such(real):
+    frame, _, status = real
+    sound, half = [0.2] * 64, [None] * 32 + [0.2] * 32
+    history = [
+        *frames(frame, sound, 0.125, 2.1, phase="pre"),
+        *frames(frame, sound, 4.125, 5.1, phase="pre"),
+        *frames(frame, [None] * 64, 5.125, 6.1, phase="pre", rejected="burst"),
+        *frames(frame, half, 6.125, 9.1, phase="post"),
+    ]
+    lines = shown(board_of([status, *history]))
+    assert lines[3].startswith("G1  ▀▀▀▀····▀▀░░│××××× ")
+    assert any(line.startswith("    pre       ~~post") for line in lines)
+
+
+def test_stale_within_a_second_and_then_no_number_is_shown(real):
+    clock = Clock()
+    board = board_of(real, clock)
+    figure = str(real[1].effects["same_contacts"])
+    assert figure in "".join(shown(board))
+    clock.now = 0.75
+    text = "".join(shown(board))
+    assert ("S T A L E" in text, figure in text) == (True, False)
+
+
+def test_an_effect_that_has_stopped_coming_or_is_of_another_stage_is_not_shown(real):
+    frame, _, status = real
+    clock = Clock()
+    board = board_of(real, clock)
+    board.take(replace(status, phase="resection", stage=2))
+    assert board.effect() is None
+    clock.now = 5
+    for message in (status, frame):
+        board.take(message)
+    assert (board.halt(), board.effect()) == (None, None)
+
+
+def test_no_caution_goes_unseen_on_a_small_screen(real):
+    frame, effect, status = real
+    codes = ["too_little_data", "gain_disagrees", "within_drift", "few_contacts"]
+    text = " ".join(
+        shown(
+            board_of(
+                [
+                    frame,
+                    status,
+                    replace(effect, cautions=[Caution(code, "long " * 20) for code in codes]),
+                ]
+            )
+        )
+    )
+    assert all(code.replace("_", " ") in text for code in codes)
+
+
+def test_the_ranking_holds_still_among_equals_and_follows_a_real_change():
+    board, rng, values = Board(), np.random.default_rng(0), np.full(10, 0.3)
+    first = board.ranking("product", values, 3)
+    assert all(
+        board.ranking("product", values + rng.uniform(0, 0.004, 10), 3) == first for _ in range(20)
+    )
+    values[7] = 0.35
+    assert board.ranking("product", values, 3)[0] == 7

@@ -1,0 +1,167 @@
+"""The real app in a real pseudo-terminal, against a real service."""
+
+import os
+import re
+import signal
+
+import psutil
+import pytest
+from running import ANY_PORTS, Sender, Service, free_endpoint, on, receive, results, unique, until
+from signals import AWKWARD, ecog, write_brainvision
+from terminal import Terminal
+
+from stream_fragility import Subscriber
+from stream_fragility.text import printable
+
+SIZES = [(80, 24), (200, 60)]
+LONG = "sim:complete,pre=3000"
+ESCAPE, ENTER, DOWN, PAGE_DOWN = "\x1b", "\r", "\x1b[B", "\x1b[6~"
+
+
+@pytest.mark.parametrize("size", SIZES, ids=str)
+def test_a_case_driven_by_keys(tmp_path, size):
+    with Terminal(
+        "replay",
+        LONG,
+        "--speed",
+        4,
+        "--biomarkers",
+        "beta_power",
+        "--out",
+        tmp_path,
+        *ANY_PORTS,
+        size=size,
+    ) as terminal:
+
+        def press(keys, *shown, without=()):
+            terminal.press(keys)
+            return terminal.shows(*shown, without=without)
+
+        text = terminal.shows(" PRE ", "▀▀▀▀▀▀▀▀", "Product", "q quit", "simulation 4×", "╵0:10")
+        assert set(re.findall(r"(G\d+) +0\.\d\d", text)[:6]) == {
+            "G19",
+            "G20",
+            "G21",
+            "G27",
+            "G28",
+            "G29",
+        }
+        assert ("now (5 s)" in text) == (size[0] == 200)
+        press("c", "Column")
+        press("r", "Row")
+        press("p" + DOWN, "Product", " 1-", "of 64")
+        press(PAGE_DOWN * 9, "-64 of 64", "G64")
+        press(ESCAPE, without=["of 64"])
+        press("?", "weigh a planned resection")
+        press(ESCAPE, without=["Esc closes"])
+        press("b", "beta power", "Highest", "now (1 min)")
+        press("p ", "PAUSED")
+        press(" ", without=["PAUSED"])
+        press("+", "simulation 8×")
+        press("x", "Exclude which contacts?")
+        press(f"g19-21,g99{ENTER}", "There is no contact g99")
+        press("x", "Exclude which contacts?")
+        press(f"g19-21{ENTER}", "3 out")
+        press("i", "Include which contacts?")
+        press(f"g21{ENTER}", "2 out")
+        press("w", "Weigh the removal")
+        press(f"g27-29{ENTER}", "Plan: remove G27, G28, G29", "d_rs fragility")
+        press(ESCAPE, without=["Esc closes"])
+        press("3", "Mark the phase post?")
+        press("n", " PRE ", without=["Mark the phase"])
+        press("2", "Mark the phase resection?")
+        press("y", " RESECTION ", "provisional")
+        press("3", "Mark the phase post?")
+        press("c", " POST ", "post 1", "published", "contact loss", "fell +")
+        until(lambda: re.search(r"same contacts +[+-]\d\.\d\d \[", terminal.text))
+        press("g", "before", "change", "×")
+        press("d", "baseline_drift", "excluded by the user: G19, G20")
+        press(ESCAPE, without=["Esc closes"])
+        press("q", "Quit?")
+        terminal.press("y")
+        assert (terminal.wait(), terminal.restored) == (0, True)
+        assert b"Results are in" in terminal.raw
+    assert [mark["phase"] for mark in results(tmp_path)[0]["phases"]] == ["pre", "post"]
+
+
+def test_it_turns_stale_and_recovers_and_a_late_one_gets_the_history():
+    endpoint = free_endpoint()
+    with Terminal("dashboard", "--connect", endpoint) as early:
+        early.shows("NO SERVICE")
+        with Service("replay", LONG, "--speed", 8, "--publish", endpoint) as service:
+            early.shows("╵0:20", "0.3", without=["STALE"])
+            service.popen.send_signal(signal.SIGSTOP)
+            assert not re.search(r"G\d+ +0\.\d\d", early.shows("S T A L E"))
+            service.popen.send_signal(signal.SIGCONT)
+            early.press(" ")
+            early.shows("PAUSED")
+            with Terminal("dashboard", "--connect", endpoint, size=(200, 60)) as late:
+                late.shows("PAUSED", "G1  " + "▀" * 40, "~~pre")
+        early.shows("S T A L E")
+        with Service("replay", "sim:miss,pre=0,resection=3000", "--publish", endpoint):
+            early.shows(" RESECTION ", without=["STALE", "WAITING"])
+
+
+@pytest.mark.parametrize("size", SIZES, ids=str)
+def test_labels_stay_text(tmp_path, size):
+    path = write_brainvision(tmp_path / "a.vhdr", ecog(8, 3), AWKWARD)
+    with Terminal("replay", path, "--speed", 4, *ANY_PORTS, size=size) as terminal:
+        terminal.shows("ENDED", *map(printable, AWKWARD))
+        terminal.press("q")
+        assert terminal.wait() == 0
+        assert b"\x1b[31mR1" not in terminal.raw
+
+
+@pytest.mark.parametrize(
+    ("env", "drawn"), [({"COLORTERM": ""}, "▀▀▀▀"), ({"NO_COLOR": "1"}, "▂")], ids=["256", "none"]
+)
+def test_with_fewer_colours(env, drawn):
+    with Terminal("demo", "--speed", 8, *ANY_PORTS, env=env, colours=True) as terminal:
+        terminal.shows(drawn, "╵0:10")
+        colours = {cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}
+        if "NO_COLOR" in env:
+            assert re.search("[▄▅▆]{5}", terminal.text)
+            assert all(c == "default" or c[:2] == c[2:4] == c[4:] for c in colours)
+        else:
+            assert b"38;2;" not in terminal.raw
+            assert len(colours) > 8
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "sigterm"])
+def test_a_stop_restores_the_terminal_and_writes_the_results(tmp_path, how):
+    with Terminal("demo", "--speed", 2, "--out", tmp_path, *ANY_PORTS) as terminal:
+        terminal.shows("G1  ▀▀▀▀▀▀▀▀▀▀")
+        terminal.press("\x03") if how == "ctrl-c" else terminal.popen.terminate()
+        assert (terminal.wait(), terminal.restored) == (0, True)
+    assert results(tmp_path)[0]["seconds"] > 3
+
+
+@pytest.mark.parametrize("how", ["closed", "killed", "hung up"])
+def test_losing_the_dashboard_never_stops_a_live_service(tmp_path, how):
+    name, endpoint = unique(), free_endpoint()
+    arguments = ("monitor", "--stream", name, *ANY_PORTS, "--publish", endpoint)
+    with (
+        Sender(name),
+        Terminal(*arguments, cwd=tmp_path) as terminal,
+        Subscriber(endpoint) as subscriber,
+    ):
+        terminal.shows("● REC", "live, lag")
+        (dashboard,) = psutil.Process(terminal.popen.pid).children()
+        if how == "closed":
+            terminal.press("q")
+            terminal.shows("stop the service", "close the dashboard only")
+            terminal.press("d")
+        elif how == "killed":
+            dashboard.kill()
+        else:
+            terminal.hang_up()
+            os.killpg(terminal.popen.pid, signal.SIGHUP)
+        until(lambda: (how != "hung up" and terminal.read()) or not dashboard.is_running())
+        now = [*iter(lambda: subscriber.receive(0), None)][-1].time
+        receive(subscriber, on("fragility", lambda m: m.time > now + 1))
+        if how != "hung up":
+            terminal.shows("the service goes on")
+            assert terminal.restored
+        terminal.popen.terminate()
+        terminal.popen.wait(60)
+    assert results(next((tmp_path / "runs").iterdir()))[0]["seconds"] > now + 1

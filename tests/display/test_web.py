@@ -1,0 +1,76 @@
+import http.client
+import re
+import signal
+
+from running import Process, Service, free_endpoint, until
+from signals import AWKWARD, ecog, write_brainvision
+
+from stream_fragility.text import printable
+from stream_fragility.wire import requests
+
+COLOURS = """const canvas = document.querySelector(arguments[0]);
+const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+return new Set(new Uint32Array(pixels.buffer)).size;"""
+
+
+def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
+    def text():
+        return browser.execute_script("return document.body.innerText")
+
+    def state(stale, word=""):
+        until(
+            lambda: (
+                browser.execute_script("return document.body.classList.contains('stale')") == stale
+                and word in text()
+            ),
+            text,
+        )
+
+    endpoint, path = free_endpoint(), write_brainvision(tmp_path / "a.vhdr", ecog(8, 300), AWKWARD)
+    with Process("web", "--connect", endpoint, "--port", 0) as web:
+        address = web.expect(r"http\S+")[0]
+        browser.get(address)
+        state(True, "NO SERVICE")
+        with Service(
+            "replay", path, "--mark", "post@12", "--speed", 4, "--publish", endpoint
+        ) as service:
+            state(False, "POST")
+            until(lambda: re.search(r"same contacts\s+[+-]\d\.\d\d \[", text()), text)
+            assert (
+                min(browser.execute_script(COLOURS, canvas) for canvas in ("#heat", "#maps canvas"))
+                > 8
+            )
+            service.ask(requests.Exclude(AWKWARD[:4]))
+            until(lambda: all(printable(name) in text() for name in AWKWARD), text)
+            assert browser.get_log("browser") == []
+            loaded = browser.execute_script(
+                "return performance.getEntriesByType('resource').map(e => e.name)"
+            )
+            assert all(name.startswith(address) for name in loaded)
+
+            service.popen.send_signal(signal.SIGSTOP)
+            state(True, "STALE")
+            assert "same contacts" not in text()
+            service.popen.send_signal(signal.SIGCONT)
+            state(False, "same contacts")
+            web.popen.send_signal(signal.SIGSTOP)
+            state(True, "lost its server")
+
+
+def test_the_server_is_read_only_and_answers_only_to_loopback_names():
+    with Process("web", "--connect", free_endpoint(), "--port", 0) as web:
+        port = int(web.expect(r":(\d+)/")[1])
+
+        def status(method, path, **headers):
+            connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+            connection.request(method, path, headers=headers)
+            code = connection.getresponse().status
+            connection.close()
+            return code
+
+        assert [status("GET", "/view"), status("POST", "/view"), status("GET", "/server.py")] == [
+            200,
+            405,
+            404,
+        ]
+        assert status("GET", "/view", Host="other.example") == 403

@@ -1,0 +1,231 @@
+import csv
+import json
+import shutil
+
+import pytest
+from running import cli, results
+from signals import analysed, ecog, labels, samples_of, write_edf
+
+from stream_fragility import InputError, open_source
+
+
+def add(root, subject, session, names=None, rows=None, events="", extra=""):
+    """A recording whose channels.tsv is in another order than its signal."""
+    folder = root / f"sub-{subject}" / f"ses-{session}" / "ieeg"
+    folder.mkdir(parents=True, exist_ok=True)
+    stem, names = f"sub-{subject}_ses-{session}_task-x{extra}", names or labels(6)
+    lines = [f"{name}\t{(rows or {}).get(name, 'ECOG|good|n/a')}" for name in reversed(names)]
+    (folder / f"{stem}_channels.tsv").write_text(
+        "\n".join(["name|type|status|description", *lines]).replace("|", "\t")
+    )
+    if events:
+        (folder / f"{stem}_events.tsv").write_text(
+            f"onset\tduration\ttrial_type\telectrodes_involved\n{events}"
+        )
+    (root / "task-x_ieeg.json").write_text('{"PowerLineFrequency": 50}')
+    return write_edf(
+        folder / f"{stem}_ieeg.edf", ecog(len(names), 4, seed=len(session)), names=names
+    )
+
+
+def chosen(root, **selection):
+    return [
+        line.split(": ")[0] + " " + line.split("_ses-")[1].split("_")[0]
+        for line in open_source(root, **selection).about.chosen
+    ]
+
+
+def test_the_toronto_layout(tmp_path):
+    add(tmp_path, "E1", "postresection", labels(3))
+    add(tmp_path, "E1", "intraresection", labels(5))
+    add(
+        tmp_path,
+        "E1",
+        "preresection",
+        rows={"G5": "ECOG|good|resected", "G6": "ECG|good|n/a", "G1": "ECOG|bad|n/a"},
+    )
+    assert chosen(tmp_path, subject="sub-e1") == [
+        "pre preresection",
+        "post 1 intraresection",
+        "post 2 postresection",
+    ]
+    summary = analysed(tmp_path)
+    assert [stage.common for stage in summary.stages] == [4, 2]
+    assert summary.settings["signal"]["line_frequency"] == 50
+    assert summary.dropouts["G1"].keys() == {"marked bad in the sidecar"}
+    assert [c.name for c in samples_of_first(tmp_path) if c.resected] == ["G5"]
+    assert "grid_may_have_moved" not in {caution.code for caution in summary.cautions}
+
+
+def samples_of_first(root, **selection):
+    return next(iter(open_source(root, **selection))).channels
+
+
+def test_several_fitting_recordings_are_listed_and_can_be_chosen(tmp_path):
+    for session in ("1A", "1B", "2APART1", "2APART2", "10A"):
+        add(tmp_path, "01", f"SITUATION{session}")
+    with pytest.raises(InputError, match=r"SITUATION1A or SITUATION1B. Choose with --session"):
+        open_source(tmp_path)
+    assert chosen(tmp_path, sessions=("1b",)) == [
+        "pre SITUATION1B", "post 1 SITUATION2APART1", "post 1 SITUATION2APART2", "post 2 SITUATION10A"
+    ]  # fmt: skip
+    assert chosen(tmp_path, sessions=("1A,10A",)) == ["pre SITUATION1A", "post 1 SITUATION10A"]
+    assert "grid_may_have_moved" in {
+        caution.code for caution in analysed(tmp_path, sessions=("1A",)).cautions
+    }
+    with pytest.raises(InputError, match=r"no subject 02. Did you mean 01"):
+        open_source(tmp_path, subject="02")
+
+
+def test_a_recording_after_the_resection_never_passes_for_the_baseline(tmp_path):
+    add(tmp_path, "01", "SITUATION2A")
+    with pytest.raises(InputError, match="no recording from before"):
+        open_source(tmp_path)
+
+
+def test_a_file_inside_a_bids_folder_picks_up_its_sidecars(tmp_path):
+    events = "2\t0.5\tartefact\tG2\n3.5\t0.1\tartefact\tall\n0\t4\tgood data segment\tall\n"
+    path = add(tmp_path, "01", "pre", events=events)
+    (path.parent / "sub-01_ses-pre_space-x_electrodes.tsv").write_text(
+        "name\tx\ty\tz\ttype\nG1\t1\t0\t0\tother\nG2\t2\t0\t0\tother\n"
+    )
+    (path.parent / "sub-01_ses-pre_space-x_coordsystem.json").write_text(
+        '{"iEEGCoordinateUnits": "cm"}'
+    )
+    summary = analysed(path)
+    assert summary.dropouts == {"G2": {"marked as artefact": 0.625}}
+    assert summary.windows["artefact"] == 2
+    assert samples_of(open_source(path))[0].channels[1].position == (20, 0, 0)
+
+
+def test_a_sidecar_that_disagrees_is_reported(tmp_path):
+    path = add(tmp_path, "01", "pre")
+    table = next(path.parent.glob("*channels.tsv"))
+    table.write_text(table.read_text().replace("G6", "H9"))
+    assert [w[:26] for w in analysed(path).warnings[:2]] == [
+        "channels.tsv has no row fo",
+        "channels.tsv lists H9, whi",
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_resaved_sidecars_read_alike(tmp_path, encoding):
+    path = add(
+        tmp_path, "01", "pre", rows={"G1": "ECOG|bad|défaut"}, events="2.5\t0.5\tartefact\tG2\n"
+    )
+    expected = analysed(path)
+    for sidecar in (*tmp_path.rglob("*.tsv"), *tmp_path.rglob("*.json")):
+        text = sidecar.read_text().replace("\t", ";").replace(".", ",").replace("\n", "\r\n")
+        sidecar.write_bytes(text.encode(encoding))
+    assert analysed(path) == expected
+
+
+def test_every_subject_is_analysed_and_one_failure_costs_no_other(tmp_path):
+    for subject in ("01", "02", "03"):
+        add(tmp_path / "root", subject, "SITUATION1A")
+        last = add(tmp_path / "root", subject, "SITUATION2A")
+        if subject == "02":
+            last.unlink()
+            last.symlink_to("../../../.git/annex/objects/x")
+    done = cli("analyze", tmp_path / "root", "--out", tmp_path / "out")
+    assert (done.returncode, done.stderr) == (1, "")
+    rows = list(
+        csv.DictReader((tmp_path / "out/subjects.tsv").read_text().splitlines(), delimiter="\t")
+    )
+    assert [row["status"] for row in rows] == ["done", "failed", "done"]
+    assert "git-annex" in rows[1]["error"]
+    assert "git-annex" in done.stdout
+    expected = results(tmp_path / "out/sub-03")[0]["effects"]["same_contacts"]["d"]
+    assert float(rows[2]["same_contacts"]) == pytest.approx(expected, abs=1e-5)
+
+
+def with_signal(public, name, root):
+    """A copy of real sidecars, with generated signal under them."""
+    shutil.copytree(public / "bids" / name, root, copy_function=shutil.copyfile)
+    for folder in (root, *root.rglob("*")):
+        folder.chmod(0o700)
+    for description in root.rglob("*_ieeg.json"):
+        sfreq = round(json.loads(description.read_text())["SamplingFrequency"])
+        names = [
+            row["name"]
+            for row in table(
+                description.with_name(description.name.replace("ieeg.json", "channels.tsv"))
+            )
+        ]
+        write_edf(description.with_suffix(".edf"), ecog(len(names), 3, sfreq), sfreq, names)
+    return root
+
+
+def table(path):
+    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines(), delimiter="\t"))
+
+
+@pytest.mark.parametrize("subject", ["RESP0280", "RESP0356"])
+def test_utrecht(public, tmp_path, subject):
+    root = with_signal(public, "utrecht_sidecars", tmp_path / "root")
+    channels, electrodes = (
+        table(next(root.glob(f"sub-{subject}/*1A/ieeg/*{kind}.tsv")))
+        for kind in ("channels", "electrodes")
+    )
+    selection = {"subject": subject, "sessions": ("1A",)}
+    summary, first = analysed(root, **selection), samples_of_first(root, **selection)
+    usable = [
+        name
+        for name, value in zip(summary.channels, summary.baseline["product"].values, strict=True)
+        if value is not None
+    ]
+    events = table(next(root.glob(f"sub-{subject}/*1A/ieeg/*events.tsv")))
+    spoilt = {
+        e["electrodes_involved"]
+        for e in events
+        if e["trial_type"] == "artefact" and float(e["onset"]) < 2
+    }
+    good = [row["name"] for row in channels if (row["type"], row["status"]) == ("ECOG", "good")]
+    assert usable == [name for name in good if name not in spoilt]
+    assert (
+        [c.name for c in first if c.resected]
+        == [row["name"] for row in electrodes if row["resected"] == "yes"]
+        != []
+    )
+    assert not any(channel.position for channel in first)
+    assert (len(summary.stages), summary.settings["signal"]["line_frequency"]) == (2, 50)
+
+
+@pytest.mark.parametrize("subject", ["01", "02", "03"])
+def test_zurich(public, tmp_path, subject):
+    root = with_signal(public, "zurich_sidecars", tmp_path / "root")
+    before, after = (
+        {tuple(map(int, row["name"].split("-"))) for row in table(path)}
+        for path in sorted(root.glob(f"sub-{subject}/*/ieeg/*channels.tsv"))
+    )
+    summary = analysed(root, subject=subject)
+    assert summary.stages[0].common == len(before & after) * (len(before & after) > 1)
+    assert summary.effects["published"].d is not None
+
+
+def test_penn(public, tmp_path):
+    root = with_signal(public, "hup_sidecars", tmp_path / "root")
+    with pytest.raises(InputError, match="5 recordings fit"):
+        open_source(root)
+    first = samples_of_first(root, sessions=("task-interictal,run-02",))
+    rows = table(next(root.rglob("*interictal*02_channels.tsv")))
+    assert [(c.onset_zone, c.resected, bool(c.bad)) for c in first] == [
+        (
+            "soz" in row["status_description"],
+            "resect" in row["status_description"],
+            row["status"] == "bad",
+        )
+        for row in rows
+    ]
+    assert (
+        analysed(root, sessions=("task-interictal,run-02",)).baseline["product"].onset_zone_auc
+        is not None
+    )
+
+
+def test_a_two_channel_bipolar_strip(tmp_path):
+    add(tmp_path, "01", "SITUATION1A", ["01-02", "02-03"])
+    add(tmp_path, "01", "SITUATION2A", ["1-2", "2-3"])
+    (stage,) = analysed(tmp_path).stages
+    assert (stage.common, stage.channels) == (2, ["01-02", "02-03"])
+    assert "few_contacts" in {caution.code for caution in stage.cautions}

@@ -1,0 +1,100 @@
+"""Generated signal, files that hold it, and ways to run it."""
+
+import edfio
+import numpy as np
+import pybv
+from scipy.signal import lfilter
+
+from stream_fragility import Config, Pipeline, open_source
+from stream_fragility.assessment import Assessor
+from stream_fragility.effects.refit import never
+from stream_fragility.events import Channel, Chunk, Montage
+from stream_fragility.offline import catch_up
+from stream_fragility.results.conclude import conclude
+from stream_fragility.session import Session
+
+AWKWARD = ["G1[/x]", "<b>", "=A1", "X'1", "側頭葉1", "\x1b[31mR1", "[bold]B1", "a,b"]
+PT1_BAD = ["G5", "G6", "RQ1-2"]
+PT1_ZONE = ["ATT1-2", "AD1-4", "PD1-4"]
+
+
+def ecog(contacts=8, seconds=4.0, sfreq=1000.0, seed=0):
+    """(contacts, samples) in microvolts: red noise that neighbours share."""
+    rng = np.random.default_rng(seed)
+    noise = rng.standard_normal((contacts, round(seconds * sfreq)))
+    poles = np.linspace(0.9, 0.97, contacts)
+    sources = np.array(
+        [lfilter([1], [1, -pole], row) for pole, row in zip(poles, noise, strict=True)]
+    )
+    return 10 * (sources + 0.3 * np.roll(sources, 1, axis=0))
+
+
+def labels(count, lead="G"):
+    return [f"{lead}{k}" for k in range(1, count + 1)]
+
+
+def montage(names, sfreq=1000.0):
+    return Montage(tuple(map(Channel, labels(names) if isinstance(names, int) else names)), sfreq)
+
+
+def events_of(data, sfreq=1000.0, names=None):
+    return [montage(names or len(data), sfreq), Chunk(data.T)]
+
+
+def frames_of(events, **sections):
+    pipeline = Pipeline(Config().updated(sections))
+    return [frame for event in events for frame in pipeline.feed(event)]
+
+
+def products(frames):
+    return np.array([frame.product for frame in frames])
+
+
+def session_of(events, config):
+    session, assessor = Session(config), Assessor(config, 1)
+    catch_up(events, session, assessor, lambda frames: None)
+    return session, assessor
+
+
+def outcome_of(events, **sections):
+    return conclude(*session_of(events, Config().updated(sections)), "test", None, never)
+
+
+def analysed(*inputs, settings=None, **selection):
+    """The summary of inputs opened as the commands open them."""
+    source = open_source(*inputs, config=Config().updated(settings or {}), **selection)
+    config = Config().updated(source.about.settings).updated(settings or {})
+    return conclude(*session_of(source, config), "test", None, never).summary
+
+
+def samples_of(source):
+    """The first montage, and all samples in microvolts, (channels, samples)."""
+    events = list(source)
+    first = next(event for event in events if isinstance(event, Montage))
+    data = np.concatenate([event.data for event in events if isinstance(event, Chunk)])
+    return first, (data * [channel.microvolts for channel in first.channels]).T
+
+
+def write_edf(path, data, sfreq=1000, names=None, units=None, notes=(), **header):
+    signals = [
+        edfio.EdfSignal(row, sfreq, label=name, physical_dimension=unit)
+        for row, name, unit in zip(
+            data, names or labels(len(data)), units or ["uV"] * len(data), strict=True
+        )
+    ]
+    annotations = [edfio.EdfAnnotation(time, None, text) for time, text in notes]
+    edfio.Edf(signals, annotations=annotations, **header).write(path)
+    return path
+
+
+def write_brainvision(path, data, names=None, **options):
+    """Unlike EDF, it takes any label."""
+    pybv.write_brainvision(
+        data=data * 1e-6,
+        sfreq=1000,
+        ch_names=names or labels(len(data)),
+        fname_base=path.stem,
+        folder_out=path.parent,
+        **options,
+    )
+    return path
