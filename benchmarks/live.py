@@ -5,6 +5,7 @@ Delay runs from the push of a window's last sample to its decoded message, on on
 """
 
 import multiprocessing
+import os
 import shutil
 import sys
 import threading
@@ -23,8 +24,9 @@ from stream_fragility.wire import requests
 SFREQ, PUSH, STEP = 2048, 32, 256
 
 
-def amplifier(name, contacts, head_start, pushed):
+def amplifier(name, contacts, head_start, pushed, lsl_settings):
     """Sends `head_start` seconds at ten times real time, then keeps time. Notes each step's push."""
+    os.environ["LSLAPICFG"] = lsl_settings  # the parent's session, not this import's new one
     import pylsl
 
     forth = ecog(contacts, 6.5, SFREQ).T.astype(np.float32)
@@ -56,6 +58,7 @@ class Run:
     def follow(self, wanted):
         """Until a wanted message. Returns the seconds since `begin`."""
         while True:
+            assert time.monotonic() - self.started < 400, self.service.output
             message = receive(self.subscriber, lambda m: True)
             if message.topic == "fragility":
                 self.steps.append(round(message.time * 8))
@@ -93,7 +96,9 @@ class Run:
 def running(contacts, *arguments, head_start=0):
     name, context = unique(), multiprocessing.get_context("spawn")
     pushed = context.RawArray("d", 8 * 1000)
-    sender = context.Process(target=amplifier, args=(name, contacts, head_start, pushed))
+    sender = context.Process(
+        target=amplifier, args=(name, contacts, head_start, pushed, os.environ["LSLAPICFG"])
+    )
     topics = ("fragility", "status", "effect", "plan")
     with (
         Service("monitor", "--stream", name, "--out", common.SCRATCH / name, *arguments) as service,

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from stream_fragility.arrays import Samples
 from stream_fragility.errors import InputError
 from stream_fragility.events import Artefact, Chunk, Event, Gap, Mark, Montage, Notice
 from stream_fragility.phases import phase_named
 
-PIECE_VALUES = 2**20
-"""Read at a time, so that memory does not grow with the file."""
+PIECE_VALUES = 1_000_000
+"""Read at a time, so that memory does not grow with the file. Rows of a power of two would
+thrash the cache as they are transposed."""
 
 
 @dataclass
@@ -83,4 +86,4 @@ class Recording:
             except (OSError, ValueError, RuntimeError) as error:
                 at = self.time_of(position)
                 raise InputError(f"{self.path} cannot be read past {at:.0f} s: {error}") from None
-            yield Chunk(data)
+            yield Chunk(np.ascontiguousarray(data))

@@ -1,6 +1,6 @@
 """A recorded input taken through a session as fast as the machine allows."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 from .assessment import Assessor
@@ -19,25 +19,31 @@ def catch_up(
     hurry: Hurry = never,
 ) -> None:
     """Feed the events to the session until they end or `stopped` says so."""
-    for event in _read_ahead(iter(events)):
-        frames = session.feed(event)
-        session.take_news()
-        on_frames(frames)
-        for frame in filter(assessor.is_checked, frames):
-            if warning := assessor.instability(frame):
-                session.warn(warning)
-        if sealed := session.timeline.take_sealed():  # settled now, their signal can be let go
-            assessor.seal(sealed)
-            assessor.effects(session.view(), False, hurry)
-            assessor.opinions(session.view(), hurry)
-        if stopped():
-            return
 
+    def instability(frames: list[Frame]) -> str | None:
+        return next(
+            filter(None, map(assessor.instability, filter(assessor.is_checked, frames))), None
+        )
 
-def _read_ahead(events: Iterator[Event]) -> Iterator[Event]:
-    """The next event is read while this one is analysed."""
-    with ThreadPoolExecutor(1, "read") as reader:
-        coming = reader.submit(next, events, None)
+    # While one event is analysed, the next is read and the last one's models are checked.
+    with ThreadPoolExecutor(2, "offline") as helpers:
+        source, frames = iter(events), list[Frame]()
+        coming = helpers.submit(next, source, None)
         while (event := coming.result()) is not None:
-            coming = reader.submit(next, events, None)
-            yield event
+            coming, checked = (
+                helpers.submit(next, source, None),
+                helpers.submit(instability, frames),
+            )
+            frames = session.feed(event)
+            session.take_news()
+            on_frames(frames)
+            if warning := checked.result():
+                session.warn(warning)
+            if sealed := session.timeline.take_sealed():  # settled now, their signal can be let go
+                assessor.seal(sealed)
+                assessor.effects(session.view(), False, hurry)
+                assessor.opinions(session.view(), hurry)
+            if stopped():
+                return
+    if warning := instability(frames):
+        session.warn(warning)

@@ -1,11 +1,12 @@
 """Compile, or load from the cache, every kernel that a run can reach, before its first sample."""
 
+from importlib import import_module
 from importlib.util import cache_from_source
 from pathlib import Path
 
 import numpy as np
 
-from .biomarkers.catalogue import FAMILIES, chosen_measures
+from .biomarkers.catalogue import chosen_measures
 from .biomarkers.spectral import coherence
 from .config import Config
 from .events import Channel, Chunk, Montage
@@ -18,7 +19,8 @@ def warm_up(config: Config) -> None:
     pipeline.feed(Montage(tuple(Channel(f"G{k}") for k in range(1, 4)), sfreq=4000))
     frame = pipeline.feed(Chunk(np.random.default_rng(0).standard_normal((1000, 3))))[0]
     WindowModel(pipeline.config).fit(frame.window(np.arange(3)))  # refits read single precision
-    if set(chosen_measures(config.biomarkers.enabled)) & set(FAMILIES["centrality"]):
+    if chosen_measures(config.biomarkers.enabled):
+        import_module("scipy.signal")
         coherence(np.ones((2, 2, 2), np.complex128))
 
 

@@ -70,8 +70,13 @@ def _advance(
     a: Floats, x: Floats, state: Floats, processes: Floats, weights: Floats, noise: Floats
 ) -> Floats:
     sources = np.empty((len(noise), len(x)))
+    driven = np.empty(len(x))
     for t in range(len(noise)):
-        driven = np.dot(a, x)
+        for i in range(len(x)):
+            driven[i] = 0.0
+        for j in range(len(x)):
+            for i in range(len(x)):
+                driven[i] += a[i, j] * x[j]
         for i in range(len(x)):
             x[i] = total = driven[i] + 0.714 * noise[t, 0, i]
             for p in range(3):

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
-from scipy.signal import butter, detrend, sosfiltfilt
+import scipy
 
 from ..arrays import Floats, Mask
 from ..events import Channel
@@ -16,6 +15,7 @@ RMS_SECONDS = 0.003
 SHORTEST, LONGEST, JOIN = 0.006, 0.25, 0.010  # seconds
 THRESHOLD = 5.0  # standard deviations of the RMS
 PEAKS = 6  # half-waves above three standard deviations of the band
+SWINGS = 5  # of the unfiltered slope, above a quarter of the largest
 RINGING_SECONDS = 0.6  # how long the mains notches ring after a transient
 MAD = 1.4826
 
@@ -60,8 +60,10 @@ class Hfo(Biomarker):
 
 def detect(x: Floats, sfreq: float, band: Band) -> list[Oscillation]:
     """The oscillations in `x` (contacts, samples), in seconds from its start."""
-    passed = sosfiltfilt(butter(4, band, "bandpass", fs=sfreq, output="sos"), x)
-    power = uniform_filter1d(passed**2, max(2, round(RMS_SECONDS * sfreq)))
+    passed = scipy.signal.sosfiltfilt(
+        scipy.signal.butter(4, band, "bandpass", fs=sfreq, output="sos"), x
+    )
+    power = scipy.ndimage.uniform_filter1d(passed**2, max(2, round(RMS_SECONDS * sfreq)))
     rms = np.sqrt(np.maximum(power, 0))
     # Medians, since in so short an epoch the event itself would raise a mean and a deviation.
     usual = np.median(rms, axis=1, keepdims=True)
@@ -83,7 +85,7 @@ def detect(x: Floats, sfreq: float, band: Band) -> list[Oscillation]:
                 and not ringing
                 and not widespread[start:stop].any()
                 and _half_waves(signal[around], floor) >= PEAKS
-                and _oscillates(x[contact], around, sfreq / band[0], max(peak / 3, floor / 2))
+                and _oscillates(x[contact], around, sfreq, band)
             ):
                 found.append(Oscillation(int(contact), start / sfreq, stop / sfreq))
             else:
@@ -103,11 +105,14 @@ def _half_waves(signal: Floats, height: float) -> int:
     return int(np.count_nonzero(np.diff(signs))) + bool(len(signs))
 
 
-def _oscillates(x: Floats, part: slice, period: float, height: float) -> bool:
-    """Whether the unfiltered signal swings too. A running median is taken off it, since that
-    follows a step or a spike without ringing."""
-    width = 2 * round(period / 2) + 1
+def _oscillates(x: Floats, part: slice, sfreq: float, band: Band) -> bool:
+    """Whether the signal's slope swings too, where a step or a spike gives one or two peaks.
+
+    Only a Gaussian and a running median touch it, since neither can ring.
+    """
+    width = 2 * round(sfreq / band[0] / 2) + 1
     lead = min(width, part.start)
-    wider = detrend(x[part.start - lead : part.stop + width])
-    residue = (wider - median_filter(wider, width, mode="nearest"))[lead:][: part.stop - part.start]
-    return _half_waves(residue, max(height, np.abs(residue).max() / 4)) >= PEAKS
+    wider = x[part.start - lead : part.stop + width]
+    slope = scipy.ndimage.gaussian_filter1d(wider, sfreq / (2 * np.pi * band[1]), order=1)
+    swing = (slope - scipy.ndimage.median_filter(slope, width))[lead:][: part.stop - part.start]
+    return _half_waves(swing, np.abs(swing).max() / 4) >= SWINGS

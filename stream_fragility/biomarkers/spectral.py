@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from scipy.fft import rfft, rfftfreq
-from scipy.signal.windows import dpss
 
 from ..arrays import Complexes, Floats, kernel
 from ..events import Channel
@@ -17,7 +17,7 @@ from .interface import Biomarker
 @lru_cache(maxsize=4)
 def _tapers(samples: int) -> Floats:
     """MNE's default: time-bandwidth 4, the well-concentrated tapers, weighted by concentration."""
-    tapers, ratios = dpss(samples, 4, 8, sym=False, norm=2, return_ratios=True)
+    tapers, ratios = scipy.signal.windows.dpss(samples, 4, 8, sym=False, norm=2, return_ratios=True)
     kept = ratios > 0.9
     return np.asarray(tapers[kept] * np.sqrt(ratios[kept] / ratios[kept].sum())[:, None])
 

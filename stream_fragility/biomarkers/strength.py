@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
+import scipy
 from scipy.spatial.distance import pdist, squareform
 
 from ..arrays import Floats
@@ -18,9 +18,11 @@ class NodeStrength(Biomarker):
     length = hop = stride = 2.0
 
     def read(self, x: Floats) -> Floats:
-        band = butter(4, STRENGTH_BAND, "bandpass", fs=self.sfreq, output="sos")
+        band = scipy.signal.butter(4, STRENGTH_BAND, "bandpass", fs=self.sfreq, output="sos")
         # Mirrored for its whole length, or the 1 Hz corner would ring through a 2 s epoch.
-        filtered = sosfiltfilt(band, x - x.mean(axis=0), padtype="even", padlen=x.shape[1] - 1)
+        filtered = scipy.signal.sosfiltfilt(
+            band, x - x.mean(axis=0), padtype="even", padlen=x.shape[1] - 1
+        )
         correlation = np.atleast_2d(np.corrcoef(filtered))
         np.fill_diagonal(correlation, 0)
         return correlation

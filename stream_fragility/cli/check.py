@@ -26,7 +26,7 @@ Finding = tuple[str, str, bool]
 def check(stream: str | None, given: Given, out: Path) -> int:
     config, duration = given.config(), given.duration or 5.0
     source = open_source(f"lsl:{stream or ''}", config=config)
-    prepare(config)
+    prepare(config, concluding=False)
     session, link, busy = Session(config), Link("waiting"), 0.0
     deadline = monotonic() + WAIT_SECONDS
     for event in first_seconds(source, duration):

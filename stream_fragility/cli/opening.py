@@ -1,7 +1,9 @@
 """What every run does first."""
 
+import gc
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from ..config import Config
 from ..source import Source, open_source
@@ -17,8 +19,12 @@ def open_input(
     return source, given.config(source.about.settings)
 
 
-def prepare(config: Config) -> None:
-    """Have the kernels ready, and BLAS on one thread for the rest of the process."""
+def prepare(config: Config, concluding: bool = True) -> None:
+    """Have the kernels ready, and BLAS on one thread for the rest of the process.
+
+    If the run is `concluding` with result files, their imports are made now: there is no time
+    for them after Ctrl-C.
+    """
     from ..model.fitter import blas
     from ..warmup import looks_cached, warm_up
 
@@ -28,4 +34,8 @@ def prepare(config: Config) -> None:
             file=sys.stderr,
         )
     warm_up(config)
+    if concluding:
+        for module in ("scipy.stats", "stream_fragility.results.write"):
+            import_module(module)
     blas().limit(limits=1)
+    gc.freeze()  # no collection need walk the imported modules again, mid-frame or at exit

@@ -1,12 +1,10 @@
 """`demo`, `replay` and `monitor`: a service put together, with a display beside it."""
 
-import gc
 import sys
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -114,9 +112,7 @@ def _serve(
         outlet = (
             plugins.load(plugins.DRIVERS, "lsl_fragility")(config) if config.lsl.outlet else None
         )
-        prepare(config)
-        # Imported now if it will be needed, since there is no time for it after Ctrl-C.
-        writer = import_module("..results.write", __package__) if out else None
+        prepare(config, concluding=bool(out))
         stop = stop_on_signals(outlive_terminal=source.about.live)
         session, assessor, spool, recorder = Session(config), Assessor(config, cores()), None, None
         if out:
@@ -137,7 +133,6 @@ def _serve(
             say(printable(f"Recording to {out}."))
 
         sys.setswitchinterval(0.0005)  # the frame loop must not queue long for the interpreter
-        gc.freeze()  # nor wait for a collection that walks every imported module
         companion = stack.enter_context(
             closing(Companion(publisher, access.own_key, source.about.live, headless, stop))
         )
@@ -160,8 +155,10 @@ def _serve(
             say("Stopped before any signal came.")
             return
         try:
-            if writer and out and spool:
-                writer.write_results(out, outcome, spool)
+            if out and spool:
+                from ..results.write import write_results
+
+                write_results(out, outcome, spool)
         except InputError as error:
             failure = failure or error
         while companion.showing and not (duration or failure):  # the final picture stays up
@@ -198,6 +195,7 @@ def _conclude(service: Service, stop: Stop) -> Outcome | None:
             service.source.about.name,
             service.background.plan,
             stop.overdue,
+            reported=service.spool is not None,
         )
     stages = outcome.summary.stages if outcome else []
     service.finish(effect_message(stages) if stages else None)

@@ -4,9 +4,9 @@ Values within a block are not independent, so these p-values are a procedure, no
 """
 
 import numpy as np
+import scipy
 from msgspec import Struct
 from scipy.spatial.distance import pdist, squareform
-from scipy.stats import chi2, mannwhitneyu
 
 from ..arrays import Floats
 from .cohen import cohens_d, moments
@@ -39,7 +39,9 @@ def block_statistics(
         first, second = _block(baseline, rng), _block(current, rng)
         if min(len(first), len(second)) >= 2:
             result.d.append(float(cohens_d(moments(first.ravel()), moments(second.ravel()))))
-            result.mann_whitney_p.append(float(mannwhitneyu(first.ravel(), second.ravel()).pvalue))
+            result.mann_whitney_p.append(
+                float(scipy.stats.mannwhitneyu(first.ravel(), second.ravel()).pvalue)
+            )
             result.distance_correlation_p.append(distance_correlation_test(first, second, rng)[1])
     return result if result.d else None
 
@@ -67,7 +69,7 @@ def distance_correlation_test(
         return 0.0, 1.0
     statistic = float((data * labels).sum() / scale)
     if n > 20:
-        return statistic, float(chi2.sf(statistic * n + 1, 1))
+        return statistic, float(scipy.stats.chi2.sf(statistic * n + 1, 1))
     orders = rng.permuted(np.tile(np.arange(n), (PERMUTATIONS, 1)), axis=1)
     null = (data * labels[orders[:, :, None], orders[:, None, :]]).sum(axis=(1, 2)) / scale
     return statistic, float((1 + (null >= statistic - 1e-12).sum()) / (1 + PERMUTATIONS))

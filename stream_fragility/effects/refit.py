@@ -56,9 +56,9 @@ class Refit:
 class GainFollower:
     """The baseline refitted at the current amplitudes, redone only as those move."""
 
-    REDO = 0.02
+    REDO = 0.05
     """A change in any log gain that starts a new refit."""
-    VALID = 0.10
+    VALID = 0.15
     """A change past which the last refit is no longer given out."""
 
     def __init__(self, fitter: Fitter, contacts: Indices) -> None:

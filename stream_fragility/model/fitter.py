@@ -1,8 +1,10 @@
 """Many windows fitted in order, on one core or on all."""
 
 import os
+import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
@@ -22,6 +24,13 @@ def blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+def give_way() -> None:
+    """Let the frame loop go first when cores are short. Only Linux sets this per thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(5)
+
+
 class Fitter:
     """Gives the same values, to the bit, with any number of workers."""
 
@@ -29,7 +38,7 @@ class Fitter:
         self.workers = workers
         self._circle = config.model.search == "circle"
         self._models = [WindowModel(config) for _ in range(workers)]
-        self._pool = ThreadPoolExecutor(workers, "fit") if workers > 1 else None
+        self._pool = ThreadPoolExecutor(workers, "fit", give_way) if workers > 1 else None
 
     def fit(
         self, windows: Sequence[Window], gains: Floats | None = None, keep_matrix: bool = False

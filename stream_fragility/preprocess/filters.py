@@ -1,11 +1,14 @@
 """The causal filter cascade: high-pass, mains notches and an optional low-pass."""
 
+import math
+
 import numpy as np
-from scipy.signal import butter, iirnotch
 
 from ..arrays import Floats, Mask, Singles, kernel
 from ..config import Signal
 from ..errors import InputError
+
+LANES = 64  # contacts in a tile
 
 
 def design(settings: Signal, sfreq: float) -> Floats:
@@ -13,13 +16,31 @@ def design(settings: Signal, sfreq: float) -> Floats:
     for name, corner in (("highpass", settings.highpass), ("lowpass", settings.lowpass)):
         if corner >= sfreq / 2:
             raise InputError(f"signal.{name} must be below half the rate, {sfreq / 2:g} Hz.")
-    sections = list(butter(4, settings.highpass, "highpass", fs=sfreq, output="sos"))
+    sections = _butterworth(settings.highpass / sfreq, high=True)
     if mains := settings.line_frequency:
-        harmonics = np.arange(mains, sfreq / 2 - 2, mains)
-        sections += [np.concatenate(iirnotch(f, f / 2, fs=sfreq)) for f in harmonics]
+        sections += [_notch(f / sfreq, 2 / sfreq) for f in np.arange(mains, sfreq / 2 - 2, mains)]
     if settings.lowpass:
-        sections += list(butter(4, settings.lowpass, fs=sfreq, output="sos"))
+        sections += _butterworth(settings.lowpass / sfreq, high=False)
     return np.array(sections)
+
+
+# In closed form, because importing scipy.signal would double the time to the first frame.
+# Frequencies are in cycles per sample.
+
+
+def _butterworth(corner: float, high: bool) -> list[list[float]]:
+    """The two sections of the 4th-order filter, by the bilinear transform."""
+    k, sections = math.tan(math.pi * corner), []
+    for damping in (2 * math.cos(math.pi / 8), 2 * math.cos(3 * math.pi / 8)):
+        zeros = [1.0, -2.0, 1.0] if high else [k * k, 2 * k * k, k * k]
+        poles = [1 + damping * k + k * k, 2 * (k * k - 1), 1 - damping * k + k * k]
+        sections.append([coefficient / poles[0] for coefficient in zeros + poles])
+    return sections
+
+
+def _notch(centre: float, width: float) -> list[float]:
+    gain, cosine = 1 / (1 + math.tan(math.pi * width)), math.cos(2 * math.pi * centre)
+    return [gain, -2 * gain * cosine, gain, 1.0, -2 * gain * cosine, 2 * gain - 1]
 
 
 class Cascade:
@@ -27,7 +48,7 @@ class Cascade:
 
     def __init__(self, sections: Floats, contacts: int) -> None:
         self._sections = sections
-        self._state = np.zeros((len(sections), 2, contacts))
+        self._state = np.zeros((-(-contacts // LANES), len(sections), 2 * LANES))
         self._offset = np.zeros(contacts)
         self._fresh = np.ones(contacts, bool)
 
@@ -48,33 +69,47 @@ def _cascade(
     for c in range(n):
         if fresh[c] or faulty[c]:
             offset[c] = raw[0, c]
+            tile, lane = divmod(c, LANES)
             for s in range(len(sos)):
-                state[s, 0, c] = state[s, 1, c] = 0.0
+                state[tile, s, lane] = state[tile, s, LANES + lane] = 0.0
         fresh[c] = faulty[c]
-    # The recursion runs along time, so the vector lanes run across contacts. Four samples go
-    # through a section per load of its state.
-    for t in range(0, samples, 4):
-        count = min(4, samples - t)
-        for k in range(t, t + count):
-            source, row = raw[k], out[k]
-            for c in range(n):
-                row[c] = 0.0 if faulty[c] else source[c] - offset[c]
-        for s in range(len(sos)):
-            section = (sos[s, 0], sos[s, 1], sos[s, 2], sos[s, 4], sos[s, 5])
-            z1, z2 = state[s, 0], state[s, 1]
-            if count == 4:
-                x0, x1, x2, x3 = out[t], out[t + 1], out[t + 2], out[t + 3]
-                for c in range(n):
-                    y0, u, v = _biquad(section, x0[c], z1[c], z2[c])
-                    y1, u, v = _biquad(section, x1[c], u, v)
-                    y2, u, v = _biquad(section, x2[c], u, v)
-                    y3, u, v = _biquad(section, x3[c], u, v)
-                    x0[c], x1[c], x2[c], x3[c], z1[c], z2[c] = y0, y1, y2, y3, u, v
-            else:
-                for k in range(t, t + count):
-                    row = out[k]
-                    for c in range(n):
-                        row[c], z1[c], z2[c] = _biquad(section, row[c], z1[c], z2[c])
+    x = np.zeros(4 * LANES)
+    for tile in range(len(state)):
+        first = tile * LANES
+        width, zero, dead = min(LANES, n - first), offset[first:], faulty[first:]
+        for t in range(0, samples, 4):
+            count = min(4, samples - t)
+            for k in range(count):
+                source, row = raw[t + k, first:], x[k * LANES :]
+                for c in range(width):
+                    row[c] = 0.0 if dead[c] else source[c] - zero[c]
+            _sections(sos, state[tile], x, count, width)
+            for k in range(count):
+                source, row = x[k * LANES :], out[t + k, first:]
+                for c in range(width):
+                    row[c] = source[c]
+
+
+@kernel
+def _sections(sos: Floats, state: Floats, x: Floats, count: int, width: int) -> None:
+    """Take up to four samples of a tile through every section, in place.
+
+    The recursion runs along time, so the vector lanes run across contacts. Samples and states
+    lie a constant `LANES` apart, which is what lets the compiler see that they never overlap.
+    """
+    for s in range(len(sos)):
+        section, z = (sos[s, 0], sos[s, 1], sos[s, 2], sos[s, 4], sos[s, 5]), state[s]
+        if count == 4:
+            for c in range(width):
+                x[c], u, v = _biquad(section, x[c], z[c], z[LANES + c])
+                x[LANES + c], u, v = _biquad(section, x[LANES + c], u, v)
+                x[2 * LANES + c], u, v = _biquad(section, x[2 * LANES + c], u, v)
+                x[3 * LANES + c], z[c], z[LANES + c] = _biquad(section, x[3 * LANES + c], u, v)
+        else:
+            for k in range(count):
+                row = x[k * LANES :]
+                for c in range(width):
+                    row[c], z[c], z[LANES + c] = _biquad(section, row[c], z[c], z[LANES + c])
 
 
 @kernel

@@ -31,8 +31,8 @@ def mains_basis(line_frequency: float, sfreq: float, samples: int) -> Floats:
 
 
 @kernel
-def measure(raw: Floats, basis: Floats, out: Floats) -> None:
-    """Fill `out` (9, contacts) from `raw` (samples, contacts)."""
+def measure(raw: Floats, tones: Floats, out: Floats) -> None:
+    """Fill `out` (9, contacts) from `raw` (samples, contacts) and its mains basis terms."""
     samples, n = raw.shape
     total, squares, repeats = np.zeros(n), np.zeros(n), np.zeros(n)
     lag1, lag2, leap = np.zeros(n), np.zeros(n), np.zeros(n)
@@ -47,7 +47,6 @@ def measure(raw: Floats, basis: Floats, out: Floats) -> None:
             lag2[c] += d2 * d2
             leap[c] = d1 * d1 if d1 * d1 > leap[c] else leap[c]
             repeats[c] += 1.0 if d1 == 0 else 0.0
-    tones = np.dot(basis, raw)
     for c in range(n):
         mean = total[c] / samples
         out[MEAN, c] = origin[c] + mean

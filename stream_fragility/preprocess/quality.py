@@ -61,7 +61,8 @@ class QualityCheck:
         Only `allowed` contacts have a say in what is normal.
         """
         m = self._measures
-        measures.measure(raw, self._basis, m)
+        with np.errstate(all="ignore"):  # a contact that is not finite spoils only its own column
+            measures.measure(raw, self._basis @ raw, m)
         now = np.where(m[POWER] < LARGEST, np.uint8(CLEAN), np.uint8(NOT_FINITE))
         if not self._enabled:
             self.faults = now

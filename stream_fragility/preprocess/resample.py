@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 import numpy as np
-from scipy.signal import firwin
 
 from ..arrays import Floats, kernel
 
@@ -13,7 +12,8 @@ class Resampler:
 
     def __init__(self, factor: Fraction) -> None:
         self._up, self._down = factor.numerator, factor.denominator
-        taps = firwin(20 * self._down + 1, 1 / self._down, window=("kaiser", 5.0))
+        length = 20 * self._down + 1
+        taps = np.sinc(np.linspace(-10, 10, length)) * np.kaiser(length, 5.0)
         branches = np.pad(taps, (0, -len(taps) % self._up)).reshape(-1, self._up).T
         # Equal gain in every branch, or an amplifier's DC offset would come out as a tone.
         self._branches = np.ascontiguousarray(branches / branches.sum(axis=1, keepdims=True))

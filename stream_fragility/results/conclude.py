@@ -26,8 +26,14 @@ CUT_SHORT = (
 
 
 def conclude(
-    session: Session, assessor: Assessor, name: str, plan: Plan | None, hurry: Hurry
+    session: Session,
+    assessor: Assessor,
+    name: str,
+    plan: Plan | None,
+    hurry: Hurry,
+    reported: bool = True,
 ) -> Outcome:
+    """The papers' block statistics are worked out only if they will be `reported`."""
     assessor.seal(session.timeline.take_sealed())
     view, config, pipeline = session.view(), session.config, session.pipeline
     compared = assessor.effects(view, True, hurry)
@@ -36,7 +42,9 @@ def conclude(
     stages = [
         Stage(
             **msgspec.structs.asdict(with_cautions(each, view)),
-            blocks=block_statistics(each.baseline, each.current, config.effects.seed, hurry),
+            blocks=block_statistics(each.baseline, each.current, config.effects.seed, hurry)
+            if reported
+            else None,
             biomarkers=opinions[each.span].by_measure if opinions else {},
         )
         for each in compared
@@ -49,7 +57,9 @@ def conclude(
             f"of the {FEWEST_SECONDS:g} s that they need."
         )
     exact = all(each.exact for each in compared) and all(each.exact for each in opinions.values())
-    if hurry() and not (exact and series is not None and all(stage.blocks for stage in stages)):
+    if hurry() and not (
+        exact and series is not None and all(stage.blocks or not reported for stage in stages)
+    ):
         warnings.append(CUT_SHORT)
     summary = Summary(
         format=FORMAT,

@@ -2,7 +2,7 @@
 
 from time import monotonic
 
-GRACE = 0.8
+GRACE = 0.7
 """Seconds for final figures after the request. Writing them must fit in the rest of two."""
 
 

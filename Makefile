@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo install test lint bench evidence schema figures
+
+demo: install
+	$(BIN)/stream-fragility demo $(ARGS)
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/step.py
+	$(BIN)/python benchmarks/live.py
+	$(BIN)/python benchmarks/archive.py
+	$(BIN)/python benchmarks/reaction.py
+
+evidence: .venv/installed-dev
+	$(BIN)/python benchmarks/intervals.py
+	$(BIN)/python benchmarks/simulations.py patient
+	$(BIN)/python benchmarks/simulations.py epileptor
+
+schema: install
+	$(BIN)/python -m stream_fragility.wire.schema > docs/protocol.schema.json
+
+figures: .venv/installed-dev
+	$(BIN)/python benchmarks/capture.py
+	$(BIN)/python benchmarks/step.py --plot
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[web]"
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed

@@ -1,0 +1,17 @@
+"""Print each window's most fragile contact, and the headline effect size.
+
+python examples/with_subscriber.py [ENDPOINT]
+"""
+
+import sys
+
+from stream_fragility import Subscriber
+
+with Subscriber(*sys.argv[1:2]) as subscriber:
+    for message in subscriber:  # until the run ends
+        if message.topic == "fragility" and message.accepted:
+            pairs = zip(message.product, message.channels, strict=True)
+            value, name = max(pair for pair in pairs if pair[0] is not None)
+            print(f"{message.time:.3f} s  {name!r} {value:.2f}", flush=True)
+        elif message.topic == "effect":
+            print("same_contacts", message.effects["same_contacts"], flush=True)
