@@ -25,7 +25,7 @@ SFREQ, PUSH, STEP = 2048, 32, 256
 
 
 def amplifier(name, contacts, head_start, pushed, lsl_settings):
-    """Sends `head_start` seconds at ten times real time, then keeps time. Notes each step's push."""
+    """Sends `head_start` seconds ten times faster, then keeps time. Notes each step's push."""
     os.environ["LSLAPICFG"] = lsl_settings  # the parent's session, not this import's new one
     import pylsl
 

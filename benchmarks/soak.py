@@ -42,5 +42,6 @@ if __name__ == "__main__":
     product, (first, last, alive) = results(out)[1]["product"], plain_ends()
     print(f"\n{len(product)} windows. Largest difference from plain NumPy/SciPy:")
     print(
-        f"first window {np.abs(product[0] - first).max():.1e}, last {np.abs(product[-1, alive] - last).max():.1e}"
+        f"first window {np.abs(product[0] - first).max():.1e}, last "
+        f"{np.abs(product[-1, alive] - last).max():.1e}"
     )

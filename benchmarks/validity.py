@@ -8,9 +8,9 @@ import reference
 from signals import PT1_BAD, PT1_ZONE, analysed, samples_of
 
 from stream_fragility import compare, compute_fragility, open_source
-from stream_fragility.biomarkers.catalogue import HFO_BANDS
 from stream_fragility.biomarkers.hfo import detect
 from stream_fragility.biomarkers.ranking import auc
+from stream_fragility.catalogue import HFO_BANDS
 from stream_fragility.contacts.names import NameIndex
 from stream_fragility.model.fitter import blas
 
@@ -130,7 +130,8 @@ def hfo_overlap():
             band, len(theirs), len(ours), int(meet.any(axis=1).sum()), int(meet.any(axis=0).sum())
         )
     print(
-        f"\non the {len(pairs)} bipolar channels with a published event; kinds: {sorted({e[0] for e in events})}"
+        f"\non the {len(pairs)} bipolar channels with a published event; kinds: "
+        f"{sorted({e[0] for e in events})}"
     )
 
 

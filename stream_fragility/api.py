@@ -10,7 +10,7 @@ import numpy as np
 from . import plugins
 from .arrays import Floats, Mask
 from .assessment import Assessor, with_cautions
-from .config import Config
+from .config import SETTINGS, Config
 from .effects.figures import Comparison
 from .effects.refit import never
 from .errors import InputError
@@ -19,7 +19,6 @@ from .model.fitter import Fitter, blas, cores
 from .offline import catch_up
 from .pipeline import Pipeline
 from .session import Session
-from .settings import FIELDS
 from .source import open_source
 
 
@@ -113,7 +112,7 @@ def compare(
 def _configured(
     config: Config | None, implied: Mapping[str, Any], settings: dict[str, Any]
 ) -> Config:
-    by_key = {name.split(".")[1]: name for name in FIELDS}
+    by_key = {name.split(".")[1]: name for name in SETTINGS}
     by_key |= {"quality": "quality.enabled", "biomarkers": "biomarkers.enabled"}
     changes = {
         name if isinstance(value, Mapping) else by_key.get(name, name): value

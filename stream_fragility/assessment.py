@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import structs
 
-from .biomarkers.catalogue import chosen_measures
 from .biomarkers.opinions import OpinionComparer, Opinions
 from .biomarkers.panel import Panel, Series
+from .catalogue import chosen_measures
 from .config import Config
 from .effects.comparer import Compared, Comparer
 from .effects.figures import Comparison

@@ -1,14 +1,17 @@
 """Typed settings. Each is explained where it is declared; docs/settings.md lists them."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import msgspec
 from msgspec import Meta, field
 
+from .catalogue import chosen_measures, parse_curve
 from .errors import InputError
+from .settings import apply_settings, read_settings
 
 Positive = Annotated[float, Meta(gt=0)]
 NotNegative = Annotated[float, Meta(ge=0)]
@@ -143,25 +146,18 @@ class Config(Section, frozen=True):
     @classmethod
     def load(cls, path: str | Path) -> Self:
         """The defaults with what a TOML file sets."""
-        from .settings import read_settings
-
-        return cls().updated(read_settings(Path(path)), origin=str(path))
+        return cls().updated(read_settings(Path(path), SETTINGS), origin=str(path))
 
     def updated(self, changes: Mapping[str, Any], origin: str = "") -> Self:
         """A copy with `changes`, keyed `"model.radius"` or nested as in the TOML file."""
-        from .settings import apply_settings
-
         try:
-            config = apply_settings(self, changes)
+            config = apply_settings(self, changes, SETTINGS)
             config._check()
         except InputError as error:
             raise InputError(f"{origin}: {error}" if origin else str(error)) from None
         return config
 
     def _check(self) -> None:
-        from .biomarkers.catalogue import chosen_measures, parse_curve
-        from .contacts.layout import parse_grids
-
         window, signal = self.window, self.signal
         if not 1 <= window.steps <= 64 or abs(window.steps * window.step - window.length) > 1e-9:
             raise InputError(
@@ -175,3 +171,22 @@ class Config(Section, frozen=True):
         parse_grids(self.display.grids)
         chosen_measures(self.biomarkers.enabled)
         parse_curve(self.biomarkers.distance_curve)
+
+
+SETTINGS = {
+    f"{section.name}.{setting.name}": setting.type
+    for section in msgspec.structs.fields(Config)
+    for setting in msgspec.structs.fields(section.type)
+}
+"""The type of each setting, by its dotted name."""
+
+
+def parse_grids(grids: Iterable[str]) -> dict[str, int]:
+    """Columns of each lead, from settings such as `G=4x8`."""
+    columns = {}
+    for grid in grids:
+        match = re.fullmatch(r"(.*?)\s*[=:]\s*[1-9]\d?\s*[x×X]\s*([1-9]\d?)\s*", grid)
+        if not match:
+            raise InputError(f"display.grids cannot hold {grid!r}: write LEAD=ROWSxCOLUMNS.")
+        columns[match[1]] = int(match[2])
+    return columns

@@ -10,31 +10,26 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect, structs
 
-from .config import Config
 from .errors import InputError, did_you_mean
 from .text import read_text
 
-_Config = TypeVar("_Config", bound=Config)
+_Config = TypeVar("_Config", bound=msgspec.Struct)
+Types = Mapping[str, Any]
 
-FIELDS = {
-    f"{section.name}.{setting.name}": setting.type
-    for section in structs.fields(Config)
-    for setting in structs.fields(section.type)
-}
 _PATHS = ("channels.electrodes", "service.keys")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d+),(\d+(?:[eE][+-]?\d+)?)")
 _ASSIGNMENT = re.compile(r"(\s*[\w.]+\s*=\s*)([^#]*?)(\s*(?:#.*)?)")
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "\xa0": " ", "−": "-"})
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+def read_settings(path: Path, known: Types) -> dict[str, Any]:
     """The settings in a TOML file, by dotted name. Paths in it are relative to the file."""
     text = read_text(path)
     try:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         try:
-            table = tomllib.loads(_as_toml(text))
+            table = tomllib.loads(_as_toml(text, known))
         except tomllib.TOMLDecodeError:
             raise InputError(f"{path} is not valid TOML: {error}.") from None
     pairs = list(_flattened(table))
@@ -48,11 +43,11 @@ def read_settings(path: Path) -> dict[str, Any]:
     return settings
 
 
-def _as_toml(text: str) -> str:
+def _as_toml(text: str, known: Types) -> str:
     """Mend what has only one reading: a title line, curly quotes, `1,5`, `TRUE`, a bare word."""
     lines = text.translate(_TYPOGRAPHY).split("\n")
     first = next((k for k, line in enumerate(lines) if line.strip()), 0)
-    keys = {name.partition(".")[2] for name in FIELDS}
+    keys = {name.partition(".")[2] for name in known}
     looks_set = re.search(r"[=\[\]]", lines[first]) or keys & set(re.findall(r"\w+", lines[first]))
     if not looks_set and "=" in text:
         lines[first] = ""
@@ -78,14 +73,16 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return settings
 
 
-def apply_settings(config: _Config, changes: Mapping[str, Any]) -> _Config:
+def apply_settings(config: _Config, changes: Mapping[str, Any], known: Types) -> _Config:
     for name, value in _flattened(changes):
-        if name not in FIELDS:
-            same_key = [known for known in FIELDS if known.endswith(f".{name.split('.')[-1]}")]
-            hint = f" Did you mean {same_key[0]}?" if same_key else did_you_mean(name, FIELDS)
+        if name not in known:
+            same_key = [each for each in known if each.endswith(f".{name.split('.')[-1]}")]
+            hint = f" Did you mean {same_key[0]}?" if same_key else did_you_mean(name, known)
             raise InputError(f"unknown setting {name}.{hint}")
         section, key = name.split(".")
-        changed = structs.replace(getattr(config, section), **{key: _checked(name, value)})
+        changed = structs.replace(
+            getattr(config, section), **{key: _checked(name, value, known[name])}
+        )
         config = structs.replace(config, **{section: changed})
     return config
 
@@ -99,8 +96,8 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield name, value
 
 
-def _checked(name: str, given: Any) -> Any:
-    kind = inspect.type_info(FIELDS[name])
+def _checked(name: str, given: Any, wanted: Any) -> Any:
+    kind = inspect.type_info(wanted)
     value = str(given) if isinstance(given, Path) else given
     if hasattr(value, "tolist"):  # NumPy scalars and arrays
         value = value.tolist()
@@ -109,7 +106,7 @@ def _checked(name: str, given: Any) -> Any:
     elif isinstance(value, str) and not isinstance(kind, inspect.StrType):
         value = _scalar(name, value.strip().casefold())
     try:
-        result = msgspec.convert(value, FIELDS[name], strict=False)
+        result = msgspec.convert(value, wanted, strict=False)
         if not isinstance(result, float) or math.isfinite(result):
             return result
     except msgspec.ValidationError:

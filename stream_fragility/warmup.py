@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .biomarkers.catalogue import chosen_measures
 from .biomarkers.spectral import coherence
+from .catalogue import chosen_measures
 from .config import Config
 from .events import Channel, Chunk, Montage
 from .model.fit import WindowModel

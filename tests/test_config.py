@@ -5,7 +5,15 @@ import pytest
 from stream_fragility import Config, InputError
 from stream_fragility.settings import parse_assignments
 
-TEXT = '# für die Klinik\n[signal]\nline_frequency = 50\n[model]\nradius = 1.5\n[channels]\nexclude = ["É1"]\n'
+TEXT = """\
+# für die Klinik
+[signal]
+line_frequency = 50
+[model]
+radius = 1.5
+[channels]
+exclude = ["É1"]
+"""
 EXPECTED = Config().updated(
     {"signal.line_frequency": 50, "model.radius": 1.5, "channels.exclude": ["É1"]}
 )

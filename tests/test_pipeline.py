@@ -97,8 +97,11 @@ def test_a_gap_starts_a_new_run():
 def test_a_window_across_a_phase_change_counts_for_neither_phase():
     frames = frames_of([*events_of(DATA[:, :2010]), Mark("post"), Chunk(DATA.T[2010:])])
     assert [(f.phase, f.rejected) for f in frames[14:18]] == [
-        ("pre", ""), ("post", "phase change"), ("post", "phase change"), ("post", "")
-    ]  # fmt: skip
+        ("pre", ""),
+        ("post", "phase change"),
+        ("post", "phase change"),
+        ("post", ""),
+    ]
     assert_array_equal(products(frames), WHOLE)
 
 

@@ -70,8 +70,16 @@ def test_a_wrong_nominal_rate_is_reported_once():
 
 @pytest.mark.parametrize(
     ("text", "phase"),
-    [("POST", "post"), ("Comment/pre-resection", "pre"), ("phase: post", "post"), ("Resection start", "resection"),
-     ("postictal", None), ("no resection", None), ("baseline", None), ("pressure", None)],
-)  # fmt: skip
+    [
+        ("POST", "post"),
+        ("Comment/pre-resection", "pre"),
+        ("phase: post", "post"),
+        ("Resection start", "resection"),
+        ("postictal", None),
+        ("no resection", None),
+        ("baseline", None),
+        ("pressure", None),
+    ],
+)
 def test_only_a_whole_marker_names_a_phase(text, phase):
     assert phase_named(text) == phase

@@ -86,14 +86,14 @@ class EpileptorPatient:
 
 def _nearest(places: Floats, share: tuple[float, float], count: int = ZONE_SIZE) -> Indices:
     point = np.array(share) * (SIDE - 1) * SPACING_MM
-    return np.array(np.argsort(np.linalg.norm(places - point, axis=1))[:count], np.intp)
+    return np.argsort(np.linalg.norm(places - point, axis=1))[:count]
 
 
 def _regions(text: str, count: int) -> Indices:
     numbers = sorted({int(part) if part.isdecimal() else 0 for part in text.split("+")})
     if numbers[0] < 1 or numbers[-1] > count or len(numbers) > count / 2:
         raise InputError(f"zone={text}: give up to half of the regions 1 to {count}, joined by +.")
-    return np.array(numbers) - 1
+    return np.array([number - 1 for number in numbers])
 
 
 def _read_connectome(path: Path) -> Floats:

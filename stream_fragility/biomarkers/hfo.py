@@ -7,15 +7,15 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats, Mask
+from ..catalogue import HFO_BANDS, Band
 from ..events import Channel
-from .catalogue import HFO_BANDS, Band
 from .interface import Biomarker
 
 RMS_SECONDS = 0.003
 SHORTEST, LONGEST, JOIN = 0.006, 0.25, 0.010  # seconds
 THRESHOLD = 5.0  # standard deviations of the RMS
 PEAKS = 6  # half-waves above three standard deviations of the band
-SWINGS = 5  # of the unfiltered slope, above a quarter of the largest
+SWINGS = 5  # of the unfiltered slope, above a third of the largest
 RINGING_SECONDS = 0.6  # how long the mains notches ring after a transient
 MAD = 1.4826
 
@@ -115,4 +115,4 @@ def _oscillates(x: Floats, part: slice, sfreq: float, band: Band) -> bool:
     wider = x[part.start - lead : part.stop + width]
     slope = scipy.ndimage.gaussian_filter1d(wider, sfreq / (2 * np.pi * band[1]), order=1)
     swing = (slope - scipy.ndimage.median_filter(slope, width))[lead:][: part.stop - part.start]
-    return _half_waves(swing, np.abs(swing).max() / 4) >= SWINGS
+    return _half_waves(swing, np.abs(swing).max() / 3) >= SWINGS

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from ..arrays import Floats
+from ..catalogue import Band, not_carried
 from ..config import Config
 from ..events import Channel
-from .catalogue import Band, not_carried
 
 
 class Biomarker:

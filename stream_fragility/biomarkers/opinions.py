@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..catalogue import chosen_measures
 from ..config import Config
 from ..effects.cautions import FEWEST_SECONDS
 from ..effects.cohen import figure, listed, moments
@@ -12,7 +13,6 @@ from ..effects.refit import Hurry
 from ..effects.stages import Span
 from ..events import Channel
 from ..model.fitter import Fitter
-from .catalogue import chosen_measures
 from .panel import Panel, Series
 
 UPDATING = SecondOpinion(Figure(updating=True), [], [])

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..catalogue import BANDS, FAMILIES, not_carried
 from ..config import Config
 from ..effects.refit import Hurry
 from ..events import Channel
 from ..frame import Frame, spread
-from .catalogue import BANDS, FAMILIES, not_carried
 from .epochs import Epoch, epochs
 from .hfo import Hfo
 from .interface import Biomarker

@@ -8,8 +8,8 @@ import scipy
 from scipy.fft import rfft, rfftfreq
 
 from ..arrays import Complexes, Floats, kernel
+from ..catalogue import SPECTRAL_BANDS, Band
 from ..events import Channel
-from .catalogue import SPECTRAL_BANDS, Band
 from .graphs import eigenvector_centrality
 from .interface import Biomarker
 

@@ -7,8 +7,8 @@ import scipy
 from scipy.spatial.distance import pdist, squareform
 
 from ..arrays import Floats
+from ..catalogue import STRENGTH_BAND, parse_curve
 from ..events import Channel
-from .catalogue import STRENGTH_BAND, parse_curve
 from .interface import Biomarker
 
 FEWEST_SPARED = 5

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.fft import rfft, rfftfreq
 
 from ..arrays import Floats, Mask
+from ..catalogue import TREE_BANDS, TREE_CENTRALITIES, TREE_SHARES
 from ..events import Channel
-from .catalogue import TREE_BANDS, TREE_CENTRALITIES, TREE_SHARES
 from .graphs import forest_centralities, strongest_tree
 from .interface import Biomarker
 

@@ -18,13 +18,13 @@ from ..results.conclude import conclude
 from ..results.folder import check_unused, claimed
 from ..results.spool import Spool
 from ..results.summary import Summary
-from ..results.write import write_results
 from ..service.stop import Stop
 from ..session import Session
 from ..source import Source
 from ..text import printable
 from .opening import open_input, prepare
 from .options import Given
+from .output import write_results
 from .progress import progress
 from .signals import stop_on_signals
 

@@ -35,7 +35,7 @@ def prepare(config: Config, concluding: bool = True) -> None:
         )
     warm_up(config)
     if concluding:
-        for module in ("scipy.stats", "stream_fragility.results.write"):
+        for module in ("scipy.stats", "stream_fragility.cli.output"):
             import_module(module)
     blas().limit(limits=1)
     gc.freeze()  # no collection need walk the imported modules again, mid-frame or at exit

@@ -105,11 +105,11 @@ class Given:
 
     def config(self, implied: Mapping[str, Any] | None = None) -> "Config":
         """Defaults, then what the input implies, then the file, then `--set`, then flags."""
-        from ..config import Config
+        from ..config import SETTINGS, Config
         from ..settings import parse_assignments, read_settings
 
         given, config = self._arguments, Config().updated(implied or {}, "the input")
-        from_file = read_settings(given["config"]) if given.get("config") else {}
+        from_file = read_settings(given["config"], SETTINGS) if given.get("config") else {}
         # Checked together, since one may complete the other: a step here and a length there.
         changes = from_file | parse_assignments(given.get("set_") or ())
         for argument, setting in _SETTING_OF.items():

@@ -156,7 +156,7 @@ def _serve(
             return
         try:
             if out and spool:
-                from ..results.write import write_results
+                from .output import write_results
 
                 write_results(out, outcome, spool)
         except InputError as error:

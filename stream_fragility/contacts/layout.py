@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
+from ..config import parse_grids
 from .names import key, lead_and_number, short
 
 Position = tuple[float, float, float] | None
@@ -28,22 +28,11 @@ class Lead:
         return max(rows) + 1, max(columns) + 1
 
 
-def parse_grids(grids: Iterable[str]) -> dict[str, int]:
-    """Columns of each lead, from settings such as `G=4x8`."""
-    columns = {}
-    for grid in grids:
-        match = re.fullmatch(r"(.*?)\s*[=:]\s*[1-9]\d?\s*[x×X]\s*([1-9]\d?)\s*", grid)
-        if not match:
-            raise InputError(f"display.grids cannot hold {grid!r}: write LEAD=ROWSxCOLUMNS.")
-        columns[key(match[1])] = int(match[2])
-    return columns
-
-
 def leads(
     names: Sequence[str], positions: Sequence[Position] = (), grids: Iterable[str] = ()
 ) -> list[Lead]:
     """The leads in order of first appearance. A shape comes from `grids`, positions, or names."""
-    stated = parse_grids(grids)
+    stated = {key(lead): columns for lead, columns in parse_grids(grids).items()}
     places = [lead_and_number(name) for name in names]
     groups: dict[str | None, list[int]] = {}
     for index, (lead, number) in enumerate(places):

@@ -168,7 +168,7 @@ class Board:
         places = {contact: k for k, contact in enumerate(self._rankings.get(name, []))}
         known = np.flatnonzero(np.isfinite(values)).tolist()
         best = sorted(known, key=lambda k: -values[k] - RANK_MARGIN * (k in places))[:count]
-        best.sort(key=lambda k: (-round(values[k], 2), places.get(k, count)))
+        best.sort(key=lambda k: (-round(float(values[k]), 2), places.get(k, count)))
         self._rankings[name] = best
         return best
 

@@ -8,11 +8,11 @@ from msgspec.structs import replace
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Indices
-from ..biomarkers.catalogue import BANDS, HFO_BANDS, not_carried
 from ..biomarkers.epochs import epochs
 from ..biomarkers.hfo import Hfo
 from ..biomarkers.panel import Panel
 from ..biomarkers.ranking import auc, top_tenth
+from ..catalogue import BANDS, HFO_BANDS, not_carried
 from ..config import Config
 from ..effects.cautions import FEWEST_SECONDS
 from ..effects.cohen import cohens_d, figure, listed, mean_over_windows, moments

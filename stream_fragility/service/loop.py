@@ -5,23 +5,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from time import monotonic
 
-from .. import events
 from ..assessment import Assessor
 from ..errors import InputError
 from ..events import Chunk, Event, Gap, Link, Montage, first_seconds, part
 from ..frame import Frame
-from ..plan.weigh import Weighing
 from ..results.spool import Spool
 from ..session import Session
 from ..source import Source
-from ..wire import requests
-from ..wire.messages import Effect
+from ..wire.messages import Contact, Effect, Status
+from ..wire.requests import Pause, Plan, Request, Speed
+from .actions import act, change_pace, weighing_of
 from .background import Background
 from .control import Control
 from .pacing import Pacer
 from .publisher import Publisher
 from .recorder import Recorder
-from .status import status_message
 from .stop import Stop
 
 STATUS_SECONDS = 1.0
@@ -72,7 +70,7 @@ class Service:
         finally:
             self.last_link, self.link = self.link, Link("ended")
             self._tell_news()
-            self.publisher.publish(status_message(self))
+            self.publisher.publish(self._status())
             self.background.close()
 
     def finish(self, final: Effect | None) -> None:
@@ -82,7 +80,42 @@ class Service:
         self.session.tell("end", "the run has ended")
         self._tell_news()
 
-    def alarms(self) -> list[str]:
+    def _status(self) -> Status:
+        session, link, about = self.session, self.link, self.source.about
+        config, pipeline, recorder = session.config, session.pipeline, self.recorder
+        baseline, stage = (windows * config.window.step for windows in session.timeline.windows())
+        return Status(
+            time=pipeline.time,
+            phase=session.timeline.phase,
+            stage=session.timeline.number,
+            input=about.name,
+            live=about.live,
+            link=link.state,
+            link_detail=link.detail,
+            lag_ms=None if link.lag is None else round(link.lag * 1000, 1),
+            speed=None if about.live else self.pacer.speed,
+            sfreq=pipeline.sfreq,
+            step=config.window.step,
+            baseline_seconds=baseline,
+            stage_seconds=stage,
+            gaps=len(session.gaps),
+            skipped_samples=session.skipped_samples,
+            contacts=[
+                Contact(c.name, c.resected, c.onset_zone, c.position)
+                for c in pipeline.roster.contacts
+            ],
+            excluded=pipeline.contacts_out(),
+            left_out=dict(pipeline.roster.left_out),
+            recording="off" if recorder is None else "failing" if recorder.alarm else "on",
+            warnings=list(session.warnings),
+            alarms=self._alarms(),
+            biomarkers=self.assessor.measures,
+            control=self.control.endpoint,
+            palette=config.display.palette,
+            grids=list(config.display.grids),
+        )
+
+    def _alarms(self) -> list[str]:
         alarms = [self.recorder.alarm if self.recorder else "", self._refusal]
         if self.link.state == "live" and (self.link.lag or 0) > OLD_SIGNAL:
             alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
@@ -172,7 +205,7 @@ class Service:
             self.background.show(self.session.view())
         if self._tell_news() or now >= self._status_due:
             self._status_due = now + STATUS_SECONDS
-            self.publisher.publish(status_message(self))
+            self.publisher.publish(self._status())
 
     def _tell_news(self) -> bool:
         news = self.session.take_news()
@@ -182,52 +215,15 @@ class Service:
                 self.recorder.put_news(each)
         return bool(news)
 
-    def _handle(self, request: requests.Request) -> str:
-        session, roster = self.session, self.session.pipeline.roster
-        if (
-            isinstance(request, requests.Exclude | requests.Include | requests.Plan)
-            and not roster.names
-        ):
-            raise InputError("There are no contacts yet: the service is waiting for its stream.")
-        match request:
-            case requests.Mark():
-                if request.phase == session.timeline.phase:
-                    return f"The phase is {request.phase} already."
-                self.feed(events.Mark(request.phase, request.correct))
-                return f"The phase is now {request.phase}."
-            case requests.Exclude():
-                names = roster.resolve(tuple(request.names))
-                self.feed(events.Exclude(names))
-                return f"Excluded {', '.join(names)}."
-            case requests.Include():
-                names = roster.resolve(tuple(request.names))
-                self.feed(events.Include(names))
-                out = session.pipeline.contacts_out()
-                still = "".join(f" {name} stays out: {out[name]}." for name in names if name in out)
-                return f"Included {', '.join(names)}.{still}"
-            case requests.Note():
-                self.feed(events.Note(request.text))
-                return "Noted."
-            case requests.Plan():
-                names = tuple(roster.contacts_on(tuple(request.remove)))
-                self.background.weigh(
-                    Weighing(session.timeline.baseline(), roster.contacts, names, session.config)
-                )
-                return f"Weighing the removal of {', '.join(names)}."
-        return self._change_pace(request)
-
-    def _change_pace(self, request: requests.Pause | requests.Speed) -> str:
+    def _handle(self, request: Request) -> str:
+        if isinstance(request, Plan):
+            self.background.weigh(weighing_of(request, self.session))
+            return "Weighing the plan."
+        if not isinstance(request, Pause | Speed):
+            return act(request, self.session, self.feed)
         if self.source.about.live:
             raise InputError("Live signal cannot be paused or sped up.")
-        pacer = self.pacer
-        if isinstance(request, requests.Pause):
-            pacer.change(pacer.speed, request.paused)
-        else:
-            pacer.change(request.speed, pacer.paused)
-        self._set_link(Link("paused" if pacer.paused else "live"))
+        answer = change_pace(request, self.pacer)
+        self._set_link(Link("paused" if self.pacer.paused else "live"))
         self._status_due = 0.0
-        return (
-            "Paused."
-            if pacer.paused
-            else f"Playing at {f'{pacer.speed:g}×' if pacer.speed else 'full'} speed."
-        )
+        return answer

@@ -3,9 +3,9 @@ import pytest
 from signals import ecog, events_of, frames_of, samples_of
 
 from stream_fragility import Config, open_source
-from stream_fragility.biomarkers.catalogue import HFO_BANDS
 from stream_fragility.biomarkers.epochs import epochs
 from stream_fragility.biomarkers.hfo import Hfo
+from stream_fragility.catalogue import HFO_BANDS
 
 TIMES = (2.3, 3.1, 3.9)
 

@@ -14,11 +14,11 @@ from scipy.spatial.distance import mahalanobis, pdist, squareform
 from signals import ecog, events_of, labels, montage, outcome_of
 
 from stream_fragility import Config
-from stream_fragility.biomarkers.catalogue import BANDS, SPECTRAL_BANDS, TREE_BANDS
 from stream_fragility.biomarkers.ranking import auc, interpretability, top_tenth
 from stream_fragility.biomarkers.spectral import Centrality, Power
 from stream_fragility.biomarkers.strength import NodeStrength
 from stream_fragility.biomarkers.tree import Tree, outlier_score
+from stream_fragility.catalogue import BANDS, SPECTRAL_BANDS, TREE_BANDS
 from stream_fragility.events import Channel, Chunk, Exclude, Mark
 
 ALL = {"enabled": "all"}

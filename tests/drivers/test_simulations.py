@@ -27,9 +27,14 @@ def test_a_simulation_is_the_same_each_time_it_is_read():
 
 @pytest.mark.parametrize(
     ("spec", "message"),
-    [("sim:total", "Choose from complete"), ("sim:miss,sead=1", "Did you mean seed"), ("sim:miss,pre=-1", "pre"),
-     ("sim:epileptor,scenario=gain", "no scenario gain"), ("sim:epileptor,zone=0", "regions 1 to 84")],
-)  # fmt: skip
+    [
+        ("sim:total", "Choose from complete"),
+        ("sim:miss,sead=1", "Did you mean seed"),
+        ("sim:miss,pre=-1", "pre"),
+        ("sim:epileptor,scenario=gain", "no scenario gain"),
+        ("sim:epileptor,zone=0", "regions 1 to 84"),
+    ],
+)
 def test_a_wrong_spec_is_named(spec, message):
     with pytest.raises(InputError, match=message):
         open_source(spec)
@@ -79,7 +84,8 @@ def test_a_users_connectome_and_a_partial_resection(tmp_path, text):
     weights = np.random.default_rng(0).uniform(size=(12, 12))
     lines = "\n".join(text.join(f"{w:.3f}" for w in row) for row in weights)
     (tmp_path / "c.txt").write_text(lines.replace(".", ",") if text == ";" else lines)
-    spec = f"sim:epileptor,scenario=partial,connectome={tmp_path / 'c.txt'},zone=6+7,pre=1,resection=1,post=1"
+    spec = f"sim:epileptor,scenario=partial,connectome={tmp_path / 'c.txt'},zone=6+7"
+    spec += ",pre=1,resection=1,post=1"
     montage, data = samples_of(open_source(spec))
     removed, zone = (
         np.array([getattr(c, mark) for c in montage.channels])

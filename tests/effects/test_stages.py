@@ -39,8 +39,11 @@ def test_each_post_stage_is_compared_with_the_baseline_and_stays_listed():
     )
     stages = outcome_of(case(*steps)).summary.stages
     assert [(s.stage, s.provisional, s.seconds.current) for s in stages] == [
-        (1, False, 2.875), (2, False, 3.875), (3, False, 1.875), (4, True, 1.875)
-    ]  # fmt: skip
+        (1, False, 2.875),
+        (2, False, 3.875),
+        (3, False, 1.875),
+        (4, True, 1.875),
+    ]
     assert stages[0].effects == outcome_of(case(*steps[:5])).summary.effects
     assert {stage.seconds.baseline for stage in stages} == {3.875}
 

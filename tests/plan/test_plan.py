@@ -105,7 +105,7 @@ def test_graph_measures_agree_with_networkx():
 
 
 def test_a_small_network_worked_by_hand():
-    """Contacts at 0, 10, 20 and 40 mm with rates 4, 2, 2 and 0; the first three share information."""
+    """Contacts at 0, 10, 20 and 40 mm with rates 4, 2, 2 and 0. Three share information."""
     information = np.zeros((4, 4))
     information[:3, :3] = [[0, 1, 0.5], [1, 0, 0.25], [0.5, 0.25, 0]]
     network = Network(

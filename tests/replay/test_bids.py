@@ -67,8 +67,11 @@ def test_several_fitting_recordings_are_listed_and_can_be_chosen(tmp_path):
     with pytest.raises(InputError, match=r"SITUATION1A or SITUATION1B. Choose with --session"):
         open_source(tmp_path)
     assert chosen(tmp_path, sessions=("1b",)) == [
-        "pre SITUATION1B", "post 1 SITUATION2APART1", "post 1 SITUATION2APART2", "post 2 SITUATION10A"
-    ]  # fmt: skip
+        "pre SITUATION1B",
+        "post 1 SITUATION2APART1",
+        "post 1 SITUATION2APART2",
+        "post 2 SITUATION10A",
+    ]
     assert chosen(tmp_path, sessions=("1A,10A",)) == ["pre SITUATION1A", "post 1 SITUATION10A"]
     assert "grid_may_have_moved" in {
         caution.code for caution in analysed(tmp_path, sessions=("1A",)).cautions

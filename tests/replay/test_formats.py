@@ -83,7 +83,8 @@ def test_a_pause_becomes_a_gap_and_later_marks_keep_their_place(tmp_path, name):
         WRITERS[name](path, DATA)
         with path.with_suffix(".vmrk").open("a") as markers:
             markers.write(
-                "Mk8=New Segment,,1,1,0,20200101120000000000\nMk9=New Segment,,2001,1,0,20200101120005000000\n"
+                "Mk8=New Segment,,1,1,0,20200101120000000000\nMk9=New "
+                "Segment,,2001,1,0,20200101120005000000\n"
             )
     else:
         WRITERS[name](path, DATA, pause=3.0)
@@ -152,9 +153,15 @@ def test_start_stop_and_marks_cut_up_one_recording(tmp_path):
 
 @pytest.mark.parametrize(
     ("selection", "message"),
-    [({"start": 7}, "lasts 6 s"), ({"start": 3, "stop": 2}, "later than"), ({"marks": ("post@9",)}, "past the end"),
-     ({"marks": ("after@2",)}, "post@120"), ({"marks": ("post",)}, "post@120"), ({"subject": "01"}, "BIDS folder")],
-)  # fmt: skip
+    [
+        ({"start": 7}, "lasts 6 s"),
+        ({"start": 3, "stop": 2}, "later than"),
+        ({"marks": ("post@9",)}, "past the end"),
+        ({"marks": ("after@2",)}, "post@120"),
+        ({"marks": ("post",)}, "post@120"),
+        ({"subject": "01"}, "BIDS folder"),
+    ],
+)
 def test_a_wrong_cut_is_refused(tmp_path, selection, message):
     with pytest.raises(InputError, match=message):
         open_source(written(tmp_path, "a.edf"), **selection)

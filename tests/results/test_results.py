@@ -72,9 +72,11 @@ def test_the_report_in_a_browser(awkward, tmp_path, browser):
     assert (browser.title, browser.get_log("browser")) == ("Neural fragility report", [])
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     opacities = browser.execute_script(
-        """const image = document.images[1], pen = document.createElement("canvas").getContext("2d");
+        """const image = document.images[1];
+        const pen = document.createElement("canvas").getContext("2d");
         pen.drawImage(image, 0, 0);
-        return [...Array(image.naturalHeight).keys()].map(y => pen.getImageData(5, y, 1, 1).data[3]);"""
+        const rows = [...Array(image.naturalHeight).keys()];
+        return rows.map(y => pen.getImageData(5, y, 1, 1).data[3]);"""
     )
     assert sorted(opacities) == [0] + [255] * 7
 

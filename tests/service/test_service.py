@@ -118,10 +118,19 @@ def test_the_operators_commands(service):
 
 def test_a_stuck_subscriber_and_a_flood_of_bad_requests_cost_no_frames(service):
     bad = [
-        [b""], [b"\xff\xfe"], [b"[" * 20_000], [b"{}"], [b"a", b"b"], [b"x" * 100_000], [b"\x80\x04\x95N."],
-        [b'{"command":"mark","phase":"later"}'], [b'{"command":"speed","speed":-1}'], [b'{"command":"note","text":"\xff"}'],
-        [b'{"command":"exclude","names":["G1-9999"]}'], [b'{"command":"mark","phase":"post","extra":1}'],
-    ]  # fmt: skip
+        [b""],
+        [b"\xff\xfe"],
+        [b"[" * 20_000],
+        [b"{}"],
+        [b"a", b"b"],
+        [b"x" * 100_000],
+        [b"\x80\x04\x95N."],
+        [b'{"command":"mark","phase":"later"}'],
+        [b'{"command":"speed","speed":-1}'],
+        [b'{"command":"note","text":"\xff"}'],
+        [b'{"command":"exclude","names":["G1-9999"]}'],
+        [b'{"command":"mark","phase":"post","extra":1}'],
+    ]
     seen = []
     with (
         zmq.Context.instance().socket(zmq.SUB) as stuck,

@@ -11,7 +11,10 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 def has_node_zeromq():
     command = ["node", "-e", "require('zeromq')"]
-    return shutil.which("node") and subprocess.run(command, cwd=EXAMPLES, capture_output=True).returncode == 0
+    return (
+        shutil.which("node")
+        and subprocess.run(command, cwd=EXAMPLES, capture_output=True).returncode == 0
+    )
 
 
 @pytest.mark.parametrize("name", ["with_subscriber.py", "with_pyzmq.py", "with_node.cjs"])
@@ -19,10 +22,17 @@ def test_each_example_prints_what_the_service_publishes(name):
     if name.endswith("js") and not has_node_zeromq():
         pytest.skip("needs Node.js and `npm install zeromq`")
     command = ["node" if name.endswith("js") else sys.executable, EXAMPLES / name]
-    with Service("replay", "sim:complete,pre=1000", "--speed", 2) as service, service.subscriber() as subscriber:
+    with (
+        Service("replay", "sim:complete,pre=1000", "--speed", 2) as service,
+        service.subscriber() as subscriber,
+    ):
         first = receive(subscriber, on("fragility", lambda m: m.accepted))
         with Process(service.publish, command=command) as example:
             time, contact, value = example.expect(r"([\d.]+) s  '(\w+)' ([\d.]+)\n").groups()
-        frame = first if first.time == float(time) else receive(subscriber, on("fragility", lambda m: m.time == float(time)))
+        frame = (
+            first
+            if first.time == float(time)
+            else receive(subscriber, on("fragility", lambda m: m.time == float(time)))
+        )
     assert frame.product[frame.channels.index(contact)] == max(frame.product)
     assert value == f"{max(frame.product):.2f}"

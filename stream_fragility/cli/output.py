@@ -6,10 +6,10 @@ import msgspec
 
 from ..display.report.page import render
 from ..errors import InputError
-from .folder import written
-from .spool import Spool
-from .summary import Outcome
-from .tables import contacts_table
+from ..results.folder import written
+from ..results.spool import Spool
+from ..results.summary import Outcome
+from ..results.tables import contacts_table
 
 
 def write_results(folder: Path, outcome: Outcome, spool: Spool) -> None:

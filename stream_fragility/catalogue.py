@@ -1,9 +1,9 @@
-"""The name and band of every measure. Light to import, so that settings can be checked."""
+"""The name and band of every biomarker. Light to import, so that settings can be checked."""
 
 import re
 from collections.abc import Iterable
 
-from ..errors import InputError, did_you_mean
+from .errors import InputError, did_you_mean
 
 Band = tuple[float, float]
 

@@ -1,0 +1,56 @@
+"""What each control request does. These run in the frame loop, between two chunks."""
+
+from collections.abc import Callable
+
+from .. import events
+from ..errors import InputError
+from ..plan.weigh import Weighing
+from ..session import Session
+from ..wire.requests import Exclude, Include, Mark, Note, Pause, Plan, Speed
+from .pacing import Pacer
+
+
+def act(
+    request: Mark | Exclude | Include | Note, session: Session, feed: Callable[[events.Event], None]
+) -> str:
+    """An operator's action becomes an event, so that it is recorded and replayed like the rest."""
+    if isinstance(request, Note):
+        feed(events.Note(request.text))
+        return "Noted."
+    if isinstance(request, Mark):
+        if request.phase == session.timeline.phase:
+            return f"The phase is {request.phase} already."
+        feed(events.Mark(request.phase, request.correct))
+        return f"The phase is now {request.phase}."
+    _need_contacts(session)
+    names = session.pipeline.roster.resolve(tuple(request.names))
+    if not names:
+        raise InputError("No contact was named.")
+    if isinstance(request, Exclude):
+        feed(events.Exclude(names))
+        return f"Excluded {', '.join(names)}."
+    feed(events.Include(names))
+    out = session.pipeline.contacts_out()
+    still = "".join(f" {name} stays out: {out[name]}." for name in names if name in out)
+    return f"Included {', '.join(names)}.{still}"
+
+
+def weighing_of(request: Plan, session: Session) -> Weighing:
+    _need_contacts(session)
+    roster = session.pipeline.roster
+    names = roster.contacts_on(tuple(request.remove))
+    return Weighing(session.timeline.baseline(), roster.contacts, names, session.config)
+
+
+def change_pace(request: Pause | Speed, pacer: Pacer) -> str:
+    if isinstance(request, Pause):
+        pacer.change(pacer.speed, request.paused)
+    else:
+        pacer.change(request.speed, pacer.paused)
+    speed = f"{pacer.speed:g}×" if pacer.speed else "full"
+    return "Paused." if pacer.paused else f"Playing at {speed} speed."
+
+
+def _need_contacts(session: Session) -> None:
+    if not session.pipeline.roster.names:
+        raise InputError("There are no contacts yet: the service is waiting for its stream.")
