@@ -75,14 +75,14 @@ class SavedRun:
         """Returns the first line, which has the settings."""
         start: dict[str, Any] | None = None
         torn = None
-        for number, text in enumerate(read_text(log).split("\n"), 1):
-            if not text.strip():
+        for number, text in enumerate(lines := read_text(log).split("\n"), 1):
+            if not text.strip() and not (torn and number == len(lines)):
                 continue
             try:
                 fields = msgspec.json.decode(text)
             except msgspec.DecodeError:
                 fields = None
-            # A crash may tear the last line of a run, but only a new start can follow that.
+            # A crash may tear the last line of a run. Then the file ends, or a new start follows.
             if torn and not (isinstance(fields, dict) and fields.get("event") == "start"):
                 raise InputError(
                     f"{log}, line {torn}, is not valid JSON. Repair or delete that line."
@@ -119,7 +119,7 @@ def _checked_start(log: Path, fields: Any) -> dict[str, Any]:
         raise InputError(f"{log} does not begin with the start of a run.")
     if fields.get("format") != FORMAT:
         raise InputError(
-            f"{log} has format {fields.get('format')}, and this version reads {FORMAT}. "
+            f"{log} has format {fields.get('format')!r}, and this version reads {FORMAT}. "
             "Upgrade stream-fragility."
         )
     return fields

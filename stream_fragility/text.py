@@ -14,6 +14,16 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not Unicode are a Windows code page. The Western one is right for µ and for
+    accents; a name that it garbles matches no contact, and that is reported."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows-western", _as_western)
+
+
 def require_file(path: Path) -> None:
     """Raise an error that says why `path` cannot be read, if it cannot."""
     if path.is_symlink() and not path.exists():
@@ -33,12 +43,7 @@ def read_text(path: Path) -> str:
     """The file's text with plain line ends, however it was encoded."""
     require_file(path)
     data = path.read_bytes()
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        # Not Unicode, so a Windows code page. The Western one is right for µ and for accents; a
-        # name that it garbles matches no contact, and that is reported.
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(_encoding(data), errors="windows-western")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text).replace("\ufeff", "").rstrip("\x1a\x00")
 

@@ -100,8 +100,8 @@ def _read_connectome(path: Path) -> Floats:
     """A square matrix of weights, a row per line."""
     lines = [line.replace('"', "").strip() for line in read_text(path).split("\n")]
     lines = [line for line in lines if line.strip(",;\t ") and not line.startswith("#")]
-    rows = [re.split(r"[;\s]+", line.replace(",", ".").strip(";")) for line in lines]
-    if any(len(row) != len(rows) for row in rows):  # then commas part cells, and mark no decimals
+    rows = [re.split(r"[;\s]+", re.sub(r",(?=\d)", ".", line).strip(";")) for line in lines]
+    if any(len(row) != len(rows) or "," in row[0] for row in rows):  # then commas part the cells
         rows = [re.split(r"[,;\s]+", line.strip(",;")) for line in lines]
     try:
         weights = np.array(rows, float)

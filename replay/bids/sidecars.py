@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 from typing import Any
 
+from stream_fragility.contacts.names import NameIndex
 from stream_fragility.contacts.table import ContactTable, number, read_rows
 from stream_fragility.errors import InputError
 from stream_fragility.events import Artefact, Notice
+from stream_fragility.phases import phase_named
 from stream_fragility.preprocess.rates import same_rate
 from stream_fragility.text import read_text
 
@@ -91,16 +93,25 @@ def _apply_description(recording: Recording, described: dict[str, Any]) -> None:
 
 
 def _apply_events(recording: Recording, path: Path) -> None:
+    index = NameIndex(channel.name for channel in recording.montage.channels)
+    unknown: dict[str, None] = {}
     for row in read_rows(path, "onset", "onset"):
         kind = row.cells.get("trialtype") or row.cells.get("eventtype", "")
         onset = number(path, row, "onset")
+        artefact = re.match(r"art[ei]fact|bad($|[_ ])", kind.casefold())
         if onset is None:
+            if artefact or phase_named(kind):
+                raise InputError(f"{path}, line {row.line}: {kind} has no onset. Give it one.")
             continue
         sample = recording.sample_at(onset)
-        if re.match(r"art[ei]fact|bad($|[_ ])", kind.casefold()):
+        if artefact:
             involved = row.cells.get("electrodesinvolved") or row.cells.get("channel", "")
             names = () if involved.casefold() in ("", "all", "n/a") else tuple(involved.split(","))
+            unknown |= {name: None for name in index.split(names) if not index.matches(name)}
             seconds = (number(path, row, "duration") or 0.0) + min(0.0, onset)
             recording.artefacts.append((sample, Artefact(max(seconds, 1e-3), names)))
         else:
             recording.annotations.append((sample, kind))
+    if unknown:
+        text = f"events.tsv marks artefact on {', '.join(unknown)}, which the recording lacks."
+        recording.notices.append(Notice(text))

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -49,7 +50,7 @@ def read_rows(path: Path, heading: str, what: str) -> list[Row]:
     for separator in "\t;,| ":
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         try:
-            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+            lines = [(reader.line_num, [_plain(cell) for cell in cells]) for cells in reader]
         except csv.Error:
             continue
         for k, (_, cells) in enumerate(lines[:30]):
@@ -69,9 +70,13 @@ def read_rows(path: Path, heading: str, what: str) -> list[Row]:
                 "separate the cells by semicolons or tabs."
             )
         repeats_header = [re.sub(r"[\W_]+", "", cell.casefold()) for cell in cells] == headings
-        if any(cells) and not repeats_header and not cells[0].startswith("#"):
+        if any(cells) and not repeats_header and not re.match(r"#($|\s)", cells[0]):
             rows.append(Row(line, dict(zip(headings, cells, strict=False))))
     return rows
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).strip().strip("\0")
 
 
 def number(path: Path, row: Row, heading: str) -> float | None:

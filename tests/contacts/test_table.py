@@ -31,6 +31,7 @@ def read(tmp_path, data):
         TEXT.replace("\t", ";").replace(".", ",").replace("\n", "\r\n").encode(),
         TEXT.replace("\t", " | ").encode(),
         TEXT.upper().encode(),
+        TEXT.replace("bad", "ｂａｄ").encode() + b"# caf\xe9\n",
         TEXT.replace("\n", "\n\t\t\n\n").encode(),
         f"Contacts, left grid\n\n{TEXT}".encode(),
         f"Electrodes\n{TEXT}".encode(),

@@ -79,7 +79,7 @@ def test_the_epileptor_rests_or_seizes_by_its_excitability():
     assert resting < 0.02 < 0.1 < seizing
 
 
-@pytest.mark.parametrize("text", [" ", ",", ";"])
+@pytest.mark.parametrize("text", [" ", ", ", ";"])
 def test_a_users_connectome_and_a_partial_resection(tmp_path, text):
     weights = np.random.default_rng(0).uniform(size=(12, 12))
     lines = "\n".join(text.join(f"{w:.3f}" for w in row) for row in weights)

@@ -111,6 +111,13 @@ def test_a_sidecar_that_disagrees_is_reported(tmp_path):
     ]
 
 
+def test_an_artefact_that_cannot_be_placed_is_never_dropped_silently(tmp_path):
+    path = add(tmp_path, "01", "pre", events="1\t1\tartefact\tH9\n")
+    assert "marks artefact on H9" in analysed(path).warnings[0]
+    with pytest.raises(InputError, match="line 2: artefact has no onset"):
+        open_source(add(tmp_path, "01", "pre", events="n/a\t1\tartefact\tG1\n"))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_resaved_sidecars_read_alike(tmp_path, encoding):
     path = add(

@@ -71,6 +71,7 @@ def test_files_cut_short_give_the_frames_up_to_the_cut(saved):
     ("old", "new", "message"),
     [
         ('{"event":"gap"', '{"event:"gap"', "line 6, is not valid JSON"),
+        ('"raw-002.vhdr",', '"raw-002.vhdr",,', "line 8, is not valid JSON"),
         ('"format":1', '"format":2', "Upgrade"),
         ('"post"', '"past"', "line 7"),
     ],

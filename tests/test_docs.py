@@ -1,0 +1,77 @@
+"""The manual names everything, and what it shows can be run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import msgspec
+import pytest
+import typer
+
+from stream_fragility import Config
+from stream_fragility.cli.commands import app
+from stream_fragility.plan.figures import Plan
+from stream_fragility.results.summary import Summary
+from stream_fragility.wire.messages import TOPICS
+from stream_fragility.wire.requests import Request
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+
+
+def page(name):
+    return PAGES[ROOT / "docs" / f"{name}.md"]
+
+
+def test_every_command_shown_parses_and_every_command_is_shown():
+    commands, shown = typer.main.get_command(app).commands, set()
+    for line in re.findall(r"^stream-fragility (.*)$", "\n".join(PAGES.values()), re.MULTILINE):
+        name, *arguments = shlex.split(line, comments=True)
+        commands[name].make_context(name, arguments)
+        shown.add(name)
+    assert shown | {"streams"} == set(commands)
+
+
+def test_every_setting_is_listed_with_its_default():
+    listed = dict(re.findall(r"^\| `(\w+\.\w+)` \| `(.*?)` \|", page("settings"), re.MULTILINE))
+    assert listed == {
+        f"{section}.{key}": msgspec.json.encode(value).decode()
+        for section, values in msgspec.to_builtins(Config()).items()
+        for key, value in values.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        *(("protocol", kind) for topic, kind in TOPICS.items() if topic != "plan"),
+        ("planning", Plan),
+        ("results", Summary),
+    ],
+)
+def test_every_field_is_named(name, kind):
+    assert [field for field in kind.__struct_fields__ if f"`{field}`" not in page(name)] == []
+
+
+def test_the_requests_shown_are_valid_and_complete():
+    lines = re.findall(r'^\{"command.*$', page("protocol"), re.MULTILINE)
+    assert {type(msgspec.json.decode(line, type=Request)) for line in lines} == set(
+        Request.__args__
+    )
+
+
+def test_the_python_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", page("python"), re.DOTALL)[1], {})
+    assert capsys.readouterr().out.splitlines()[-1].startswith("5.0 post")
+
+
+def test_links_lead_somewhere():
+    for path, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            linked = (path.parent / target).resolve() if target else path
+            assert linked.exists(), (path.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)$", linked.read_text(), re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+                ]
