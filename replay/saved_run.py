@@ -39,12 +39,13 @@ class SavedRun:
         self.spec = str(start.get("input", ""))
         """What the run was asked to open."""
         self.settings: dict[str, Any] = start["settings"]
-        self.settings.get("channels", {}).pop("electrodes", None)  # its marks are in the montage
+        implied = {name: self.settings[name] for name in _ANALYSIS if name in self.settings}
+        implied["channels.electrodes"] = ""  # the table's marks are in the recorded montage
         gaps = sum(event.seconds for _, event in self._lines if isinstance(event, Gap))
         self.about = About(
             "saved run",
             duration=gaps + sum(recording.seconds for recording in self._recordings.values()),
-            settings={name: self.settings[name] for name in _ANALYSIS if name in self.settings},
+            settings=implied,
         )
 
     def idle_seconds(self) -> float:

@@ -42,8 +42,11 @@ class OpinionComparer:
             after = self._after.read(current.with_all(common), common, channels, hurry)
             before = self._before.read(baseline.with_all(common), common, channels, hurry)
             if before is not None and after is not None:
-                opinions = {m: self._opinion(before[m], after[m]) for m in self._measures}
-                return Opinions(span.id, opinions, exact=True)
+                opinions = {
+                    m: UPDATING if hurry() else self._opinion(before[m], after[m])
+                    for m in self._measures
+                }
+                return Opinions(span.id, opinions, exact=UPDATING not in opinions.values())
         return Opinions(span.id, dict.fromkeys(self._measures, UPDATING), exact=False)
 
     def _opinion(self, before: Series, after: Series) -> SecondOpinion:

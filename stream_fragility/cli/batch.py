@@ -7,12 +7,10 @@ from pathlib import Path
 from ..assessment import Assessor
 from ..config import Config
 from ..contacts.roster import Roster
-from ..display.plain import say, summary_lines
+from ..display.plain import say, summary_lines, where_results_are
 from ..errors import InputError
 from ..events import Event, Montage, first_seconds
-from ..frame import Frame
 from ..model.fitter import Fitter, cores
-from ..offline import catch_up
 from ..plan.weigh import Weighing
 from ..results.conclude import conclude
 from ..results.folder import check_unused, claimed
@@ -25,7 +23,7 @@ from ..text import printable
 from .opening import open_input, prepare
 from .options import Given
 from .output import write_results
-from .progress import progress
+from .progress import progress, take_in
 from .signals import stop_on_signals
 
 INTERRUPTED = 130
@@ -47,7 +45,7 @@ def analyze(
     for line in summary_lines(summary):
         say(line)
     if out:
-        say(printable(f"Results are in {out}; open {out / 'report.html'}."))
+        say(where_results_are(out))
     return INTERRUPTED if stop.requested() else 0
 
 
@@ -66,16 +64,9 @@ def run(
         spool = (
             stack.enter_context(closing(Spool(stack.enter_context(claimed(out))))) if out else None
         )
-        with progress("Analysing", duration or source.about.duration, shown) as show:
-
-            def take(frames: list[Frame]) -> None:
-                if spool:
-                    spool.add(frames)
-                    spool.flush()
-                show(session.pipeline.time)
-
-            events = _checking(first_seconds(source, duration), remove, config)
-            catch_up(events, session, assessor, take, stop.requested, stop.overdue)
+        events = _checking(first_seconds(source, duration), remove, config)
+        seconds = duration or source.about.duration
+        take_in("Analysing", events, seconds, session, assessor, spool, stop, shown)
         if stop.requested():
             session.warn(
                 f"Interrupted: these results cover only the first {session.pipeline.time:.1f} s."

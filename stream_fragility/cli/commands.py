@@ -93,7 +93,7 @@ def monitor(
 ) -> None:
     """Monitor and record a live LSL stream."""
     given = Given(locals())
-    from .serve import monitor
+    from .monitor import monitor
 
     monitor(stream, given, out, resume, record, headless)
 

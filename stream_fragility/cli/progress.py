@@ -1,11 +1,16 @@
 """A progress bar, on a terminal only."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
-from rich.progress import Progress
+from ..assessment import Assessor
+from ..events import Event
+from ..frame import Frame
+from ..offline import catch_up
+from ..results.spool import Spool
+from ..service.stop import Stop
+from ..session import Session
 
 
 @contextmanager
@@ -16,6 +21,31 @@ def progress(
     if not shown or not sys.stderr.isatty():
         yield lambda done: None
         return
+    from rich.console import Console
+    from rich.progress import Progress
+
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=total)
         yield lambda done: bar.update(task, completed=done)
+
+
+def take_in(
+    title: str,
+    events: Iterable[Event],
+    seconds: float | None,
+    session: Session,
+    assessor: Assessor,
+    spool: Spool | None,
+    stop: Stop,
+    shown: bool = True,
+) -> None:
+    """Take recorded events through the session at full speed, behind a progress bar."""
+    with progress(title, seconds, shown) as show:
+
+        def keep(frames: list[Frame]) -> None:
+            if spool:
+                spool.add(frames)
+                spool.flush()
+            show(session.pipeline.time)
+
+        catch_up(events, session, assessor, keep, stop.requested, stop.overdue)

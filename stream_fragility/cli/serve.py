@@ -1,23 +1,22 @@
-"""`demo`, `replay` and `monitor`: a service put together, with a display beside it."""
+"""A service put together, with a display beside it."""
 
 import sys
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from datetime import datetime
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .. import plugins
 from ..assessment import Assessor
 from ..config import Config
-from ..display.plain import say, summary_lines
+from ..display.plain import say, summary_lines, where_results_are
 from ..errors import InputError
 from ..events import Gap
 from ..model.fitter import cores
-from ..offline import catch_up
 from ..results.conclude import conclude
-from ..results.folder import LOG, check_unused, claimed
+from ..results.folder import check_unused, claimed
 from ..results.spool import Spool
 from ..results.summary import Outcome
 from ..service.access import Access
@@ -29,83 +28,70 @@ from ..service.publisher import Publisher
 from ..service.recorder import Recorder
 from ..service.stop import Stop
 from ..session import Session
-from ..source import Source, open_source
+from ..source import Source
 from ..text import printable
+from ..wire.keys import ClientKey
 from .companion import Companion
 from .opening import open_input, prepare
 from .options import Given
-from .progress import progress
+from .progress import take_in
 from .signals import stop_on_signals
 
 
 def replay(inputs: Sequence[str], given: Given, out: Path | None, headless: bool) -> None:
-    source, config = open_input(inputs, given)
-    _serve(source, config, given, out, headless)
+    Run(*open_input(inputs, given), given, out).serve(headless)
 
 
-def monitor(
-    stream: str | None,
-    given: Given,
-    out: Path | None,
-    resume: Path | None,
-    record: bool,
-    headless: bool,
-) -> None:
-    saved = None
-    spec, config = f"lsl:{stream or ''}", given.config()
-    if resume:
-        if out not in (None, resume) or not record:
-            raise InputError(
-                "--resume goes on recording in its own folder, so leave out --out and --no-record."
+@dataclass
+class Run:
+    source: Source
+    config: Config
+    given: Given
+    out: Path | None
+    recorded_as: str | None = None
+    """If the signal is to be recorded, the input's spec, by which a resumed run finds it again."""
+    saved: Any = None
+    """The saved run to resume."""
+
+    def serve(self, headless: bool) -> None:
+        pacer, duration = Pacer(self.given.speed), self.given.duration
+        if self.out and not self.saved:
+            check_unused(self.out)
+        with ExitStack() as stack:
+            service, key, stop = self._assemble(stack, pacer)
+            if stop.requested():
+                return
+            live = self.source.about.live
+            companion = stack.enter_context(
+                closing(Companion(service.publisher, key, live, headless, stop))
             )
-        if not (resume / LOG).exists():
-            raise InputError(f"{resume} holds no recorded run to resume: it has no {LOG}.")
-        saved, out = plugins.load(plugins.DRIVERS, "saved_run")(resume), resume
-        spec, config = spec if stream else saved.spec or spec, _resumed(saved.settings, given)
-    elif record and out is None:
-        out = Path("runs", datetime.now().strftime("%Y-%m-%d_%H%M%S"))
-    _serve(
-        open_source(spec, config=config),
-        config,
-        given,
-        out,
-        headless,
-        spec if record else None,
-        saved,
-    )
+            failure = None
+            try:
+                service.run(stop, duration)
+            except InputError as error:  # what came before it is still written
+                failure = error
+            outcome = _conclude(service, stop)
+            if outcome:
+                failure = self._write(outcome, service.spool) or failure
+            elif not stop.requested():
+                failure = failure or InputError(f"No signal came: {service.last_link.detail}")
+            while companion.showing and not (duration or failure):  # the final picture stays up
+                service.publisher.poll_subscriptions()
+                if service.publisher.snapshot_wanted:
+                    service.publisher.publish_snapshot()
+                time.sleep(0.05)
+        for line in summary_lines(outcome.summary) if outcome else ():
+            say(line)
+        if failure:
+            raise failure
+        if not outcome:
+            say("Stopped before any signal came.")
+        elif self.out:
+            say(where_results_are(self.out))
 
-
-def _resumed(settings: dict[str, Any], given: Given) -> Config:
-    """The run's own settings. Those that shape the numbers cannot change halfway."""
-    before, config = Config().updated(settings), given.config(settings)
-    for name in ("signal", "window", "model", "quality", "effects"):
-        if getattr(before, name) != getattr(config, name):
-            raise InputError(
-                f"--resume keeps the run's own [{name}] settings. Leave out the change."
-            )
-    if (before.channels.exclude, before.channels.keep) != (
-        config.channels.exclude,
-        config.channels.keep,
-    ):
-        raise InputError(
-            "--resume keeps the run's own exclusions. Change them with `exclude` once it runs."
-        )
-    return config
-
-
-def _serve(
-    source: Source,
-    config: Config,
-    given: Given,
-    out: Path | None,
-    headless: bool,
-    recorded_as: str | None = None,
-    saved: Any = None,
-) -> None:
-    speed, duration = given.speed, given.duration
-    if out and not saved:
-        check_unused(out)
-    with ExitStack() as stack:
+    def _assemble(self, stack: ExitStack, pacer: Pacer) -> tuple[Service, ClientKey | None, Stop]:
+        """What can be refused quickly comes first, and the folder is claimed last."""
+        config, out = self.config, self.out
         access = stack.enter_context(closing(Access(config.service)))
         publisher = stack.enter_context(closing(Publisher(access, config.service.publish)))
         control = stack.enter_context(closing(Control(access, config.service.control)))
@@ -113,98 +99,60 @@ def _serve(
             plugins.load(plugins.DRIVERS, "lsl_fragility")(config) if config.lsl.outlet else None
         )
         prepare(config, concluding=bool(out))
-        stop = stop_on_signals(outlive_terminal=source.about.live)
+        stop = stop_on_signals(outlive_terminal=self.source.about.live)
         session, assessor, spool, recorder = Session(config), Assessor(config, cores()), None, None
         if out:
-            spool = stack.enter_context(
-                closing(Spool(stack.enter_context(claimed(out, resume=bool(saved)))))
-            )
-        if saved and spool and not _rebuild(saved, session, assessor, spool, stop):
-            return
-        if out and recorded_as:
-            recorder = Recorder(out, config, recorded_as)
-            stack.callback(recorder.close, 0.0)
-        for line in (
-            *source.about.chosen,
-            f"Publishing on {publisher.endpoint}, control on {control.endpoint}.",
-        ):
+            stack.enter_context(claimed(out, resume=bool(self.saved)))
+            spool = stack.enter_context(closing(Spool(out)))
+            if self.saved:
+                take_in(
+                    "Rebuilding the run",
+                    self.saved,
+                    self.saved.about.duration,
+                    session,
+                    assessor,
+                    spool,
+                    stop,
+                )
+            if self.recorded_as:
+                recorder = Recorder(out, config, self.recorded_as)
+                stack.callback(recorder.close, 0.0)
+        for line in self.source.about.chosen:
             say(printable(line))
+        say(f"Publishing on {publisher.endpoint}, control on {control.endpoint}.")
         if recorder:
             say(printable(f"Recording to {out}."))
-
         sys.setswitchinterval(0.0005)  # the frame loop must not queue long for the interpreter
-        companion = stack.enter_context(
-            closing(Companion(publisher, access.own_key, source.about.live, headless, stop))
-        )
         service = Service(
-            source, session, assessor, publisher, control, Pacer(speed), spool, recorder, outlet
+            self.source, session, assessor, publisher, control, pacer, spool, recorder, outlet
         )
-        if saved:
-            service.feed(Gap(saved.idle_seconds(), "the service was down"))
-        failure = None
-        try:
-            service.run(stop, duration)
-        except InputError as error:
-            failure = error
-        control.close()
-        outcome = _conclude(service, stop)
-        if outcome is None:
-            companion.close()
-            if failure or not stop.requested():
-                raise failure or InputError(f"No signal came: {service.last_link.detail}")
-            say("Stopped before any signal came.")
-            return
-        try:
-            if out and spool:
-                from .output import write_results
+        stack.callback(service.background.close)
+        if self.saved:
+            service.feed(Gap(self.saved.idle_seconds(), "the service was down"))
+        return service, access.own_key, stop
 
-                write_results(out, outcome, spool)
-        except InputError as error:
-            failure = failure or error
-        while companion.showing and not (duration or failure):  # the final picture stays up
-            publisher.poll_subscriptions()
-            if publisher.snapshot_wanted:
-                publisher.publish_snapshot()
-            time.sleep(0.05)
-    for line in summary_lines(outcome.summary):
-        say(line)
-    if failure:
-        raise failure
-    if out:
-        say(printable(f"Results are in {out}; open {out / 'report.html'}."))
+    def _write(self, outcome: Outcome, spool: Spool | None) -> InputError | None:
+        """A failure is returned, so that the figures can still be printed."""
+        if self.out and spool:
+            from .output import write_results
 
-
-def _rebuild(saved: Source, session: Session, assessor: Assessor, spool: Spool, stop: Stop) -> bool:
-    with progress("Rebuilding the run", saved.about.duration) as show:
-
-        def take(frames: list[Any]) -> None:
-            spool.add(frames)
-            spool.flush()
-            show(session.pipeline.time)
-
-        catch_up(saved, session, assessor, take, stop.requested, stop.requested)
-    return not stop.requested()
+            try:
+                write_results(self.out, outcome, spool)
+            except InputError as error:
+                return error
+        return None
 
 
 def _conclude(service: Service, stop: Stop) -> Outcome | None:
-    session, outcome = service.session, None
+    """None if no signal ever came."""
+    service.control.close()
+    session, recorder, outcome = service.session, service.recorder, None
     if session.pipeline.time:
-        outcome = conclude(
-            session,
-            service.assessor,
-            service.source.about.name,
-            service.background.plan,
-            stop.overdue,
-            reported=service.spool is not None,
-        )
+        name, plan = service.source.about.name, service.background.plan
+        outcome = conclude(session, service.assessor, name, plan, stop.overdue, bool(service.spool))
     stages = outcome.summary.stages if outcome else []
     service.finish(effect_message(stages) if stages else None)
-    if (
-        service.recorder
-        and not service.recorder.close(0.3 if stop.requested() else 5.0)
-        and outcome
-    ):
-        outcome.summary.warnings.append(
-            "The recording is incomplete: the disk did not take all of the signal."
-        )
+    if recorder and not recorder.close(0.3 if stop.requested() else 5.0) and outcome:
+        text = "The recording is incomplete: the disk did not take all of the signal."
+        outcome.summary.warnings.append(text)
     return outcome

@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from time import monotonic
 
 from ..results.summary import Summary
@@ -117,3 +118,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     elif not summary.stages:
         yield "No comparison: the input has no resection or post phase."
     yield wording.DISCLAIMER
+
+
+def where_results_are(folder: Path) -> str:
+    return printable(f"Results are in {folder}; open {folder / 'report.html'}.")

@@ -7,7 +7,7 @@ from time import monotonic
 
 from ..assessment import Assessor
 from ..errors import InputError
-from ..events import Chunk, Event, Gap, Link, Montage, first_seconds, part
+from ..events import Chunk, Event, Gap, Link, Montage, Note, first_seconds, part
 from ..frame import Frame
 from ..results.spool import Spool
 from ..session import Session
@@ -55,6 +55,7 @@ class Service:
     def run(self, stop: Stop, duration: float | None = None) -> None:
         """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
         started = monotonic()
+        self.pacer.change(self.pacer.speed, paused=False)
         self.session.tell("start", f"started: {self.source.about.name}")
         try:
             for event in self._pieces(first_seconds(self.source, duration)):
@@ -174,7 +175,8 @@ class Service:
         if self.recorder:
             self.recorder.put(event)
         if not isinstance(event, Chunk):
-            self._status_due = self._view_due = 0.0
+            if not isinstance(event, Note):  # a marker stream may send many a second
+                self._status_due = self._view_due = 0.0
             return
         self._began = self._began or arrived
         for frame in frames:

@@ -97,11 +97,20 @@ def test_signal_that_the_disk_cannot_take_leaves_a_gap(tmp_path, monkeypatch):
 
 
 def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
-    name, out = unique(), tmp_path / "run"
+    name, out, table = unique(), tmp_path / "run", tmp_path / "contacts.csv"
+    table.write_text("name,status\nG8,bad\n")
     with Sender(name):
         with (
             Service(
-                "monitor", "--stream", name, "--out", out, "--set", "model.radius=1.4"
+                "monitor",
+                "--stream",
+                name,
+                "--out",
+                out,
+                "--set",
+                "model.radius=1.4",
+                "--electrodes",
+                table,
             ) as service,
             service.subscriber() as subscriber,
         ):
@@ -133,8 +142,9 @@ def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
         assert raw.times[-1] > frames_in(seen)[-1].time - 1
         with Service("monitor", "--resume", out) as service, service.subscriber() as subscriber:
             frame = receive(subscriber, on("fragility", lambda m: m.accepted))
-            assert (frame.phase, frame.product[1]) == ("post", None)
+            assert (frame.phase, frame.product[1], frame.product[7]) == ("post", None, None)
             assert service.stop() == 0
+    table.unlink()
     assert cli("analyze", out, "--out", tmp_path / "again").returncode == 0
     (live, live_arrays), (again, arrays) = results(out), results(tmp_path / "again")
     assert live["effects"] == again["effects"]
