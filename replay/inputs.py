@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +107,7 @@ class Case:
             raise InputError("--mark cuts up one recording. With several, each later one is post.")
         marks = []
         for text in self._selection.marks:
-            name, _, when = text.partition("@")
+            name, _, when = str(text).partition("@")
             phase = phase_named(name)
             try:
                 seconds = sum(float(p) * 60**k for k, p in enumerate(reversed(when.split(":"))))
@@ -151,10 +152,11 @@ def open_files(spec: str, selection: Selection) -> Source:
             raise InputError(
                 f"--subject and --session choose within a BIDS folder, and {path} is none."
             )
-        return Case(
-            [[read_recording(Path(p), selection.stream)] for p in (spec, *selection.later)],
-            selection,
-        )
+        for word in selection.later:
+            if not Path(word).suffix and not Path(word).exists():
+                raise InputError(f"{word}: no such file. If it is a contact, join names by commas.")
+        stages = [[Path(each)] for each in (spec, *selection.later)]
+        return Case([[read_recording(p, selection.stream) for p in s] for s in stages], selection)
     if (path / LOG).exists():
         if selection != Selection():
             raise InputError(
@@ -197,9 +199,9 @@ def _in_memory(data: Any, names: Sequence[str] | None, sfreq: float | None) -> R
         raise InputError(
             "data must be an MNE Raw, or an array of real numbers (contacts, samples)."
         )
-    if sfreq is None:
-        raise InputError("An array needs its rate: give sfreq, in Hz.")
-    check_limits(len(array), sfreq)
+    if not isinstance(sfreq, Real):
+        raise InputError("An array needs its rate: give sfreq, as a number of Hz.")
+    check_limits(len(array), float(sfreq))
     labels = [f"ch{k + 1}" for k in range(len(array))] if names is None else list(map(str, names))
     if len(labels) != len(array):
         raise InputError(

@@ -17,7 +17,7 @@ from stream_fragility.text import read_text
 from .formats.binary import interleaved
 from .recording import Recording
 
-_REPLAYED = {"montage", "gap", "artefact", "notice", "mark", "exclude", "include", "note"}
+_REPLAYED = {"montage", "gap", "artefact", "notice", "mark", "exclude", "include", "note", "weigh"}
 _ANALYSIS = ("signal", "window", "model", "quality", "channels", "effects", "biomarkers", "display")
 
 

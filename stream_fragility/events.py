@@ -92,6 +92,12 @@ class Note(_Event, frozen=True):
     text: str
 
 
+class Weigh(_Event, frozen=True):
+    """Weigh the removal of these contacts, on the baseline as it stands."""
+
+    names: tuple[str, ...]
+
+
 class Notice(_Event, frozen=True):
     """Something about the input that the user should know."""
 
@@ -109,7 +115,7 @@ class Link(_Event, frozen=True):
     """The age in seconds of the newest sample, by its timestamp."""
 
 
-Action = Mark | Exclude | Include | Note
+Action = Mark | Exclude | Include | Note | Weigh
 Event = Montage | Chunk | Gap | Artefact | Notice | Link | Action
 
 

@@ -3,8 +3,16 @@
 import re
 from typing import Literal
 
+from msgspec import Struct
+
 Phase = Literal["pre", "resection", "post"]
 PHASES: tuple[Phase, ...] = ("pre", "resection", "post")
+
+
+class PhaseRecord(Struct):
+    time: float
+    phase: Phase
+
 
 _WORDS: dict[Phase, str] = {
     "pre": "pre(resection)?",

@@ -9,10 +9,11 @@ from msgspec import Struct
 from .config import Config
 from .effects.figures import Caution
 from .effects.stages import Span, Timeline
-from .events import Channel, Chunk, Event, Exclude, Gap, Include, Mark, Note, Notice
+from .events import Channel, Chunk, Event, Exclude, Gap, Include, Mark, Note, Notice, Weigh
 from .frame import Frame
 from .model.fitter import Fitter
 from .pipeline import Pipeline
+from .plan.weigh import Weighing
 from .text import printable
 from .wire import messages
 
@@ -56,6 +57,8 @@ class Session:
         self.dropouts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         """For each contact, how many windows it was out of for each reason."""
         self.marks = 0
+        self.weighing: Weighing | None = None
+        """The latest plan, not yet worked out."""
         self._cautions: list[Caution] = []
         self._news: list[messages.Event] = []
         self._out: Mapping[str, str] = {}
@@ -74,6 +77,9 @@ class Session:
             case Note():
                 self.notes.append(NoteRecord(time, event.text))
                 self.tell("note", event.text)
+            case Weigh():
+                names, contacts = pipeline.roster.contacts_on(event.names), pipeline.roster.contacts
+                self.weighing = Weighing(self.timeline.baseline(), contacts, names, self.config)
             case Notice():
                 self.warn(event.text)
                 if event.caution and Caution(event.caution, event.text) not in self._cautions:

@@ -61,6 +61,7 @@ def test_compare_takes_arrays_or_files(tmp_path):
     ("call", "message"),
     [
         (lambda: compute_fragility(DATA), "give sfreq"),
+        (lambda: compute_fragility(DATA, "1000"), "as a number"),
         (lambda: compute_fragility(DATA.T, 1000), r"\(contacts, samples\)"),
         (lambda: compute_fragility(DATA[:, :100], 1000), "no whole window"),
         (lambda: compute_fragility(DATA, 1000, radios=2), "Did you mean model.radius"),

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from .signals import stop_on_signals
 KEY_VARIABLE = "STREAM_FRAGILITY_OWN_KEY"
 STOP_STATUS = 75
 """The exit status by which a run's own dashboard asks it to stop."""
+# Leave the alternate screen, show the cursor, and turn off focus, paste and key reporting.
+RESET = "\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?1004l\x1b[?2004l\x1b[0m"
 
 
 def has_terminal() -> bool:
@@ -49,6 +52,7 @@ def dashboard(
 ) -> int:
     from ..display.board import TOPICS
 
+    service = os.getppid()
     if palette not in (None, "turbo", "cividis"):
         raise InputError(f"--palette cannot be {palette}: it takes turbo or cividis.")
     key = ClientKey.read(key_file) if key_file else None
@@ -68,7 +72,17 @@ def dashboard(
 
     from ..display.terminal.app import Dashboard
 
-    app = Dashboard(connect, control, key, owner, palette, lambda: stop.requested())
+    def stopped() -> bool:
+        if owner and os.getppid() != service:  # the shell has the terminal again
+            text = (
+                "The service has died. If it was recording: stream-fragility monitor --resume DIR"
+            )
+            with suppress(OSError):
+                os.write(1, f"{RESET}\r\n{text}\r\n".encode())
+            os._exit(1)
+        return stop.requested()
+
+    app = Dashboard(connect, control, key, owner, palette, stopped)
     stop = stop_on_signals()
     leaving = app.run(mouse=False)
     return STOP_STATUS if owner and leaving == "stop" else app.return_code or 0

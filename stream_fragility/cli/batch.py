@@ -9,9 +9,8 @@ from ..config import Config
 from ..contacts.roster import Roster
 from ..display.plain import say, summary_lines, where_results_are
 from ..errors import InputError
-from ..events import Event, Montage, first_seconds
+from ..events import Event, Montage, Weigh, first_seconds
 from ..model.fitter import Fitter, cores
-from ..plan.weigh import Weighing
 from ..results.conclude import conclude
 from ..results.folder import check_unused, claimed
 from ..results.spool import Spool
@@ -72,15 +71,10 @@ def run(
                 f"Interrupted: these results cover only the first {session.pipeline.time:.1f} s."
             )
         elif remove:
-            roster = session.pipeline.roster
-            weighing = Weighing(
-                session.timeline.baseline(),
-                roster.contacts,
-                roster.contacts_on(tuple(remove)),
-                config,
-            )
+            session.feed(Weigh(tuple(remove)))
+        if session.weighing:
             with progress("Weighing the plan", None, shown):
-                *_, plan = weighing.results(Fitter(config, workers), stop.requested)
+                *_, plan = session.weighing.results(Fitter(config, workers), stop.requested)
         with progress("Comparing", None, shown):
             outcome = conclude(session, assessor, source.about.name, plan, stop.overdue)
         if out and spool:

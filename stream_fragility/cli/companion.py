@@ -13,10 +13,7 @@ from ..display.plain import Printer, say
 from ..service.publisher import Publisher
 from ..service.stop import Stop
 from ..wire.keys import ClientKey
-from .attach import KEY_VARIABLE, STOP_STATUS, has_terminal
-
-# Leave the alternate screen, show the cursor, and turn off focus, paste and key reporting.
-_RESET = "\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?1004l\x1b[?2004l\x1b[0m"
+from .attach import KEY_VARIABLE, RESET, STOP_STATUS, has_terminal
 
 
 class Companion:
@@ -95,7 +92,7 @@ def _terminal_modes() -> list[Any] | None:
 def _restore(modes: list[Any] | None) -> None:
     """What the dashboard would have done, had it not been killed."""
     with suppress(Exception):  # the terminal itself may be gone
-        print(_RESET, end="", flush=True)
+        print(RESET, end="", flush=True)
         if sys.platform != "win32" and modes:
             import termios
 

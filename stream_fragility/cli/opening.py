@@ -2,10 +2,11 @@
 
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 
 from ..config import Config
+from ..events import Event, Exclude, Include
 from ..source import Source, open_source
 from .options import Given
 
@@ -16,7 +17,23 @@ def open_input(
     """The source, and the settings with what it implies."""
     selection = given.selection() | ({"subject": subject} if subject else {})
     source = open_source(*inputs, config=given.config(), **selection)
-    return source, given.config(source.about.settings)
+    config = given.config(source.about.settings)
+    recorded = Config().updated(source.about.settings).channels.exclude
+    added = tuple(name for name in config.channels.exclude if name not in recorded)
+    return _KeepingOut(source, added) if added else source, config
+
+
+class _KeepingOut:
+    """What the user excludes now stays out, even where a saved run's operator included it."""
+
+    def __init__(self, source: Source, names: tuple[str, ...]) -> None:
+        self.about, self._source, self._names = source.about, source, names
+
+    def __iter__(self) -> Iterator[Event]:
+        for event in self._source:
+            yield event
+            if isinstance(event, Include):
+                yield Exclude(self._names)
 
 
 def prepare(config: Config, concluding: bool = True) -> None:

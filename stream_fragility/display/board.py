@@ -1,5 +1,6 @@
 """What a display knows, built from messages alone: the recent past, and whether it is current."""
 
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable
 from itertools import takewhile
@@ -110,7 +111,7 @@ class Board:
         """None while frames are coming."""
         status, silence = self.status, self._now() - self._heard["fragility"]
         if status is None:
-            return Halt("NO SERVICE", "waiting for a service to answer", True)
+            return Halt("NO SERVICE", "none answers; if it uses keys, give --key", True)
         if self._behind and status.live:
             return Halt("STALE", "this display is catching up", True)
         if self.ended:
@@ -180,12 +181,22 @@ class Board:
             self.history.popleft()
 
     def _set_status(self, status: Status) -> None:
-        self.status = status
+        known, self.status = self.status, status
+        if known and known.phases != status.phases:
+            self._relabel(status)
         self._name([contact.name for contact in status.contacts])
         layout = (status.contacts, status.grids)
         if layout != self._layout and len(status.contacts) == len(self.channels):
             self._layout = layout
             self.leads = leads(self.channels, [c.position for c in status.contacts], status.grids)
+
+    def _relabel(self, status: Status) -> None:
+        """A corrected mark changes the phase of windows that have already come."""
+        starts = [mark.time for mark in status.phases]
+        self.history = deque(
+            window._replace(phase=status.phases[bisect_left(starts, window.time - 1e-9) - 1].phase)
+            for window in self.history
+        )
 
     def _name(self, channels: list[str]) -> None:
         if len(channels) > len(self.channels):  # within a run, the list only grows
@@ -206,6 +217,8 @@ class Board:
         if self.status is None and snapshot.status:
             self._set_status(snapshot.status)
             self._heard["status"] = self._now()
+        if self.status:
+            self._relabel(self.status)
         if self._effect is None:
             self._effect, self._heard["effect"] = snapshot.effect, self._now()
         self.plan = self.plan or snapshot.plan

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
+from ..contacts.names import shortened
 from ..results.summary import Summary
 from ..text import clock, printable
 from ..wire.messages import Event, PlanMessage, Published, Status
@@ -33,7 +34,7 @@ class Lines:
         if isinstance(message, Event):
             prefix = {"warning": "warning: ", "note": "note: "}.get(message.kind, "")
             yield f"{clock(message.time):>7}  {prefix}{printable(message.text)}"
-        elif isinstance(message, PlanMessage):
+        elif isinstance(message, PlanMessage) and not message.pending:
             yield from wording.plan_lines(message)
         elif isinstance(message, Status):
             if message.left_out != self._left_out:
@@ -100,15 +101,16 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     accepted, total = summary.windows.get("accepted", 0), sum(summary.windows.values())
     gaps = f", {len(summary.gaps)} gap{'s' * (len(summary.gaps) > 1)}" if summary.gaps else ""
     yield (
-        f"{summary.seconds:.1f} s, {len(summary.channels)} contacts, {accepted} of {total} "
-        f"windows accepted{gaps}."
+        f"{len(summary.channels)} contacts; {accepted} of {total} windows accepted, "
+        f"up to {summary.seconds:.1f} s{gaps}."
     )
     if summary.excluded:
         yield f"Left out: {wording.by_reason(summary.excluded)}."
     baseline = summary.baseline["product"]
     means = dict(zip(summary.channels, baseline.values, strict=True))
+    labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
     if baseline.top:
-        top = ", ".join(f"{name} {means[name]:.2f}" for name in baseline.top[:6])
+        top = ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6])
         yield f"Most fragile in the baseline: {printable(top)}."
     yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
     for stage in summary.stages:

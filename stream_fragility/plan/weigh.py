@@ -54,6 +54,11 @@ class Weighing:
         if not self._removed.any() or (~self._removed).sum() < 2:
             raise InputError("A plan must remove at least one contact and spare at least two.")
 
+        if not any(self._removed[frame.contacts].any() for frame in frames):
+            raise InputError(
+                "None of those contacts is in the baseline, so there is nothing to weigh."
+            )
+
     def results(self, fitter: Fitter, hurry: Hurry) -> Iterator[Plan]:
         """The plan again after each part is added. If hurried, it ends with parts pending."""
         self._fitter, self._hurry = fitter, hurry
@@ -119,7 +124,7 @@ class Weighing:
 
     def _contact_loss(self, plan: Plan) -> bool:
         spared = np.flatnonzero(self._side.usable & ~self._removed)
-        if len(spared) < 2:
+        if len(spared) < 2 or len(spared) == len(self._usable):
             return True
         refitted = self._without(np.flatnonzero(self._removed), self._side.with_all(spared))
         if refitted is None:
@@ -162,7 +167,8 @@ class Weighing:
         if series is None:
             return False
         plan.d_rs |= {measure: auc(each.overall, self._removed) for measure, each in series.items()}
-        if outliers := top_tenth(series["outlier_score"].overall):
+        outliers = top_tenth(series["outlier_score"].overall)
+        if outliers and self._removed[self._usable].any():
             plan.outliers_removed = float(self._removed[outliers].mean())
         for measure in ("node_strength_corrected", "outlier_score"):
             if text := series[measure].unavailable or series[measure].note:

@@ -14,10 +14,11 @@ from ..effects.cohen import listed, mean_over_windows
 from ..effects.figures import MEASURES
 from ..effects.refit import Hurry
 from ..effects.side import Side
+from ..phases import PhaseRecord
 from ..plan.figures import Plan
 from ..session import Session, View
 from .folder import FORMAT
-from .summary import BaselineMeasure, Outcome, PhaseRecord, Stage, Summary
+from .summary import BaselineMeasure, Outcome, Stage, Summary
 
 CUT_SHORT = (
     "To stop promptly, some final figures were left out or kept as last shown. "
@@ -55,6 +56,13 @@ def conclude(
         warnings.append(
             f"The baseline is too short for statistics: {baseline.seconds:.1f} s accepted, "
             f"of the {FEWEST_SECONDS:g} s that they need."
+        )
+    partly = np.flatnonzero(np.isfinite(baseline.product).any(axis=0) & ~baseline.usable)
+    if len(partly):
+        warnings.append(
+            "Out for over a tenth of the baseline, and so in no refit, plan or biomarker: "
+            f"{', '.join(pipeline.roster.names[k] for k in partly)}. Their baseline means are "
+            "over the time that they were in."
         )
     exact = all(each.exact for each in compared) and all(each.exact for each in opinions.values())
     if hurry() and not (
@@ -97,7 +105,7 @@ def _baseline_measures(
     side: Side, series: dict[str, Series], view: View
 ) -> dict[str, BaselineMeasure]:
     def fragility(heatmap: Floats) -> Series:
-        return Series(heatmap, np.where(side.usable, mean_over_windows(heatmap), np.nan), 0)
+        return Series(heatmap, mean_over_windows(heatmap), 0)
 
     own = {m: fragility(side.stack([getattr(frame, m) for frame in side.frames])) for m in MEASURES}
     zone = np.array([contact.onset_zone for contact in view.contacts], bool)

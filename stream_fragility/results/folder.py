@@ -26,6 +26,11 @@ _OURS = (
 def check_unused(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
+    if (folder / LOG).exists():
+        raise InputError(
+            f"{folder} holds an earlier run, which is never overwritten. To carry it on, use "
+            f"`monitor --resume {folder}`. Otherwise choose another --out."
+        )
     if any(any(folder.glob(name)) for name in _OURS):
         raise InputError(
             f"{folder} holds an earlier run, which is never overwritten. Choose another --out."

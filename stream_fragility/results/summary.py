@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..effects.blocks import BlockStatistics
 from ..effects.figures import Caution, Comparison, Figure, SecondOpinion, Values
 from ..events import Channel
-from ..phases import Phase
+from ..phases import PhaseRecord
 from ..plan.figures import Plan
 from ..session import GapRecord, NoteRecord
 
@@ -31,11 +31,6 @@ class BaselineMeasure(Struct):
     interpretability: float | None
     unavailable: str = ""
     note: str = ""
-
-
-class PhaseRecord(Struct):
-    time: float
-    phase: Phase
 
 
 class Summary(Struct, kw_only=True):

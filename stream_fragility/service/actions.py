@@ -3,15 +3,17 @@
 from collections.abc import Callable
 
 from .. import events
+from ..effects.cautions import FEWEST_SECONDS
 from ..errors import InputError
-from ..plan.weigh import Weighing
 from ..session import Session
 from ..wire.requests import Exclude, Include, Mark, Note, Pause, Plan, Speed
 from .pacing import Pacer
 
 
 def act(
-    request: Mark | Exclude | Include | Note, session: Session, feed: Callable[[events.Event], None]
+    request: Mark | Exclude | Include | Note | Plan,
+    session: Session,
+    feed: Callable[[events.Event], None],
 ) -> str:
     """An operator's action becomes an event, so that it is recorded and replayed like the rest."""
     if isinstance(request, Note):
@@ -21,8 +23,18 @@ def act(
         if request.phase == session.timeline.phase:
             return f"The phase is {request.phase} already."
         feed(events.Mark(request.phase, request.correct))
-        return f"The phase is now {request.phase}."
-    _need_contacts(session)
+        seconds = session.timeline.windows()[0] * session.config.window.step
+        if request.phase == "pre" or seconds >= FEWEST_SECONDS:
+            return f"The phase is now {request.phase}."
+        return (
+            f"The phase is now {request.phase}, with only {seconds:.0f} s of baseline. "
+            "To undo this, correct it to pre."
+        )
+    if not session.pipeline.roster.names:
+        raise InputError("There are no contacts yet: the service is waiting for its stream.")
+    if isinstance(request, Plan):
+        feed(events.Weigh(tuple(request.remove)))
+        return "Weighing the plan."
     names = session.pipeline.roster.resolve(tuple(request.names))
     if not names:
         raise InputError("No contact was named.")
@@ -35,13 +47,6 @@ def act(
     return f"Included {', '.join(names)}.{still}"
 
 
-def weighing_of(request: Plan, session: Session) -> Weighing:
-    _need_contacts(session)
-    roster = session.pipeline.roster
-    names = roster.contacts_on(tuple(request.remove))
-    return Weighing(session.timeline.baseline(), roster.contacts, names, session.config)
-
-
 def change_pace(request: Pause | Speed, pacer: Pacer) -> str:
     if isinstance(request, Pause):
         pacer.change(pacer.speed, request.paused)
@@ -49,8 +54,3 @@ def change_pace(request: Pause | Speed, pacer: Pacer) -> str:
         pacer.change(request.speed, pacer.paused)
     speed = f"{pacer.speed:g}×" if pacer.speed else "full"
     return "Paused." if pacer.paused else f"Playing at {speed} speed."
-
-
-def _need_contacts(session: Session) -> None:
-    if not session.pipeline.roster.names:
-        raise InputError("There are no contacts yet: the service is waiting for its stream.")

@@ -117,9 +117,10 @@ class Background:
         self._view = view
         self._effects.wake()
 
-    def weigh(self, weighing: Weighing) -> None:
-        self._weighing = weighing
-        self._planner.wake()
+    def weigh(self, weighing: Weighing | None) -> None:
+        if weighing is not self._weighing:
+            self._weighing = weighing
+            self._planner.wake()
 
     def close(self) -> None:
         self._closing = True

@@ -9,12 +9,13 @@ from ..assessment import Assessor
 from ..errors import InputError
 from ..events import Chunk, Event, Gap, Link, Montage, Note, first_seconds, part
 from ..frame import Frame
+from ..phases import PhaseRecord
 from ..results.spool import Spool
 from ..session import Session
 from ..source import Source
 from ..wire.messages import Contact, Effect, Status
-from ..wire.requests import Pause, Plan, Request, Speed
-from .actions import act, change_pace, weighing_of
+from ..wire.requests import Pause, Request, Speed
+from .actions import act, change_pace
 from .background import Background
 from .control import Control
 from .pacing import Pacer
@@ -89,6 +90,7 @@ class Service:
             time=pipeline.time,
             phase=session.timeline.phase,
             stage=session.timeline.number,
+            phases=[PhaseRecord(*mark) for mark in session.timeline.marks],
             input=about.name,
             live=about.live,
             link=link.state,
@@ -205,6 +207,7 @@ class Service:
             self._view_due = now + STATUS_SECONDS
             self.assessor.seal(self.session.timeline.take_sealed())
             self.background.show(self.session.view())
+            self.background.weigh(self.session.weighing)
         if self._tell_news() or now >= self._status_due:
             self._status_due = now + STATUS_SECONDS
             self.publisher.publish(self._status())
@@ -218,9 +221,6 @@ class Service:
         return bool(news)
 
     def _handle(self, request: Request) -> str:
-        if isinstance(request, Plan):
-            self.background.weigh(weighing_of(request, self.session))
-            return "Weighing the plan."
         if not isinstance(request, Pause | Speed):
             return act(request, self.session, self.feed)
         if self.source.about.live:

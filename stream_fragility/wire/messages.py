@@ -6,7 +6,7 @@ from msgspec import Struct, field
 
 from ..effects.figures import Comparison, SecondOpinion, Values
 from ..events import LinkState
-from ..phases import Phase
+from ..phases import Phase, PhaseRecord
 from ..plan.figures import Plan
 
 VERSION = 1
@@ -68,6 +68,8 @@ class Status(Message, kw_only=True):
     time: float
     phase: Phase
     stage: int
+    phases: list[PhaseRecord]
+    """When each phase began, after corrections."""
     input: str
     live: bool
     link: LinkState

@@ -12,6 +12,7 @@ from stream_fragility.display.board import Board
 from stream_fragility.display.terminal.canvas import Look
 from stream_fragility.display.terminal.screen import Choices, draw
 from stream_fragility.effects.figures import Caution
+from stream_fragility.phases import PhaseRecord
 from stream_fragility.wire.messages import Contact
 
 replace = msgspec.structs.replace
@@ -90,6 +91,13 @@ def test_gaps_rejected_windows_phases_and_contacts_that_are_out_are_drawn_as_suc
     lines = shown(board_of([status, *history]))
     assert lines[3].startswith("G1  ▀▀▀▀····▀▀░░│××××× ")
     assert any(line.startswith("    pre       ~~post") for line in lines)
+
+
+def test_a_corrected_mark_relabels_what_is_already_drawn(real):
+    frame, _, status = real
+    board = board_of([status, *frames(frame, [0.2] * 64, 0.125, 9, phase="post")])
+    board.take(replace(status, phases=[PhaseRecord(0, "pre"), PhaseRecord(4, "resection")]))
+    assert any(line.startswith("    pre     resection ") for line in shown(board))
 
 
 def test_stale_within_a_second_and_then_no_number_is_shown(real):

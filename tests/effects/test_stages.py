@@ -3,7 +3,7 @@ from signals import ecog, montage, outcome_of, session_of
 
 from stream_fragility import Config, InputError
 from stream_fragility.effects.refit import never
-from stream_fragility.events import Chunk, Mark
+from stream_fragility.events import Chunk, Exclude, Mark
 
 DATA = ecog(5, 40).T
 
@@ -82,6 +82,15 @@ def test_a_stage_that_was_settled_and_then_reopened_is_worked_out_again():
         session.feed(event)
     (stage,) = assessor.effects(session.view(), True, never)
     assert stage.comparison.effects == outcome_of(events).summary.effects
+
+
+def test_contacts_lost_before_a_late_mark_stay_in_the_baselines_ranking():
+    summary = outcome_of([*case(8), Exclude(("G1",)), *case(3, "post", 3)[1:]]).summary
+    assert (
+        summary.baseline["product"].values[0]
+        == outcome_of(case(8)).summary.baseline["product"].values[0]
+    )
+    assert "in no refit, plan or biomarker: G1." in summary.warnings[-1]
 
 
 def test_there_must_be_a_mark_to_correct():

@@ -58,6 +58,12 @@ def test_a_plan_must_spare_two_contacts(patient):
         weighed(patient, labels(63))
 
 
+def test_a_plan_of_contacts_that_were_never_in_is_refused():
+    session, _ = session_of(events_of(ecog()), Config().updated({"channels.exclude": "G1"}))
+    with pytest.raises(InputError, match="nothing to weigh"):
+        weighed(session, ["G1"])
+
+
 def test_planted_fast_ripples_reach_the_plan():
     data, time = ecog(8, 14, 2000), np.arange(28_000) / 2000
     for at in np.arange(2.2, 12, 1.0):

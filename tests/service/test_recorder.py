@@ -12,7 +12,7 @@ from running import Sender, Service, cli, frames_in, on, receive, results, uniqu
 from signals import AWKWARD, ecog, frames_of, montage, products
 
 from stream_fragility import Config, InputError, open_source
-from stream_fragility.events import Chunk, Exclude, Gap, Mark, Note
+from stream_fragility.events import Chunk, Exclude, Gap, Include, Mark, Note, Weigh
 from stream_fragility.service import recorder
 from stream_fragility.wire import requests
 
@@ -48,6 +48,24 @@ def test_a_saved_run_gives_the_same_frames_again(saved):
     assert [(f.time, f.phase, f.rejected) for f in again] == [
         (f.time, f.phase, f.rejected) for f in first
     ]
+
+
+def test_a_saved_run_keeps_its_plan_and_a_new_exclusion_outlasts_its_includes(tmp_path):
+    writer = recorder.Recorder(tmp_path, Config(), "")
+    for event in (
+        montage(8),
+        Chunk(DATA[:4000]),
+        Weigh(("G1-2",)),
+        Include(("G1-8",)),
+        Chunk(DATA[4000:]),
+    ):
+        writer.put(event)
+    assert writer.close(30)
+    assert cli("analyze", tmp_path, "--exclude", "g5", "--out", tmp_path / "out").returncode == 0
+    summary, arrays = results(tmp_path / "out")
+    assert (summary["plan"]["remove"], summary["plan"]["time"]) == (["G1", "G2"], 4)
+    assert np.isnan(arrays["product"][:, 4]).all()
+    assert "monitor --resume" in cli("monitor", "--out", tmp_path).stderr
 
 
 def test_mne_reads_every_sample_and_the_marks(saved):
@@ -116,6 +134,7 @@ def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
         ):
             receive(subscriber, on("fragility", lambda m: m.time > 3))
             service.ask(requests.Exclude(["g2"]))
+            service.ask(requests.Plan(["G3"]))
             service.ask(requests.Mark("post"))
             service.ask(requests.Note("before the crash"))
             assert (
@@ -148,6 +167,7 @@ def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
     assert cli("analyze", out, "--out", tmp_path / "again").returncode == 0
     (live, live_arrays), (again, arrays) = results(out), results(tmp_path / "again")
     assert live["effects"] == again["effects"]
+    assert live["plan"]["contact_loss"] == again["plan"]["contact_loss"]
     assert live["effects"]["same_contacts"]["d"] is not None
     assert (live["notes"], live["gaps"]) == (again["notes"], again["gaps"])
     assert "the service was down" in [gap["reason"] for gap in live["gaps"]]

@@ -110,7 +110,7 @@ def test_the_operators_commands(service):
         assert run("include", "G1-9").startswith("Included G1, G2")
         assert run("note", "two", "words") == "Noted.\n"
         assert receive(subscriber, on("event", lambda m: m.kind == "note")).text == "two words"
-        assert run("mark", "post") == "The phase is now post.\n"
+        assert run("mark", "post").startswith("The phase is now post")
         receive(subscriber, on("effect", lambda m: m.effects["published"].d is not None))
         assert run("mark", "pre", "--correct") == "The phase is now pre.\n"
         receive(subscriber, on("fragility", lambda m: m.phase == "pre" and None not in m.product))

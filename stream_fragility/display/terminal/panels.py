@@ -81,6 +81,8 @@ def ranking(
         (0.0, 1.0) if fragility or not len(known) else (known.min(), float(np.ptp(known)) or 1.0)
     )
     top = board.ranking(name, (values - low) / span, max(0, height - 1))
+    if not fragility:  # these change only every second or so, and show more digits
+        top = sorted(top, key=lambda index: -values[index])
     margin = min(10, max(map(cell_len, board.labels), default=0))
     lines = [
         [
@@ -179,7 +181,7 @@ def effects(board: Board, look: Look, width: int, roomy: bool) -> list[Line]:
         return [
             [
                 look.text("Effect size ", BOLD),
-                look.text("begins after pre. Collecting the baseline.", DIM),
+                look.text("begins once resection or post is marked.", DIM),
             ]
         ]
     if effect is None:

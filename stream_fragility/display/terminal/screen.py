@@ -62,7 +62,8 @@ def _body(board: Board, choices: Choices, look: Look, width: int, height: int) -
     title: list[Line] = []
     if choices.biomarker:
         message = board.biomarker(name)
-        title = [[look.text(wording.spaced(name), BOLD)]]
+        unit = {"power": ", dB above 1 µV²/Hz", "rate": ", a minute"}.get(name.split("_")[-1], "")
+        title = [[look.text(wording.spaced(name), BOLD), look.text(unit, DIM)]]
         if message is None or message.unavailable:
             why = f"unavailable: {message.unavailable}" if message else "no recent value"
             return block([*title, [look.text(why, CAUTION)]], width, height)

@@ -67,7 +67,7 @@ def page_view(board: Board, measure: Measure) -> dict[str, Any]:
             }
             for m in shown.maps
         ],
-        "effect_title": "Collecting the baseline"
+        "effect_title": "begins once resection or post is marked"
         if status.phase == "pre"
         else wording.sides(effect)
         if effect
