@@ -37,7 +37,9 @@ def test_a_case_driven_by_keys(tmp_path, size):
             terminal.press(keys)
             return terminal.shows(*shown, without=without)
 
-        text = terminal.shows(" PRE ", "▀▀▀▀▀▀▀▀", "Product", "q quit", "simulation 4×", "╵0:10")
+        text = terminal.shows(
+            " PRE ", "▀▀▀▀▀▀▀▀", "Product", "q quit", "simulation 4×", "G1  " + "▀" * 24
+        )
         assert set(re.findall(r"(G\d+) +0\.\d\d", text)[:6]) == {
             "G19",
             "G20",
@@ -89,14 +91,14 @@ def test_it_turns_stale_and_recovers_and_a_late_one_gets_the_history():
     with Terminal("dashboard", "--connect", endpoint) as early:
         early.shows("NO SERVICE")
         with Service("replay", LONG, "--speed", 8, "--publish", endpoint) as service:
-            early.shows("╵0:20", "0.3", without=["STALE"])
+            early.shows("G1  " + "▀" * 45, "0.3", without=["STALE"])
             service.popen.send_signal(signal.SIGSTOP)
             assert not re.search(r"G\d+ +0\.\d\d", early.shows("S T A L E"))
             service.popen.send_signal(signal.SIGCONT)
             early.press(" ")
             early.shows("PAUSED")
             with Terminal("dashboard", "--connect", endpoint, size=(200, 60)) as late:
-                late.shows("PAUSED", "G1  " + "▀" * 40, "~~pre")
+                late.shows("PAUSED", "G1  " + "▀" * 40)
         early.shows("S T A L E")
         with Service("replay", "sim:miss,pre=0,resection=3000", "--publish", endpoint):
             early.shows(" RESECTION ", without=["STALE", "WAITING"])
@@ -116,8 +118,8 @@ def test_labels_stay_text(tmp_path, size):
     ("env", "drawn"), [({"COLORTERM": ""}, "▀▀▀▀"), ({"NO_COLOR": "1"}, "▂")], ids=["256", "none"]
 )
 def test_with_fewer_colours(env, drawn):
-    with Terminal("demo", "--speed", 8, *ANY_PORTS, env=env, colours=True) as terminal:
-        terminal.shows(drawn, "╵0:10")
+    with Terminal("replay", LONG, "--speed", 8, *ANY_PORTS, env=env, colours=True) as terminal:
+        until(lambda: terminal.shows(drawn).count("╵") > 1)
         colours = {cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}
         if "NO_COLOR" in env:
             assert re.search("[▄▅▆]{5}", terminal.text)

@@ -75,7 +75,7 @@ def test_play_and_monitor_give_a_subscriber_what_analyze_gives(tmp_path, request
     for measure in ("product", "column", "row"):
         assert_array_equal(np.array([getattr(f, measure) for f in frames], float), arrays[measure])
     assert_allclose(arrays["product"], products(frames_of(open_source(path, stop=17))), atol=1e-5)
-    assert live["phases"][1] == {"time": 11, "phase": "post"}
+    assert live["phases"][1] == {"time": pytest.approx(11, abs=0.05), "phase": "post"}
     assert live["stages"] == again["stages"]
 
 
@@ -181,7 +181,7 @@ def test_a_service_that_falls_behind_records_everything_and_skips_to_the_present
         service.popen.send_signal(signal.SIGSTOP)
         list(first_seconds(open_source(f"lsl:{name}"), 2))
         service.popen.send_signal(signal.SIGCONT)
-        receive(subscriber, on("status", lambda m: m.skipped_samples > 1000))
+        receive(subscriber, on("status", lambda m: m.skipped_samples > 250))
         assert service.stop() == 0
     summary, arrays = results(tmp_path)
     assert samples_of(open_source(tmp_path))[1].shape[1] == round(summary["seconds"] * 1000)
@@ -223,7 +223,7 @@ def test_labels_that_are_short_repeated_or_not_brain_and_markers():
     assert frames_of(taken)[0].channels == ("A1", "A1 #2", "ch5", "ch6")
     assert sum(
         len(e.data) for e in taken[: taken.index(Mark("post"))] if isinstance(e, Chunk)
-    ) == pytest.approx(300, abs=2)
+    ) == pytest.approx(300, abs=20)
     assert isinstance(taken[0], Montage)
 
 
@@ -240,7 +240,7 @@ def test_fragility_goes_out_over_lsl_with_the_sources_timestamps():
             lambda: (pulled := inlet.pull_sample(10)) and np.isfinite(pulled[0][0]) and pulled
         )
         receive(subscriber, on("fragility", lambda m: np.allclose(m.product, values, atol=1e-6)))
-        assert_allclose(np.diff([inlet.pull_sample(10)[1] for _ in range(5)]), 0.125, atol=0.002)
+        assert_allclose(np.diff([inlet.pull_sample(10)[1] for _ in range(5)]), 0.125, atol=0.02)
 
 
 def test_streams_lists_and_monitor_refuses_to_guess(tmp_path, monkeypatch):

@@ -24,7 +24,7 @@ LONG = "sim:complete,pre=1000"
 def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp_path):
     published = json.loads((Path(__file__).parents[2] / "docs/protocol.schema.json").read_text())
     assert published == json.loads(json.dumps(schema())), "run `make schema`"
-    spec, seen = "sim:complete,pre=12,resection=2,post=8", {}
+    spec, seen = "sim:complete,pre=12,resection=14,post=8", {}
     with (
         Service(
             "replay",
