@@ -1,5 +1,7 @@
 """What the scripts here share. Importing it keeps LSL on loopback, and finds the test helpers."""
 
+import atexit
+import multiprocessing
 import os
 import platform
 import sys
@@ -8,6 +10,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests" / "support"))
@@ -17,6 +20,18 @@ from loopback import keep_lsl_on_loopback  # noqa: E402
 _scratch = tempfile.TemporaryDirectory()
 SCRATCH = Path(_scratch.name)
 keep_lsl_on_loopback(SCRATCH)
+
+
+def _report_steal(before):
+    """On a shared host, other guests can take the processor, and every time here then grows."""
+    spent = np.subtract(psutil.cpu_times(), before)
+    if hasattr(before, "steal") and multiprocessing.parent_process() is None:
+        print(
+            f"\nThe host took {spent[before._fields.index('steal')] / spent.sum():.0%} of the time."
+        )
+
+
+atexit.register(_report_steal, psutil.cpu_times())
 
 
 def machine():

@@ -161,7 +161,8 @@ def grid_maps(board: Board, shown: Maps, look: Look, width: int, height: int) ->
                 line.append(look.text(" " * (pitch - columns * cell)))
             lines.append(line)
             if tall:
-                lines.append([look.text(" " * LEAD_MARGIN), *line[len(margin) :]])
+                below = (look.text(" " * cell) if "×" in s.text else s for s in line[len(margin) :])
+                lines.append([look.text(" " * LEAD_MARGIN), *below])  # one × for one contact
         if lead.guessed:
             lines.append(
                 [
