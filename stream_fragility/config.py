@@ -13,6 +13,9 @@ from .catalogue import chosen_measures, parse_curve
 from .errors import InputError
 from .settings import apply_settings, read_settings
 
+PUBLISH = "tcp://127.0.0.1:5556"
+CONTROL = "tcp://127.0.0.1:5557"
+
 Positive = Annotated[float, Meta(gt=0)]
 NotNegative = Annotated[float, Meta(ge=0)]
 Span = Annotated[float, Meta(ge=1, le=3600)]
@@ -110,9 +113,9 @@ class Lsl(Section, frozen=True):
 
 
 class Service(Section, frozen=True):
-    publish: str = "tcp://127.0.0.1:5556"
+    publish: str = PUBLISH
     """Where messages are published. Port `*` takes any free one."""
-    control: str = "tcp://127.0.0.1:5557"
+    control: str = CONTROL
     """Where control requests are taken."""
     keys: str = ""
     """A folder made by `stream-fragility keys`. With it, both sockets need a listed key."""

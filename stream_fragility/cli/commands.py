@@ -7,10 +7,9 @@ import typer
 from typer import Argument, Option
 
 from .. import __version__
+from ..config import PUBLISH
 from . import options as o
 from .options import Given
-
-PUBLISH = "tcp://127.0.0.1:5556"
 
 app = typer.Typer(
     add_completion=False,

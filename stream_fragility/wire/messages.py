@@ -10,8 +10,6 @@ from ..phases import Phase, PhaseRecord
 from ..plan.figures import Plan
 
 VERSION = 1
-PUBLISH = "tcp://127.0.0.1:5556"
-CONTROL = "tcp://127.0.0.1:5557"
 
 EventKind = Literal["start", "phase", "exclude", "include", "gap", "link", "note", "warning", "end"]
 

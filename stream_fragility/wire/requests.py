@@ -9,10 +9,10 @@ import msgspec
 import zmq
 from msgspec import Meta, Struct
 
+from ..config import CONTROL
 from ..errors import InputError
 from ..phases import Phase
 from .keys import ClientKey
-from .messages import CONTROL
 from .sockets import connect
 
 LARGEST = 32_768

@@ -9,9 +9,10 @@ import msgspec
 import numpy as np
 import zmq
 
+from ..config import PUBLISH
 from ..errors import InputError, did_you_mean
 from .keys import ClientKey
-from .messages import PUBLISH, TOPICS, Event, Model, ModelWithMatrix, Published, Snapshot
+from .messages import TOPICS, Event, Model, ModelWithMatrix, Published, Snapshot
 from .sockets import connect
 
 USUAL = ("fragility", "effect", "status", "event")
