@@ -5,7 +5,7 @@ from joblib import Parallel, delayed
 from signals import samples_of
 
 from stream_fragility import compare, open_source
-from stream_fragility.model.fitter import blas
+from stream_fragility.pipeline.model.fitter import blas
 
 SEEDS = 200
 

@@ -7,8 +7,8 @@ import numpy as np
 from joblib import Parallel, delayed
 from signals import analysed
 
-from stream_fragility.effects.figures import FIGURES
-from stream_fragility.model.fitter import blas
+from stream_fragility.pipeline.model.fitter import blas
+from stream_fragility.wire.comparison import FIGURES
 
 SPECS = {
     "patient": {

@@ -10,8 +10,8 @@ from signals import ecog, montage
 
 from stream_fragility import Config, Pipeline, perturbation_norms
 from stream_fragility.events import Chunk
-from stream_fragility.model.fit import Window, WindowModel
-from stream_fragility.model.fitter import blas
+from stream_fragility.pipeline.model.fit import Window, WindowModel
+from stream_fragility.pipeline.model.fitter import blas
 
 SFREQ, STEP = 2048, 256
 SIZES = (32, 64, 128, 256, 512, 1024)

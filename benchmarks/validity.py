@@ -8,11 +8,11 @@ import reference
 from signals import PT1_BAD, PT1_ZONE, analysed, samples_of
 
 from stream_fragility import compare, compute_fragility, open_source
-from stream_fragility.biomarkers.hfo import detect
-from stream_fragility.biomarkers.ranking import auc
-from stream_fragility.catalogue import HFO_BANDS
+from stream_fragility.analysis.biomarkers.hfo import detect
+from stream_fragility.analysis.biomarkers.ranking import auc
+from stream_fragility.config.catalogue import HFO_BANDS
 from stream_fragility.contacts.names import NameIndex
-from stream_fragility.model.fitter import blas
+from stream_fragility.pipeline.model.fitter import blas
 
 DATA = common.public_data()
 PT1 = ("pt1_interictal", "pt1_seizure")

@@ -3,9 +3,9 @@
 from importlib import import_module
 from pathlib import Path
 
+from stream_fragility._util.text import require_file
+from stream_fragility.config.limits import check_limits
 from stream_fragility.errors import InputError
-from stream_fragility.limits import check_limits
-from stream_fragility.text import require_file
 
 from .bids.sidecars import apply_sidecars
 from .recording import Recording

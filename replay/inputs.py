@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
+from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
 from stream_fragility.errors import InputError
-from stream_fragility.events import Channel, Event, Gap, Mark, Montage, Notice
-from stream_fragility.limits import check_limits
-from stream_fragility.phases import phase_named
-from stream_fragility.results.folder import LOG
+from stream_fragility.events import Channel, Event, Gap, Mark, Montage, Notice, phase_named
 from stream_fragility.source import About, Selection, Source
+from stream_fragility.storage.folder import LOG
 
 from .bids.names import entities
 from .bids.sessions import SITUATION, choose, list_subjects

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from stream_fragility.arrays import Samples
+from stream_fragility._util.arrays import Samples
 from stream_fragility.errors import InputError
-from stream_fragility.events import Artefact, Chunk, Event, Gap, Mark, Montage, Notice
-from stream_fragility.phases import phase_named
+from stream_fragility.events import Artefact, Chunk, Event, Gap, Mark, Montage, Notice, phase_named
 
 PIECE_VALUES = 1_000_000
 """Read at a time, so that memory does not grow with the file. Rows of a power of two would

@@ -8,11 +8,11 @@ from typing import Any
 
 import msgspec
 
+from stream_fragility._util.text import read_text
 from stream_fragility.errors import InputError
 from stream_fragility.events import Action, Artefact, Event, Gap, Montage, Notice
-from stream_fragility.results.folder import FORMAT, LOG
 from stream_fragility.source import About
-from stream_fragility.text import read_text
+from stream_fragility.storage.folder import FORMAT, LOG
 
 from .formats.binary import interleaved
 from .recording import Recording

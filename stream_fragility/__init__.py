@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from .api import compare, compute_fragility
     from .config import Config
     from .errors import InputError
-    from .model.norms import perturbation_norms
     from .pipeline import Pipeline
+    from .pipeline.model.norms import perturbation_norms
     from .source import open_source
     from .wire.subscriber import Subscriber
 
@@ -33,7 +33,7 @@ _HOMES = {
     "compare": "api",
     "compute_fragility": "api",
     "open_source": "source",
-    "perturbation_norms": "model.norms",
+    "perturbation_norms": "pipeline.model.norms",
 }
 
 

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from . import plugins
-from .arrays import Floats, Mask
-from .assessment import Assessor, with_cautions
+from ._util.arrays import Floats, Mask
+from ._util.cancelling import never
+from .analysis.analyzer import Assessor, with_cautions
+from .analysis.case import Session
+from .analysis.offline import catch_up
 from .config import SETTINGS, Config
-from .effects.figures import Comparison
-from .effects.refit import never
 from .errors import InputError
 from .events import Event
-from .model.fitter import Fitter, blas, cores
-from .offline import catch_up
 from .pipeline import Pipeline
-from .session import Session
+from .pipeline.model.fitter import Fitter, blas, cores
 from .source import open_source
+from .wire.comparison import Comparison
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def pytest_unconfigure():
 
 @pytest.fixture(scope="session", autouse=True)
 def one_blas_thread():
-    from stream_fragility.model.fitter import blas
+    from stream_fragility.pipeline.model.fitter import blas
 
     with blas().limit(limits=1):
         yield

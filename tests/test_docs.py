@@ -10,9 +10,9 @@ import typer
 
 from stream_fragility import Config
 from stream_fragility.cli.commands import app
-from stream_fragility.plan.figures import Plan
-from stream_fragility.results.summary import Summary
+from stream_fragility.storage.summary import Summary
 from stream_fragility.wire.messages import TOPICS
+from stream_fragility.wire.plan import Plan
 from stream_fragility.wire.requests import Request
 
 ROOT = Path(__file__).parents[1]

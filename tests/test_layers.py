@@ -1,35 +1,72 @@
-"""Imports run one way."""
+"""The package's root shows only its public face and its wings, and imports run one way."""
 
 import ast
+import tomllib
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
-LAYERS = """
-    __version__ errors arrays text limits phases plugins timestamps catalogue settings config events
-    contacts source preprocess model frame pipeline effects biomarkers plan wire
-    session assessment offline warmup api results display service cli __main__ __init__
-""".split()  # noqa: SIM905
+CORE = ROOT / "stream_fragility"
+BASE = {"__version__", "errors", "_util", "config", "events", "contacts"}
+ANALYSIS = BASE | {"wire", "pipeline", "analysis"}
+SERVICE = ANALYSIS | {"source", "plugins", "storage", "service"}
+MAY_IMPORT = {
+    "errors": set(),
+    "_util": {"errors"},
+    "config": {"errors", "_util"},
+    "events": {"errors", "_util"},
+    "contacts": BASE,
+    "plugins": BASE,
+    "source": BASE | {"plugins"},
+    "wire": BASE,
+    "display": BASE | {"wire", "storage"},
+    "pipeline": BASE,
+    "analysis": ANALYSIS,
+    "storage": ANALYSIS | {"display"},  # the report shares the displays' words and colours
+    "service": SERVICE,
+    "drivers": SERVICE,
+    "replay": SERVICE - {"service"},
+    "api": SERVICE | {"replay"},
+    "cli": SERVICE | {"display", "drivers", "replay"},
+}
 
 
-def imports(path, package):
-    """The modules that a file imports, as lists of names below `stream_fragility`."""
+def files_of(wing):
+    folder = ROOT / wing if wing in ("drivers", "replay") else CORE / wing
+    return list(folder.rglob("*.py")) or [folder.with_suffix(".py")]
+
+
+def wings_imported(path):
+    package = [part for part in path.relative_to(ROOT).parts[:-1] if part != CORE.name]
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.ImportFrom):
-            names = (node.module or "").split(".") if node.module else []
-            if node.level or names[0] == "stream_fragility":
+            names = node.module.split(".") if node.module else []
+            if node.level or names[0] == CORE.name:
                 base = package[: len(package) - node.level + 1] + names if node.level else names[1:]
-                yield from ([*base, alias.name] for alias in node.names)
+                yield from ([*base, alias.name][0] for alias in node.names)
 
 
-def test_each_part_of_the_core_imports_only_the_parts_before_it():
-    for path in (ROOT / "stream_fragility").rglob("*.py"):
-        parts = list(path.relative_to(ROOT / "stream_fragility").with_suffix("").parts)
-        for module in imports(path, parts[:-1]):
-            assert module[0] in LAYERS[: LAYERS.index(parts[0]) + 1], (path, module)
+@pytest.mark.parametrize("wing", MAY_IMPORT)
+def test_a_wing_imports_only_the_wings_below_it(wing):
+    for path in files_of(wing):
+        assert set(wings_imported(path)) <= MAY_IMPORT[wing] | {wing}, path
 
 
-def test_drivers_and_replay_know_neither_each_other_nor_the_commands():
-    for folder in ("drivers", "replay"):
-        for path in (ROOT / folder).rglob("*.py"):
-            for module in imports(path, list(path.relative_to(ROOT).parts[:-1])):
-                assert module[0] in (folder, *LAYERS[: LAYERS.index("cli")]), (path, module)
+def test_every_wing_has_a_rule():
+    wings = {path.parent.name for path in CORE.glob("*/__init__.py")}
+    modules = {path.stem for path in CORE.glob("[!_]*.py")}
+    assert wings | modules | {"drivers", "replay"} == set(MAY_IMPORT)
+    assert len(modules) <= 6
+
+
+def test_every_package_goes_into_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        ".".join(path.relative_to(ROOT).parts[:-1])
+        for folder in (CORE, ROOT / "drivers", ROOT / "replay")
+        for path in folder.rglob("__init__.py")
+    }
+    assert {name.removeprefix(f"{CORE.name}.") for name in listed} == {
+        name.removeprefix(f"{CORE.name}.") for name in found
+    }

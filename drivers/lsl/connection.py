@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from stream_fragility.arrays import Floats, Samples
+from stream_fragility._util.arrays import Floats, Samples
+from stream_fragility._util.timestamps import GapFinder
+from stream_fragility.config.limits import check_limits
 from stream_fragility.events import Chunk, Event, Gap, Notice
-from stream_fragility.limits import check_limits
-from stream_fragility.timestamps import GapFinder
 
 from .discovery import montage_of
 from .markers import MarkerInlet

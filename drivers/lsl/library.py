@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from stream_fragility._util.text import read_text
 from stream_fragility.config import Lsl
 from stream_fragility.errors import InputError
-from stream_fragility.text import read_text
 
 Sections = dict[str, dict[str, str]]
 

@@ -5,8 +5,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from stream_fragility.events import Event, Mark, Note
-from stream_fragility.phases import phase_named
+from stream_fragility.events import Event, Mark, Note, phase_named
 
 from .discovery import Search
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from stream_fragility.config import Config
 from stream_fragility.events import Chunk, Event, Gap, Mark, Montage
-from stream_fragility.frame import Frame
+from stream_fragility.pipeline.frame import Frame
 from stream_fragility.service.pacing import Pacer
 
 from .library import library

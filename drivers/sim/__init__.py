@@ -6,7 +6,7 @@ from typing import Annotated, Protocol
 import msgspec
 from msgspec import Meta
 
-from stream_fragility.arrays import Floats
+from stream_fragility._util.arrays import Floats
 from stream_fragility.config import Config
 from stream_fragility.errors import InputError, did_you_mean
 from stream_fragility.events import Channel, Chunk, Event, Mark, Montage

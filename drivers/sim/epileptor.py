@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from stream_fragility.arrays import Floats, Indices
+from stream_fragility._util.arrays import Floats, Indices
+from stream_fragility._util.text import read_text
 from stream_fragility.errors import InputError
-from stream_fragility.text import read_text
 
 from . import epileptor_network as network
 from .grid import CELLS, SIDE, SPACING_MM, channels

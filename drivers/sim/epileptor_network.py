@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stream_fragility.arrays import Floats, kernel
+from stream_fragility._util.arrays import Floats, kernel
 
 X1, Y1, Z, X2, Y2, G, X3, Y3 = range(8)
 DT = 0.05

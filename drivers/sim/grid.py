@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stream_fragility.arrays import Mask
+from stream_fragility._util.arrays import Mask
 from stream_fragility.events import Channel
 
 SIDE = 8

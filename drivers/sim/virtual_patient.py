@@ -3,7 +3,7 @@ and is no evidence for the biomarker. docs/simulations.md has the equations."""
 
 import numpy as np
 
-from stream_fragility.arrays import Floats, kernel
+from stream_fragility._util.arrays import Floats, kernel
 
 from .grid import CELLS, block, channels
 

@@ -5,13 +5,12 @@ import re
 from pathlib import Path
 from typing import Any
 
+from stream_fragility._util.text import read_text
 from stream_fragility.contacts.names import NameIndex
 from stream_fragility.contacts.table import ContactTable, number, read_rows
 from stream_fragility.errors import InputError
-from stream_fragility.events import Artefact, Notice
-from stream_fragility.phases import phase_named
-from stream_fragility.preprocess.rates import same_rate
-from stream_fragility.text import read_text
+from stream_fragility.events import Artefact, Notice, phase_named
+from stream_fragility.pipeline.preprocess.rates import same_rate
 
 from ..recording import Recording
 from .names import sidecars

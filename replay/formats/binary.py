@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stream_fragility.arrays import Samples
+from stream_fragility._util.arrays import Samples
 
 
 def interleaved(

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import mne
 
+from stream_fragility._util.text import read_text
 from stream_fragility.errors import InputError
 from stream_fragility.events import Notice
-from stream_fragility.text import read_text
 
 from ..recording import Recording
 from .binary import interleaved

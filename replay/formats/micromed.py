@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stream_fragility.arrays import Samples
+from stream_fragility._util.arrays import Samples
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 

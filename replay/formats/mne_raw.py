@@ -11,9 +11,9 @@ import mne
 import numpy as np
 from msgspec.structs import replace
 
+from stream_fragility._util.text import read_text, require_file
 from stream_fragility.errors import InputError
 from stream_fragility.events import Artefact, Channel, Montage
-from stream_fragility.text import read_text, require_file
 
 from ..recording import Recording
 from .binary import interleaved

@@ -4,9 +4,9 @@ from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 
+from stream_fragility._util.text import read_text
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
-from stream_fragility.text import read_text
 
 from ..recording import Recording
 from .binary import interleaved

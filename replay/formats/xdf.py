@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pyxdf
 
+from stream_fragility._util.timestamps import GapFinder
 from stream_fragility.config import Lsl
 from stream_fragility.contacts.declared import declared_channels
 from stream_fragility.errors import InputError
 from stream_fragility.events import Montage, Notice
-from stream_fragility.timestamps import GapFinder
 
 from ..recording import Recording
 

@@ -3,8 +3,8 @@
 import io
 import sys
 
+from .._util.text import printable
 from ..errors import InputError
-from ..text import printable
 from .signals import exit_on_signals
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import msgspec
 
+from .._util.text import printable
 from ..errors import InputError
-from ..phases import PHASES
-from ..text import printable
+from ..events import PHASES
 from ..wire import requests
 from ..wire.keys import ClientKey
 from ..wire.sockets import is_loopback
@@ -50,7 +50,7 @@ def dashboard(
     headless: bool,
     owner: bool,
 ) -> int:
-    from ..display.board import TOPICS
+    from ..display.state import TOPICS
 
     service = os.getppid()
     if palette not in (None, "turbo", "cividis"):
@@ -91,7 +91,7 @@ def dashboard(
 def web(connect: str, host: str, port: int, key: Path | None, insecure: bool) -> None:
     import asyncio
 
-    from ..display.board import TOPICS
+    from ..display.state import TOPICS
 
     if not is_loopback(host) and not insecure:
         raise InputError(

@@ -4,24 +4,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ..assessment import Assessor
+from .._util.cancelling import Stop
+from .._util.text import printable
+from ..analysis.analyzer import Assessor
+from ..analysis.case import Session
 from ..config import Config
 from ..contacts.roster import Roster
 from ..display.plain import say, summary_lines, where_results_are
 from ..errors import InputError
 from ..events import Event, Montage, Weigh, first_seconds
-from ..model.fitter import Fitter, cores
-from ..results.conclude import conclude
-from ..results.folder import check_unused, claimed
-from ..results.spool import Spool
-from ..results.summary import Summary
-from ..service.stop import Stop
-from ..session import Session
+from ..pipeline.model.fitter import Fitter, cores
 from ..source import Source
-from ..text import printable
+from ..storage.conclude import conclude
+from ..storage.folder import check_unused, claimed
+from ..storage.frame_store import Spool
+from ..storage.results import write_results
+from ..storage.summary import Summary
 from .opening import open_input, prepare
 from .options import Given
-from .output import write_results
 from .progress import progress, take_in
 from .signals import stop_on_signals
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import monotonic, perf_counter
 
+from .._util.text import printable
+from ..analysis.case import Session
 from ..display.wording import by_reason
 from ..errors import InputError
 from ..events import Chunk, Link, Montage, first_seconds
-from ..session import Session
 from ..source import open_source
-from ..text import printable
 from .opening import prepare
 from .options import Given
 

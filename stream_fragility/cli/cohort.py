@@ -6,14 +6,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .. import plugins
+from .._util.cancelling import Stop
+from .._util.text import printable
 from ..display.plain import say
-from ..effects.figures import FIGURES, Figure
 from ..errors import InputError
-from ..model.fitter import cores
-from ..results.folder import check_unused, claimed, written
-from ..results.tables import Cell, tsv
-from ..service.stop import Stop
-from ..text import printable
+from ..pipeline.model.fitter import cores
+from ..storage.folder import check_unused, claimed, written
+from ..storage.tables import Cell, tsv
+from ..wire.comparison import FIGURES, Figure
 from . import batch
 from .opening import open_input, prepare
 from .options import Given

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from .. import plugins
+from .._util.text import printable
 from ..errors import InputError
 from ..events import first_seconds
-from ..text import printable
 from .opening import open_input
 from .options import Given
 from .signals import stop_on_signals

@@ -7,8 +7,8 @@ from typing import Any
 from .. import plugins
 from ..config import Config
 from ..errors import InputError
-from ..results.folder import LOG
 from ..source import open_source
+from ..storage.folder import LOG
 from .options import Given
 from .serve import Run
 

@@ -42,8 +42,8 @@ def prepare(config: Config, concluding: bool = True) -> None:
     If the run is `concluding` with result files, their imports are made now: there is no time
     for them after Ctrl-C.
     """
-    from ..model.fitter import blas
-    from ..warmup import looks_cached, warm_up
+    from ..analysis.warmup import looks_cached, warm_up
+    from ..pipeline.model.fitter import blas
 
     if not looks_cached() and sys.stderr.isatty():
         print(
@@ -52,7 +52,7 @@ def prepare(config: Config, concluding: bool = True) -> None:
         )
     warm_up(config)
     if concluding:
-        for module in ("scipy.stats", "stream_fragility.cli.output"):
+        for module in ("scipy.stats", "stream_fragility.storage.results"):
             import_module(module)
     blas().limit(limits=1)
     gc.freeze()  # no collection need walk the imported modules again, mid-frame or at exit

@@ -106,7 +106,7 @@ class Given:
     def config(self, implied: Mapping[str, Any] | None = None) -> "Config":
         """Defaults, then what the input implies, then the file, then `--set`, then flags."""
         from ..config import SETTINGS, Config
-        from ..settings import parse_assignments, read_settings
+        from ..config.parsing import parse_assignments, read_settings
 
         given, config = self._arguments, Config().updated(implied or {}, "the input")
         from_file = read_settings(given["config"], SETTINGS) if given.get("config") else {}

@@ -4,13 +4,13 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from ..assessment import Assessor
+from .._util.cancelling import Stop
+from ..analysis.analyzer import Assessor
+from ..analysis.case import Session
+from ..analysis.offline import catch_up
 from ..events import Event
-from ..frame import Frame
-from ..offline import catch_up
-from ..results.spool import Spool
-from ..service.stop import Stop
-from ..session import Session
+from ..pipeline.frame import Frame
+from ..storage.frame_store import Spool
 
 
 @contextmanager

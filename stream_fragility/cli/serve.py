@@ -9,29 +9,29 @@ from pathlib import Path
 from typing import Any
 
 from .. import plugins
-from ..assessment import Assessor
+from .._util.cancelling import Stop
+from .._util.text import printable
+from ..analysis.analyzer import Assessor
+from ..analysis.case import Session
 from ..config import Config
 from ..display.plain import say, summary_lines, where_results_are
 from ..errors import InputError
 from ..events import Gap
-from ..model.fitter import cores
-from ..results.conclude import conclude
-from ..results.folder import check_unused, claimed
-from ..results.spool import Spool
-from ..results.summary import Outcome
+from ..pipeline.model.fitter import cores
 from ..service.access import Access
 from ..service.background import effect_message
 from ..service.control import Control
 from ..service.loop import Service
 from ..service.pacing import Pacer
 from ..service.publisher import Publisher
-from ..service.recorder import Recorder
-from ..service.stop import Stop
-from ..session import Session
 from ..source import Source
-from ..text import printable
+from ..storage.conclude import conclude
+from ..storage.folder import check_unused, claimed
+from ..storage.frame_store import Spool
+from ..storage.recorder import Recorder
+from ..storage.summary import Outcome
 from ..wire.keys import ClientKey
-from .companion import Companion
+from .dashboard_process import Companion
 from .opening import open_input, prepare
 from .options import Given
 from .progress import take_in
@@ -134,7 +134,7 @@ class Run:
     def _write(self, outcome: Outcome, spool: Spool | None) -> InputError | None:
         """A failure is returned, so that the figures can still be printed."""
         if self.out and spool:
-            from .output import write_results
+            from ..storage.results import write_results
 
             try:
                 write_results(self.out, outcome, spool)

@@ -4,7 +4,7 @@ import os
 import signal
 from collections.abc import Callable
 
-from ..service.stop import Stop
+from .._util.cancelling import Stop
 
 
 def on_signals(action: Callable[[int], None]) -> None:

@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 from msgspec.structs import replace
 
-from ..arrays import Floats, Indices, Mask
+from .._util.arrays import Floats, Indices, Mask
 from ..config import Config
 from ..errors import InputError
 from ..events import Channel, Montage

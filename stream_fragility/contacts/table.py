@@ -14,9 +14,9 @@ from typing import Self
 
 from msgspec.structs import replace
 
+from .._util.text import read_text
 from ..errors import InputError, did_you_mean
 from ..events import Channel, Montage
-from ..text import read_text
 from .names import NameIndex
 
 _HEADINGS = {

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from .._util.arrays import Floats, Indices
 
 LEVELS = 33
 CHANGE = "RdBu_r"

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from .._util.arrays import Floats, Mask
+from .._util.text import clock
 from ..contacts.layout import Lead
-from ..effects.figures import MEASURES, Measure
-from ..phases import Phase
-from ..text import clock
-from .board import Board
+from ..events import Phase
+from ..wire.comparison import MEASURES, Measure
+from .state import Board
 
 
 @dataclass(frozen=True)

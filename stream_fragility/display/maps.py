@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..effects.figures import Measure
+from .._util.arrays import Floats
+from ..wire.comparison import Measure
 from ..wire.messages import Biomarker
-from .board import NOW_SECONDS, Board
 from .colours import TOP, top_label
+from .state import NOW_SECONDS, Board
 
 CHANGE_RANGE = 0.2
 

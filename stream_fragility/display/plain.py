@@ -7,12 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
+from .._util.text import clock, printable
 from ..contacts.names import shortened
-from ..results.summary import Summary
-from ..text import clock, printable
+from ..storage.summary import Summary
 from ..wire.messages import Event, PlanMessage, Published, Status
 from . import wording
-from .board import Board
+from .state import Board
 
 
 def say(line: str) -> None:

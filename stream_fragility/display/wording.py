@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+from .._util.text import clock, printable
 from ..contacts.names import short
-from ..effects.figures import FIGURES, Comparison
-from ..plan.figures import Plan
-from ..text import clock, printable
+from ..wire.comparison import FIGURES, Comparison
 from ..wire.messages import Status
+from ..wire.plan import Plan
 
 DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
 DIRECTION = "positive d: fragility fell"

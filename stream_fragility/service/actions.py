@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from .. import events
-from ..effects.cautions import FEWEST_SECONDS
+from ..analysis.case import Session
+from ..analysis.effects.cautions import FEWEST_SECONDS
 from ..errors import InputError
-from ..session import Session
 from ..wire.requests import Exclude, Include, Mark, Note, Pause, Plan, Speed
 from .pacing import Pacer
 

@@ -8,20 +8,20 @@ from time import monotonic
 
 from msgspec.structs import asdict
 
-from ..assessment import Assessor, with_cautions
-from ..biomarkers.opinions import UPDATING, Opinions
-from ..biomarkers.panel import LivePanel
+from .._util.cancelling import Hurry
+from ..analysis.analyzer import Assessor, with_cautions
+from ..analysis.biomarkers.comparison import UPDATING, Opinions
+from ..analysis.biomarkers.runner import LivePanel
+from ..analysis.case import View
+from ..analysis.effects.cohen import listed
+from ..analysis.plan.weigh import Weighing
 from ..config import Config
-from ..effects.cohen import listed
-from ..effects.figures import Comparison
-from ..effects.refit import Hurry
-from ..frame import Frame
-from ..model.fitter import Fitter, cores
-from ..plan.figures import Plan
-from ..plan.weigh import Weighing
-from ..results.spool import Spool
-from ..session import View
+from ..pipeline.frame import Frame
+from ..pipeline.model.fitter import Fitter, cores
+from ..storage.frame_store import Spool
+from ..wire.comparison import Comparison
 from ..wire.messages import Biomarker, Effect, PlanMessage
+from ..wire.plan import Plan
 from .publisher import Publisher
 
 EFFECT_SECONDS = 1.0

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from time import monotonic
 
-from ..assessment import Assessor
+from .._util.cancelling import Stop
+from ..analysis.analyzer import Assessor
+from ..analysis.case import Session
 from ..errors import InputError
-from ..events import Chunk, Event, Gap, Link, Montage, Note, first_seconds, part
-from ..frame import Frame
-from ..phases import PhaseRecord
-from ..results.spool import Spool
-from ..session import Session
+from ..events import Chunk, Event, Gap, Link, Montage, Note, PhaseRecord, first_seconds, part
+from ..pipeline.frame import Frame
 from ..source import Source
+from ..storage.frame_store import Spool
+from ..storage.recorder import Recorder
 from ..wire.messages import Contact, Effect, Status
 from ..wire.requests import Pause, Request, Speed
 from .actions import act, change_pace
@@ -20,8 +21,6 @@ from .background import Background
 from .control import Control
 from .pacing import Pacer
 from .publisher import Publisher
-from .recorder import Recorder
-from .stop import Stop
 
 STATUS_SECONDS = 1.0
 NAP = 0.02

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 import zmq
 
-from ..frame import Frame
+from ..pipeline.frame import Frame
 from ..wire.messages import (
     VERSION,
     Effect,

@@ -10,8 +10,8 @@ import msgspec
 import zmq
 from msgspec import Meta, Struct
 
+from .._util.text import read_text
 from ..errors import InputError
-from ..text import read_text
 
 SERVICE_FILE = "service.json"
 Key = Annotated[str, Meta(pattern=r"^[0-9a-zA-Z.:+=^!/*?&<>()\[\]{}@%$#-]{40}$")]

@@ -4,10 +4,9 @@ from typing import Any, ClassVar, Literal
 
 from msgspec import Struct, field
 
-from ..effects.figures import Comparison, SecondOpinion, Values
-from ..events import LinkState
-from ..phases import Phase, PhaseRecord
-from ..plan.figures import Plan
+from ..events import LinkState, Phase, PhaseRecord
+from .comparison import Comparison, SecondOpinion, Values
+from .plan import Plan
 
 VERSION = 1
 

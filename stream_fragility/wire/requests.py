@@ -11,7 +11,7 @@ from msgspec import Meta, Struct
 
 from ..config import CONTROL
 from ..errors import InputError
-from ..phases import Phase
+from ..events import Phase
 from .keys import ClientKey
 from .sockets import connect
 

@@ -8,11 +8,11 @@ import pytest
 from rich.cells import cell_len
 from running import Service, on, receive
 
-from stream_fragility.display.board import Board
+from stream_fragility.display.state import Board
 from stream_fragility.display.terminal.canvas import Look
 from stream_fragility.display.terminal.screen import Choices, draw
-from stream_fragility.effects.figures import Caution
-from stream_fragility.phases import PhaseRecord
+from stream_fragility.events import PhaseRecord
+from stream_fragility.wire.comparison import Caution
 from stream_fragility.wire.messages import Contact
 
 replace = msgspec.structs.replace

@@ -11,7 +11,7 @@ from signals import AWKWARD, ecog, write_brainvision
 from terminal import Terminal
 
 from stream_fragility import Subscriber
-from stream_fragility.text import printable
+from stream_fragility._util.text import printable
 
 SIZES = [(80, 24), (200, 60)]
 LONG = "sim:complete,pre=3000"

@@ -5,7 +5,7 @@ import signal
 from running import Process, Service, free_endpoint, until
 from signals import AWKWARD, ecog, write_brainvision
 
-from stream_fragility.text import printable
+from stream_fragility._util.text import printable
 from stream_fragility.wire import requests
 
 COLOURS = """const canvas = document.querySelector(arguments[0]);

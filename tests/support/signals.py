@@ -6,12 +6,12 @@ import pybv
 from scipy.signal import lfilter
 
 from stream_fragility import Config, Pipeline, open_source
-from stream_fragility.assessment import Assessor
-from stream_fragility.effects.refit import never
+from stream_fragility._util.cancelling import never
+from stream_fragility.analysis.analyzer import Assessor
+from stream_fragility.analysis.case import Session
+from stream_fragility.analysis.offline import catch_up
 from stream_fragility.events import Channel, Chunk, Montage
-from stream_fragility.offline import catch_up
-from stream_fragility.results.conclude import conclude
-from stream_fragility.session import Session
+from stream_fragility.storage.conclude import conclude
 
 AWKWARD = ["G1[/x]", "<b>", "=A1", "X'1", "側頭葉1", "\x1b[31mR1", "[bold]B1", "a,b"]
 PT1_BAD = ["G5", "G6", "RQ1-2"]

@@ -13,15 +13,15 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from ...effects.figures import Measure
 from ...errors import InputError
-from ...phases import Phase
+from ...events import Phase
 from ...wire import requests
+from ...wire.comparison import Measure
 from ...wire.keys import ClientKey
 from ...wire.sockets import host_of, is_loopback
 from ...wire.subscriber import Subscriber
 from .. import wording
-from ..board import TOPICS, Board
+from ..state import TOPICS, Board
 from .canvas import Look
 from .dialogs import HELP, Prompt, Question, Reader, details
 from .screen import Choices, draw

@@ -7,7 +7,7 @@ from functools import cache
 from rich.segment import Segment
 from rich.style import Style
 
-from ...text import printable
+from ..._util.text import printable
 from ..colours import CHANGE, LEVELS, scale
 
 Line = list[Segment]

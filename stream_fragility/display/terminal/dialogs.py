@@ -9,9 +9,9 @@ from textual.events import Key
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
-from ...text import clock, printable
+from ..._util.text import clock, printable
 from .. import wording
-from ..board import Board
+from ..state import Board
 
 HELP = """\
 1 2 3     mark pre, resection or post (asks first, and can correct the last mark)

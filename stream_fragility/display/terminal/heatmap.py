@@ -3,10 +3,10 @@
 import numpy as np
 from rich.cells import cell_len
 
-from ...effects.figures import Measure
-from ..board import Board
+from ...wire.comparison import Measure
 from ..colours import TOP, levels, top_label
 from ..heat import Heat, bands, heat, pooled
+from ..state import Board
 from .canvas import BOLD, DIM, PHASE_STYLES, Line, Look, fit
 
 CHROME = 3  # the title, the phase bar and the time axis

@@ -5,14 +5,14 @@ import textwrap
 import numpy as np
 from rich.cells import cell_len
 
-from ...arrays import Floats
-from ...effects.figures import FIGURES, Figure
-from ...text import clock
+from ..._util.arrays import Floats
+from ..._util.text import clock
+from ...wire.comparison import FIGURES, Figure
 from ...wire.messages import Biomarker, Status
 from .. import wording
-from ..board import Board
 from ..colours import TOP, levels
 from ..maps import Maps
+from ..state import Board
 from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, Line, Look, fit
 
 LEAD_MARGIN = 7

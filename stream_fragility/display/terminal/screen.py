@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from ...effects.figures import Measure
+from ...wire.comparison import Measure
 from .. import wording
-from ..board import Board, Halt
 from ..maps import biomarker_maps, fragility_maps
+from ..state import Board, Halt
 from . import panels
 from .canvas import ALARM, BOLD, CAUTION, DIM, NOTICE, Line, Look, block, fit
 from .heatmap import heatmap

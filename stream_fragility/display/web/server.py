@@ -7,11 +7,11 @@ from importlib.resources import files
 import msgspec
 from aiohttp import web
 
-from ...effects.figures import MEASURES
 from ...errors import InputError
+from ...wire.comparison import MEASURES
 from ...wire.sockets import is_loopback
 from ...wire.subscriber import Subscriber
-from ..board import Board
+from ..state import Board
 from .view import page_view
 
 _FILES = {

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ...effects.figures import FIGURES, Measure
-from ...text import clock, printable
+from ..._util.text import clock, printable
+from ...wire.comparison import FIGURES, Measure
 from .. import wording
-from ..board import Board
 from ..colours import CHANGE, TOP, levels, scale
 from ..heat import bands, heat, pooled
 from ..maps import fragility_maps
+from ..state import Board
 
 COLUMNS = 120
 BANDS = 160

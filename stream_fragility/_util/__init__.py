@@ -1,0 +1,1 @@
+"""Small helpers that every wing uses: arrays, text, timestamps and cancelling."""

@@ -1,0 +1,40 @@
+"""Array types, and the decorator of every compiled kernel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Samples = NDArray[Any]
+Complexes = NDArray[np.complex128]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Codes = NDArray[np.uint8]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile with Numba: cached on disk, free of the GIL, and still aware of NaN."""
+    import numba
+
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+    return cast(_Function, compiler(function))
+
+
+def padded(values: Floats, length: int) -> Floats:
+    """`values` with NaN appended to the last axis, for contacts that joined later."""
+    missing = length - values.shape[-1]
+    if not missing:
+        return values
+    return np.concatenate([values, np.full((*values.shape[:-1], missing), np.nan)], axis=-1)
+
+
+def mean_over_windows(values: Floats) -> Floats:
+    """The mean along the first axis, NaN left out; NaN where there is nothing else."""
+    known = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.where(known, values, 0.0).sum(0) / known.sum(0))

@@ -1,0 +1,32 @@
+"""A request to stop, safe to make from a signal handler."""
+
+from collections.abc import Callable
+from time import monotonic
+
+Hurry = Callable[[], bool]
+"""Asked between slices of work: True means "give what you have"."""
+
+
+def never() -> bool:
+    return False
+
+
+GRACE = 0.7
+"""Seconds for final figures after the request. Writing them must fit in the rest of two."""
+
+
+class Stop:
+    def __init__(self) -> None:
+        self._at: float | None = None
+
+    def request(self) -> None:
+        self._at = self._at or monotonic()
+
+    def requested(self) -> bool:
+        return self._at is not None
+
+    def overdue(self) -> bool:
+        return self._at is not None and monotonic() > self._at + GRACE
+
+    def stuck(self) -> bool:
+        return self._at is not None and monotonic() > self._at + 5

@@ -1,0 +1,1 @@
+"""The case: its marks, and everything that is worked out from stored frames."""

@@ -1,0 +1,151 @@
+"""The chosen biomarkers, run over stored frames or on the newest ones."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._util.arrays import Floats, Indices
+from ..._util.cancelling import Hurry
+from ...config import Config
+from ...config.catalogue import BANDS, FAMILIES, not_carried
+from ...events import Channel
+from ...pipeline.frame import Frame, spread
+from .epochs import Epoch, epochs
+from .hfo import Hfo
+from .interface import Biomarker
+from .spectral import Centrality, Power
+from .strength import NodeStrength
+from .tree import Tree
+
+KINDS: dict[str, type[Biomarker]] = {
+    "power": Power,
+    "hfo": Hfo,
+    "centrality": Centrality,
+    "node_strength": NodeStrength,
+    "tree": Tree,
+}
+RECENT_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Series:
+    """One measure over some epochs, laid out over all channels."""
+
+    by_epoch: Floats
+    overall: Floats
+    """From the readings averaged over the epochs, as the papers do."""
+    stride: float
+    unavailable: str = ""
+    note: str = ""
+
+
+@dataclass
+class _Memory:
+    contacts: Sequence[Channel]
+    readings: dict[int, tuple[Floats, dict[str, Floats]]] = field(default_factory=dict)
+
+
+class Panel:
+    """Reads one side of a comparison. It remembers epochs while the contacts stay the same."""
+
+    def __init__(self, config: Config, measures: Sequence[str]) -> None:
+        self._config = config
+        chosen = {name: [m for m in family if m in measures] for name, family in FAMILIES.items()}
+        self.families = {name: members for name, members in chosen.items() if members}
+        self._memory: dict[str, _Memory] = {}
+
+    def read(
+        self, frames: Sequence[Frame], contacts: Indices, channels: Sequence[Channel], hurry: Hurry
+    ) -> dict[str, Series] | None:
+        """Every measure over `frames`, which all have `contacts`. None if time ran out."""
+        result: dict[str, Series] = {}
+        for name in self.families:
+            chosen = list(epochs(frames, KINDS[name].length, KINDS[name].stride, self._config))
+            sfreq = frames[-1].sfreq if frames else np.inf
+            series = self.read_family(name, chosen, sfreq, contacts, channels, hurry)
+            if series is None:
+                return None
+            result |= series
+        return result
+
+    def read_family(
+        self,
+        name: str,
+        chosen: Sequence[Epoch],
+        sfreq: float,
+        contacts: Indices,
+        channels: Sequence[Channel],
+        hurry: Hurry,
+    ) -> dict[str, Series] | None:
+        biomarker, used = KINDS[name](self._config, sfreq), [channels[k] for k in contacts]
+        lowpass = self._config.signal.lowpass
+        missing = {m: not_carried(BANDS[m], sfreq, lowpass) for m in self.families[name]}
+        if all(missing.values()) or len(contacts) < 2:
+            chosen = []
+        if name not in self._memory or self._memory[name].contacts != used:
+            self._memory[name] = _Memory(used)
+        memory, numbers = self._memory[name], [epoch.last.number for epoch in chosen]
+        known = memory.readings = {n: memory.readings[n] for n in numbers if n in memory.readings}
+        overall = {}
+        with np.errstate(all="ignore"):  # a flat contact, with quality checks off, gives NaN
+            for epoch in chosen:
+                if epoch.last.number not in known:
+                    if hurry():
+                        return None
+                    reading = biomarker.read(epoch.samples(contacts, self._config))
+                    known[epoch.last.number] = reading, biomarker.values(reading, used)
+            if numbers:
+                total = sum((known[n][0] for n in numbers[1:]), known[numbers[0]][0])
+                overall = biomarker.values(total / len(numbers), used)
+
+        def series(measure: str) -> Series:
+            note, size = biomarker.note(measure, used), len(channels)
+            if measure not in overall:
+                why = missing[measure] or (note if chosen else "too little unbroken signal")
+                return Series(np.empty((0, size)), np.full(size, np.nan), biomarker.stride, why)
+            by_epoch = spread(np.array([known[n][1][measure] for n in numbers]), contacts, size)
+            return Series(
+                by_epoch, spread(overall[measure], contacts, size), biomarker.stride, "", note
+            )
+
+        return {measure: series(measure) for measure in self.families[name]}
+
+
+class LivePanel:
+    """Frames in; out, whenever a family has a new epoch, its measures over the last minute."""
+
+    def __init__(self, config: Config, measures: Sequence[str]) -> None:
+        self._config, self._panel = config, Panel(config, measures)
+        self._frames: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
+        self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._panel.families}
+
+    def push(self, frame: Frame) -> None:
+        if self._frames and self._frames[-1].phase != frame.phase:
+            for recent in self._recent.values():
+                recent.clear()
+        if frame.accepted:
+            self._frames.append(frame)
+
+    def due(self, channels: Sequence[Channel]) -> Iterator[tuple[Frame, dict[str, Series]]]:
+        """Each family's newest epoch, if not yet given. Older ones that were missed stay missed."""
+        for name, recent in self._recent.items():
+            kind = KINDS[name]
+            newest = list(epochs(list(self._frames), kind.length, kind.hop, self._config))[-1:]
+            if not newest or (recent and recent[-1].last is newest[0].last):
+                continue
+            epoch, contacts = newest[0], newest[0].usable()
+            if recent and (
+                not np.array_equal(recent[-1].usable(), contacts)
+                or recent[-1].last.sfreq != epoch.last.sfreq
+            ):
+                recent.clear()
+            recent.append(epoch)
+            while recent[0].last.time <= epoch.last.time - RECENT_SECONDS:
+                recent.popleft()
+            used = channels[: len(epoch.last.channels)]
+            series = self._panel.read_family(
+                name, recent, epoch.last.sfreq, contacts, used, lambda: False
+            )
+            yield epoch.last, series or {}

@@ -1,0 +1,163 @@
+"""A case from first sample to last: the pipeline, its stages, and a journal of what happened."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from .._util.text import printable
+from ..config import Config
+from ..events import Channel, Chunk, Event, Exclude, Gap, Include, Mark, Note, Notice, Weigh
+from ..pipeline import Pipeline
+from ..pipeline.frame import Frame
+from ..pipeline.model.fitter import Fitter
+from ..wire import messages
+from ..wire.comparison import Caution
+from .plan.weigh import Weighing
+from .stages import Span, Timeline
+
+SKIPPED = "analysis fell behind and skipped to the present"
+
+
+class GapRecord(Struct):
+    time: float
+    seconds: float
+    reason: str
+
+
+class NoteRecord(Struct):
+    time: float
+    text: str
+
+
+@dataclass(frozen=True)
+class View:
+    """What comparisons need of a session, frozen so that other threads can work on it."""
+
+    marks: int
+    """Changes with every mark and correction."""
+    baseline: tuple[Frame, ...]
+    spans: Sequence[Span]
+    contacts: Sequence[Channel]
+    cautions: Sequence[Caution]
+
+
+class Session:
+    def __init__(self, config: Config, workers: int = 1) -> None:
+        self.config = config
+        self.pipeline = Pipeline(config, Fitter(config, workers))
+        self.timeline = Timeline(config)
+        self.warnings: list[str] = []
+        self.gaps: list[GapRecord] = []
+        self.notes: list[NoteRecord] = []
+        self.skipped_samples = 0
+        self.windows: Counter[str] = Counter()
+        """How many were accepted, and how many rejected for each reason."""
+        self.dropouts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        """For each contact, how many windows it was out of for each reason."""
+        self.marks = 0
+        self.weighing: Weighing | None = None
+        """The latest plan, not yet worked out."""
+        self._cautions: list[Caution] = []
+        self._news: list[messages.Event] = []
+        self._out: Mapping[str, str] = {}
+
+    def feed(self, event: Event) -> list[Frame]:
+        pipeline, time = self.pipeline, self.pipeline.time
+        if isinstance(event, Mark) and event.phase != self.timeline.phase:
+            self._mark(event)
+        frames = pipeline.feed(event)
+        match event:
+            case Gap():
+                self._gap(GapRecord(time, event.seconds, event.reason))
+            case Chunk(skipped=True):
+                self.skipped_samples += len(event.data)
+                self._gap(GapRecord(time, pipeline.time - time, SKIPPED))
+            case Note():
+                self.notes.append(NoteRecord(time, event.text))
+                self.tell("note", event.text)
+            case Weigh():
+                names, contacts = pipeline.roster.contacts_on(event.names), pipeline.roster.contacts
+                self.weighing = Weighing(self.timeline.baseline(), contacts, names, self.config)
+            case Notice():
+                self.warn(event.text)
+                if event.caution and Caution(event.caution, event.text) not in self._cautions:
+                    self._cautions.append(Caution(event.caution, event.text))
+            case Exclude() | Include():
+                self._track(pipeline.contacts_out(), time)
+        for warning in pipeline.warnings:
+            self.warn(warning)
+        for frame in frames:
+            self.timeline.add(frame)
+            self.windows[frame.rejected or "accepted"] += 1
+            self._track(frame.out, frame.time)
+            for name, reason in frame.out.items():
+                self.dropouts[name][reason] += 1
+        return frames
+
+    def view(self) -> View:
+        cautions = list(self._cautions)
+        if self.pipeline.rates_differ:
+            text = "The rates differed. Resampling one side can move the figures by itself."
+            cautions.append(Caution("resampled", text))
+        timeline, contacts = self.timeline, self.pipeline.roster.contacts
+        return View(self.marks, timeline.baseline(), timeline.open_spans(), contacts, cautions)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.tell("warning", text)
+
+    def tell(
+        self,
+        kind: messages.EventKind,
+        text: str,
+        names: Iterable[str] = (),
+        time: float | None = None,
+    ) -> None:
+        at, phase = self.pipeline.time if time is None else time, self.timeline.phase
+        self._news.append(
+            messages.Event(kind=kind, time=at, text=printable(text), phase=phase, names=list(names))
+        )
+
+    def take_news(self) -> list[messages.Event]:
+        news, self._news = self._news, []
+        return news
+
+    def _mark(self, mark: Mark) -> None:
+        if mark.correct:
+            self.timeline.correct(mark.phase)
+        else:
+            self.timeline.mark(mark.phase, self.pipeline.time)
+        self.marks += 1
+        self.tell("phase", f"{'last mark corrected to' if mark.correct else 'phase'} {mark.phase}")
+        text = (
+            "pre was marked after a later phase, so new signal joins the baseline. "
+            "If that was a mistake, mark the right phase with --correct."
+        )
+        if any(phase == "pre" for _, phase in self.timeline.marks[1:]):
+            self.warn(text)
+        elif text in self.warnings:
+            self.warnings.remove(text)
+
+    def _gap(self, gap: GapRecord) -> None:
+        last = self.gaps[-1] if self.gaps else None
+        if last and last.reason == gap.reason and abs(last.time + last.seconds - gap.time) < 1e-6:
+            last.seconds += gap.seconds
+        else:
+            self.gaps.append(gap)
+        self.tell("gap", f"gap of {gap.seconds:.2f} s: {gap.reason}", time=gap.time)
+
+    def _track(self, out: Mapping[str, str], time: float) -> None:
+        if out is self._out:
+            return
+        by_reason = defaultdict(list)
+        for name, reason in out.items():
+            if self._out.get(name) != reason:
+                by_reason[reason].append(name)
+        for reason, names in by_reason.items():
+            self.tell("exclude", f"out, {reason}: {', '.join(names)}", names, time)
+        if back := [name for name in self._out if name not in out]:
+            self.tell("include", f"back in: {', '.join(back)}", back, time)
+        self._out = out

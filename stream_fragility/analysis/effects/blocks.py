@@ -1,0 +1,83 @@
+"""The papers' own statistics, on pairs of short blocks of windows (Li et al. 2022, section 10.6).
+
+Values within a block are not independent, so these p-values are a procedure, not evidence.
+"""
+
+import numpy as np
+import scipy
+from msgspec import Struct
+from scipy.spatial.distance import pdist, squareform
+
+from ..._util.arrays import Floats
+from ..._util.cancelling import Hurry, never
+from .cohen import cohens_d, moments
+
+PAIRS = 100
+WINDOWS = 10
+PERMUTATIONS = 1000
+
+
+class BlockStatistics(Struct, frozen=True):
+    """One value for each pair of blocks."""
+
+    d: list[float]
+    mann_whitney_p: list[float]
+    distance_correlation_p: list[float]
+
+
+def block_statistics(
+    baseline: Floats, current: Floats, seed: int, hurry: Hurry = never
+) -> BlockStatistics | None:
+    """From product fragility, (windows, channels). None if there is too little data or time."""
+    if min(len(baseline), len(current)) < WINDOWS:
+        return None
+    rng = np.random.default_rng(seed)
+    result = BlockStatistics([], [], [])
+    for _ in range(PAIRS):
+        if hurry():
+            return None
+        first, second = _block(baseline, rng), _block(current, rng)
+        if min(len(first), len(second)) >= 2:
+            result.d.append(float(cohens_d(moments(first.ravel()), moments(second.ravel()))))
+            result.mann_whitney_p.append(
+                float(scipy.stats.mannwhitneyu(first.ravel(), second.ravel()).pvalue)
+            )
+            result.distance_correlation_p.append(distance_correlation_test(first, second, rng)[1])
+    return result if result.d else None
+
+
+def _block(values: Floats, rng: np.random.Generator) -> Floats:
+    """(contacts, windows), of the contacts that are usable throughout it."""
+    start = rng.integers(len(values) - WINDOWS + 1)
+    block = values[start : start + WINDOWS].T
+    return np.asarray(block[np.isfinite(block).all(axis=1)])
+
+
+def distance_correlation_test(
+    first: Floats, second: Floats, rng: np.random.Generator
+) -> tuple[float, float]:
+    """The unbiased distance correlation between rows and their group, and its p-value.
+
+    As in hyppo: a chi-squared approximation above 20 rows, and permutations below.
+    """
+    n = len(first) + len(second)
+    group = np.arange(n) < len(first)
+    data = _u_centred(squareform(pdist(np.concatenate([first, second]))))
+    labels = _u_centred((group[:, None] != group).astype(np.float64))
+    scale = np.sqrt((data * data).sum() * (labels * labels).sum())
+    if not scale > 0:
+        return 0.0, 1.0
+    statistic = float((data * labels).sum() / scale)
+    if n > 20:
+        return statistic, float(scipy.stats.chi2.sf(statistic * n + 1, 1))
+    orders = rng.permuted(np.tile(np.arange(n), (PERMUTATIONS, 1)), axis=1)
+    null = (data * labels[orders[:, :, None], orders[:, None, :]]).sum(axis=(1, 2)) / scale
+    return statistic, float((1 + (null >= statistic - 1e-12).sum()) / (1 + PERMUTATIONS))
+
+
+def _u_centred(distances: Floats) -> Floats:
+    n = len(distances)
+    sums = distances.sum(axis=0) / (n - 2)
+    centred = distances - sums - sums[:, None] + sums.sum() / (n - 1)
+    np.fill_diagonal(centred, 0)
+    return np.asarray(centred)

@@ -1,0 +1,83 @@
+"""Windows fitted again on other contacts, in slices that can be interrupted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._util.arrays import Floats, Indices
+from ..._util.cancelling import Hurry
+from ...pipeline.frame import Frame
+from ...pipeline.model.fitter import Fitter
+
+
+class Refit:
+    """Fragility on one set of contacts, with one set of gains. It remembers what it has fitted."""
+
+    def __init__(self, fitter: Fitter, contacts: Indices, gains: Floats | None = None) -> None:
+        self.contacts, self.gains = contacts, gains
+        self._fitter = fitter
+        self._done: dict[int, Floats] = {}
+
+    def values(self, frames: Sequence[Frame], hurry: Hurry) -> Floats | None:
+        """(windows, 3, contacts): product, column and row. None if there was no time to finish.
+
+        Every frame must have all the contacts. Results for other frames are forgotten.
+        """
+        done = self._done = {
+            f.number: self._done[f.number] for f in frames if f.number in self._done
+        }
+        due = []
+        for frame in frames:
+            if frame.number in done:
+                continue
+            if self.gains is None and len(frame.contacts) == len(self.contacts):
+                done[frame.number] = np.array([frame.product, frame.column, frame.row])[
+                    :, self.contacts
+                ]
+            else:
+                due.append(frame)
+        size = self._fitter.slice_size(len(self.contacts))
+        for start in range(0, len(due), size):
+            if hurry():
+                return None
+            part = due[start : start + size]
+            fits = self._fitter.fit([frame.window(self.contacts) for frame in part], self.gains)
+            for frame, fit in zip(part, fits, strict=True):
+                done[frame.number] = np.array([fit.column * fit.row, fit.column, fit.row])
+        return np.array([done[frame.number] for frame in frames]).reshape(-1, 3, len(self.contacts))
+
+
+class GainFollower:
+    """The baseline refitted at the current amplitudes, redone only as those move."""
+
+    REDO = 0.05
+    """A change in any log gain that starts a new refit."""
+    VALID = 0.15
+    """A change past which the last refit is no longer given out."""
+
+    def __init__(self, fitter: Fitter, contacts: Indices) -> None:
+        self._fitter, self._contacts = fitter, contacts
+        self._ready: Refit | None = None
+        self._next: Refit | None = None
+        self.exact = False
+        """Whether the last values were for the very gains asked."""
+
+    def values(
+        self, frames: Sequence[Frame], gains: Floats, exact: bool, hurry: Hurry
+    ) -> Floats | None:
+        def off(refit: Refit | None) -> float:
+            if refit is None or refit.gains is None:
+                return np.inf
+            change = np.log(gains / refit.gains)
+            # A gain that all contacts share changes nothing.
+            return float(np.abs(change - (0 if exact else np.median(change))).max())
+
+        if off(self._ready) > (0 if exact else self.REDO):
+            if self._next is None or off(self._next) > (0 if exact else self.VALID):
+                self._next = Refit(self._fitter, self._contacts, gains)
+            if self._next.values(frames, hurry) is not None:
+                self._ready, self._next = self._next, None
+        self.exact = off(self._ready) == 0
+        if self._ready is None or off(self._ready) > self.VALID:
+            return None
+        return self._ready.values(frames, hurry)

@@ -1,0 +1,197 @@
+"""A planned resection weighed on the baseline, the quickest figures first."""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+
+import numpy as np
+from msgspec.structs import replace
+from scipy.sparse.csgraph import connected_components
+
+from ..._util.arrays import Floats, Indices, mean_over_windows
+from ..._util.cancelling import Hurry
+from ...config import Config
+from ...config.catalogue import BANDS, HFO_BANDS, not_carried
+from ...errors import InputError
+from ...events import Channel
+from ...pipeline.frame import Frame
+from ...pipeline.model.fitter import Fitter
+from ...wire.comparison import Caution
+from ...wire.plan import FastRipples, Plan
+from ..biomarkers.epochs import epochs
+from ..biomarkers.hfo import Hfo
+from ..biomarkers.ranking import auc, top_tenth
+from ..biomarkers.runner import Panel
+from ..effects.cautions import FEWEST_SECONDS
+from ..effects.cohen import cohens_d, figure, listed, moments
+from ..effects.refit import Refit
+from ..effects.window_set import Side
+from .fast_ripples import fast_ripple_measures
+from .patches import neighbours, random_patches
+
+PATCHES = 100
+PATCH_WINDOWS = 48
+"""Every patch is refitted on the same evenly spread windows, this many."""
+FEWEST_A_SIDE = 20
+LEFT_BEHIND = 5
+
+
+class Weighing:
+    """Checks the plan at once; `results` does the work."""
+
+    def __init__(
+        self,
+        frames: Sequence[Frame],
+        channels: Sequence[Channel],
+        remove: Sequence[str],
+        config: Config,
+    ) -> None:
+        if not frames:
+            raise InputError(
+                "There is no baseline to weigh a plan on: no window is accepted in pre."
+            )
+        self._config, self._frames = config, frames
+        self._channels = [replace(c, resected=c.name in remove) for c in channels]
+        self._removed = np.array([channel.resected for channel in self._channels])
+        if not self._removed.any() or (~self._removed).sum() < 2:
+            raise InputError("A plan must remove at least one contact and spare at least two.")
+
+        if not any(self._removed[frame.contacts].any() for frame in frames):
+            raise InputError(
+                "None of those contacts is in the baseline, so there is nothing to weigh."
+            )
+
+    def results(self, fitter: Fitter, hurry: Hurry) -> Iterator[Plan]:
+        """The plan again after each part is added. If hurried, it ends with parts pending."""
+        self._fitter, self._hurry = fitter, hurry
+        self._side = Side(self._frames, len(self._channels))
+        self._usable = np.flatnonzero(self._side.usable)
+        self._complete = self._side.with_all(self._usable)
+        parts = {
+            "contact_loss": self._contact_loss,
+            "percentile": self._percentile,
+            "biomarkers": self._biomarkers,
+            "fast_ripples": self._fast_ripples,
+        }
+        plan = self._outline(list(parts))
+        yield deepcopy(plan)
+        for name, part in parts.items():
+            if not part(plan):
+                return
+            plan.pending.remove(name)
+            yield deepcopy(plan)
+
+    def _outline(self, pending: list[str]) -> Plan:
+        side, removed, names = self._side, self._removed, [c.name for c in self._channels]
+        means = {
+            key: np.where(side.usable, mean_over_windows(values), np.nan)
+            for key, values in (
+                ("fragility", side.product),
+                ("column", side.stack([frame.column for frame in side.frames])),
+                ("row", side.stack([frame.row for frame in side.frames])),
+            )
+        }
+        spared = sorted(
+            np.flatnonzero(side.usable & ~removed), key=lambda k: -means["fragility"][k]
+        )
+        plan = Plan(
+            remove=[names[k] for k in np.flatnonzero(removed)],
+            time=side.frames[-1].time,
+            seconds=side.seconds,
+            channels=names,
+            fragility=listed(means["fragility"]),
+            left_behind={names[k]: float(means["fragility"][k]) for k in spared[:LEFT_BEHIND]},
+            d_rs={key: auc(values, removed) for key, values in means.items()},
+            pending=pending,
+        )
+        taken = int((side.usable & removed).sum())
+        if min(taken, len(spared)) < FEWEST_A_SIDE:
+            text = (
+                f"d_rs rests on {taken} removed and {len(spared)} spared contacts. Wang et al. "
+                f"found it much less telling under {FEWEST_A_SIDE} a side."
+            )
+            plan.cautions.append(Caution("few_contacts", text))
+        if unusable := [names[k] for k in np.flatnonzero(removed & ~side.usable)]:
+            text = f"Not usable in the baseline, so not weighed: {', '.join(unusable)}."
+            plan.cautions.append(Caution("unusable_contacts", text))
+        if side.seconds < FEWEST_SECONDS:
+            text = f"Too little data: {side.seconds:.1f} s of baseline."
+            plan.cautions.append(Caution("too_little_data", text))
+        return plan
+
+    def _without(self, gone: Indices, frames: Sequence[Frame]) -> Floats | None:
+        """Per-window moments of product fragility, refitted without some contacts."""
+        values = Refit(self._fitter, np.setdiff1d(self._usable, gone)).values(frames, self._hurry)
+        return None if values is None else moments(values[:, 0])
+
+    def _contact_loss(self, plan: Plan) -> bool:
+        spared = np.flatnonzero(self._side.usable & ~self._removed)
+        if len(spared) < 2 or len(spared) == len(self._usable):
+            return True
+        refitted = self._without(np.flatnonzero(self._removed), self._side.with_all(spared))
+        if refitted is None:
+            return False
+        aligned = np.zeros_like(self._side.moments)
+        aligned[self._side.complete(spared)] = refitted
+        fewest, seed = round(FEWEST_SECONDS / self._config.window.step), self._config.effects.seed
+        plan.contact_loss = figure(self._side.moments, aligned, fewest, seed, paired=True)
+        return True
+
+    def _percentile(self, plan: Plan) -> bool:
+        own = frozenset(np.flatnonzero(self._removed[self._usable]).tolist())
+        if not own or plan.contact_loss.d is None or not self._complete:
+            return True
+        touching = neighbours([self._channels[k] for k in self._usable], self._config.display.grids)
+        drawn = random_patches(touching, len(own), PATCHES + 1, self._config.effects.seed)
+        others = [patch for patch in drawn if patch != own][:PATCHES]
+        sample = self._complete[:: -(-len(self._complete) // PATCH_WINDOWS)]
+        whole = Side(sample, len(self._channels)).moments.sum(axis=0)
+        losses = []
+        for patch in (own, *others):
+            refitted = self._without(self._usable[list(patch)], sample)
+            if refitted is None:
+                return False
+            losses.append(float(cohens_d(whole, refitted.sum(axis=0))))
+        share = auc(np.array(losses), np.arange(len(losses)) == 0)
+        plan.patches, plan.percentile = len(others), None if share is None else 100 * share
+        members = sorted(own)
+        if others and connected_components(touching[np.ix_(members, members)])[0] > 1:
+            text = "The plan is in several pieces, while the patches of its percentile are in one."
+            plan.cautions.append(Caution("not_connected", text))
+        if not others:
+            text = f"No other connected patch has {len(own)} contacts, so there is no percentile."
+            plan.cautions.append(Caution("no_patches", text))
+        return True
+
+    def _biomarkers(self, plan: Plan) -> bool:
+        panel = Panel(self._config, list(BANDS))
+        series = panel.read(self._complete, self._usable, self._channels, self._hurry)
+        if series is None:
+            return False
+        plan.d_rs |= {measure: auc(each.overall, self._removed) for measure, each in series.items()}
+        outliers = top_tenth(series["outlier_score"].overall)
+        if outliers and self._removed[self._usable].any():
+            plan.outliers_removed = float(self._removed[outliers].mean())
+        for measure in ("node_strength_corrected", "outlier_score"):
+            if text := series[measure].unavailable or series[measure].note:
+                plan.cautions.append(Caution(measure, f"{measure}: {text}."))
+        return True
+
+    def _fast_ripples(self, plan: Plan) -> bool:
+        config, band, sfreq = self._config, HFO_BANDS["fast_ripple"], self._frames[-1].sfreq
+        if why := not_carried(band, sfreq, config.signal.lowpass):
+            plan.fast_ripples = FastRipples(notes=[f"Fast ripples are unavailable: {why}."])
+            return True
+        detector = Hfo(config, sfreq)
+        onsets: list[list[float]] = [[] for _ in self._usable]
+        seconds = 0.0
+        for epoch in epochs(self._complete, Hfo.length, Hfo.stride, config):
+            if self._hurry():
+                return False
+            for event in detector.events(epoch.samples(self._usable, config), band):
+                onsets[event.contact].append(seconds + event.start)
+            seconds += detector.counted
+        contacts = [self._channels[k] for k in self._usable]
+        plan.fast_ripples = fast_ripple_measures(
+            onsets, seconds, contacts, self._removed[self._usable]
+        )
+        return True

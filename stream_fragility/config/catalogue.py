@@ -1,0 +1,84 @@
+"""The name and band of every biomarker. Light to import, so that settings can be checked."""
+
+import re
+from collections.abc import Iterable
+
+from ..errors import InputError, did_you_mean
+
+Band = tuple[float, float]
+
+SPECTRAL_BANDS: dict[str, Band] = {
+    "delta": (0.5, 4),
+    "theta": (4, 8),
+    "alpha": (8, 13),
+    "beta": (13, 30),
+    "gamma": (30, 90),
+    "high_gamma": (90, 300),
+}
+HFO_BANDS: dict[str, Band] = {"ripple": (80, 250), "fast_ripple": (250, 500)}
+TREE_BANDS: dict[str, Band] = {"high_delta": (3, 4), "spike": (4, 35), **HFO_BANDS}
+STRENGTH_BAND: Band = (1, 70)
+TREE_CENTRALITIES = ("degree", "betweenness", "closeness", "eigenvector")
+TREE_SHARES = {"": 1.0, "_top25": 0.25, "_top50": 0.5, "_top75": 0.75}
+
+FAMILIES: dict[str, dict[str, Band | None]] = {
+    "power": {f"{name}_power": band for name, band in SPECTRAL_BANDS.items()},
+    "hfo": {f"{name}_rate": band for name, band in HFO_BANDS.items()},
+    "centrality": {
+        f"{network}_{kind}": band
+        for network, band in {
+            "correlation": None,
+            **{f"{name}_coherence": band for name, band in SPECTRAL_BANDS.items()},
+        }.items()
+        for kind in ("degree", "eigenvector")
+    },
+    "node_strength": dict.fromkeys(("node_strength", "node_strength_corrected"), STRENGTH_BAND),
+    "tree": {
+        **{f"{name}_mean_connectivity": band for name, band in TREE_BANDS.items()},
+        **{
+            f"{name}_tree_{kind}{share}": band
+            for share in TREE_SHARES
+            for name, band in TREE_BANDS.items()
+            for kind in TREE_CENTRALITIES
+        },
+        "outlier_score": TREE_BANDS["spike"],
+    },
+}
+BANDS = {measure: band for family in FAMILIES.values() for measure, band in family.items()}
+
+
+def chosen_measures(names: Iterable[str]) -> list[str]:
+    """The measures that `all`, names of families and names of measures stand for."""
+    groups = {name: [name] for name in BANDS} | {n: list(f) for n, f in FAMILIES.items()}
+    groups |= {"all": list(BANDS), "none": []}
+    chosen = set()
+    for name in names:
+        if name.casefold() not in groups:
+            raise InputError(
+                f"There is no biomarker {name}.{did_you_mean(name, groups)} "
+                f"The families are {', '.join(FAMILIES)}."
+            )
+        chosen.update(groups[name.casefold()])
+    return [measure for measure in BANDS if measure in chosen]
+
+
+def not_carried(band: Band | None, sfreq: float, lowpass: float) -> str:
+    """Why the signal does not hold this band; empty if it does."""
+    if band and band[1] > 0.48 * sfreq:
+        return f"{band[0]:g}-{band[1]:g} Hz needs a higher rate than {sfreq:g} Hz"
+    if band and 0 < lowpass < band[1]:
+        return f"{band[0]:g}-{band[1]:g} Hz is cut by the {lowpass:g} Hz low-pass"
+    return ""
+
+
+def parse_curve(points: Iterable[str]) -> list[tuple[float, float]]:
+    """Millimetres and correlation, ascending, from settings such as `10=0.5`."""
+    curve = {}
+    for point in points:
+        match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*[=:]\s*(-?\d*\.?\d+)", point.strip())
+        if not match or abs(float(match[2])) > 1:
+            raise InputError(
+                f"biomarkers.distance_curve cannot hold {point!r}: write MILLIMETRES=CORRELATION."
+            )
+        curve[float(match[1])] = float(match[2])
+    return sorted(curve.items())

@@ -1,0 +1,18 @@
+"""The largest input that the service takes."""
+
+from ..errors import InputError
+
+MAX_CHANNELS = 2048
+MAX_RATE = 50_000.0
+
+
+def check_limits(channels: int, sfreq: float) -> None:
+    if channels > MAX_CHANNELS:
+        raise InputError(
+            f"The input has {channels} channels, and the limit is {MAX_CHANNELS}. Send or export "
+            "fewer. If it is an array, it must be (contacts, samples)."
+        )
+    if not 0 < sfreq <= MAX_RATE:
+        raise InputError(
+            f"The input's rate is {sfreq:g} Hz. It must be above 0 and at most {MAX_RATE:g} Hz."
+        )

@@ -1,0 +1,223 @@
+"""What a display knows, built from messages alone: the recent past, and whether it is current."""
+
+from bisect import bisect_left
+from collections import deque
+from collections.abc import Callable
+from itertools import takewhile
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Floats, mean_over_windows
+from .._util.text import clock, printable
+from ..contacts.layout import Lead, leads
+from ..contacts.names import shortened
+from ..events import Phase
+from ..wire.comparison import MEASURES, Measure, Values
+from ..wire.messages import (
+    Biomarker,
+    Effect,
+    Event,
+    Fragility,
+    PlanMessage,
+    Published,
+    Snapshot,
+    Status,
+)
+from ..wire.subscriber import Subscriber
+
+TOPICS = ("fragility", "effect", "status", "event", "biomarker", "plan", "snapshot")
+KEPT_SECONDS = 120.0
+NOW_SECONDS = 5.0
+STALE_SECONDS = 0.7
+EFFECT_STALE_SECONDS = 4.0
+RANK_MARGIN = 0.01  # by which a contact must beat a listed one to take its place
+
+
+class Window(NamedTuple):
+    time: float
+    phase: Phase
+    rejected: str
+    values: Floats
+    """(3, channels), in the order of `MEASURES`."""
+
+
+class Halt(NamedTuple):
+    """Why no frames are coming."""
+
+    title: str
+    detail: str
+    stale: bool
+    """False only for a replay at rest, whose picture cannot be taken for a patient's present."""
+
+
+class Board:
+    def __init__(self, now: Callable[[], float] = monotonic) -> None:
+        self._now = now
+        self._behind = False
+        self._reset("")
+
+    def _reset(self, run: str) -> None:
+        self.run = run
+        self.history: deque[Window] = deque()
+        self.channels: list[str] = []
+        self.labels: list[str] = []
+        self.leads: list[Lead] = []
+        self.status: Status | None = None
+        self.plan: PlanMessage | None = None
+        self.events: deque[Event] = deque(maxlen=100)
+        self._biomarkers: dict[str, Biomarker] = {}
+        self._effect: Effect | None = None
+        self._heard = dict.fromkeys(("fragility", "effect", "status"), -np.inf)
+        self._layout: object = None
+        self._rankings: dict[str, list[int]] = {}
+
+    def take(self, message: Published) -> None:
+        if message.run != self.run:
+            self._reset(message.run)
+        self._heard[message.topic] = self._now()
+        match message:
+            case Fragility():
+                self._add(message)
+            case Status():
+                self._set_status(message)
+            case Effect():
+                self._effect = message
+            case Event():
+                self.events.append(message)
+            case Biomarker():
+                self._biomarkers[message.name] = message
+            case PlanMessage():
+                self.plan = message
+            case Snapshot():
+                self._catch_up(message)
+
+    def drain(self, subscriber: Subscriber) -> None:
+        """Take what is waiting, for a fifth of a second at most."""
+        deadline = self._now() + 0.2
+        while (message := subscriber.receive(0)) is not None:
+            self.take(message)
+            if self._now() > deadline:
+                break
+        self._behind = message is not None
+
+    @property
+    def ended(self) -> bool:
+        return self.status is not None and self.status.link == "ended"
+
+    def halt(self) -> Halt | None:
+        """None while frames are coming."""
+        status, silence = self.status, self._now() - self._heard["fragility"]
+        if status is None:
+            return Halt("NO SERVICE", "none answers; if it uses keys, give --key", True)
+        if self._behind and status.live:
+            return Halt("STALE", "this display is catching up", True)
+        if self.ended:
+            return Halt("ENDED", "the run is over; nothing here is live", status.live)
+        if self._now() - self._heard["status"] > 2.5 and silence > STALE_SECONDS:
+            return Halt(
+                "STALE",
+                f"the service has been silent for {clock(self._now() - self._heard['status'])}",
+                True,
+            )
+        if status.link == "paused":
+            return Halt("PAUSED", "the replay is paused", False)
+        if silence <= max(STALE_SECONDS, 2.5 * status.step / (status.speed or 1)):
+            return None
+        why = printable(status.link_detail) if status.link != "live" else ""
+        if not self.history:
+            return Halt("WAITING", why or "no frames yet", True)
+        since = f" for {clock(silence)}" if np.isfinite(silence) else ""
+        return Halt("STALE", f"no frames{since}{f': {why}' if why else ''}", True)
+
+    def effect(self) -> Effect | None:
+        """The figures of the current stage, unless they have stopped coming."""
+        effect, status = self._effect, self.status
+        if effect is None or status is None:
+            return None
+        current = (effect.phase, effect.stage) == (status.phase, status.stage)
+        fresh = self.ended or self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
+        return effect if current and fresh else None
+
+    def biomarker(self, name: str) -> Biomarker | None:
+        """The newest value of this phase, unless it is old."""
+        message, status = self._biomarkers.get(name), self.status
+        if message is None or status is None:
+            return None
+        return message if message.phase == status.phase and status.time - message.time < 8 else None
+
+    def array(self, values: Values) -> Floats:
+        """A message's list over all channels, with NaN for null."""
+        return np.array([*values, *[None] * len(self.channels)][: len(self.channels)], float)
+
+    def recent(self, measure: Measure) -> Floats:
+        """Each contact's mean over the last seconds. NaN for one that is out now."""
+        n, row = len(self.channels), MEASURES.index(measure)
+        windows = takewhile(
+            lambda w: w.time > self.history[-1].time - NOW_SECONDS, reversed(self.history)
+        )
+        rows = [w.values[row] for w in windows if not w.rejected and w.values.shape[1] == n]
+        if not rows:
+            return np.full(n, np.nan)
+        return np.where(np.isnan(rows[0]), np.nan, mean_over_windows(np.array(rows)))
+
+    def ranking(self, name: str, values: Floats, count: int) -> list[int]:
+        """The highest of values from 0 to 1. The list holds still: a newcomer must win clearly,
+        and contacts that are equal to two decimals keep their order."""
+        places = {contact: k for k, contact in enumerate(self._rankings.get(name, []))}
+        known = np.flatnonzero(np.isfinite(values)).tolist()
+        best = sorted(known, key=lambda k: -values[k] - RANK_MARGIN * (k in places))[:count]
+        best.sort(key=lambda k: (-round(float(values[k]), 2), places.get(k, count)))
+        self._rankings[name] = best
+        return best
+
+    def _add(self, frame: Fragility) -> None:
+        self._name(frame.channels)
+        values = np.array([frame.product, frame.column, frame.row], float)
+        self.history.append(Window(frame.time, frame.phase, frame.rejected, values))
+        while self.history[0].time < frame.time - KEPT_SECONDS:
+            self.history.popleft()
+
+    def _set_status(self, status: Status) -> None:
+        known, self.status = self.status, status
+        if known and known.phases != status.phases:
+            self._relabel(status)
+        self._name([contact.name for contact in status.contacts])
+        layout = (status.contacts, status.grids)
+        if layout != self._layout and len(status.contacts) == len(self.channels):
+            self._layout = layout
+            self.leads = leads(self.channels, [c.position for c in status.contacts], status.grids)
+
+    def _relabel(self, status: Status) -> None:
+        """A corrected mark changes the phase of windows that have already come."""
+        starts = [mark.time for mark in status.phases]
+        self.history = deque(
+            window._replace(phase=status.phases[bisect_left(starts, window.time - 1e-9) - 1].phase)
+            for window in self.history
+        )
+
+    def _name(self, channels: list[str]) -> None:
+        if len(channels) > len(self.channels):  # within a run, the list only grows
+            self.channels, self.leads = channels, leads(channels)
+            self.labels = [printable(label) for label in shortened(channels)]
+
+    def _catch_up(self, snapshot: Snapshot) -> None:
+        """Adds what is missing. Nothing in a snapshot shows that frames are still coming."""
+        later, self.history = self.history, deque()
+        for frame in snapshot.history:
+            if not later or frame.time < later[0].time:
+                self._add(frame)
+        self.history += later
+        first = self.events[0].seq if self.events else np.inf
+        self.events = deque(
+            [*(e for e in snapshot.events if e.seq < first), *self.events], maxlen=100
+        )
+        if self.status is None and snapshot.status:
+            self._set_status(snapshot.status)
+            self._heard["status"] = self._now()
+        if self.status:
+            self._relabel(self.status)
+        if self._effect is None:
+            self._effect, self._heard["effect"] = snapshot.effect, self._now()
+        self.plan = self.plan or snapshot.plan

@@ -1,0 +1,93 @@
+"""The smallest change to one column, or one row, of A that puts an eigenvalue at a target."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._util.arrays import Complexes, Floats, Indices, kernel
+from ...errors import InputError
+from .circle import direct_norms, spectral_norms
+
+AGREEMENT = 1e-7
+"""How closely the eigenvector form must match a direct inverse to be believed."""
+FEWEST_FOR_SPECTRAL = 6
+"""Below this many targets, inverting for each is quicker than one eigendecomposition."""
+
+
+def perturbation_norms(A: ArrayLike, targets: ArrayLike) -> tuple[Floats, Floats]:
+    """Each contact's `(column_norm, row_norm)`, as the minimum over `targets`.
+
+    `A` is a real square matrix; `targets` is one or more eigenvalue positions, real or complex.
+    The perturbation is real. A norm is infinite where no real perturbation reaches any target.
+    """
+    matrix = np.asarray(A)
+    points = np.asarray(targets, dtype=np.complex128).ravel()
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(f"A must be a square matrix, but its shape is {matrix.shape}.")
+    if np.iscomplexobj(matrix) or not np.isfinite(matrix).all():
+        raise InputError("A must be real and finite.")
+    if not points.size or not np.isfinite(points).all():
+        raise InputError("targets must be one or more finite numbers.")
+    norms, _ = search(matrix.astype(np.float64), points)
+    return norms[0], norms[1]
+
+
+def search(a_matrix: Floats, targets: Complexes) -> tuple[Floats, Indices]:
+    """The least column and row norms over the targets, (2, n), and the target that gives each."""
+    norms = np.empty((len(targets), 2, len(a_matrix)))
+    moduli = np.abs(targets)
+    real = np.abs(targets.imag) <= 1e-12 * moduli  # r·exp(iπ) is not quite real in floating point
+    direct = np.ones(len(targets), bool)
+    on_circle = np.flatnonzero(~real & np.isclose(moduli, np.median(moduli), rtol=1e-13, atol=0))
+    if len(on_circle) >= FEWEST_FOR_SPECTRAL:
+        checked = _checked_spectral_norms(a_matrix, targets[on_circle])
+        if checked is not None:
+            norms[on_circle] = checked
+            direct[on_circle] = False
+    for k in np.flatnonzero(direct):
+        norms[k] = direct_norms(a_matrix, targets[k].real if real[k] else targets[k])
+    return norms.min(axis=0), norms.argmin(axis=0)
+
+
+def _checked_spectral_norms(a_matrix: Floats, targets: Complexes) -> Floats | None:
+    """The eigenvector form, or None where (nearly) repeated eigenvalues have spoilt it."""
+    try:
+        with np.errstate(all="ignore"):
+            norms = spectral_norms(a_matrix, targets)
+    except np.linalg.LinAlgError:
+        return None
+    # Cancellation is worst next to the real axis, so that is the target to verify.
+    probe = np.abs(targets.imag).argmin()
+    expected = direct_norms(a_matrix, targets[probe])
+    sound = np.isfinite(norms).all() and np.allclose(norms[probe], expected, AGREEMENT, atol=0)
+    return norms if sound else None
+
+
+@cache
+def circle_targets(radius: float, count: int) -> Complexes:
+    """`count` points evenly over the upper half of |z| = radius, both ends included."""
+    return np.asarray(radius * np.exp(1j * np.linspace(0, np.pi, count)))
+
+
+@kernel
+def resolvent_norms(columns: Floats, order: Indices) -> tuple[Floats, Floats]:
+    """1 / ‖R[k, :]‖ and 1 / ‖R[:, k]‖, where `columns[j]` is column `order[j]` of R."""
+    n = len(columns)
+    column_norm, row_norm = np.zeros(n), np.empty(n)
+    for j in range(n):
+        values = columns[j]
+        for i in range(n):
+            column_norm[i] += values[i] * values[i]
+        row_norm[order[j]] = 1 / np.sqrt(np.dot(values, values))
+    for i in range(n):
+        column_norm[i] = 1 / np.sqrt(column_norm[i])
+    return column_norm, row_norm
+
+
+def normalised(norms: Floats) -> Floats:
+    """Fragility in [0, 1): 0 for the contact that takes the largest perturbation."""
+    largest = float(norms.max())
+    if not 0 < largest < np.inf:
+        return np.full(len(norms), np.nan)
+    return (largest - norms) / largest

@@ -1,0 +1,225 @@
+"""Events in, frames out. No clock, socket or file: the same samples give the same frames."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._util.arrays import Codes, Indices, Mask
+from ..config import Config
+from ..config.limits import check_limits
+from ..contacts.roster import Roster
+from ..errors import InputError
+from ..events import Artefact, Chunk, Event, Exclude, Gap, Include, Mark, Montage, Phase
+from .frame import Frame, spread
+from .model.fit import Fit, Window
+from .model.fitter import Fitter
+from .preprocess.measures import other_mains
+from .preprocess.quality import REASONS
+from .preprocess.rates import decimated, same_rate
+from .preprocess.steps import Step, StepCutter
+
+BATCH_PER_WORKER = 32
+
+
+@dataclass(frozen=True, slots=True)
+class _Pending:
+    window: Window
+    steps: tuple[Step, ...]
+    rejected: str
+    out: dict[str, str]
+
+
+class Pipeline:
+    """Feed it a source's events, and it returns a frame for each window they complete."""
+
+    def __init__(self, config: Config | None = None, fitter: Fitter | None = None) -> None:
+        self.config = config or Config()
+        self.roster = Roster(self.config)
+        self.phase: Phase = "pre"
+        self.keep_model = False
+        """Set it, and frames carry their A-matrix."""
+        self.warnings: list[str] = []
+        self.rates_differ = False
+        self.montage: Montage | None = None
+        self.sfreq: float | None = None
+        """The rate at which windows are fitted."""
+        self._fitter = fitter or Fitter(self.config)
+        self._batch = 1 if self._fitter.workers == 1 else BATCH_PER_WORKER * self._fitter.workers
+        self._cutter: StepCutter | None = None
+        self._steps: deque[Step] = deque(maxlen=self.config.window.steps)
+        self._faults: Codes | None = None
+        self._run_start, self._run_samples = 0.0, 0
+        self._settling = 0
+        self._marked = -math.inf
+        self._out: tuple[bytes, dict[str, str], Indices] | None = None
+
+    @property
+    def time(self) -> float:
+        """Seconds from the first sample of the input to the end of the last, gaps included."""
+        return self._run_start + (self._run_samples / self.montage.sfreq if self.montage else 0)
+
+    def feed(self, event: Event) -> list[Frame]:
+        match event:
+            case Chunk():
+                return self._take(event)
+            case Montage():
+                self._admit(event)
+            case Gap():
+                self._break(event.seconds)
+            case Mark() if event.phase != self.phase:
+                self.phase = event.phase
+                if not event.correct:
+                    self._marked = self.time
+            case Exclude() | Include():
+                self.roster.decide(event.names, include=isinstance(event, Include))
+                self._out = None
+            case Artefact() if self._cutter:
+                electrodes = self.roster.electrodes_named(event.names) if event.names else None
+                self._cutter.mark_artefact(self.time, self.time + event.seconds, electrodes)
+        return []
+
+    def contacts_out(self) -> dict[str, str]:
+        """Each brain contact that is out of the fit now, and why."""
+        roster, out = self.roster, {}
+        faults = (
+            np.zeros(len(roster.electrodes), np.uint8) if self._faults is None else self._faults
+        )
+        sound = roster.electrodes_allowed & (faults == 0)
+        for contact in np.flatnonzero(~self._usable(faults)):
+            name = roster.names[contact]
+            parts = [contact] if roster.pairs is None else roster.pairs[:, contact]
+            culprit = next((part for part in parts if not sound[part]), parts[0])
+            barred = roster.barred.get(name) or roster.barred.get(roster.electrodes[culprit].name)
+            out[name] = barred or REASONS[faults[culprit]]
+        return out
+
+    def _admit(self, montage: Montage) -> None:
+        """A montage that is refused changes nothing."""
+        check_limits(len(montage.channels), montage.sfreq)
+        roster = self.roster.copy()
+        warnings = roster.admit(montage)
+        rates = (montage.sfreq, *montage.later_rates)
+        own, *later = (decimated(rate, self.config.signal.max_rate) for rate in rates)
+        lowest, highest = min(own, self.sfreq or own, *later), max(own, self.sfreq or own)
+        self._cutter = StepCutter(
+            self.config,
+            roster,
+            montage.sfreq,
+            own if same_rate(own, lowest) else lowest,
+            slots=self.config.window.steps + self._batch,
+            number=self._cutter.number if self._cutter else 0,
+        )
+        self._break(montage.start)
+        self.roster, self.montage, self.sfreq = roster, montage, self._cutter.sfreq
+        self._faults = self._out = None
+        if not same_rate(lowest, highest):
+            self.rates_differ = True
+            warnings.append(
+                f"The rates differ ({highest:g} and {lowest:g} Hz), so all signal is compared at "
+                f"{lowest:g} Hz."
+            )
+        for warning in warnings:
+            self._warn(warning)
+
+    def _break(self, seconds: float) -> None:
+        self._run_start, self._run_samples = self.time + seconds, 0
+        self._steps.clear()
+        self._settling = self.config.window.settling
+        if self._cutter:
+            self._cutter.restart(self._run_start)
+
+    def _take(self, chunk: Chunk) -> list[Frame]:
+        if self.montage is None or self._cutter is None:
+            raise InputError("A chunk came before any montage. Feed a Montage first.")
+        if chunk.data.ndim != 2 or chunk.data.shape[1] != len(self.montage.channels):
+            raise InputError(
+                f"A chunk must be (samples, {len(self.montage.channels)} channels), "
+                f"but its shape is {chunk.data.shape}."
+            )
+        if chunk.skipped:
+            self._break(len(chunk.data) / self.montage.sfreq)
+        if chunk.skipped or not len(chunk.data):
+            return []
+        self._run_samples += len(chunk.data)
+        frames: list[Frame] = []
+        pending: list[_Pending] = []
+        for step in self._cutter.cut(chunk.data):
+            self._steps.append(step)
+            if len(self._steps) == self._steps.maxlen:
+                pending.append(self._window(self._cutter))
+            if len(pending) == self._batch:  # before the ring comes round
+                frames += self._fit(pending, self._cutter.sfreq)
+                pending = []
+        if pending:
+            frames += self._fit(pending, self._cutter.sfreq)
+        if frames and self._cutter.quality.other_mains_dominates:
+            mains = self.config.signal.line_frequency
+            self._warn(
+                f"The mains looks like {other_mains(mains):g} Hz, but the notch is at {mains:g} "
+                f"Hz. Use --set signal.line_frequency={other_mains(mains):g}."
+            )
+        return frames
+
+    def _usable(self, faults: Codes) -> Mask:
+        roster = self.roster
+        sound: Mask = roster.electrodes_allowed & (faults == 0)
+        if roster.pairs is None:
+            return sound
+        return np.asarray(sound[roster.pairs].all(axis=0) & roster.contacts_allowed)
+
+    def _window(self, cutter: StepCutter) -> _Pending:
+        steps = tuple(self._steps)
+        self._faults = steps[-1].faults
+        for step in steps[:-1]:
+            self._faults = np.where(self._faults == 0, step.faults, self._faults)
+        if self._out is None or self._out[0] != self._faults.tobytes():
+            usable = np.flatnonzero(self._usable(self._faults))
+            self._out = (self._faults.tobytes(), self.contacts_out(), usable)
+        _, out, contacts = self._out
+        start = steps[-1].end - len(steps) * len(steps[-1].signal) / cutter.sfreq
+        if rejected := next((step.spoilt for step in steps if step.spoilt), ""):
+            contacts, self._settling = contacts[:0], self.config.window.settling
+        elif self._settling:
+            rejected, self._settling = "settling", self._settling - 1
+        elif start < self._marked - 1e-9:
+            rejected = "phase change"
+        signal = tuple(cutter.ring.slot(step.number) for step in steps)
+        return _Pending(Window(steps[-1].number, signal, contacts), steps, rejected, out)
+
+    def _fit(self, pending: list[_Pending], sfreq: float) -> list[Frame]:
+        fits = self._fitter.fit([each.window for each in pending], keep_matrix=self.keep_model)
+        return [self._frame(each, fit, sfreq) for each, fit in zip(pending, fits, strict=True)]
+
+    def _frame(self, pending: _Pending, fit: Fit, sfreq: float) -> Frame:
+        contacts, channels = pending.window.contacts, self.roster.names
+        column, row = (spread(v, contacts, len(channels)) for v in (fit.column, fit.row))
+        product = column * row
+        rejected = pending.rejected
+        if not rejected and len(contacts) < 2:
+            rejected = "fewer than two contacts"
+        elif not rejected and math.isnan(product[contacts[0]]):
+            rejected = "no model"
+        frequencies = None
+        if fit.angles is not None:
+            frequencies = spread(fit.angles * sfreq / (2 * np.pi), contacts, len(channels))
+        return Frame(
+            time=pending.steps[-1].end,
+            phase=self.phase,
+            channels=channels,
+            column=column,
+            row=row,
+            product=product,
+            rejected=rejected,
+            sfreq=sfreq,
+            contacts=contacts,
+            out=pending.out,
+            steps=pending.steps,
+            frequencies=frequencies,
+            a_matrix=fit.a_matrix if self.keep_model else None,
+        )
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)

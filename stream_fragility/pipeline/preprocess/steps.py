@@ -1,0 +1,104 @@
+"""One montage's samples, cut into filtered steps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._util.arrays import Codes, Floats, Mask, Samples, Singles
+from ...config import Config
+from ...contacts.roster import Roster
+from ...errors import InputError
+from .filters import Cascade, design, keep
+from .quality import ARTEFACT, QualityCheck
+from .rates import ratio
+from .resample import Resampler
+from .ring import StepRing
+
+FEWEST_SAMPLES = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    number: int
+    """Counts through the whole run, and skips one at each break."""
+    end: float
+    """Seconds from the first sample of the input."""
+    signal: Singles
+    """(samples, contacts) in microvolts, filtered."""
+    rms: Floats
+    faults: Codes
+    """For each electrode, why it is out; 0 if it is not."""
+    spoilt: str
+    """Why the step is of no use on any contact; empty if it is of use."""
+
+
+class StepCutter:
+    """Resamples, checks and filters. `ring` holds the latest steps in full precision."""
+
+    def __init__(
+        self, config: Config, roster: Roster, sfreq: float, rate: float, slots: int, number: int
+    ) -> None:
+        factor = ratio(sfreq, rate)
+        self.sfreq = sfreq * factor.numerator / factor.denominator
+        """The rate of the steps."""
+        self.number = number
+        self._length = config.window.step_samples(self.sfreq)
+        if self._length < FEWEST_SAMPLES:
+            raise InputError(
+                f"At {self.sfreq:g} Hz a step has {self._length} samples, too few to fit. "
+                "Use faster signal or a longer window.step."
+            )
+        electrodes = len(roster.electrodes)
+        self._roster = roster
+        self._resampler = Resampler(factor) if factor != 1 else None
+        self._cascade = Cascade(design(config.signal, self.sfreq), electrodes)
+        self._unreferenced = np.empty((self._length, electrodes))
+        self._artefacts: list[tuple[float, float, Mask | None]] = []
+        self.quality = QualityCheck(config, self.sfreq, electrodes)
+        self.ring = StepRing(self._length, electrodes, len(roster.contacts), slots)
+
+    def restart(self, time: float) -> None:
+        """Begin an unbroken run of samples at `time`."""
+        self._start, self._count = time, 0
+        self.number += 1
+        self.ring.discard()
+        self._cascade.restart()
+        if self._resampler:
+            self._resampler.restart()
+
+    def mark_artefact(self, start: float, stop: float, electrodes: Mask | None) -> None:
+        self._artefacts.append((start, stop, electrodes))
+
+    def cut(self, data: Samples) -> Iterator[Step]:
+        samples = np.require(data, np.float64, ("C", "W"))
+        if self._resampler:
+            samples = self._resampler.apply(samples)
+        while len(samples):
+            taken, complete = self.ring.fill(samples, self._roster.columns, self._roster.scales)
+            samples = samples[taken:]
+            if complete:
+                yield self._step()
+
+    def _step(self) -> Step:
+        self.number += 1
+        self._count += 1
+        end = self._start + self._count * self._length / self.sfreq
+        faulty, burst = self.quality.judge(self.ring.raw, self._roster.electrodes_allowed)
+        faults, spoilt = self.quality.faults, "burst" if burst else ""
+        if self._artefacts:
+            begin = end - self._length / self.sfreq
+            self._artefacts = [a for a in self._artefacts if a[1] > begin + 1e-9]
+            for electrodes in (a[2] for a in self._artefacts if a[0] < end - 1e-9):
+                if electrodes is None:
+                    spoilt = "artefact"
+                else:
+                    faults = np.where(electrodes & (faults == 0), np.uint8(ARTEFACT), faults)
+
+        out, pairs = self.ring.slot(self.number), self._roster.pairs
+        self._cascade.apply(self.ring.raw, faulty, out if pairs is None else self._unreferenced)
+        if pairs is not None:
+            np.subtract(self._unreferenced[:, pairs[0]], self._unreferenced[:, pairs[1]], out=out)
+        if spoilt:  # left to themselves, the filters would ring for seconds
+            self._cascade.restart()
+        return Step(self.number, end, *keep(out), faults, spoilt)

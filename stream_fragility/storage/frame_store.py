@@ -1,0 +1,96 @@
+"""Every window's values, kept on disk so that memory stays flat, and written as fragility.npz."""
+
+import tempfile
+import zipfile
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+
+from .._util.arrays import Floats, padded
+from ..events import Phase
+from ..pipeline.frame import Frame
+
+BLOCK = 256  # windows
+
+
+class Spool:
+    """One thread may `add` while another calls `flush`."""
+
+    def __init__(self, folder: Path) -> None:
+        self._file = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
+        self._waiting: deque[tuple[float, bool, Floats, Floats]] = deque()
+        self._blocks: list[tuple[int, int]] = []  # windows and channels of each
+        self._end = 0
+
+    def add(self, frames: Iterable[Frame]) -> None:
+        self._waiting.extend((f.time, f.accepted, f.column, f.row) for f in frames)
+
+    def flush(self) -> None:
+        """Move whole blocks to disk. If it is full they stay in memory, and nothing is lost."""
+        while len(self._waiting) >= BLOCK:
+            block = self._block([self._waiting[k] for k in range(BLOCK)])
+            try:
+                self._file.seek(self._end)
+                if self._file.write(block.tobytes()) != block.nbytes:
+                    return
+            except OSError:
+                return
+            self._end += block.nbytes
+            self._blocks.append((BLOCK, block.shape[1]))
+            for _ in range(BLOCK):
+                self._waiting.popleft()
+
+    def write(
+        self, file: BinaryIO, channels: Sequence[str], marks: Sequence[tuple[float, Phase]]
+    ) -> None:
+        """Phases come from `marks`, so that a corrected mark is corrected here too."""
+        time, accepted = np.concatenate(
+            [np.empty((0, 2)), *(b[:, :2].copy() for b in self._all())]
+        ).T
+        starts, phases = map(np.array, zip(*marks, strict=True))
+        small = {
+            "time": time,
+            "phase": phases[np.searchsorted(starts, time - 1e-9) - 1],
+            "accepted": accepted.astype(bool),
+            "channels": np.array(channels, str),
+        }
+        header = {"descr": "<f8", "fortran_order": False, "shape": (len(time), len(channels))}
+        with zipfile.ZipFile(file, "w") as archive:
+            for name, values in small.items():
+                with archive.open(f"{name}.npy", "w") as member:
+                    npy.write_array(member, np.ascontiguousarray(values), allow_pickle=False)
+            for name in ("product", "column", "row"):
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    npy.write_array_header_1_0(member, header)
+                    for block in self._all():
+                        column, row = np.hsplit(block[:, 2:], 2)
+                        values = (
+                            column * row
+                            if name == "product"
+                            else column
+                            if name == "column"
+                            else row
+                        )
+                        member.write(padded(values, len(channels)).astype("<f8").tobytes())
+
+    def close(self) -> None:
+        self._file.close()
+
+    @staticmethod
+    def _block(rows: list[tuple[float, bool, Floats, Floats]]) -> Floats:
+        """A row per window: time, accepted, then column and row fragility."""
+        n = len(rows[-1][2])
+        return np.array(
+            [np.concatenate([row[:2], padded(row[2], n), padded(row[3], n)]) for row in rows]
+        )
+
+    def _all(self) -> Iterator[Floats]:
+        self._file.seek(0)
+        for windows, width in self._blocks:
+            yield np.frombuffer(self._file.read(windows * width * 8)).reshape(windows, width)
+        if self._waiting:
+            yield self._block(list(self._waiting))

@@ -1,0 +1,163 @@
+"""The raw signal and every event, written on their own thread. See docs/results.md."""
+
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from .. import __version__
+from ..config import Config
+from ..events import Chunk, Event, Gap, Mark, Montage, Note
+from ..wire import messages
+from .brainvision import AppendOnly, BrainVisionWriter
+from .folder import FORMAT, LOG
+
+BACKLOG_BYTES = 256 * 2**20
+"""Signal held in memory while the disk refuses it. Past this it is lost, and a gap says so."""
+SYNC_SECONDS = 0.5
+STUCK_SECONDS = 3.0
+
+_Item = Event | dict[str, Any]
+
+
+class Recorder:
+    def __init__(self, folder: Path, config: Config, spec: str) -> None:
+        self._folder = folder
+        self._queue: deque[tuple[_Item, float]] = deque()
+        self._bytes_in = self._bytes_out = 0  # each counted by one thread alone
+        self._sfreq, self._dropping = 1.0, 0.0
+        self.lost_seconds = 0.0
+        self._error, self._beat = "", time.monotonic()
+        self._log: AppendOnly | None = None
+        self._signal: BrainVisionWriter | None = None
+        self._name: str | None = None
+        earlier = (path.stem[4:] for path in folder.glob("raw-*.*"))
+        self._files = max((int(number) for number in earlier if number.isdigit()), default=0)
+        self._started = self._closing = False
+        self._wake = threading.Event()
+        settings = msgspec.to_builtins(config)
+        self.put(
+            {
+                "event": "start",
+                "format": FORMAT,
+                "version": __version__,
+                "input": spec,
+                "settings": settings,
+            }
+        )
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self._thread.start()
+
+    @property
+    def alarm(self) -> str:
+        stuck = time.monotonic() - self._beat > STUCK_SECONDS
+        if not self._error and not stuck:
+            return ""
+        fate = "being lost" if self._dropping else "held in memory for now"
+        return f"NOT RECORDING: {self._error or 'the disk is not answering'}. Signal is {fate}."
+
+    def put(self, item: _Item) -> None:
+        """Never blocks."""
+        if isinstance(item, Chunk) and self._bytes_in - self._bytes_out > BACKLOG_BYTES:
+            self._dropping += len(item.data) / self._sfreq
+            self.lost_seconds += len(item.data) / self._sfreq
+            return
+        if self._dropping:
+            self._queue.append(
+                (Gap(self._dropping, "the disk could not take the signal"), time.time())
+            )
+            self._dropping = 0.0
+        if isinstance(item, Chunk):
+            self._bytes_in += item.data.nbytes
+            if item.skipped:
+                self._queue.append(({"event": "skip", "samples": len(item.data)}, time.time()))
+        elif isinstance(item, Montage):
+            self._sfreq, self._started = item.sfreq, True
+        self._queue.append((item, time.time()))
+
+    def put_news(self, news: messages.Event) -> None:
+        """For people to read. A replay works these out again."""
+        self.put({"event": "news", "kind": news.kind, "time": news.time, "text": news.text})
+
+    def close(self, timeout: float) -> bool:
+        """Whether everything was written."""
+        self._closing = True
+        self._wake.set()
+        self._thread.join(timeout)
+        return not self._started or not (self._queue or self.lost_seconds)
+
+    def _run(self) -> None:
+        synced, last = time.monotonic(), False
+        while not last:
+            self._wake.wait(0.05)
+            last = self._closing
+            try:
+                # Nothing is written before the first montage, so a failed start leaves no run.
+                while self._started and self._queue:
+                    self._write(*self._queue[0])
+                    self._queue.popleft()
+                    self._beat = time.monotonic()
+                if last or time.monotonic() - synced >= SYNC_SECONDS:
+                    synced = time.monotonic()
+                    for file in self._open_files():
+                        file.sync()
+                self._error = ""
+            except OSError as error:
+                self._error = error.strerror or str(error)
+            self._beat = time.monotonic()
+        for file in self._open_files():
+            file.close()
+
+    def _open_files(self) -> list[BrainVisionWriter | AppendOnly]:
+        return [file for file in (self._signal, self._log) if file]
+
+    def _write(self, item: _Item, wall: float) -> None:
+        if isinstance(item, Chunk):
+            assert self._signal is not None
+            self._signal.write(item.data)
+            self._bytes_out += item.data.nbytes
+            return
+        if self._log is None:
+            self._log = _open_log(self._folder / LOG)
+        line = item if isinstance(item, dict) else msgspec.to_builtins(item)
+        if isinstance(item, Montage):
+            self._begin(item, line, wall)
+            return
+        self._append(line, self._name, self._signal.samples if self._signal else 0, wall)
+        with suppress(OSError):  # a courtesy to other tools; the log is the record
+            if self._signal and isinstance(item, Gap) and self._signal.samples:
+                self._signal.mark("New Segment")
+            elif self._signal and isinstance(item, Mark | Note):
+                self._signal.mark(
+                    "Comment", item.phase if isinstance(item, Mark) else f"note: {item.text}"
+                )
+
+    def _begin(self, montage: Montage, line: dict[str, Any], wall: float) -> None:
+        name = f"raw-{self._files + 1:03}.vhdr"
+        signal = BrainVisionWriter(self._folder / name, montage)
+        try:
+            self._append(line, name, 0, wall)
+        except OSError:
+            signal.close()
+            raise
+        if self._signal:
+            self._signal.close()
+        self._signal, self._name, self._files = signal, name, self._files + 1
+
+    def _append(self, line: dict[str, Any], name: str | None, sample: int, wall: float) -> None:
+        assert self._log is not None
+        self._log.append(
+            msgspec.json.encode(line | {"file": name, "sample": sample, "wall": round(wall, 3)})
+            + b"\n"
+        )
+
+
+def _open_log(path: Path) -> AppendOnly:
+    log = AppendOnly(path)
+    if log.size and not path.read_bytes().endswith(b"\n"):  # a crash cut the last line short
+        log.append(b"\n")
+    return log

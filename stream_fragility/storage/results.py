@@ -1,0 +1,33 @@
+"""The result files of a run."""
+
+from pathlib import Path
+
+import msgspec
+
+from ..errors import InputError
+from .folder import written
+from .frame_store import Spool
+from .report.page import render
+from .summary import Outcome
+from .tables import contacts_table
+
+
+def write_results(folder: Path, outcome: Outcome, spool: Spool) -> None:
+    """Smallest and most needed first, in case the disk is nearly full."""
+    summary = outcome.summary
+    try:
+        with written(folder / "summary.json") as file:
+            file.write(msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n")
+        with written(folder / "contacts.tsv") as file:
+            file.write(contacts_table(outcome))
+        with written(folder / "fragility.npz") as file:
+            spool.write(
+                file, summary.channels, [(each.time, each.phase) for each in summary.phases]
+            )
+        with written(folder / "report.html") as file:
+            file.write(render(outcome).encode())
+    except OSError as error:
+        raise InputError(
+            f"Cannot write all results to {folder}: {error.strerror}. "
+            "Free some space, then run `analyze` on the input or the recorded folder."
+        ) from None

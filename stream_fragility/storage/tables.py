@@ -1,0 +1,59 @@
+"""Tab-separated tables that are safe to open in a spreadsheet."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from .._util.text import printable
+from ..wire.comparison import MEASURES
+from .summary import Outcome
+
+Cell = str | float | bool | None
+
+
+def tsv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([_cell(value) for value in row] for row in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: Cell) -> str:
+    if value is None or value == "":
+        return "n/a"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        text = printable(value)
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text  # no formulas
+    return f"{value:.6g}"
+
+
+def contacts_table(outcome: Outcome) -> bytes:
+    summary, contacts = outcome.summary, outcome.contacts
+    reasons = [summary.excluded.get(contact.name, "") for contact in contacts]
+    columns: dict[str, Sequence[Cell]] = {
+        "name": [contact.name for contact in contacts],
+        "status": ["bad" if reason else "good" for reason in reasons],
+        "reason": reasons,
+        "resected": [contact.resected for contact in contacts],
+        "onset_zone": [contact.onset_zone for contact in contacts],
+        **{axis: [c.position and c.position[k] for c in contacts] for k, axis in enumerate("xyz")},
+    }
+    last = summary.stages[-1] if summary.stages else None
+    for measure in MEASURES:
+        columns[f"{measure}_pre"] = summary.baseline[measure].values
+        columns[f"{measure}_refitted"] = last.before[measure] if last else []
+        columns[f"{measure}_post"] = last.after[measure] if last else []
+    columns["d"] = last.contact_d if last else []
+    for name, each in summary.baseline.items():
+        if name not in MEASURES:
+            columns[name] = each.values
+            if last:
+                columns[f"{name}_post"] = last.biomarkers[name].after
+    rows = (
+        [cells[k] if k < len(cells) else None for cells in columns.values()]
+        for k in range(len(contacts))
+    )
+    return tsv(list(columns), rows)

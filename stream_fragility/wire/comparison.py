@@ -1,0 +1,92 @@
+"""What a comparison reports. The messages and summary.json carry these as they are."""
+
+from typing import Literal
+
+from msgspec import Struct, field
+
+from ..events import Phase
+
+Measure = Literal["product", "column", "row"]
+MEASURES: tuple[Measure, ...] = ("product", "column", "row")
+Values = list[float | None]
+
+FIGURES = {
+    "same_contacts": "did the remaining brain change?",
+    "published": "the papers' figure, contact loss included",
+    "contact_loss": "what losing those contacts gives by itself",
+    "gain_matched": "same contacts, with amplitudes matched",
+    "baseline_drift": "how far d wanders with no surgery",
+}
+
+
+class Figure(Struct, frozen=True):
+    """Cohen's d. Positive means that the measure fell."""
+
+    d: float | None = None
+    ci: tuple[float, float] | None = None
+    """95 % interval; null with under 10 s a side."""
+    updating: bool = False
+    """A refit is under way, and `d` is null until it is done."""
+
+    def __str__(self) -> str:
+        if self.d is None:
+            return "updating" if self.updating else "n/a"
+        return signed(self.d) + (
+            f" [{signed(self.ci[0])}, {signed(self.ci[1])}]" if self.ci else ""
+        )
+
+
+def signed(value: float) -> str:
+    return f"{round(value, 2) + 0.0:+.2f}"  # adding zero turns -0.00 into +0.00
+
+
+class Caution(Struct, frozen=True):
+    code: str
+    text: str
+
+
+class Seconds(Struct, frozen=True):
+    baseline: float
+    current: float
+
+
+class SecondOpinion(Struct, frozen=True):
+    """Another biomarker on the same two sides and the same contacts."""
+
+    effect: Figure
+    before: Values
+    after: Values
+    unavailable: str = ""
+    """Why there are no values; empty if there are."""
+    note: str = ""
+
+
+class Comparison(Struct, kw_only=True):
+    """One stage against the baseline. Lists are per channel, null for a contact not in both."""
+
+    phase: Phase
+    stage: int
+    """Counts resections from 1."""
+    provisional: bool
+    """True during a resection."""
+    time: float
+    """The end of the newest window used."""
+    effects: dict[str, Figure]
+    seconds: Seconds
+    """Accepted signal on each side."""
+    channels: list[str]
+    common: int
+    """How many contacts are usable in both."""
+    contact_d: Values
+    before: dict[Measure, Values]
+    """Each contact's mean over the refitted baseline."""
+    after: dict[Measure, Values]
+    cautions: list[Caution] = field(default_factory=list)
+
+    @property
+    def updating(self) -> bool:
+        return any(figure.updating for figure in self.effects.values())
+
+    @property
+    def title(self) -> str:
+        return f"resection {self.stage} (provisional)" if self.provisional else f"post {self.stage}"

@@ -1,0 +1,67 @@
+import warnings
+
+import numpy as np
+import pytest
+import reference
+from scipy import stats
+from scipy.signal import lfilter
+
+from stream_fragility.analysis.effects.blocks import block_statistics, distance_correlation_test
+from stream_fragility.analysis.effects.cohen import figure, moments
+
+RNG = np.random.default_rng(0)
+
+
+def test_d_is_scipys_t_rescaled():
+    first, second = RNG.normal(1, 2, (50, 7)), RNG.normal(0, 1, (30, 5))
+    expected = stats.ttest_ind(first.ravel(), second.ravel()).statistic * np.sqrt(1 / 350 + 1 / 150)
+    assert figure(moments(first), moments(second), 80, 0).d == pytest.approx(expected)
+
+
+def test_the_interval_is_that_of_a_plain_block_bootstrap():
+    first, second = lfilter([1], [1, -0.8], RNG.normal(size=(2, 203, 1)), axis=1) + RNG.normal(
+        size=(2, 203, 4)
+    )
+
+    def resampled(values):
+        return values[((RNG.integers(203, size=(13, 1)) + np.arange(16)) % 203).ravel()[:203]]
+
+    draws = [reference.cohens_d(resampled(first), resampled(second)) for _ in range(3000)]
+    result = figure(moments(first), moments(second), 80, seed=0)
+    assert result.ci == pytest.approx(np.percentile(draws, [2.5, 97.5]), abs=0.06)
+    assert result == figure(moments(first), moments(second), 80, seed=0)
+
+
+def test_the_same_windows_are_resampled_together():
+    values = moments(RNG.normal(size=(100, 4)))
+    assert figure(values, values, 80, 0, paired=True).ci == (0, 0)
+    assert figure(values, values, 80, 0).ci[1] > 0.05
+    assert figure(values, values[:79], 80, 0).ci is None
+
+
+@pytest.mark.parametrize(
+    ("sizes", "shift", "tolerance"),
+    [((40, 25), 0.3, 1e-9), ((30, 30), 0, 1e-9), ((8, 7), 0.3, 0.06)],
+)
+def test_distance_correlation_agrees_with_hyppo(sizes, shift, tolerance):
+    rng = np.random.default_rng(1)
+    first, second = rng.normal(size=(sizes[0], 10)), rng.normal(shift, size=(sizes[1], 10))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from hyppo.ksample import KSample
+
+        expected = KSample("Dcorr").test(first, second, random_state=0)
+    statistic, p = distance_correlation_test(first, second, rng)
+    assert statistic == pytest.approx(expected.stat, abs=1e-9)
+    assert p == pytest.approx(expected.pvalue, abs=tolerance)
+
+
+def test_block_statistics_agree_with_scipy():
+    first, second = RNG.normal(size=(10, 30)), RNG.normal(0.2, size=(10, 30))
+    second[3, :4] = np.nan
+    blocks = block_statistics(first, second, seed=0)
+    assert blocks.d == pytest.approx([reference.cohens_d(first, second[:, 4:])] * 100)
+    assert blocks.mann_whitney_p[0] == pytest.approx(
+        stats.mannwhitneyu(first.ravel(), second[:, 4:].ravel()).pvalue
+    )
+    assert block_statistics(first[:9], second, seed=0) is None

@@ -1,0 +1,201 @@
+import json
+import random
+import resource
+import signal
+from contextlib import closing
+
+import mne
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from running import Sender, Service, cli, frames_in, on, receive, results, unique, until
+from signals import AWKWARD, ecog, frames_of, montage, products
+
+from stream_fragility import Config, InputError, open_source
+from stream_fragility.events import Chunk, Exclude, Gap, Include, Mark, Note, Weigh
+from stream_fragility.storage import recorder
+from stream_fragility.wire import requests
+
+DATA = ecog(8, 9).T.astype(np.float32)
+EVENTS = [
+    Note("before any signal"),
+    montage(AWKWARD),
+    Chunk(DATA[:2010]),
+    Exclude(("X'1",)),
+    Chunk(DATA[2010:3000]),
+    Chunk(DATA[3000:3300], skipped=True),
+    Chunk(DATA[3300:4000]),
+    Gap(1.5, "test"),
+    Mark("post"),
+    Chunk(DATA[4000:6000]),
+    montage(AWKWARD[:5]),
+    Chunk(DATA[6000:, :5]),
+]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    writer = recorder.Recorder(tmp_path, Config(), "lsl:x")
+    for event in EVENTS:
+        writer.put(event)
+    assert writer.close(30)
+    return tmp_path
+
+
+def test_a_saved_run_gives_the_same_frames_again(saved):
+    again, first = frames_of(open_source(saved)), frames_of(EVENTS)
+    assert_array_equal(products(again), products(first))
+    assert [(f.time, f.phase, f.rejected) for f in again] == [
+        (f.time, f.phase, f.rejected) for f in first
+    ]
+
+
+def test_a_saved_run_keeps_its_plan_and_a_new_exclusion_outlasts_its_includes(tmp_path):
+    writer = recorder.Recorder(tmp_path, Config(), "")
+    for event in (
+        montage(8),
+        Chunk(DATA[:4000]),
+        Weigh(("G1-2",)),
+        Include(("G1-8",)),
+        Chunk(DATA[4000:]),
+    ):
+        writer.put(event)
+    assert writer.close(30)
+    assert cli("analyze", tmp_path, "--exclude", "g5", "--out", tmp_path / "out").returncode == 0
+    summary, arrays = results(tmp_path / "out")
+    assert (summary["plan"]["remove"], summary["plan"]["time"]) == (["G1", "G2"], 4)
+    assert np.isnan(arrays["product"][:, 4]).all()
+    assert "monitor --resume" in cli("monitor", "--out", tmp_path).stderr
+
+
+def test_mne_reads_every_sample_and_the_marks(saved):
+    raw = mne.io.read_raw_brainvision(saved / "raw-001.vhdr", verbose="ERROR")
+    assert_allclose(raw.get_data().T * 1e6, DATA[:6000], rtol=1e-6)
+    assert raw.ch_names[-1] == "a,b"
+    assert set(zip(raw.annotations.onset, raw.annotations.description, strict=True)) == {
+        (4, "New Segment/"),
+        (4, "Comment/post"),
+    }
+
+
+def test_files_cut_short_give_the_frames_up_to_the_cut(saved):
+    (saved / "raw-002.eeg").write_bytes((saved / "raw-002.eeg").read_bytes()[:30_003])
+    with (saved / "events.jsonl").open("a") as log:
+        log.write('{"event": "ma')
+    assert_array_equal(products(frames_of(open_source(saved))), products(frames_of(EVENTS))[:-12])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('{"event":"gap"', '{"event:"gap"', "line 6, is not valid JSON"),
+        ('"raw-002.vhdr",', '"raw-002.vhdr",,', "line 8, is not valid JSON"),
+        ('"format":1', '"format":2', "Upgrade"),
+        ('"post"', '"past"', "line 7"),
+    ],
+)
+def test_damage_inside_the_log_is_never_passed_over(saved, old, new, message):
+    (saved / "events.jsonl").write_text((saved / "events.jsonl").read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        open_source(saved)
+
+
+def test_signal_that_the_disk_cannot_take_leaves_a_gap(tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "BACKLOG_BYTES", 1000)
+    (tmp_path / "events.jsonl").mkdir()  # no file can be opened there
+    writer = recorder.Recorder(tmp_path, Config(), "")
+    for event in (montage(8), Chunk(DATA[:1000]), Chunk(DATA[1000:3000])):
+        writer.put(event)
+    assert "being lost" in until(lambda: writer.alarm)
+    (tmp_path / "events.jsonl").rmdir()
+    until(lambda: not writer.alarm)
+    writer.put(Chunk(DATA[3000:4000]))
+    assert not writer.close(30)
+    assert [frame.time for frame in frames_of(open_source(tmp_path))][6:8] == [1.0, 3.25]
+
+
+def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
+    name, out, table = unique(), tmp_path / "run", tmp_path / "contacts.csv"
+    table.write_text("name,status\nG8,bad\n")
+    with Sender(name):
+        with (
+            Service(
+                "monitor",
+                "--stream",
+                name,
+                "--out",
+                out,
+                "--set",
+                "model.radius=1.4",
+                "--electrodes",
+                table,
+            ) as service,
+            service.subscriber() as subscriber,
+        ):
+            receive(subscriber, on("fragility", lambda m: m.time > 3))
+            service.ask(requests.Exclude(["g2"]))
+            service.ask(requests.Plan(["G3"]))
+            service.ask(requests.Mark("post"))
+            service.ask(requests.Note("before the crash"))
+            assert (
+                "Another run is writing"
+                in cli(
+                    "monitor",
+                    "--resume",
+                    out,
+                    "--publish",
+                    "tcp://127.0.0.1:*",
+                    "--control",
+                    "tcp://127.0.0.1:*",
+                ).stderr
+            )
+            moment = receive(
+                subscriber, on("fragility", lambda m: m.phase == "post")
+            ).time + random.Random(0).uniform(1, 2)
+            while subscriber.receive(0):
+                pass
+            seen = [receive(subscriber, on("fragility", lambda m: m.time > moment))]
+            service.stop(signal.SIGKILL)
+            seen += iter(lambda: subscriber.receive(0.2), None)
+        raw = mne.io.read_raw_brainvision(out / "raw-001.vhdr", verbose="ERROR")
+        assert raw.times[-1] > frames_in(seen)[-1].time - 1
+        with Service("monitor", "--resume", out) as service, service.subscriber() as subscriber:
+            frame = receive(subscriber, on("fragility", lambda m: m.accepted))
+            assert (frame.phase, frame.product[1], frame.product[7]) == ("post", None, None)
+            assert service.stop() == 0
+    table.unlink()
+    assert cli("analyze", out, "--out", tmp_path / "again").returncode == 0
+    (live, live_arrays), (again, arrays) = results(out), results(tmp_path / "again")
+    assert live["effects"] == again["effects"]
+    assert live["plan"]["contact_loss"] == again["plan"]["contact_loss"]
+    assert live["effects"]["same_contacts"]["d"] is not None
+    assert (live["notes"], live["gaps"]) == (again["notes"], again["gaps"])
+    assert "the service was down" in [gap["reason"] for gap in live["gaps"]]
+    assert again["settings"]["model"]["radius"] == 1.4
+    assert_array_equal(live_arrays["product"], arrays["product"])
+    assert all(json.loads(line) for line in (out / "events.jsonl").read_text().splitlines())
+    assert (
+        "keeps the run's own [model]"
+        in cli("monitor", "--resume", out, "--set", "model.radius=2").stderr
+    )
+
+
+def test_a_full_disk_is_an_alarm_and_monitoring_goes_on(tmp_path):
+    name = unique()
+    with (
+        Sender(name, contacts=32),
+        Service("monitor", "--stream", name, "--out", tmp_path) as service,
+        closing(service.subscriber()) as subscriber,
+    ):
+        receive(subscriber, on("status", lambda m: m.recording == "on" and m.time > 1))
+        resource.prlimit(
+            service.popen.pid, resource.RLIMIT_FSIZE, (100_001, resource.RLIM_INFINITY)
+        )
+        status = receive(subscriber, on("status", lambda m: m.recording == "failing"))
+        assert "NOT RECORDING" in status.alarms[0]
+        receive(subscriber, on("fragility", lambda m: m.time > status.time + 1))
+        resource.prlimit(service.popen.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        receive(subscriber, on("status", lambda m: m.recording == "on"))
+        assert (service.stop(), subscriber.missed) == (0, 0)
+        assert "ALARM: NOT RECORDING" in service.output
+    assert_array_equal(products(frames_of(open_source(tmp_path))), results(tmp_path)[1]["product"])
