@@ -119,7 +119,7 @@ def steady(title, contacts, seconds, *arguments):
     """Half in pre, and half in post without four contacts, so that refits run too."""
     with running(contacts, *arguments) as run:
         run.until(2 + seconds / 2)
-        for request in (requests.Exclude(["G1-4"]), requests.Mark("post")):
+        for request in (requests.ExcludeRequest(["G1-4"]), requests.MarkRequest("post")):
             requests.send_later(request, run.service.control, None)
         run.until(2 + seconds)
         run.report(title)
@@ -134,7 +134,7 @@ def circle():
 
 def refit():
     with running(128, head_start=302) as run:
-        for request in (requests.Exclude(["G1-8"]), requests.Mark("post")):
+        for request in (requests.ExcludeRequest(["G1-8"]), requests.MarkRequest("post")):
             requests.send_later(request, run.service.control, None)
         headline = run.follow(on("effect", lambda m: m.effects["same_contacts"].d is not None))
         everything = run.follow(on("effect", lambda m: m.common and not m.updating))
@@ -148,7 +148,7 @@ def refit():
 
 def plan():
     with running(64, head_start=60) as run:
-        requests.send_later(requests.Plan(["G19-21,G27-29"]), run.service.control, None)
+        requests.send_later(requests.PlanRequest(["G19-21,G27-29"]), run.service.control, None)
         first = run.follow(on("plan", lambda m: m.contact_loss.d is not None))
         whole = run.follow(on("plan", lambda m: not m.pending))
         run.report(
@@ -183,7 +183,7 @@ def dashboard():
             target=lambda: [terminal.read(emulate=False) for _ in iter(done.is_set, True)]
         )
         reader.start()
-        run.service.ask(requests.Mark("post"))
+        run.service.ask(requests.MarkRequest("post"))
         run.until(68)
         process = psutil.Process(terminal.popen.pid)
         before = sum(process.cpu_times()[:2])

@@ -25,7 +25,7 @@ from .saved_run import SavedRun
 MOVED_MM = 5.0
 
 
-class Case:
+class RecordedInput:
     """`stages` holds the baseline's recordings, then those of each post stage."""
 
     def __init__(
@@ -155,7 +155,9 @@ def open_files(spec: str, selection: Selection) -> Source:
             if not Path(word).suffix and not Path(word).exists():
                 raise InputError(f"{word}: no such file. If it is a contact, join names by commas.")
         stages = [[Path(each)] for each in (spec, *selection.later)]
-        return Case([[read_recording(p, selection.stream) for p in s] for s in stages], selection)
+        return RecordedInput(
+            [[read_recording(p, selection.stream) for p in s] for s in stages], selection
+        )
     if (path / LOG).exists():
         if selection != Selection():
             raise InputError(
@@ -172,7 +174,7 @@ def open_files(spec: str, selection: Selection) -> Source:
             "A BIDS folder takes no second input. Choose within it by --subject and --session."
         )
     stages = choose(path, selection.subject, selection.sessions)
-    return Case(
+    return RecordedInput(
         [[read_recording(p, selection.stream) for p in stage] for stage in stages],
         selection,
         announce=True,
@@ -181,7 +183,7 @@ def open_files(spec: str, selection: Selection) -> Source:
 
 def open_arrays(inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float | None) -> Source:
     """Arrays (contacts, samples) with their names, or MNE `Raw` objects, as a case."""
-    return Case([[_in_memory(data, names, sfreq)] for data, names in inputs], Selection())
+    return RecordedInput([[_in_memory(data, names, sfreq)] for data, names in inputs], Selection())
 
 
 def _in_memory(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:

@@ -10,9 +10,9 @@ import numpy as np
 from . import plugins
 from ._util.arrays import Floats, Mask
 from ._util.cancelling import never
-from .analysis.analyzer import Assessor, with_cautions
-from .analysis.case import Session
-from .analysis.offline import catch_up
+from .analysis.analyzer import Analyzer, with_cautions
+from .analysis.case import Case
+from .analysis.offline import analyse_offline
 from .config import SETTINGS, Config
 from .errors import InputError
 from .events import Event
@@ -102,11 +102,11 @@ def compare(
             [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)], sfreq
         )
     config = _configured(config, implied, settings)
-    session, assessor = Session(config, cores()), Assessor(config, cores())
+    case, analyzer = Case(config, cores()), Analyzer(config, cores())
     with blas().limit(limits=1):
-        catch_up(events, session, assessor, lambda frames: None)
-        view = session.view()
-        return with_cautions(assessor.effects(view, True, never)[-1], view)
+        analyse_offline(events, case, analyzer, lambda frames: None)
+        snapshot = case.snapshot()
+        return with_cautions(analyzer.effects(snapshot, True, never)[-1], snapshot)
 
 
 def _configured(

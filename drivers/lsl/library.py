@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stream_fragility._util.text import read_text
-from stream_fragility.config import Lsl
+from stream_fragility.config import LslSettings
 from stream_fragility.errors import InputError
 
 Sections = dict[str, dict[str, str]]
@@ -27,7 +27,7 @@ WIDEN = "To look beyond this machine, use --lsl-scope site or --lsl-peer HOST."
 
 
 @cache
-def library(settings: Lsl) -> Any:
+def library(settings: LslSettings) -> Any:
     """liblsl reads its configuration once, so the first call in a process decides it."""
     content = configuration(settings)
     try:
@@ -41,7 +41,7 @@ def library(settings: Lsl) -> Any:
     return pylsl
 
 
-def configuration(settings: Lsl) -> str:
+def configuration(settings: LslSettings) -> str:
     """Written out afresh, since liblsl answers a file it cannot parse by multicasting."""
     path = _users_file()
     sections = _read(path) if path else {}

@@ -8,7 +8,7 @@ import numpy as np
 import pyxdf
 
 from stream_fragility._util.timestamps import GapFinder
-from stream_fragility.config import Lsl
+from stream_fragility.config import LslSettings
 from stream_fragility.contacts.declared import declared_channels
 from stream_fragility.errors import InputError
 from stream_fragility.events import Montage, Notice
@@ -43,7 +43,7 @@ def read_xdf(path: Path, name: str | None) -> Recording:
     if "footer" not in stream:
         recording.truncated = "its signal stream has no footer"
 
-    finder, position = GapFinder(sfreq, Lsl().gap_tolerance), 0
+    finder, position = GapFinder(sfreq, LslSettings().gap_tolerance), 0
     for count, gap in finder.push(stamps, last=True):
         position += count
         if gap:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from time import monotonic
 
-Hurry = Callable[[], bool]
+CancelCheck = Callable[[], bool]
 """Asked between slices of work: True means "give what you have"."""
 
 
@@ -15,7 +15,7 @@ GRACE = 0.7
 """Seconds for final figures after the request. Writing them must fit in the rest of two."""
 
 
-class Stop:
+class StopRequest:
     def __init__(self) -> None:
         self._at: float | None = None
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import structs
 
-from .._util.cancelling import Hurry
+from .._util.cancelling import CancelCheck
 from ..config import Config
 from ..config.catalogue import chosen_measures
 from ..events import Channel
@@ -14,16 +14,16 @@ from ..pipeline.model.fit import WindowModel
 from ..pipeline.model.fitter import Fitter
 from ..pipeline.model.stability import radius_beyond
 from ..wire.comparison import Comparison
-from .biomarkers.comparison import OpinionComparer, Opinions
-from .biomarkers.runner import Panel, Series
-from .case import View
-from .effects.comparer import Compared, Comparer
-from .effects.window_set import Side
-from .stage_cache import Ledger
-from .stages import Span
+from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
+from .biomarkers.runner import BiomarkerRunner, Series
+from .case import CaseSnapshot
+from .effects.comparer import Comparer, StageResult
+from .effects.window_set import WindowSet
+from .stage_cache import StageCache
+from .stages import StageSnapshot
 
 
-class Assessor:
+class Analyzer:
     """Each method may run on a thread of its own, but on no two at once."""
 
     def __init__(self, config: Config, workers: int) -> None:
@@ -31,30 +31,42 @@ class Assessor:
         self.measures = chosen_measures(config.biomarkers.enabled)
         self._contacts: Sequence[Channel] = ()
         fitter = Fitter(config, workers)
-        self._effects = Ledger(lambda: Comparer(config, fitter).compare)
-        self._opinions = Ledger(lambda: OpinionComparer(config, lambda: self._contacts).compare)
-        self._baseline = Panel(config, self.measures)
+        self._effects = StageCache(lambda: Comparer(config, fitter).compare)
+        self._biomarker_effects = StageCache(
+            lambda: BiomarkerComparer(config, lambda: self._contacts).compare
+        )
+        self._baseline = BiomarkerRunner(config, self.measures)
         self._model = WindowModel(config)
 
-    def seal(self, spans: Sequence[Span]) -> None:
-        self._effects.seal(spans)
+    def seal(self, stages: Sequence[StageSnapshot]) -> None:
+        self._effects.seal(stages)
         if self.measures:
-            self._opinions.seal(spans)
+            self._biomarker_effects.seal(stages)
 
-    def effects(self, view: View, final: bool, hurry: Hurry) -> list[Compared]:
-        return self._effects.update(view.spans, final, hurry)
+    def effects(
+        self, snapshot: CaseSnapshot, final: bool, cancelled: CancelCheck
+    ) -> list[StageResult]:
+        return self._effects.update(snapshot.stages, final, cancelled)
 
-    def opinions(self, view: View, hurry: Hurry) -> list[Opinions]:
-        self._contacts = view.contacts
-        return self._opinions.update(view.spans, True, hurry) if self.measures else []
+    def biomarker_effects(
+        self, snapshot: CaseSnapshot, cancelled: CancelCheck
+    ) -> list[BiomarkerResult]:
+        self._contacts = snapshot.contacts
+        return (
+            self._biomarker_effects.update(snapshot.stages, True, cancelled)
+            if self.measures
+            else []
+        )
 
-    def baseline_biomarkers(self, view: View, hurry: Hurry) -> dict[str, Series] | None:
+    def baseline_biomarkers(
+        self, snapshot: CaseSnapshot, cancelled: CancelCheck
+    ) -> dict[str, Series] | None:
         """On all the baseline's usable contacts. None if time ran out."""
         if not self.measures:
             return {}
-        side = Side(view.baseline, len(view.contacts))
-        usable = np.flatnonzero(side.usable)
-        return self._baseline.read(side.with_all(usable), usable, view.contacts, hurry)
+        windows = WindowSet(snapshot.baseline, len(snapshot.contacts))
+        usable = np.flatnonzero(windows.usable)
+        return self._baseline.read(windows.with_all(usable), usable, snapshot.contacts, cancelled)
 
     def is_checked(self, frame: Frame) -> bool:
         """Whether this is the frame of its second whose stability is checked."""
@@ -74,7 +86,7 @@ class Assessor:
         )
 
 
-def with_cautions(compared: Compared, view: View) -> Comparison:
+def with_cautions(compared: StageResult, snapshot: CaseSnapshot) -> Comparison:
     """The comparison, with the cautions that come from the input and not from the figures."""
     comparison = compared.comparison
-    return structs.replace(comparison, cautions=[*comparison.cautions, *view.cautions])
+    return structs.replace(comparison, cautions=[*comparison.cautions, *snapshot.cautions])

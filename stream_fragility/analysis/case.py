@@ -15,7 +15,7 @@ from ..pipeline.model.fitter import Fitter
 from ..wire import messages
 from ..wire.comparison import Caution
 from .plan.weigh import Weighing
-from .stages import Span, Timeline
+from .stages import StageSnapshot, Timeline
 
 SKIPPED = "analysis fell behind and skipped to the present"
 
@@ -32,18 +32,18 @@ class NoteRecord(Struct):
 
 
 @dataclass(frozen=True)
-class View:
+class CaseSnapshot:
     """What comparisons need of a session, frozen so that other threads can work on it."""
 
     marks: int
     """Changes with every mark and correction."""
     baseline: tuple[Frame, ...]
-    spans: Sequence[Span]
+    stages: Sequence[StageSnapshot]
     contacts: Sequence[Channel]
     cautions: Sequence[Caution]
 
 
-class Session:
+class Case:
     def __init__(self, config: Config, workers: int = 1) -> None:
         self.config = config
         self.pipeline = Pipeline(config, Fitter(config, workers))
@@ -60,7 +60,7 @@ class Session:
         self.weighing: Weighing | None = None
         """The latest plan, not yet worked out."""
         self._cautions: list[Caution] = []
-        self._news: list[messages.Event] = []
+        self._announcements: list[messages.EventMessage] = []
         self._out: Mapping[str, str] = {}
 
     def feed(self, event: Event) -> list[Frame]:
@@ -76,7 +76,7 @@ class Session:
                 self._gap(GapRecord(time, pipeline.time - time, SKIPPED))
             case Note():
                 self.notes.append(NoteRecord(time, event.text))
-                self.tell("note", event.text)
+                self.announce("note", event.text)
             case Weigh():
                 names, contacts = pipeline.roster.contacts_on(event.names), pipeline.roster.contacts
                 self.weighing = Weighing(self.timeline.baseline(), contacts, names, self.config)
@@ -96,20 +96,22 @@ class Session:
                 self.dropouts[name][reason] += 1
         return frames
 
-    def view(self) -> View:
+    def snapshot(self) -> CaseSnapshot:
         cautions = list(self._cautions)
         if self.pipeline.rates_differ:
             text = "The rates differed. Resampling one side can move the figures by itself."
             cautions.append(Caution("resampled", text))
         timeline, contacts = self.timeline, self.pipeline.roster.contacts
-        return View(self.marks, timeline.baseline(), timeline.open_spans(), contacts, cautions)
+        return CaseSnapshot(
+            self.marks, timeline.baseline(), timeline.open_stages(), contacts, cautions
+        )
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
-            self.tell("warning", text)
+            self.announce("warning", text)
 
-    def tell(
+    def announce(
         self,
         kind: messages.EventKind,
         text: str,
@@ -117,12 +119,14 @@ class Session:
         time: float | None = None,
     ) -> None:
         at, phase = self.pipeline.time if time is None else time, self.timeline.phase
-        self._news.append(
-            messages.Event(kind=kind, time=at, text=printable(text), phase=phase, names=list(names))
+        self._announcements.append(
+            messages.EventMessage(
+                kind=kind, time=at, text=printable(text), phase=phase, names=list(names)
+            )
         )
 
-    def take_news(self) -> list[messages.Event]:
-        news, self._news = self._news, []
+    def take_announcements(self) -> list[messages.EventMessage]:
+        news, self._announcements = self._announcements, []
         return news
 
     def _mark(self, mark: Mark) -> None:
@@ -131,7 +135,9 @@ class Session:
         else:
             self.timeline.mark(mark.phase, self.pipeline.time)
         self.marks += 1
-        self.tell("phase", f"{'last mark corrected to' if mark.correct else 'phase'} {mark.phase}")
+        self.announce(
+            "phase", f"{'last mark corrected to' if mark.correct else 'phase'} {mark.phase}"
+        )
         text = (
             "pre was marked after a later phase, so new signal joins the baseline. "
             "If that was a mistake, mark the right phase with --correct."
@@ -147,7 +153,7 @@ class Session:
             last.seconds += gap.seconds
         else:
             self.gaps.append(gap)
-        self.tell("gap", f"gap of {gap.seconds:.2f} s: {gap.reason}", time=gap.time)
+        self.announce("gap", f"gap of {gap.seconds:.2f} s: {gap.reason}", time=gap.time)
 
     def _track(self, out: Mapping[str, str], time: float) -> None:
         if out is self._out:
@@ -157,7 +163,7 @@ class Session:
             if self._out.get(name) != reason:
                 by_reason[reason].append(name)
         for reason, names in by_reason.items():
-            self.tell("exclude", f"out, {reason}: {', '.join(names)}", names, time)
+            self.announce("exclude", f"out, {reason}: {', '.join(names)}", names, time)
         if back := [name for name in self._out if name not in out]:
-            self.tell("include", f"back in: {', '.join(back)}", back, time)
+            self.announce("include", f"back in: {', '.join(back)}", back, time)
         self._out = out

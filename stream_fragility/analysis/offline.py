@@ -3,26 +3,26 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from .._util.cancelling import Hurry, never
+from .._util.cancelling import CancelCheck, never
 from ..events import Event
 from ..pipeline.frame import Frame
-from .analyzer import Assessor
-from .case import Session
+from .analyzer import Analyzer
+from .case import Case
 
 
-def catch_up(
+def analyse_offline(
     events: Iterable[Event],
-    session: Session,
-    assessor: Assessor,
+    case: Case,
+    analyzer: Analyzer,
     on_frames: Callable[[list[Frame]], None],
     stopped: Callable[[], bool] = never,
-    hurry: Hurry = never,
+    cancelled: CancelCheck = never,
 ) -> None:
     """Feed the events to the session until they end or `stopped` says so."""
 
     def instability(frames: list[Frame]) -> str | None:
         return next(
-            filter(None, map(assessor.instability, filter(assessor.is_checked, frames))), None
+            filter(None, map(analyzer.instability, filter(analyzer.is_checked, frames))), None
         )
 
     # While one event is analysed, the next is read and the last one's models are checked.
@@ -34,16 +34,16 @@ def catch_up(
                 helpers.submit(next, source, None),
                 helpers.submit(instability, frames),
             )
-            frames = session.feed(event)
-            session.take_news()
+            frames = case.feed(event)
+            case.take_announcements()
             on_frames(frames)
             if warning := checked.result():
-                session.warn(warning)
-            if sealed := session.timeline.take_sealed():  # settled now, their signal can be let go
-                assessor.seal(sealed)
-                assessor.effects(session.view(), False, hurry)
-                assessor.opinions(session.view(), hurry)
+                case.warn(warning)
+            if sealed := case.timeline.take_sealed():  # settled now, their signal can be let go
+                analyzer.seal(sealed)
+                analyzer.effects(case.snapshot(), False, cancelled)
+                analyzer.biomarker_effects(case.snapshot(), cancelled)
             if stopped():
                 return
     if warning := instability(frames):
-        session.warn(warning)
+        case.warn(warning)

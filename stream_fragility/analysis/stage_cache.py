@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeVar
 
-from .._util.cancelling import Hurry
-from .stages import Span
+from .._util.cancelling import CancelCheck
+from .stages import StageSnapshot
 
 
 class _Result(Protocol):
@@ -14,45 +14,47 @@ class _Result(Protocol):
 
 
 Result = TypeVar("Result", bound=_Result)
-Compare = Callable[[Span, bool, Hurry], Result]
+Compare = Callable[[StageSnapshot, bool, CancelCheck], Result]
 
 
-class Ledger(Generic[Result]):
+class StageCache(Generic[Result]):
     """One thread at a time updates it, while another may `seal` stages."""
 
     def __init__(self, new_compare: Callable[[], Compare[Result]]) -> None:
         self._new_compare = new_compare
-        self._sealed: deque[Span] = deque()
+        self._sealed: deque[StageSnapshot] = deque()
         self._closed: dict[int, Result] = {}
         self._comparers: dict[int, Compare[Result]] = {}
         self._settled: dict[tuple[int, int], Result] = {}
         self._spare: Compare[Result] | None = None
 
-    def seal(self, spans: Sequence[Span]) -> None:
-        self._sealed.extend(spans)
+    def seal(self, stages: Sequence[StageSnapshot]) -> None:
+        self._sealed.extend(stages)
 
-    def update(self, spans: Sequence[Span], final: bool, hurry: Hurry) -> list[Result]:
+    def update(
+        self, stages: Sequence[StageSnapshot], final: bool, cancelled: CancelCheck
+    ) -> list[Result]:
         """A result for each sealed stage and for each of the open `spans`, oldest first."""
         sealed = list(self._sealed)
-        due = {span.id: span for span in (*spans, *sealed) if span.id not in self._closed}
+        due = {stage.id: stage for stage in (*stages, *sealed) if stage.id not in self._closed}
         for gone in set(self._comparers) - set(due):  # it still knows the refitted baseline
             self._spare = self._comparers.pop(gone)
         self._settled = {k: v for k, v in self._settled.items() if k[0] in due}
-        newest_first = sorted(due.values(), key=lambda span: -span.id)
-        results = {span.id: self._result(span, final, hurry) for span in newest_first}
-        for span in sealed:
-            if span.id in results and results[span.id].exact:
-                self._closed[span.id] = results[span.id]
-                self._sealed.remove(span)  # and with it goes the stage's signal
+        newest_first = sorted(due.values(), key=lambda stage: -stage.id)
+        results = {stage.id: self._result(stage, final, cancelled) for stage in newest_first}
+        for stage in sealed:
+            if stage.id in results and results[stage.id].exact:
+                self._closed[stage.id] = results[stage.id]
+                self._sealed.remove(stage)  # and with it goes the stage's signal
         return [result for _, result in sorted((self._closed | results).items())]
 
-    def _result(self, span: Span, final: bool, hurry: Hurry) -> Result:
-        state = (span.id, span.frames[-1].number if span.frames else 0)
+    def _result(self, stage: StageSnapshot, final: bool, cancelled: CancelCheck) -> Result:
+        state = (stage.id, stage.frames[-1].number if stage.frames else 0)
         if state in self._settled:
             return self._settled[state]
-        if span.id not in self._comparers:
-            self._comparers[span.id], self._spare = self._spare or self._new_compare(), None
-        result = self._comparers[span.id](span, final or span.finished, hurry)
-        if result.exact and span.finished:
+        if stage.id not in self._comparers:
+            self._comparers[stage.id], self._spare = self._spare or self._new_compare(), None
+        result = self._comparers[stage.id](stage, final or stage.finished, cancelled)
+        if result.exact and stage.finished:
             self._settled[state] = result
         return result

@@ -11,7 +11,7 @@ from ..pipeline.frame import Frame
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class StageSnapshot:
     """A stage as it stood at one moment. Nothing in it changes, so any thread may read it."""
 
     id: int
@@ -45,7 +45,7 @@ class Timeline:
         self._ids = count()
         self._previous: _Stage | None = None
         self._current = _Stage(next(self._ids), "pre", 0, 0.0, (), self._room(()))
-        self._sealed: list[Span] = []
+        self._sealed: list[StageSnapshot] = []
         self.marks: list[tuple[float, Phase]] = [(0.0, "pre")]
         """When each phase began, after corrections."""
 
@@ -66,7 +66,7 @@ class Timeline:
         if phase == self.phase:
             return
         if self._previous and self._previous.phase == "post":
-            self._sealed.append(self._span(self._previous, finished=True))
+            self._sealed.append(self._snapshot(self._previous, finished=True))
         before = self._previous = self._current
         baseline = self.baseline()
         new_resection = phase != "pre" and before.phase != "resection"
@@ -95,18 +95,18 @@ class Timeline:
         own = min(len(self._current.frames), self._windows[self.phase])
         return own if self.phase == "pre" else len(self._current.baseline), own
 
-    def take_sealed(self) -> list[Span]:
+    def take_sealed(self) -> list[StageSnapshot]:
         """The post stages that no correction can reach any more. Each is handed over once."""
         sealed, self._sealed = self._sealed, []
         return sealed
 
-    def open_spans(self) -> list[Span]:
-        spans = []
+    def open_stages(self) -> list[StageSnapshot]:
+        stages = []
         if self._previous and self._previous.phase == "post":
-            spans.append(self._span(self._previous, finished=True))
+            stages.append(self._snapshot(self._previous, finished=True))
         if self.phase != "pre":
-            spans.append(self._span(self._current, finished=False))
-        return spans
+            stages.append(self._snapshot(self._current, finished=False))
+        return stages
 
     def _room(self, frames: tuple[Frame, ...]) -> deque[Frame]:
         # The longest span for every phase, since a correction may change the phase.
@@ -115,7 +115,7 @@ class Timeline:
     def _last(self, stage: _Stage) -> tuple[Frame, ...]:
         return tuple(stage.frames)[-self._windows[stage.phase] :]
 
-    def _span(self, stage: _Stage, finished: bool) -> Span:
-        return Span(
+    def _snapshot(self, stage: _Stage, finished: bool) -> StageSnapshot:
+        return StageSnapshot(
             stage.id, stage.phase, stage.number, stage.baseline, self._last(stage), finished
         )

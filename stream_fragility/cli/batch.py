@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from .._util.cancelling import Stop
+from .._util.cancelling import StopRequest
 from .._util.text import printable
-from ..analysis.analyzer import Assessor
-from ..analysis.case import Session
+from ..analysis.analyzer import Analyzer
+from ..analysis.case import Case
 from ..config import Config
 from ..contacts.roster import Roster
 from ..display.plain import say, summary_lines, where_results_are
@@ -17,7 +17,7 @@ from ..pipeline.model.fitter import Fitter, cores
 from ..source import Source
 from ..storage.conclude import conclude
 from ..storage.folder import check_unused, claimed
-from ..storage.frame_store import Spool
+from ..storage.frame_store import FrameStore
 from ..storage.results import write_results
 from ..storage.summary import Summary
 from .opening import open_input, prepare
@@ -54,32 +54,34 @@ def run(
     duration: float | None,
     out: Path | None,
     remove: Sequence[str],
-    stop: Stop,
+    stop: StopRequest,
     workers: int,
     shown: bool = True,
 ) -> Summary:
-    session, assessor, plan = Session(config, workers), Assessor(config, workers), None
+    case, analyzer, plan = Case(config, workers), Analyzer(config, workers), None
     with ExitStack() as stack:
-        spool = (
-            stack.enter_context(closing(Spool(stack.enter_context(claimed(out))))) if out else None
+        frame_store = (
+            stack.enter_context(closing(FrameStore(stack.enter_context(claimed(out)))))
+            if out
+            else None
         )
         events = _checking(first_seconds(source, duration), remove, config)
         seconds = duration or source.about.duration
-        take_in("Analysing", events, seconds, session, assessor, spool, stop, shown)
+        take_in("Analysing", events, seconds, case, analyzer, frame_store, stop, shown)
         if stop.requested():
-            session.warn(
-                f"Interrupted: these results cover only the first {session.pipeline.time:.1f} s."
+            case.warn(
+                f"Interrupted: these results cover only the first {case.pipeline.time:.1f} s."
             )
         elif remove:
-            session.feed(Weigh(tuple(remove)))
-        if session.weighing:
+            case.feed(Weigh(tuple(remove)))
+        if case.weighing:
             with progress("Weighing the plan", None, shown):
-                *_, plan = session.weighing.results(Fitter(config, workers), stop.requested)
+                *_, plan = case.weighing.results(Fitter(config, workers), stop.requested)
         with progress("Comparing", None, shown):
-            outcome = conclude(session, assessor, source.about.name, plan, stop.overdue)
-        if out and spool:
-            write_results(out, outcome, spool)
-    return outcome.summary
+            results = conclude(case, analyzer, source.about.name, plan, stop.overdue)
+        if out and frame_store:
+            write_results(out, results, frame_store)
+    return results.summary
 
 
 def _checking(events: Iterable[Event], remove: Sequence[str], config: Config) -> Iterator[Event]:

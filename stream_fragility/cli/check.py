@@ -7,7 +7,7 @@ from pathlib import Path
 from time import monotonic, perf_counter
 
 from .._util.text import printable
-from ..analysis.case import Session
+from ..analysis.case import Case
 from ..display.wording import by_reason
 from ..errors import InputError
 from ..events import Chunk, Link, Montage, first_seconds
@@ -27,7 +27,7 @@ def check(stream: str | None, given: Given, out: Path) -> int:
     config, duration = given.config(), given.duration or 5.0
     source = open_source(f"lsl:{stream or ''}", config=config)
     prepare(config, concluding=False)
-    session, link, busy = Session(config), Link("waiting"), 0.0
+    case, link, busy = Case(config), Link("waiting"), 0.0
     deadline = monotonic() + WAIT_SECONDS
     for event in first_seconds(source, duration):
         if isinstance(event, Link):
@@ -35,21 +35,21 @@ def check(stream: str | None, given: Given, out: Path) -> int:
         if isinstance(event, Montage):
             deadline = monotonic() + duration + 2
         started = perf_counter()
-        session.feed(event)
+        case.feed(event)
         busy += (perf_counter() - started) * isinstance(event, Chunk)
         if monotonic() > deadline:
             break
-    montage = session.pipeline.montage
+    montage = case.pipeline.montage
     if montage is None:
         raise InputError(f"No signal came in {WAIT_SECONDS:g} s: {link.detail}")
-    findings = [*_signal(session, montage, link, duration), *_machine(session, montage, busy, out)]
+    findings = [*_signal(case, montage, link, duration), *_machine(case, montage, busy, out)]
     for heading, text, attention in findings:
         print(printable(f"{'ATTENTION' if attention else 'ok':<10} {heading:<10} {text}"))
     return int(any(attention for _, _, attention in findings))
 
 
-def _signal(session: Session, montage: Montage, link: Link, duration: float) -> Iterator[Finding]:
-    pipeline = session.pipeline
+def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterator[Finding]:
+    pipeline = case.pipeline
     roster, out = pipeline.roster, pipeline.contacts_out()
     yield (
         "stream",
@@ -60,7 +60,7 @@ def _signal(session: Session, montage: Montage, link: Link, duration: float) -> 
     broken = (
         link.state != "live"
         or pipeline.time < duration - 0.5
-        or bool(session.gaps or link.detail)
+        or bool(case.gaps or link.detail)
         or (link.lag or 0) > 1
     )
     lag = "" if link.lag is None else f", lag {link.lag * 1000:.0f} ms"
@@ -68,7 +68,7 @@ def _signal(session: Session, montage: Montage, link: Link, duration: float) -> 
     yield (
         "link",
         f"{link.state}: "
-        f"{pipeline.time:.1f} s of {duration:g} s came, {len(session.gaps)} gaps{lag}{detail}",
+        f"{pipeline.time:.1f} s of {duration:g} s came, {len(case.gaps)} gaps{lag}{detail}",
         broken,
     )
     yield (
@@ -82,18 +82,18 @@ def _signal(session: Session, montage: Montage, link: Link, duration: float) -> 
         yield "excluded", by_reason(chosen), False
     faulty = {
         name: reasons.most_common(1)[0][0]
-        for name, reasons in session.dropouts.items()
+        for name, reasons in case.dropouts.items()
         if name not in roster.barred
     }
     yield "quality", by_reason(faulty) or "no faulty contact", bool(faulty)
-    if bursts := session.windows["burst"]:
+    if bursts := case.windows["burst"]:
         yield "quality", f"{bursts} windows rejected as bursts", True
-    for warning in session.warnings:
+    for warning in case.warnings:
         yield "warning", warning, True
 
 
-def _machine(session: Session, montage: Montage, busy: float, out: Path) -> Iterator[Finding]:
-    pipeline, effects = session.pipeline, session.config.effects
+def _machine(case: Case, montage: Montage, busy: float, out: Path) -> Iterator[Finding]:
+    pipeline, effects = case.pipeline, case.config.effects
     folder = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
     free = shutil.disk_usage(folder).free
     hours = free / (4 * len(montage.channels) * montage.sfreq * 3600)

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .. import plugins
-from .._util.cancelling import Stop
+from .._util.cancelling import StopRequest
 from .._util.text import printable
 from ..display.plain import say
 from ..errors import InputError
@@ -96,7 +96,14 @@ def _one(
         source, config = open_input([root], given, subject)
         prepare(config)
         summary = batch.run(
-            source, config, given.duration, out / f"sub-{subject}", (), Stop(), workers, shown=False
+            source,
+            config,
+            given.duration,
+            out / f"sub-{subject}",
+            (),
+            StopRequest(),
+            workers,
+            shown=False,
         )
     except Exception as error:  # one subject's trouble must not cost the others
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

@@ -9,16 +9,21 @@ from typing import Any
 
 import msgspec
 
-from .._util.cancelling import Stop
+from .._util.cancelling import StopRequest
 from ..display.plain import Printer, say
 from ..service.publisher import Publisher
 from ..wire.keys import ClientKey
 from .attach import KEY_VARIABLE, RESET, STOP_STATUS, has_terminal
 
 
-class Companion:
+class DashboardProcess:
     def __init__(
-        self, publisher: Publisher, key: ClientKey | None, live: bool, headless: bool, stop: Stop
+        self,
+        publisher: Publisher,
+        key: ClientKey | None,
+        live: bool,
+        headless: bool,
+        stop: StopRequest,
     ) -> None:
         self._publisher, self._live, self._stop = publisher, live, stop
         self._printer: Printer | None = None

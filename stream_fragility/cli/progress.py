@@ -4,13 +4,13 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from .._util.cancelling import Stop
-from ..analysis.analyzer import Assessor
-from ..analysis.case import Session
-from ..analysis.offline import catch_up
+from .._util.cancelling import StopRequest
+from ..analysis.analyzer import Analyzer
+from ..analysis.case import Case
+from ..analysis.offline import analyse_offline
 from ..events import Event
 from ..pipeline.frame import Frame
-from ..storage.frame_store import Spool
+from ..storage.frame_store import FrameStore
 
 
 @contextmanager
@@ -33,19 +33,19 @@ def take_in(
     title: str,
     events: Iterable[Event],
     seconds: float | None,
-    session: Session,
-    assessor: Assessor,
-    spool: Spool | None,
-    stop: Stop,
+    case: Case,
+    analyzer: Analyzer,
+    frame_store: FrameStore | None,
+    stop: StopRequest,
     shown: bool = True,
 ) -> None:
     """Take recorded events through the session at full speed, behind a progress bar."""
     with progress(title, seconds, shown) as show:
 
         def keep(frames: list[Frame]) -> None:
-            if spool:
-                spool.add(frames)
-                spool.flush()
-            show(session.pipeline.time)
+            if frame_store:
+                frame_store.add(frames)
+                frame_store.flush()
+            show(case.pipeline.time)
 
-        catch_up(events, session, assessor, keep, stop.requested, stop.overdue)
+        analyse_offline(events, case, analyzer, keep, stop.requested, stop.overdue)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import plugins
-from .._util.cancelling import Stop
+from .._util.cancelling import StopRequest
 from .._util.text import printable
-from ..analysis.analyzer import Assessor
-from ..analysis.case import Session
+from ..analysis.analyzer import Analyzer
+from ..analysis.case import Case
 from ..config import Config
 from ..display.plain import say, summary_lines, where_results_are
 from ..errors import InputError
@@ -21,17 +21,17 @@ from ..pipeline.model.fitter import cores
 from ..service.access import Access
 from ..service.background import effect_message
 from ..service.control import Control
-from ..service.loop import Service
+from ..service.loop import FrameLoop
 from ..service.pacing import Pacer
 from ..service.publisher import Publisher
 from ..source import Source
 from ..storage.conclude import conclude
 from ..storage.folder import check_unused, claimed
-from ..storage.frame_store import Spool
+from ..storage.frame_store import FrameStore
 from ..storage.recorder import Recorder
-from ..storage.summary import Outcome
+from ..storage.summary import RunResults
 from ..wire.keys import ClientKey
-from .dashboard_process import Companion
+from .dashboard_process import DashboardProcess
 from .opening import open_input, prepare
 from .options import Given
 from .progress import take_in
@@ -58,38 +58,40 @@ class Run:
         if self.out and not self.saved:
             check_unused(self.out)
         with ExitStack() as stack:
-            service, key, stop = self._assemble(stack, pacer)
+            loop, key, stop = self._assemble(stack, pacer)
             if stop.requested():
                 return
             live = self.source.about.live
-            companion = stack.enter_context(
-                closing(Companion(service.publisher, key, live, headless, stop))
+            dashboard = stack.enter_context(
+                closing(DashboardProcess(loop.publisher, key, live, headless, stop))
             )
             failure = None
             try:
-                service.run(stop, duration)
+                loop.run(stop, duration)
             except InputError as error:  # what came before it is still written
                 failure = error
-            outcome = _conclude(service, stop)
-            if outcome:
-                failure = self._write(outcome, service.spool) or failure
+            results = _conclude(loop, stop)
+            if results:
+                failure = self._write(results, loop.frame_store) or failure
             elif not stop.requested():
-                failure = failure or InputError(f"No signal came: {service.last_link.detail}")
-            while companion.showing and not (duration or failure):  # the final picture stays up
-                service.publisher.poll_subscriptions()
-                if service.publisher.snapshot_wanted:
-                    service.publisher.publish_snapshot()
+                failure = failure or InputError(f"No signal came: {loop.last_link.detail}")
+            while dashboard.showing and not (duration or failure):  # the final picture stays up
+                loop.publisher.poll_subscriptions()
+                if loop.publisher.snapshot_wanted:
+                    loop.publisher.publish_snapshot()
                 time.sleep(0.05)
-        for line in summary_lines(outcome.summary) if outcome else ():
+        for line in summary_lines(results.summary) if results else ():
             say(line)
         if failure:
             raise failure
-        if not outcome:
+        if not results:
             say("Stopped before any signal came.")
         elif self.out:
             say(where_results_are(self.out))
 
-    def _assemble(self, stack: ExitStack, pacer: Pacer) -> tuple[Service, ClientKey | None, Stop]:
+    def _assemble(
+        self, stack: ExitStack, pacer: Pacer
+    ) -> tuple[FrameLoop, ClientKey | None, StopRequest]:
         """What can be refused quickly comes first, and the folder is claimed last."""
         config, out = self.config, self.out
         access = stack.enter_context(closing(Access(config.service)))
@@ -100,18 +102,18 @@ class Run:
         )
         prepare(config, concluding=bool(out))
         stop = stop_on_signals(outlive_terminal=self.source.about.live)
-        session, assessor, spool, recorder = Session(config), Assessor(config, cores()), None, None
+        case, analyzer, frame_store, recorder = Case(config), Analyzer(config, cores()), None, None
         if out:
             stack.enter_context(claimed(out, resume=bool(self.saved)))
-            spool = stack.enter_context(closing(Spool(out)))
+            frame_store = stack.enter_context(closing(FrameStore(out)))
             if self.saved:
                 take_in(
                     "Rebuilding the run",
                     self.saved,
                     self.saved.about.duration,
-                    session,
-                    assessor,
-                    spool,
+                    case,
+                    analyzer,
+                    frame_store,
                     stop,
                 )
             if self.recorded_as:
@@ -123,36 +125,36 @@ class Run:
         if recorder:
             say(printable(f"Recording to {out}."))
         sys.setswitchinterval(0.0005)  # the frame loop must not queue long for the interpreter
-        service = Service(
-            self.source, session, assessor, publisher, control, pacer, spool, recorder, outlet
+        loop = FrameLoop(
+            self.source, case, analyzer, publisher, control, pacer, frame_store, recorder, outlet
         )
-        stack.callback(service.background.close)
+        stack.callback(loop.background.close)
         if self.saved:
-            service.feed(Gap(self.saved.idle_seconds(), "the service was down"))
-        return service, access.own_key, stop
+            loop.feed(Gap(self.saved.idle_seconds(), "the service was down"))
+        return loop, access.own_key, stop
 
-    def _write(self, outcome: Outcome, spool: Spool | None) -> InputError | None:
+    def _write(self, results: RunResults, frame_store: FrameStore | None) -> InputError | None:
         """A failure is returned, so that the figures can still be printed."""
-        if self.out and spool:
+        if self.out and frame_store:
             from ..storage.results import write_results
 
             try:
-                write_results(self.out, outcome, spool)
+                write_results(self.out, results, frame_store)
             except InputError as error:
                 return error
         return None
 
 
-def _conclude(service: Service, stop: Stop) -> Outcome | None:
+def _conclude(loop: FrameLoop, stop: StopRequest) -> RunResults | None:
     """None if no signal ever came."""
-    service.control.close()
-    session, recorder, outcome = service.session, service.recorder, None
-    if session.pipeline.time:
-        name, plan = service.source.about.name, service.background.plan
-        outcome = conclude(session, service.assessor, name, plan, stop.overdue, bool(service.spool))
-    stages = outcome.summary.stages if outcome else []
-    service.finish(effect_message(stages) if stages else None)
-    if recorder and not recorder.close(0.3 if stop.requested() else 5.0) and outcome:
+    loop.control.close()
+    case, recorder, results = loop.case, loop.recorder, None
+    if case.pipeline.time:
+        name, plan = loop.source.about.name, loop.background.plan
+        results = conclude(case, loop.analyzer, name, plan, stop.overdue, bool(loop.frame_store))
+    stages = results.summary.stages if results else []
+    loop.finish(effect_message(stages) if stages else None)
+    if recorder and not recorder.close(0.3 if stop.requested() else 5.0) and results:
         text = "The recording is incomplete: the disk did not take all of the signal."
-        outcome.summary.warnings.append(text)
-    return outcome
+        results.summary.warnings.append(text)
+    return results

@@ -4,21 +4,21 @@ from .schema import (
     CONTROL,
     PUBLISH,
     SETTINGS,
-    Biomarkers,
-    Channels,
+    BiomarkerSettings,
+    ChannelSettings,
     Config,
-    Display,
-    Effects,
-    Lsl,
-    Model,
+    DisplaySettings,
+    EffectSettings,
+    LslSettings,
+    ModelSettings,
     NotNegative,
     Positive,
-    Quality,
+    QualitySettings,
     Section,
-    Service,
-    Signal,
-    Span,
-    Window,
+    ServiceSettings,
+    SignalSettings,
+    StageSeconds,
+    WindowSettings,
     parse_grids,
 )
 
@@ -26,20 +26,33 @@ __all__ = [
     "CONTROL",
     "PUBLISH",
     "SETTINGS",
-    "Biomarkers",
-    "Channels",
+    "BiomarkerSettings",
+    "ChannelSettings",
     "Config",
-    "Display",
-    "Effects",
-    "Lsl",
-    "Model",
+    "DisplaySettings",
+    "EffectSettings",
+    "LslSettings",
+    "ModelSettings",
     "NotNegative",
     "Positive",
-    "Quality",
+    "QualitySettings",
     "Section",
-    "Service",
-    "Signal",
-    "Span",
-    "Window",
+    "ServiceSettings",
+    "SignalSettings",
+    "StageSeconds",
+    "WindowSettings",
     "parse_grids",
 ]
+
+# Release 0.1.0 had these names, and programs written against it keep working.
+Signal = SignalSettings
+Window = WindowSettings
+Model = ModelSettings
+Quality = QualitySettings
+Channels = ChannelSettings
+Effects = EffectSettings
+Biomarkers = BiomarkerSettings
+Lsl = LslSettings
+Service = ServiceSettings
+Display = DisplaySettings
+Span = StageSeconds

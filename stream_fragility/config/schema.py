@@ -18,14 +18,14 @@ CONTROL = "tcp://127.0.0.1:5557"
 
 Positive = Annotated[float, Meta(gt=0)]
 NotNegative = Annotated[float, Meta(ge=0)]
-Span = Annotated[float, Meta(ge=1, le=3600)]
+StageSeconds = Annotated[float, Meta(ge=1, le=3600)]
 
 
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     pass
 
 
-class Signal(Section, frozen=True):
+class SignalSettings(Section, frozen=True):
     line_frequency: Annotated[float, Meta(ge=0, le=1000)] = 60.0
     """Mains in Hz, notched with its harmonics. 0: no notch."""
     highpass: Annotated[float, Meta(ge=0.01)] = 0.5
@@ -38,7 +38,7 @@ class Signal(Section, frozen=True):
     """Faster signal is decimated by the smallest whole factor that reaches this rate, in Hz."""
 
 
-class Window(Section, frozen=True):
+class WindowSettings(Section, frozen=True):
     step: Annotated[float, Meta(ge=0.01, le=10)] = 0.125
     """Seconds from one window to the next."""
     length: Annotated[float, Meta(ge=0.01, le=20)] = 0.25
@@ -54,7 +54,7 @@ class Window(Section, frozen=True):
         return math.floor(self.step * sfreq + 0.5)
 
 
-class Model(Section, frozen=True):
+class ModelSettings(Section, frozen=True):
     radius: Positive = 1.25
     """Where the perturbation puts an eigenvalue."""
     ridge: Positive = 1e-4
@@ -65,14 +65,14 @@ class Model(Section, frozen=True):
     """Points tried on the upper half of the circle."""
 
 
-class Quality(Section, frozen=True):
+class QualitySettings(Section, frozen=True):
     enabled: bool = True
     """Leave out faulty contacts and reject bursts. Samples that are not finite never count."""
     recovery: Annotated[float, Meta(ge=0, le=600)] = 1.5
     """Clean seconds before a faulty contact returns."""
 
 
-class Channels(Section, frozen=True):
+class ChannelSettings(Section, frozen=True):
     exclude: tuple[str, ...] = ()
     """Contacts to leave out from the start, such as `["g5", "RQ1-2"]`."""
     keep: tuple[str, ...] = ()
@@ -81,25 +81,25 @@ class Channels(Section, frozen=True):
     """A table of contacts with status, marks and coordinates."""
 
 
-class Effects(Section, frozen=True):
-    baseline_seconds: Span = 300.0
+class EffectSettings(Section, frozen=True):
+    baseline_seconds: StageSeconds = 300.0
     """The baseline is the last this many seconds accepted in `pre`."""
-    post_seconds: Span = 300.0
+    post_seconds: StageSeconds = 300.0
     """A `post` stage is its own last this many seconds."""
-    resection_seconds: Span = 30.0
+    resection_seconds: StageSeconds = 30.0
     """The provisional figure during `resection` uses this many."""
     seed: Annotated[int, Meta(ge=0)] = 0
     """Seeds the bootstrap, so that the same samples give the same intervals."""
 
 
-class Biomarkers(Section, frozen=True):
+class BiomarkerSettings(Section, frozen=True):
     enabled: tuple[str, ...] = ()
     """Families or single measures to compute beside fragility, or `["all"]`."""
     distance_curve: tuple[str, ...] = ()
     """Expected correlation by millimetres, such as `["10=0.5", "40=0"]`. Empty: fit it."""
 
 
-class Lsl(Section, frozen=True):
+class LslSettings(Section, frozen=True):
     scope: Literal["auto", "machine", "link", "site"] = "auto"
     """How far to look for streams. `auto`: as your lsl_api.cfg says, else this machine only."""
     peers: tuple[str, ...] = ()
@@ -112,7 +112,7 @@ class Lsl(Section, frozen=True):
     """The name of an LSL stream on which to send fragility. Empty: none."""
 
 
-class Service(Section, frozen=True):
+class ServiceSettings(Section, frozen=True):
     publish: str = PUBLISH
     """Where messages are published. Port `*` takes any free one."""
     control: str = CONTROL
@@ -125,7 +125,7 @@ class Service(Section, frozen=True):
     """Seconds that live signal may wait before analysis skips to the present."""
 
 
-class Display(Section, frozen=True):
+class DisplaySettings(Section, frozen=True):
     palette: Literal["turbo", "cividis"] = "turbo"
     """`cividis` reads the same with every common kind of colour blindness."""
     grids: tuple[str, ...] = ()
@@ -135,16 +135,16 @@ class Display(Section, frozen=True):
 class Config(Section, frozen=True):
     """Every setting of a run. `Config()` gives the defaults."""
 
-    signal: Signal = field(default_factory=Signal)
-    window: Window = field(default_factory=Window)
-    model: Model = field(default_factory=Model)
-    quality: Quality = field(default_factory=Quality)
-    channels: Channels = field(default_factory=Channels)
-    effects: Effects = field(default_factory=Effects)
-    biomarkers: Biomarkers = field(default_factory=Biomarkers)
-    lsl: Lsl = field(default_factory=Lsl)
-    service: Service = field(default_factory=Service)
-    display: Display = field(default_factory=Display)
+    signal: SignalSettings = field(default_factory=SignalSettings)
+    window: WindowSettings = field(default_factory=WindowSettings)
+    model: ModelSettings = field(default_factory=ModelSettings)
+    quality: QualitySettings = field(default_factory=QualitySettings)
+    channels: ChannelSettings = field(default_factory=ChannelSettings)
+    effects: EffectSettings = field(default_factory=EffectSettings)
+    biomarkers: BiomarkerSettings = field(default_factory=BiomarkerSettings)
+    lsl: LslSettings = field(default_factory=LslSettings)
+    service: ServiceSettings = field(default_factory=ServiceSettings)
+    display: DisplaySettings = field(default_factory=DisplaySettings)
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

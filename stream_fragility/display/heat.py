@@ -9,11 +9,11 @@ from .._util.text import clock
 from ..contacts.layout import Lead
 from ..events import Phase
 from ..wire.comparison import MEASURES, Measure
-from .state import Board
+from .state import DisplayState
 
 
 @dataclass(frozen=True)
-class Heat:
+class Heatmap:
     values: Floats
     """(columns, channels); NaN where a contact was out."""
     phases: list[Phase | None]
@@ -32,17 +32,17 @@ class Heat:
         ]
 
 
-def heat(board: Board, measure: Measure, columns: int) -> Heat:
-    seconds = 4 * board.status.step if board.status else 0.5
-    n, row = len(board.channels), MEASURES.index(measure)
+def heat(state: DisplayState, measure: Measure, columns: int) -> Heatmap:
+    seconds = 4 * state.status.step if state.status else 0.5
+    n, row = len(state.channels), MEASURES.index(measure)
     first = 0
-    if board.history:  # it fills from the left, beside the labels, and then scrolls
-        oldest, newest = (int((board.history[k].time - 1e-6) // seconds) for k in (0, -1))
+    if state.history:  # it fills from the left, beside the labels, and then scrolls
+        oldest, newest = (int((state.history[k].time - 1e-6) // seconds) for k in (0, -1))
         first = max(oldest, newest - columns + 1)
     total, count = np.zeros((columns, n)), np.zeros((columns, n))
     phases: list[Phase | None] = [None] * columns
     counted = np.zeros(columns, bool)
-    for window in reversed(board.history):
+    for window in reversed(state.history):
         column = int((window.time - 1e-6) // seconds) - first
         if column < 0:
             break
@@ -52,7 +52,7 @@ def heat(board: Board, measure: Measure, columns: int) -> Heat:
         count[column, : len(values)] += known
         phases[column] = phases[column] or window.phase
         counted[column] |= not window.rejected
-    return Heat(total / np.where(count, count, np.nan), phases, counted, first, seconds)
+    return Heatmap(total / np.where(count, count, np.nan), phases, counted, first, seconds)
 
 
 def bands(leads: list[Lead], limit: int) -> list[list[int]]:

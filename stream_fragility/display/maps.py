@@ -6,9 +6,9 @@ import numpy as np
 
 from .._util.arrays import Floats
 from ..wire.comparison import Measure
-from ..wire.messages import Biomarker
+from ..wire.messages import BiomarkerMessage
 from .colours import TOP, top_label
-from .state import NOW_SECONDS, Board
+from .state import NOW_SECONDS, DisplayState
 
 CHANGE_RANGE = 0.2
 
@@ -35,15 +35,15 @@ class Maps:
     """The change at either end of its scale."""
 
 
-def fragility_maps(board: Board, measure: Measure) -> Maps:
+def fragility_maps(state: DisplayState, measure: Measure) -> Maps:
     maps, effect = (
-        [Map(f"now ({NOW_SECONDS:g} s)", board.recent(measure) / TOP[measure])],
-        board.effect(),
+        [Map(f"now ({NOW_SECONDS:g} s)", state.recent(measure) / TOP[measure])],
+        state.effect(),
     )
-    if board.status and board.status.phase != "pre":
-        before = board.array(effect.before[measure] if effect else [])
+    if state.status and state.status.phase != "pre":
+        before = state.array(effect.before[measure] if effect else [])
         # From the stage's own refitted mean, not from "now": only that is on the same contacts.
-        change = board.array(effect.after[measure] if effect else []) - before
+        change = state.array(effect.after[measure] if effect else []) - before
         maps = [
             Map("before", before / TOP[measure]),
             *maps,
@@ -52,14 +52,14 @@ def fragility_maps(board: Board, measure: Measure) -> Maps:
     return Maps(maps, "0", top_label(measure), f"{CHANGE_RANGE:g}")
 
 
-def biomarker_maps(board: Board, message: Biomarker) -> Maps:
+def biomarker_maps(state: DisplayState, message: BiomarkerMessage) -> Maps:
     """A biomarker has no fixed range, so the scale spans the values shown."""
-    now, opinion = board.array(message.recent), message.comparison
-    before, after = (board.array(getattr(opinion, side, [])) for side in ("before", "after"))
+    now, comparison = state.array(message.recent), message.comparison
+    before, after = (state.array(getattr(comparison, side, [])) for side in ("before", "after"))
     known = [value for value in (*now, *before) if np.isfinite(value)] or [0.0]
     low, span = min(known), (max(known) - min(known)) or 1.0
     maps = [Map("now (1 min)", (now - low) / span)]
-    if opinion:
+    if comparison:
         change = Map("change", 0.5 + (after - before) / span, True)
         maps = [Map("before", (before - low) / span), *maps, change]
     return Maps(maps, f"{low:.3g}", f"{low + span:.3g}", f"{span / 2:.2g}")

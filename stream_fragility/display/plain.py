@@ -10,9 +10,9 @@ from time import monotonic
 from .._util.text import clock, printable
 from ..contacts.names import shortened
 from ..storage.summary import Summary
-from ..wire.messages import Event, PlanMessage, Published, Status
+from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
 from . import wording
-from .state import Board
+from .state import DisplayState
 
 
 def say(line: str) -> None:
@@ -24,19 +24,19 @@ class Lines:
     """Turns messages into lines: events as they happen, and the state once a second."""
 
     def __init__(self) -> None:
-        self._board = Board()
+        self._state = DisplayState()
         self._due = 0.0
         self._alarms: list[str] = []
         self._left_out: dict[str, str] = {}
 
     def of(self, message: Published) -> Iterator[str]:
-        self._board.take(message)
-        if isinstance(message, Event):
+        self._state.take(message)
+        if isinstance(message, EventMessage):
             prefix = {"warning": "warning: ", "note": "note: "}.get(message.kind, "")
             yield f"{clock(message.time):>7}  {prefix}{printable(message.text)}"
         elif isinstance(message, PlanMessage) and not message.pending:
             yield from wording.plan_lines(message)
-        elif isinstance(message, Status):
+        elif isinstance(message, StatusMessage):
             if message.left_out != self._left_out:
                 yield (
                     f"{clock(message.time):>7}  not brain, left out: "
@@ -48,21 +48,21 @@ class Lines:
                 if a not in self._alarms
             )
             self._alarms, self._left_out = message.alarms, message.left_out
-            if monotonic() >= self._due and self._board.history and message.link != "ended":
+            if monotonic() >= self._due and self._state.history and message.link != "ended":
                 self._due = monotonic() + 0.9
-                yield self._state(message)
+                yield self._status_line(message)
 
-    def _state(self, status: Status) -> str:
-        board = self._board
+    def _status_line(self, status: StatusMessage) -> str:
+        state = self._state
         parts = [f"{clock(status.time):>7}", f"{status.phase:<9}", wording.link(status)]
-        if halt := board.halt():
+        if halt := state.halt():
             return "  ".join([*parts, f"{halt.title}: {halt.detail}"])
-        recent = board.recent("product")
+        recent = state.recent("product")
         top = ", ".join(
-            f"{board.labels[k]} {recent[k]:.2f}" for k in board.ranking("product", recent, 3)
+            f"{state.labels[k]} {recent[k]:.2f}" for k in state.ranking("product", recent, 3)
         )
-        parts.append(f"most fragile {top}" if top else board.history[-1].rejected)
-        if effect := board.effect():
+        parts.append(f"most fragile {top}" if top else state.history[-1].rejected)
+        if effect := state.effect():
             figures = effect.effects
             parts.append(f"same_contacts {figures['same_contacts']}")
             parts += [

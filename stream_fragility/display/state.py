@@ -16,14 +16,14 @@ from ..contacts.names import shortened
 from ..events import Phase
 from ..wire.comparison import MEASURES, Measure, Values
 from ..wire.messages import (
-    Biomarker,
-    Effect,
-    Event,
-    Fragility,
+    BiomarkerMessage,
+    EffectMessage,
+    EventMessage,
+    FragilityMessage,
     PlanMessage,
     Published,
-    Snapshot,
-    Status,
+    SnapshotMessage,
+    StatusMessage,
 )
 from ..wire.subscriber import Subscriber
 
@@ -35,7 +35,7 @@ EFFECT_STALE_SECONDS = 4.0
 RANK_MARGIN = 0.01  # by which a contact must beat a listed one to take its place
 
 
-class Window(NamedTuple):
+class PastFrame(NamedTuple):
     time: float
     phase: Phase
     rejected: str
@@ -52,7 +52,7 @@ class Halt(NamedTuple):
     """False only for a replay at rest, whose picture cannot be taken for a patient's present."""
 
 
-class Board:
+class DisplayState:
     def __init__(self, now: Callable[[], float] = monotonic) -> None:
         self._now = now
         self._behind = False
@@ -60,15 +60,15 @@ class Board:
 
     def _reset(self, run: str) -> None:
         self.run = run
-        self.history: deque[Window] = deque()
+        self.history: deque[PastFrame] = deque()
         self.channels: list[str] = []
         self.labels: list[str] = []
         self.leads: list[Lead] = []
-        self.status: Status | None = None
+        self.status: StatusMessage | None = None
         self.plan: PlanMessage | None = None
-        self.events: deque[Event] = deque(maxlen=100)
-        self._biomarkers: dict[str, Biomarker] = {}
-        self._effect: Effect | None = None
+        self.events: deque[EventMessage] = deque(maxlen=100)
+        self._biomarkers: dict[str, BiomarkerMessage] = {}
+        self._effect: EffectMessage | None = None
         self._heard = dict.fromkeys(("fragility", "effect", "status"), -np.inf)
         self._layout: object = None
         self._rankings: dict[str, list[int]] = {}
@@ -78,19 +78,19 @@ class Board:
             self._reset(message.run)
         self._heard[message.topic] = self._now()
         match message:
-            case Fragility():
+            case FragilityMessage():
                 self._add(message)
-            case Status():
+            case StatusMessage():
                 self._set_status(message)
-            case Effect():
+            case EffectMessage():
                 self._effect = message
-            case Event():
+            case EventMessage():
                 self.events.append(message)
-            case Biomarker():
+            case BiomarkerMessage():
                 self._biomarkers[message.name] = message
             case PlanMessage():
                 self.plan = message
-            case Snapshot():
+            case SnapshotMessage():
                 self._catch_up(message)
 
     def drain(self, subscriber: Subscriber) -> None:
@@ -131,7 +131,7 @@ class Board:
         since = f" for {clock(silence)}" if np.isfinite(silence) else ""
         return Halt("STALE", f"no frames{since}{f': {why}' if why else ''}", True)
 
-    def effect(self) -> Effect | None:
+    def effect(self) -> EffectMessage | None:
         """The figures of the current stage, unless they have stopped coming."""
         effect, status = self._effect, self.status
         if effect is None or status is None:
@@ -140,7 +140,7 @@ class Board:
         fresh = self.ended or self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
         return effect if current and fresh else None
 
-    def biomarker(self, name: str) -> Biomarker | None:
+    def biomarker(self, name: str) -> BiomarkerMessage | None:
         """The newest value of this phase, unless it is old."""
         message, status = self._biomarkers.get(name), self.status
         if message is None or status is None:
@@ -172,14 +172,14 @@ class Board:
         self._rankings[name] = best
         return best
 
-    def _add(self, frame: Fragility) -> None:
+    def _add(self, frame: FragilityMessage) -> None:
         self._name(frame.channels)
         values = np.array([frame.product, frame.column, frame.row], float)
-        self.history.append(Window(frame.time, frame.phase, frame.rejected, values))
+        self.history.append(PastFrame(frame.time, frame.phase, frame.rejected, values))
         while self.history[0].time < frame.time - KEPT_SECONDS:
             self.history.popleft()
 
-    def _set_status(self, status: Status) -> None:
+    def _set_status(self, status: StatusMessage) -> None:
         known, self.status = self.status, status
         if known and known.phases != status.phases:
             self._relabel(status)
@@ -189,7 +189,7 @@ class Board:
             self._layout = layout
             self.leads = leads(self.channels, [c.position for c in status.contacts], status.grids)
 
-    def _relabel(self, status: Status) -> None:
+    def _relabel(self, status: StatusMessage) -> None:
         """A corrected mark changes the phase of windows that have already come."""
         starts = [mark.time for mark in status.phases]
         self.history = deque(
@@ -202,7 +202,7 @@ class Board:
             self.channels, self.leads = channels, leads(channels)
             self.labels = [printable(label) for label in shortened(channels)]
 
-    def _catch_up(self, snapshot: Snapshot) -> None:
+    def _catch_up(self, snapshot: SnapshotMessage) -> None:
         """Adds what is missing. Nothing in a snapshot shows that frames are still coming."""
         later, self.history = self.history, deque()
         for frame in snapshot.history:

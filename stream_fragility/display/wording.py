@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from .._util.text import clock, printable
 from ..contacts.names import short
 from ..wire.comparison import FIGURES, Comparison
-from ..wire.messages import Status
+from ..wire.messages import StatusMessage
 from ..wire.plan import Plan
 
 DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
@@ -16,18 +16,18 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
-def phase_title(status: Status) -> str:
+def phase_title(status: StatusMessage) -> str:
     return status.phase.upper() + (
         f" {status.stage}" if status.stage > 1 and status.phase != "pre" else ""
     )
 
 
-def collected(status: Status) -> str:
+def collected(status: StatusMessage) -> str:
     stage = "" if status.phase == "pre" else f", {status.phase} {status.stage_seconds:.0f} s"
     return f"baseline {status.baseline_seconds:.0f} s{stage}"
 
 
-def link(status: Status) -> str:
+def link(status: StatusMessage) -> str:
     if status.link != "live":
         return status.link
     if status.live:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import zmq
 
-from ..config import Service
+from ..config import ServiceSettings
 from ..errors import InputError
 from ..wire.keys import ClientKey, ServiceKeys
 from ..wire.sockets import Socket, checked, host_of, is_loopback
@@ -14,7 +14,7 @@ from ..wire.sockets import Socket, checked, host_of, is_loopback
 class Access:
     """Owns the ZeroMQ context, and binds sockets in it under the run's rules."""
 
-    def __init__(self, settings: Service) -> None:
+    def __init__(self, settings: ServiceSettings) -> None:
         for endpoint in (settings.publish, settings.control):
             host = host_of(checked(endpoint))
             if host and not is_loopback(host) and not settings.keys and not settings.insecure:

@@ -8,24 +8,24 @@ from time import monotonic
 
 from msgspec.structs import asdict
 
-from .._util.cancelling import Hurry
-from ..analysis.analyzer import Assessor, with_cautions
-from ..analysis.biomarkers.comparison import UPDATING, Opinions
-from ..analysis.biomarkers.runner import LivePanel
-from ..analysis.case import View
+from .._util.cancelling import CancelCheck
+from ..analysis.analyzer import Analyzer, with_cautions
+from ..analysis.biomarkers.comparison import UPDATING, BiomarkerResult
+from ..analysis.biomarkers.runner import LiveBiomarkerRunner
+from ..analysis.case import CaseSnapshot
 from ..analysis.effects.cohen import listed
 from ..analysis.plan.weigh import Weighing
 from ..config import Config
 from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter, cores
-from ..storage.frame_store import Spool
+from ..storage.frame_store import FrameStore
 from ..wire.comparison import Comparison
-from ..wire.messages import Biomarker, Effect, PlanMessage
+from ..wire.messages import BiomarkerMessage, EffectMessage, PlanMessage
 from ..wire.plan import Plan
 from .publisher import Publisher
 
 EFFECT_SECONDS = 1.0
-OPINION_SECONDS = 5.0
+BIOMARKER_EFFECT_SECONDS = 5.0
 
 
 class Worker:
@@ -64,29 +64,29 @@ class Worker:
                 self.alarm = f"The {name} are not being updated: {type(error).__name__}: {error}"
 
 
-class Background:
+class BackgroundWork:
     def __init__(
         self,
         config: Config,
-        assessor: Assessor,
+        analyzer: Analyzer,
         publisher: Publisher,
-        spool: Spool | None,
-        view: View,
+        frame_store: FrameStore | None,
+        snapshot: CaseSnapshot,
     ) -> None:
-        self._config, self._assessor, self._publisher, self._spool = (
+        self._config, self._analyzer, self._publisher, self._frame_store = (
             config,
-            assessor,
+            analyzer,
             publisher,
-            spool,
+            frame_store,
         )
-        self._view = view
+        self._snapshot = snapshot
         self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.plan: Plan | None = None
         self._closing = False
         self._to_check: deque[Frame] = deque(maxlen=64)
         self._to_read: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
-        self._panel = LivePanel(config, assessor.measures)
-        self._opinions: list[Opinions] = []
+        self._runner = LiveBiomarkerRunner(config, analyzer.measures)
+        self._biomarker_effects: list[BiomarkerResult] = []
         self._weighing: Weighing | None = None
         self._weighed: Weighing | None = None
         self._effects = Worker("effect sizes", self._update_effects, 3600)
@@ -94,12 +94,14 @@ class Background:
         self._workers = [
             self._effects,
             self._planner,
-            Worker("snapshots and checks", self._chores, 0.1),
+            Worker("snapshots and checks", self._housekeeping, 0.1),
         ]
-        if assessor.measures:
+        if analyzer.measures:
             self._workers.append(Worker("biomarkers", self._update_biomarkers, 0.1))
             self._workers.append(
-                Worker("biomarker effects", self._update_opinions, OPINION_SECONDS)
+                Worker(
+                    "biomarker effects", self._update_biomarker_effects, BIOMARKER_EFFECT_SECONDS
+                )
             )
 
     @property
@@ -107,14 +109,14 @@ class Background:
         return [worker.alarm for worker in self._workers if worker.alarm]
 
     def take(self, frame: Frame) -> None:
-        if self._assessor.is_checked(frame):
+        if self._analyzer.is_checked(frame):
             self._to_check.append(frame)
-        if self._assessor.measures:
+        if self._analyzer.measures:
             self._to_read.append(frame)
 
-    def show(self, view: View) -> None:
+    def show(self, snapshot: CaseSnapshot) -> None:
         """Called about once a second. It sets the pace of the effect sizes."""
-        self._view = view
+        self._snapshot = snapshot
         self._effects.wake()
 
     def weigh(self, weighing: Weighing | None) -> None:
@@ -129,33 +131,47 @@ class Background:
         for worker in self._workers:
             worker.join()
 
-    def _within(self, seconds: float, view: View) -> Hurry:
+    def _within(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:
         deadline = monotonic() + seconds
-        return lambda: self._closing or monotonic() > deadline or view.marks != self._view.marks
+        return lambda: (
+            self._closing or monotonic() > deadline or snapshot.marks != self._snapshot.marks
+        )
 
     def _update_effects(self) -> None:
-        view = self._view
-        compared = self._assessor.effects(view, False, self._within(0.85 * EFFECT_SECONDS, view))
+        snapshot = self._snapshot
+        compared = self._analyzer.effects(
+            snapshot, False, self._within(0.85 * EFFECT_SECONDS, snapshot)
+        )
         # Figures for a stage that has since been marked over must not go out as current.
-        if view.spans and not view.spans[-1].finished and view.marks == self._view.marks:
-            self._publisher.publish(effect_message([with_cautions(c, view) for c in compared]))
+        if (
+            snapshot.stages
+            and not snapshot.stages[-1].finished
+            and snapshot.marks == self._snapshot.marks
+        ):
+            self._publisher.publish(effect_message([with_cautions(c, snapshot) for c in compared]))
 
-    def _update_opinions(self) -> None:
-        view = self._view
-        hurry = self._within(0.8 * OPINION_SECONDS, view)
-        self._opinions = self._assessor.opinions(view, hurry)
-        self._assessor.baseline_biomarkers(view, hurry)  # so that little is left for the end
+    def _update_biomarker_effects(self) -> None:
+        snapshot = self._snapshot
+        cancelled = self._within(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
+        self._biomarker_effects = self._analyzer.biomarker_effects(snapshot, cancelled)
+        self._analyzer.baseline_biomarkers(
+            snapshot, cancelled
+        )  # so that little is left for the end
 
     def _update_biomarkers(self) -> None:
         for frame in _drained(self._to_read):
-            self._panel.push(frame)
-        view = self._view
-        span = view.spans[-1].id if view.spans and not view.spans[-1].finished else None
-        opinions = next((each.by_measure for each in self._opinions if each.span == span), {})
-        for frame, series in self._panel.due(view.contacts):
+            self._runner.push(frame)
+        snapshot = self._snapshot
+        stage = (
+            snapshot.stages[-1].id if snapshot.stages and not snapshot.stages[-1].finished else None
+        )
+        biomarker_effects = next(
+            (each.by_measure for each in self._biomarker_effects if each.stage == stage), {}
+        )
+        for frame, series in self._runner.due(snapshot.contacts):
             for name, each in series.items():
                 self._publisher.publish(
-                    Biomarker(
+                    BiomarkerMessage(
                         name=name,
                         time=frame.time,
                         phase=frame.phase,
@@ -164,7 +180,7 @@ class Background:
                         recent=listed(each.overall),
                         unavailable=each.unavailable,
                         note=each.note,
-                        comparison=None if span is None else opinions.get(name, UPDATING),
+                        comparison=None if stage is None else biomarker_effects.get(name, UPDATING),
                     )
                 )
             if self._closing:
@@ -182,21 +198,21 @@ class Background:
             self.plan = plan
             self._publisher.publish(PlanMessage(**asdict(plan)))
 
-    def _chores(self) -> None:
+    def _housekeeping(self) -> None:
         if self._publisher.snapshot_wanted:
             self._publisher.publish_snapshot()
         for frame in _drained(self._to_check):
-            if not self._closing and (warning := self._assessor.instability(frame)):
+            if not self._closing and (warning := self._analyzer.instability(frame)):
                 self.warnings.put(warning)
-        if self._spool:
-            self._spool.flush()
+        if self._frame_store:
+            self._frame_store.flush()
 
 
-def effect_message(stages: Sequence[Comparison]) -> Effect:
+def effect_message(stages: Sequence[Comparison]) -> EffectMessage:
     *earlier, current = (
         {key: getattr(stage, key) for key in Comparison.__struct_fields__} for stage in stages
     )
-    return Effect(**current, stages=[Comparison(**each) for each in earlier])
+    return EffectMessage(**current, stages=[Comparison(**each) for each in earlier])
 
 
 def _drained(frames: deque[Frame]) -> Iterator[Frame]:

@@ -14,7 +14,7 @@ from ..wire.requests import LARGEST, Reply, Request
 from .access import Access, reachable
 
 PATIENCE = 3.0  # seconds; less than a client waits, so that it always learns what happened
-BREATH = 0.001  # between requests, so that a flood cannot hog the interpreter
+PAUSE_SECONDS = 0.001  # between requests, so that a flood cannot hog the interpreter
 
 
 class Control:
@@ -51,7 +51,7 @@ class Control:
                     envelope = parts[:1] if len(parts) > 1 and not parts[0] else []
                     reply = self._answer(parts[len(envelope) :])
                     socket.send_multipart([client, *envelope, msgspec.json.encode(reply)])
-                    time.sleep(BREATH)
+                    time.sleep(PAUSE_SECONDS)
 
     def _answer(self, parts: list[bytes]) -> Reply:
         if len(parts) != 1 or len(parts[0]) > LARGEST:

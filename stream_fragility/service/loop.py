@@ -5,58 +5,60 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from time import monotonic
 
-from .._util.cancelling import Stop
-from ..analysis.analyzer import Assessor
-from ..analysis.case import Session
+from .._util.cancelling import StopRequest
+from ..analysis.analyzer import Analyzer
+from ..analysis.case import Case
 from ..errors import InputError
 from ..events import Chunk, Event, Gap, Link, Montage, Note, PhaseRecord, first_seconds, part
 from ..pipeline.frame import Frame
 from ..source import Source
-from ..storage.frame_store import Spool
+from ..storage.frame_store import FrameStore
 from ..storage.recorder import Recorder
-from ..wire.messages import Contact, Effect, Status
-from ..wire.requests import Pause, Request, Speed
+from ..wire.messages import Contact, EffectMessage, StatusMessage
+from ..wire.requests import PauseRequest, Request, SpeedRequest
 from .actions import act, change_pace
-from .background import Background
+from .background import BackgroundWork
 from .control import Control
 from .pacing import Pacer
 from .publisher import Publisher
 
 STATUS_SECONDS = 1.0
-NAP = 0.02
+SLEEP_SECONDS = 0.02
 OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
 Outlet = Callable[[Frame, float | None], None]
 
 
-class Service:
+class FrameLoop:
     def __init__(
         self,
         source: Source,
-        session: Session,
-        assessor: Assessor,
+        case: Case,
+        analyzer: Analyzer,
         publisher: Publisher,
         control: Control,
         pacer: Pacer,
-        spool: Spool | None = None,
+        frame_store: FrameStore | None = None,
         recorder: Recorder | None = None,
         outlet: Outlet | None = None,
     ) -> None:
-        self.source, self.session, self.assessor = source, session, assessor
+        self.source, self.case, self.analyzer = source, case, analyzer
         self.publisher, self.control, self.pacer = publisher, control, pacer
-        self.spool, self.recorder, self._outlet = spool, recorder, outlet
+        self.frame_store, self.recorder, self._outlet = frame_store, recorder, outlet
         self.link = self.last_link = Link("waiting" if source.about.live else "live")
-        self.background = Background(session.config, assessor, publisher, spool, session.view())
+        self.background = BackgroundWork(
+            case.config, analyzer, publisher, frame_store, case.snapshot()
+        )
         self._refusal = ""
         self._refused_seconds = 0.0
         self._sfreq = 1.0
-        self._status_due = self._view_due = 0.0
+        self._status_due = self._snapshot_due = 0.0
         self._began: float | None = None
 
-    def run(self, stop: Stop, duration: float | None = None) -> None:
+    def run(self, stop: StopRequest, duration: float | None = None) -> None:
         """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
         started = monotonic()
         self.pacer.change(self.pacer.speed, paused=False)
-        self.session.tell("start", f"started: {self.source.about.name}")
+        self.case.announce("start", f"started: {self.source.about.name}")
         try:
             for event in self._pieces(first_seconds(self.source, duration)):
                 if isinstance(event, Chunk):
@@ -64,32 +66,32 @@ class Service:
                 if stop.requested():
                     return
                 self._take(event)
-                self._tend()
+                self._between_chunks()
                 silent = self.link.state != "live" and self.source.about.live
                 if silent and duration and monotonic() - (self._began or started) > duration:
                     return
         finally:
             self.last_link, self.link = self.link, Link("ended")
-            self._tell_news()
+            self._publish_announcements()
             self.publisher.publish(self._status())
             self.background.close()
 
-    def finish(self, final: Effect | None) -> None:
+    def finish(self, final: EffectMessage | None) -> None:
         """The last messages."""
         if final:
             self.publisher.publish(final)
-        self.session.tell("end", "the run has ended")
-        self._tell_news()
+        self.case.announce("end", "the run has ended")
+        self._publish_announcements()
 
-    def _status(self) -> Status:
-        session, link, about = self.session, self.link, self.source.about
-        config, pipeline, recorder = session.config, session.pipeline, self.recorder
-        baseline, stage = (windows * config.window.step for windows in session.timeline.windows())
-        return Status(
+    def _status(self) -> StatusMessage:
+        case, link, about = self.case, self.link, self.source.about
+        config, pipeline, recorder = case.config, case.pipeline, self.recorder
+        baseline, stage = (windows * config.window.step for windows in case.timeline.windows())
+        return StatusMessage(
             time=pipeline.time,
-            phase=session.timeline.phase,
-            stage=session.timeline.number,
-            phases=[PhaseRecord(*mark) for mark in session.timeline.marks],
+            phase=case.timeline.phase,
+            stage=case.timeline.number,
+            phases=[PhaseRecord(*mark) for mark in case.timeline.marks],
             input=about.name,
             live=about.live,
             link=link.state,
@@ -100,8 +102,8 @@ class Service:
             step=config.window.step,
             baseline_seconds=baseline,
             stage_seconds=stage,
-            gaps=len(session.gaps),
-            skipped_samples=session.skipped_samples,
+            gaps=len(case.gaps),
+            skipped_samples=case.skipped_samples,
             contacts=[
                 Contact(c.name, c.resected, c.onset_zone, c.position)
                 for c in pipeline.roster.contacts
@@ -109,9 +111,9 @@ class Service:
             excluded=pipeline.contacts_out(),
             left_out=dict(pipeline.roster.left_out),
             recording="off" if recorder is None else "failing" if recorder.alarm else "on",
-            warnings=list(session.warnings),
+            warnings=list(case.warnings),
             alarms=self._alarms(),
-            biomarkers=self.assessor.measures,
+            biomarkers=self.analyzer.measures,
             control=self.control.endpoint,
             palette=config.display.palette,
             grids=list(config.display.grids),
@@ -131,27 +133,25 @@ class Service:
             if not isinstance(event, Chunk) or event.skipped:
                 yield event
                 continue
-            step = max(1, self.session.config.window.step_samples(self._sfreq))
+            step = max(1, self.case.config.window.step_samples(self._sfreq))
             for start in range(0, len(event.data), step):
                 waited = monotonic() - (event.received or monotonic())
-                if waited > self.session.config.service.max_lag:
+                if waited > self.case.config.service.max_lag:
                     yield replace(part(event, start, len(event.data), self._sfreq), skipped=True)
                     break
                 yield part(event, start, start + step, self._sfreq)
 
-    def _pace(self, chunk: Chunk, stop: Stop) -> None:
+    def _pace(self, chunk: Chunk, stop: StopRequest) -> None:
         if not self.source.about.live and not chunk.skipped:
             self.pacer.advance(len(chunk.data) / self._sfreq)
             while (wait := self.pacer.wait()) and not stop.requested():
-                time.sleep(min(wait, NAP))
-                self._tend()
+                time.sleep(min(wait, SLEEP_SECONDS))
+                self._between_chunks()
 
     def _take(self, event: Event) -> None:
         if isinstance(event, Link):
             self._set_link(event)
-        elif (
-            isinstance(event, Montage) and self.session.pipeline.montage and self.source.about.live
-        ):
+        elif isinstance(event, Montage) and self.case.pipeline.montage and self.source.about.live:
             self._readmit(event)
         elif isinstance(event, Chunk) and self._refusal:
             self._refused_seconds += len(event.data) / self._sfreq
@@ -170,14 +170,14 @@ class Service:
 
     def feed(self, event: Event) -> None:
         arrived = monotonic()
-        session, pipeline = self.session, self.session.pipeline
+        case, pipeline = self.case, self.case.pipeline
         pipeline.keep_model = self.publisher.model_wanted
-        frames = session.feed(event)
+        frames = case.feed(event)
         if self.recorder:
             self.recorder.put(event)
         if not isinstance(event, Chunk):
             if not isinstance(event, Note):  # a marker stream may send many a second
-                self._status_due = self._view_due = 0.0
+                self._status_due = self._snapshot_due = 0.0
             return
         self._began = self._began or arrived
         for frame in frames:
@@ -185,43 +185,43 @@ class Service:
             if self._outlet:
                 self._outlet(frame, event.stamp and event.stamp - (pipeline.time - frame.time))
             self.background.take(frame)
-        if self.spool:
-            self.spool.add(frames)
+        if self.frame_store:
+            self.frame_store.add(frames)
 
     def _set_link(self, link: Link) -> None:
         if (link.state, link.detail) != (self.link.state, self.link.detail):
-            self.session.tell(
+            self.case.announce(
                 "link", f"link {link.state}{': ' if link.detail else ''}{link.detail}"
             )
         self.link = link
 
-    def _tend(self) -> None:
+    def _between_chunks(self) -> None:
         """Requests, news and status, between chunks."""
         self.control.carry_out(self._handle)
         self.publisher.poll_subscriptions()
         while not self.background.warnings.empty():
-            self.session.warn(self.background.warnings.get())
+            self.case.warn(self.background.warnings.get())
         now = monotonic()
-        if now >= self._view_due:
-            self._view_due = now + STATUS_SECONDS
-            self.assessor.seal(self.session.timeline.take_sealed())
-            self.background.show(self.session.view())
-            self.background.weigh(self.session.weighing)
-        if self._tell_news() or now >= self._status_due:
+        if now >= self._snapshot_due:
+            self._snapshot_due = now + STATUS_SECONDS
+            self.analyzer.seal(self.case.timeline.take_sealed())
+            self.background.show(self.case.snapshot())
+            self.background.weigh(self.case.weighing)
+        if self._publish_announcements() or now >= self._status_due:
             self._status_due = now + STATUS_SECONDS
             self.publisher.publish(self._status())
 
-    def _tell_news(self) -> bool:
-        news = self.session.take_news()
+    def _publish_announcements(self) -> bool:
+        news = self.case.take_announcements()
         for each in news:
             self.publisher.publish(each)
             if self.recorder:
-                self.recorder.put_news(each)
+                self.recorder.put_announcement(each)
         return bool(news)
 
     def _handle(self, request: Request) -> str:
-        if not isinstance(request, Pause | Speed):
-            return act(request, self.session, self.feed)
+        if not isinstance(request, PauseRequest | SpeedRequest):
+            return act(request, self.case, self.feed)
         if self.source.about.live:
             raise InputError("Live signal cannot be paused or sped up.")
         answer = change_pace(request, self.pacer)

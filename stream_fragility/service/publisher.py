@@ -12,13 +12,13 @@ import zmq
 from ..pipeline.frame import Frame
 from ..wire.messages import (
     VERSION,
-    Effect,
-    Event,
-    Fragility,
-    Model,
+    EffectMessage,
+    EventMessage,
+    FragilityMessage,
+    ModelMessage,
     PlanMessage,
     Published,
-    Status,
+    StatusMessage,
     topic_of,
 )
 from .access import Access, reachable
@@ -41,8 +41,8 @@ class Publisher:
         """Told of every message in this process. It must not block."""
         self._lock = threading.Lock()
         self._seq: Counter[str] = Counter()
-        self._history: deque[Fragility] = deque(maxlen=HISTORY)
-        self._events: deque[Event] = deque(maxlen=100)
+        self._history: deque[FragilityMessage] = deque(maxlen=HISTORY)
+        self._events: deque[EventMessage] = deque(maxlen=100)
         self._latest: dict[str, Published] = {}
 
     def publish(self, message: Published, *binary: bytes) -> None:
@@ -51,11 +51,11 @@ class Publisher:
             message.run, message.seq = self.run, self._seq[topic]
             self._seq[topic] += 1
             self._socket.send_multipart([topic.encode(), msgspec.json.encode(message), *binary])
-            if isinstance(message, Fragility):
+            if isinstance(message, FragilityMessage):
                 self._history.append(message)
-            elif isinstance(message, Event):
+            elif isinstance(message, EventMessage):
                 self._events.append(message)
-            elif isinstance(message, Status | Effect | PlanMessage):
+            elif isinstance(message, StatusMessage | EffectMessage | PlanMessage):
                 self._latest[topic] = message
         if self.listener:
             self.listener(message)
@@ -64,7 +64,7 @@ class Publisher:
         """NaN becomes null as it is encoded."""
         hz = (None, None) if frame.frequencies is None else frame.frequencies.tolist()
         self.publish(
-            Fragility(
+            FragilityMessage(
                 time=frame.time,
                 phase=frame.phase,
                 channels=list(frame.channels),
@@ -80,7 +80,7 @@ class Publisher:
         )
         if frame.a_matrix is not None:
             names = [frame.channels[k] for k in frame.contacts]
-            model = Model(time=frame.time, shape=(len(names), len(names)), channels=names)
+            model = ModelMessage(time=frame.time, shape=(len(names), len(names)), channels=names)
             self.publish(model, frame.a_matrix.astype("<f8").tobytes())
 
     def poll_subscriptions(self) -> None:
@@ -113,7 +113,7 @@ class Publisher:
             self._socket.close()
 
 
-def _rounded(frame: Fragility) -> Fragility:
+def _rounded(frame: FragilityMessage) -> FragilityMessage:
     product, column, row = np.round(np.array([frame.product, frame.column, frame.row]), 3).tolist()
     return msgspec.structs.replace(
         frame, product=product, column=column, row=row, column_hz=None, row_hz=None

@@ -5,20 +5,20 @@ import numpy as np
 
 from .. import __version__
 from .._util.arrays import Floats, mean_over_windows
-from .._util.cancelling import Hurry
-from ..analysis.analyzer import Assessor, with_cautions
+from .._util.cancelling import CancelCheck
+from ..analysis.analyzer import Analyzer, with_cautions
 from ..analysis.biomarkers.ranking import auc, interpretability, top_tenth
 from ..analysis.biomarkers.runner import Series
-from ..analysis.case import Session, View
+from ..analysis.case import Case, CaseSnapshot
 from ..analysis.effects.blocks import block_statistics
 from ..analysis.effects.cautions import FEWEST_SECONDS
 from ..analysis.effects.cohen import listed
-from ..analysis.effects.window_set import Side
+from ..analysis.effects.window_set import WindowSet
 from ..events import PhaseRecord
 from ..wire.comparison import MEASURES
 from ..wire.plan import Plan
 from .folder import FORMAT
-from .summary import BaselineMeasure, Outcome, Stage, Summary
+from .summary import BaselineMeasure, RunResults, StageSummary, Summary
 
 CUT_SHORT = (
     "To stop promptly, some final figures were left out or kept as last shown. "
@@ -27,31 +27,33 @@ CUT_SHORT = (
 
 
 def conclude(
-    session: Session,
-    assessor: Assessor,
+    case: Case,
+    analyzer: Analyzer,
     name: str,
     plan: Plan | None,
-    hurry: Hurry,
+    cancelled: CancelCheck,
     reported: bool = True,
-) -> Outcome:
+) -> RunResults:
     """The papers' block statistics are worked out only if they will be `reported`."""
-    assessor.seal(session.timeline.take_sealed())
-    view, config, pipeline = session.view(), session.config, session.pipeline
-    compared = assessor.effects(view, True, hurry)
-    opinions = {each.span: each for each in assessor.opinions(view, hurry)}
-    series = assessor.baseline_biomarkers(view, hurry)
+    analyzer.seal(case.timeline.take_sealed())
+    snapshot, config, pipeline = case.snapshot(), case.config, case.pipeline
+    compared = analyzer.effects(snapshot, True, cancelled)
+    biomarker_effects = {
+        each.stage: each for each in analyzer.biomarker_effects(snapshot, cancelled)
+    }
+    series = analyzer.baseline_biomarkers(snapshot, cancelled)
     stages = [
-        Stage(
-            **msgspec.structs.asdict(with_cautions(each, view)),
-            blocks=block_statistics(each.baseline, each.current, config.effects.seed, hurry)
+        StageSummary(
+            **msgspec.structs.asdict(with_cautions(each, snapshot)),
+            blocks=block_statistics(each.baseline, each.current, config.effects.seed, cancelled)
             if reported
             else None,
-            biomarkers=opinions[each.span].by_measure if opinions else {},
+            biomarkers=biomarker_effects[each.stage].by_measure if biomarker_effects else {},
         )
         for each in compared
     ]
-    baseline = Side(view.baseline, len(view.contacts))
-    warnings = list(session.warnings)
+    baseline = WindowSet(snapshot.baseline, len(snapshot.contacts))
+    warnings = list(case.warnings)
     if baseline.seconds < FEWEST_SECONDS:
         warnings.append(
             f"The baseline is too short for statistics: {baseline.seconds:.1f} s accepted, "
@@ -64,8 +66,10 @@ def conclude(
             f"{', '.join(pipeline.roster.names[k] for k in partly)}. Their baseline means are "
             "over the time that they were in."
         )
-    exact = all(each.exact for each in compared) and all(each.exact for each in opinions.values())
-    if hurry() and not (
+    exact = all(each.exact for each in compared) and all(
+        each.exact for each in biomarker_effects.values()
+    )
+    if cancelled() and not (
         exact and series is not None and all(stage.blocks or not reported for stage in stages)
     ):
         warnings.append(CUT_SHORT)
@@ -76,46 +80,52 @@ def conclude(
         settings=msgspec.to_builtins(config),
         sfreq=pipeline.sfreq,
         seconds=pipeline.time,
-        windows=dict(session.windows),
-        phases=[PhaseRecord(*mark) for mark in session.timeline.marks],
+        windows=dict(case.windows),
+        phases=[PhaseRecord(*mark) for mark in case.timeline.marks],
         channels=list(pipeline.roster.names),
         effects=stages[-1].effects if stages else None,
         provisional=bool(stages) and stages[-1].provisional,
         cautions=stages[-1].cautions if stages else [],
         stages=stages,
         baseline_seconds=baseline.seconds,
-        baseline=_baseline_measures(baseline, series or {}, view),
+        baseline=_baseline_measures(baseline, series or {}, snapshot),
         plan=plan,
         excluded=pipeline.roster.left_out | pipeline.contacts_out(),
         dropouts={
             contact: {reason: count * config.window.step for reason, count in reasons.items()}
-            for contact, reasons in session.dropouts.items()
+            for contact, reasons in case.dropouts.items()
         },
-        gaps=session.gaps,
-        skipped_samples=session.skipped_samples,
-        notes=session.notes,
+        gaps=case.gaps,
+        skipped_samples=case.skipped_samples,
+        notes=case.notes,
         warnings=warnings,
     )
-    return Outcome(
-        summary, list(view.contacts), baseline.product, [(c.baseline, c.current) for c in compared]
+    return RunResults(
+        summary,
+        list(snapshot.contacts),
+        baseline.product,
+        [(c.baseline, c.current) for c in compared],
     )
 
 
 def _baseline_measures(
-    side: Side, series: dict[str, Series], view: View
+    windows: WindowSet, series: dict[str, Series], snapshot: CaseSnapshot
 ) -> dict[str, BaselineMeasure]:
     def fragility(heatmap: Floats) -> Series:
         return Series(heatmap, mean_over_windows(heatmap), 0)
 
-    own = {m: fragility(side.stack([getattr(frame, m) for frame in side.frames])) for m in MEASURES}
-    zone = np.array([contact.onset_zone for contact in view.contacts], bool)
+    own = {
+        m: fragility(windows.stack([getattr(frame, m) for frame in windows.frames]))
+        for m in MEASURES
+    }
+    zone = np.array([contact.onset_zone for contact in snapshot.contacts], bool)
     most_fragile = set(top_tenth(own["product"].overall))
 
     def measure(each: Series) -> BaselineMeasure:
         top = top_tenth(each.overall)
         return BaselineMeasure(
             values=listed(each.overall),
-            top=[view.contacts[k].name for k in top],
+            top=[snapshot.contacts[k].name for k in top],
             shared_with_fragility=len(most_fragile.intersection(top)) / len(top) if top else None,
             onset_zone_auc=auc(each.overall, zone),
             interpretability=interpretability(each.by_epoch, zone) if zone.any() else None,

@@ -17,7 +17,7 @@ from ..pipeline.frame import Frame
 BLOCK = 256  # windows
 
 
-class Spool:
+class FrameStore:
     """One thread may `add` while another calls `flush`."""
 
     def __init__(self, folder: Path) -> None:

@@ -79,7 +79,7 @@ class Recorder:
             self._sfreq, self._started = item.sfreq, True
         self._queue.append((item, time.time()))
 
-    def put_news(self, news: messages.Event) -> None:
+    def put_announcement(self, news: messages.EventMessage) -> None:
         """For people to read. A replay works these out again."""
         self.put({"event": "news", "kind": news.kind, "time": news.time, "text": news.text})
 

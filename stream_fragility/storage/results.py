@@ -6,26 +6,26 @@ import msgspec
 
 from ..errors import InputError
 from .folder import written
-from .frame_store import Spool
+from .frame_store import FrameStore
 from .report.page import render
-from .summary import Outcome
+from .summary import RunResults
 from .tables import contacts_table
 
 
-def write_results(folder: Path, outcome: Outcome, spool: Spool) -> None:
+def write_results(folder: Path, results: RunResults, frame_store: FrameStore) -> None:
     """Smallest and most needed first, in case the disk is nearly full."""
-    summary = outcome.summary
+    summary = results.summary
     try:
         with written(folder / "summary.json") as file:
             file.write(msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n")
         with written(folder / "contacts.tsv") as file:
-            file.write(contacts_table(outcome))
+            file.write(contacts_table(results))
         with written(folder / "fragility.npz") as file:
-            spool.write(
+            frame_store.write(
                 file, summary.channels, [(each.time, each.phase) for each in summary.phases]
             )
         with written(folder / "report.html") as file:
-            file.write(render(outcome).encode())
+            file.write(render(results).encode())
     except OSError as error:
         raise InputError(
             f"Cannot write all results to {folder}: {error.strerror}. "

@@ -9,13 +9,13 @@ from .._util.arrays import Floats
 from ..analysis.case import GapRecord, NoteRecord
 from ..analysis.effects.blocks import BlockStatistics
 from ..events import Channel, PhaseRecord
-from ..wire.comparison import Caution, Comparison, Figure, SecondOpinion, Values
+from ..wire.comparison import BiomarkerEffect, Caution, Comparison, Figure, Values
 from ..wire.plan import Plan
 
 
-class Stage(Comparison, kw_only=True):
+class StageSummary(Comparison, kw_only=True):
     blocks: BlockStatistics | None
-    biomarkers: dict[str, SecondOpinion]
+    biomarkers: dict[str, BiomarkerEffect]
 
 
 class BaselineMeasure(Struct):
@@ -46,7 +46,7 @@ class Summary(Struct, kw_only=True):
     """The last stage's, or null if the run never left `pre`."""
     provisional: bool
     cautions: list[Caution]
-    stages: list[Stage]
+    stages: list[StageSummary]
     baseline_seconds: float
     baseline: dict[str, BaselineMeasure]
     plan: Plan | None
@@ -59,7 +59,7 @@ class Summary(Struct, kw_only=True):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunResults:
     """The summary, and what the table and the report need beyond it."""
 
     summary: Summary

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._util.text import printable
 from ..wire.comparison import MEASURES
-from .summary import Outcome
+from .summary import RunResults
 
 Cell = str | float | bool | None
 
@@ -30,8 +30,8 @@ def _cell(value: Cell) -> str:
     return f"{value:.6g}"
 
 
-def contacts_table(outcome: Outcome) -> bytes:
-    summary, contacts = outcome.summary, outcome.contacts
+def contacts_table(results: RunResults) -> bytes:
+    summary, contacts = results.summary, results.contacts
     reasons = [summary.excluded.get(contact.name, "") for contact in contacts]
     columns: dict[str, Sequence[Cell]] = {
         "name": [contact.name for contact in contacts],

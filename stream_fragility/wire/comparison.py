@@ -50,7 +50,7 @@ class Seconds(Struct, frozen=True):
     current: float
 
 
-class SecondOpinion(Struct, frozen=True):
+class BiomarkerEffect(Struct, frozen=True):
     """Another biomarker on the same two sides and the same contacts."""
 
     effect: Figure

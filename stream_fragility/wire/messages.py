@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal
 from msgspec import Struct, field
 
 from ..events import LinkState, Phase, PhaseRecord
-from .comparison import Comparison, SecondOpinion, Values
+from .comparison import BiomarkerEffect, Comparison, Values
 from .plan import Plan
 
 VERSION = 1
@@ -22,7 +22,7 @@ class Message(Struct, kw_only=True):
     """Counts from 0 on each topic, so a jump shows a loss."""
 
 
-class Fragility(Message, kw_only=True):
+class FragilityMessage(Message, kw_only=True):
     """One window. Lists are per channel, null for a contact that is out."""
 
     topic: ClassVar[str] = "fragility"
@@ -42,7 +42,7 @@ class Fragility(Message, kw_only=True):
     row_hz: Values | None = None
 
 
-class Effect(Comparison, kw_only=True):
+class EffectMessage(Comparison, kw_only=True):
     """The current stage against the baseline."""
 
     topic: ClassVar[str] = "effect"
@@ -60,7 +60,7 @@ class Contact(Struct):
     position: tuple[float, float, float] | None
 
 
-class Status(Message, kw_only=True):
+class StatusMessage(Message, kw_only=True):
     topic: ClassVar[str] = "status"
     time: float
     phase: Phase
@@ -96,7 +96,7 @@ class Status(Message, kw_only=True):
     grids: list[str]
 
 
-class Event(Message, kw_only=True):
+class EventMessage(Message, kw_only=True):
     topic: ClassVar[str] = "event"
     kind: EventKind
     time: float
@@ -105,7 +105,7 @@ class Event(Message, kw_only=True):
     names: list[str] = field(default_factory=list)
 
 
-class Model(Message, kw_only=True):
+class ModelMessage(Message, kw_only=True):
     """A follows as a third frame: little-endian float64, row by row."""
 
     topic: ClassVar[str] = "model"
@@ -114,13 +114,13 @@ class Model(Message, kw_only=True):
     channels: list[str]
 
 
-class ModelWithMatrix(Model, kw_only=True):
+class ModelWithMatrix(ModelMessage, kw_only=True):
     """What `Subscriber` makes of a `model` message."""
 
     matrix: Any
 
 
-class Biomarker(Message, kw_only=True):
+class BiomarkerMessage(Message, kw_only=True):
     """Sent under the topic `biomarker.` and its name."""
 
     topic: ClassVar[str] = "biomarker"
@@ -134,7 +134,7 @@ class Biomarker(Message, kw_only=True):
     """Over up to a minute of this phase."""
     unavailable: str
     note: str
-    comparison: SecondOpinion | None
+    comparison: BiomarkerEffect | None
     """The current stage against the baseline; null during `pre`."""
 
 
@@ -145,24 +145,56 @@ class PlanMessage(Plan, kw_only=True):
     seq: int = 0
 
 
-class Snapshot(Message, kw_only=True):
+class SnapshotMessage(Message, kw_only=True):
     """The recent past, sent whenever someone subscribes to this topic."""
 
     topic: ClassVar[str] = "snapshot"
-    history: list[Fragility]
+    history: list[FragilityMessage]
     """Up to a minute, to three decimals."""
-    events: list[Event]
-    status: Status | None
-    effect: Effect | None
+    events: list[EventMessage]
+    status: StatusMessage | None
+    effect: EffectMessage | None
     plan: PlanMessage | None
 
 
-Published = Fragility | Effect | Status | Event | Model | Biomarker | PlanMessage | Snapshot
+Published = (
+    FragilityMessage
+    | EffectMessage
+    | StatusMessage
+    | EventMessage
+    | ModelMessage
+    | BiomarkerMessage
+    | PlanMessage
+    | SnapshotMessage
+)
 TOPICS: dict[str, type[Published]] = {
     kind.topic: kind
-    for kind in (Fragility, Effect, Status, Event, Model, Biomarker, PlanMessage, Snapshot)
+    for kind in (
+        FragilityMessage,
+        EffectMessage,
+        StatusMessage,
+        EventMessage,
+        ModelMessage,
+        BiomarkerMessage,
+        PlanMessage,
+        SnapshotMessage,
+    )
 }
 
 
 def topic_of(message: Published) -> str:
-    return f"{message.topic}.{message.name}" if isinstance(message, Biomarker) else message.topic
+    return (
+        f"{message.topic}.{message.name}"
+        if isinstance(message, BiomarkerMessage)
+        else message.topic
+    )
+
+
+# Release 0.1.0 had these names, and programs written against it keep working.
+Fragility = FragilityMessage
+Effect = EffectMessage
+Status = StatusMessage
+Event = EventMessage
+Model = ModelMessage
+Biomarker = BiomarkerMessage
+Snapshot = SnapshotMessage

@@ -20,42 +20,54 @@ LARGEST = 32_768
 Names = Annotated[list[str], Meta(min_length=1, max_length=2048)]
 
 
-class _Request(Struct, forbid_unknown_fields=True, tag_field="command", tag=str.lower):
+def _command(class_name: str) -> str:
+    return class_name.removesuffix("Request").lower()
+
+
+class _Request(Struct, forbid_unknown_fields=True, tag_field="command", tag=_command):
     pass
 
 
-class Mark(_Request):
+class MarkRequest(_Request):
     phase: Phase
     correct: bool = False
     """The last mark was a mistake, and should have been this phase."""
 
 
-class Exclude(_Request):
+class ExcludeRequest(_Request):
     names: Names
 
 
-class Include(_Request):
+class IncludeRequest(_Request):
     names: Names
 
 
-class Note(_Request):
+class NoteRequest(_Request):
     text: Annotated[str, Meta(min_length=1, max_length=2000)]
 
 
-class Plan(_Request):
+class PlanRequest(_Request):
     remove: Names
 
 
-class Pause(_Request):
+class PauseRequest(_Request):
     paused: bool = True
 
 
-class Speed(_Request):
+class SpeedRequest(_Request):
     speed: Annotated[float, Meta(ge=0.01, le=10_000)] | None
     """Null: as fast as possible."""
 
 
-Request = Mark | Exclude | Include | Note | Plan | Pause | Speed
+Request = (
+    MarkRequest
+    | ExcludeRequest
+    | IncludeRequest
+    | NoteRequest
+    | PlanRequest
+    | PauseRequest
+    | SpeedRequest
+)
 
 
 class Reply(Struct):
@@ -100,3 +112,13 @@ def send_later(request: Request, endpoint: str, key: ClientKey | None) -> Future
 
     threading.Thread(target=run, daemon=True).start()
     return answer
+
+
+# Release 0.1.0 had these names, and programs written against it keep working.
+Mark = MarkRequest
+Exclude = ExcludeRequest
+Include = IncludeRequest
+Note = NoteRequest
+Plan = PlanRequest
+Pause = PauseRequest
+Speed = SpeedRequest

@@ -12,7 +12,14 @@ import zmq
 from ..config import PUBLISH
 from ..errors import InputError, did_you_mean
 from .keys import ClientKey
-from .messages import TOPICS, Event, Model, ModelWithMatrix, Published, Snapshot
+from .messages import (
+    TOPICS,
+    EventMessage,
+    ModelMessage,
+    ModelWithMatrix,
+    Published,
+    SnapshotMessage,
+)
 from .sockets import connect
 
 USUAL = ("fragility", "effect", "status", "event")
@@ -75,11 +82,11 @@ class Subscriber:
         family = topic.partition(".")[0]
         message: Published = msgspec.json.decode(body, type=TOPICS[family])
         run, seq = self._next.get(topic, ("", 0))
-        if run == message.run and not isinstance(message, Snapshot):
+        if run == message.run and not isinstance(message, SnapshotMessage):
             self.missed += max(0, message.seq - seq)
         self._next[topic] = (message.run, message.seq + 1)
-        self.ended = isinstance(message, Event) and message.kind == "end"
-        if isinstance(message, Model):
+        self.ended = isinstance(message, EventMessage) and message.kind == "end"
+        if isinstance(message, ModelMessage):
             matrix = np.frombuffer(binary[0], "<f8").reshape(message.shape)
             message = ModelWithMatrix(**msgspec.structs.asdict(message), matrix=matrix)
         return message if topic in self._topics or family in self._topics else None

@@ -8,9 +8,9 @@ import pytest
 from rich.cells import cell_len
 from running import Service, on, receive
 
-from stream_fragility.display.state import Board
-from stream_fragility.display.terminal.canvas import Look
-from stream_fragility.display.terminal.screen import Choices, draw
+from stream_fragility.display.state import DisplayState
+from stream_fragility.display.terminal.canvas import Theme
+from stream_fragility.display.terminal.screen import ViewChoices, draw
 from stream_fragility.events import PhaseRecord
 from stream_fragility.wire.comparison import Caution
 from stream_fragility.wire.messages import Contact
@@ -43,15 +43,15 @@ def real():
         )
 
 
-def board_of(messages, clock=None):
-    board = Board(clock or Clock())
+def state_of(messages, clock=None):
+    state = DisplayState(clock or Clock())
     for message in messages:
-        board.take(message)
-    return board
+        state.take(message)
+    return state
 
 
-def shown(board, size=(80, 24), **choices):
-    lines = draw(board, Choices(**choices), Look(), *size)
+def shown(state, size=(80, 24), **choices):
+    lines = draw(state, ViewChoices(**choices), Theme(), *size)
     return ["".join(segment.text for segment in line) for line in lines]
 
 
@@ -70,11 +70,11 @@ def test_it_fits_and_the_most_fragile_contact_is_in_sight(real, contacts, size):
     status = replace(
         status, contacts=[Contact(name, False, False, None) for name in names], excluded={}
     )
-    board = board_of(
+    state = state_of(
         [status, effect, *frames(frame, np.linspace(0, 0.5, contacts), 0.25, 3, channels=names)]
     )
     for choices in ({}, {"maps_only": True}, {"scroll": 1000}):
-        lines = shown(board, size, **choices)
+        lines = shown(state, size, **choices)
         assert [cell_len(line) for line in lines] == [size[0]] * size[1]
         assert size[0] < 80 or f"{names[-1]} 0.50" in "".join(lines)
 
@@ -88,38 +88,38 @@ def test_gaps_rejected_windows_phases_and_contacts_that_are_out_are_drawn_as_suc
         *frames(frame, [None] * 64, 5.125, 6.1, phase="pre", rejected="burst"),
         *frames(frame, half, 6.125, 9.1, phase="post"),
     ]
-    lines = shown(board_of([status, *history]))
+    lines = shown(state_of([status, *history]))
     assert lines[3].startswith("G1  ▀▀▀▀····▀▀░░│××××× ")
     assert any(line.startswith("    pre       ~~post") for line in lines)
 
 
 def test_a_corrected_mark_relabels_what_is_already_drawn(real):
     frame, _, status = real
-    board = board_of([status, *frames(frame, [0.2] * 64, 0.125, 9, phase="post")])
-    board.take(replace(status, phases=[PhaseRecord(0, "pre"), PhaseRecord(4, "resection")]))
-    assert any(line.startswith("    pre     resection ") for line in shown(board))
+    state = state_of([status, *frames(frame, [0.2] * 64, 0.125, 9, phase="post")])
+    state.take(replace(status, phases=[PhaseRecord(0, "pre"), PhaseRecord(4, "resection")]))
+    assert any(line.startswith("    pre     resection ") for line in shown(state))
 
 
 def test_stale_within_a_second_and_then_no_number_is_shown(real):
     clock = Clock()
-    board = board_of(real, clock)
+    state = state_of(real, clock)
     figure = str(real[1].effects["same_contacts"])
-    assert figure in "".join(shown(board))
+    assert figure in "".join(shown(state))
     clock.now = 0.75
-    text = "".join(shown(board))
+    text = "".join(shown(state))
     assert ("S T A L E" in text, figure in text) == (True, False)
 
 
 def test_an_effect_that_has_stopped_coming_or_is_of_another_stage_is_not_shown(real):
     frame, _, status = real
     clock = Clock()
-    board = board_of(real, clock)
-    board.take(replace(status, phase="resection", stage=2))
-    assert board.effect() is None
+    state = state_of(real, clock)
+    state.take(replace(status, phase="resection", stage=2))
+    assert state.effect() is None
     clock.now = 5
     for message in (status, frame):
-        board.take(message)
-    assert (board.halt(), board.effect()) == (None, None)
+        state.take(message)
+    assert (state.halt(), state.effect()) == (None, None)
 
 
 def test_no_caution_goes_unseen_on_a_small_screen(real):
@@ -127,7 +127,7 @@ def test_no_caution_goes_unseen_on_a_small_screen(real):
     codes = ["too_little_data", "gain_disagrees", "within_drift", "few_contacts"]
     text = " ".join(
         shown(
-            board_of(
+            state_of(
                 [
                     frame,
                     status,
@@ -140,10 +140,10 @@ def test_no_caution_goes_unseen_on_a_small_screen(real):
 
 
 def test_the_ranking_holds_still_among_equals_and_follows_a_real_change():
-    board, rng, values = Board(), np.random.default_rng(0), np.full(10, 0.3)
-    first = board.ranking("product", values, 3)
+    state, rng, values = DisplayState(), np.random.default_rng(0), np.full(10, 0.3)
+    first = state.ranking("product", values, 3)
     assert all(
-        board.ranking("product", values + rng.uniform(0, 0.004, 10), 3) == first for _ in range(20)
+        state.ranking("product", values + rng.uniform(0, 0.004, 10), 3) == first for _ in range(20)
     )
     values[7] = 0.35
-    assert board.ranking("product", values, 3)[0] == 7
+    assert state.ranking("product", values, 3)[0] == 7

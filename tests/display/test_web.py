@@ -40,7 +40,7 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
                 min(browser.execute_script(COLOURS, canvas) for canvas in ("#heat", "#maps canvas"))
                 > 8
             )
-            service.ask(requests.Exclude(AWKWARD[:4]))
+            service.ask(requests.ExcludeRequest(AWKWARD[:4]))
             until(lambda: all(printable(name) in text() for name in AWKWARD), text)
             assert browser.get_log("browser") == []
             loaded = browser.execute_script(

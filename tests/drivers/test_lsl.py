@@ -132,7 +132,7 @@ def test_a_restarted_sender_with_fewer_channels_is_matched_by_name(ending):
     name = unique()
     with Sender(name) as first, monitoring(name) as (service, subscriber):
         receive(subscriber, on("fragility", lambda m: m.time > 2))
-        service.ask(requests.Mark("post"))
+        service.ask(requests.MarkRequest("post"))
         first.popen.send_signal(ending)
         receive(subscriber, on("status", lambda m: m.link in ("lost", "stalled")))
         with Sender(name, labels="POL G8,g2,G3,G4,G5"):
@@ -148,7 +148,7 @@ def test_a_sender_that_returns_at_another_rate_or_unusable_is_never_silently_com
     with monitoring(name) as (service, subscriber):
         with Sender(name, sfreq=2000):
             receive(subscriber, on("fragility", lambda m: m.time > 2))
-            service.ask(requests.Mark("post"))
+            service.ask(requests.MarkRequest("post"))
         with Sender(name, sfreq=10):
             assert (
                 "neither analysed nor recorded"

@@ -45,9 +45,9 @@ def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp
             message = json.loads(body, parse_constant=pytest.fail)
             seen.setdefault(topic.decode(), []).append(message)
             if topic == b"snapshot":
-                service.ask(requests.Speed(5))
+                service.ask(requests.SpeedRequest(5))
             if message.get("kind") == "phase" and message["phase"] == "resection":
-                service.ask(requests.Plan(["G19-21"]))
+                service.ask(requests.PlanRequest(["G19-21"]))
             if message.get("kind") == "end":
                 break
         assert service.wait() == 0
@@ -149,7 +149,7 @@ def test_a_stuck_subscriber_and_a_flood_of_bad_requests_cost_no_frames(service):
         end = receive(subscriber, on("fragility", lambda m: m.time > start.time + 6), seen)
     assert_allclose(np.diff([frame.time for frame in frames_in(seen)]), 0.125)
     assert end.phase == "pre"
-    assert service.ask(requests.Note("still here")) == "Noted."
+    assert service.ask(requests.NoteRequest("still here")) == "Noted."
 
 
 def test_a_subscriber_may_come_first_and_iterates_until_the_end():
@@ -180,8 +180,8 @@ def test_keys_decide_who_watches_and_who_controls(tmp_path):
         receive(watcher, on("fragility"))
         for key in (None, stranger, wall):
             with pytest.raises(InputError, match="No answer"):
-                requests.send(requests.Mark("post"), service.control, key, timeout=0.5)
-        assert service.ask(requests.Note("from the desk"), desk) == "Noted."
+                requests.send(requests.MarkRequest("post"), service.control, key, timeout=0.5)
+        assert service.ask(requests.NoteRequest("from the desk"), desk) == "Noted."
         assert receive(watcher, on("event", lambda m: m.kind == "note")).phase == "pre"
         assert (keyless.receive(0), unlisted.receive(0)) == (None, None)
         assert service.stop() == 0

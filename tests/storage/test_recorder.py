@@ -133,10 +133,10 @@ def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
             service.subscriber() as subscriber,
         ):
             receive(subscriber, on("fragility", lambda m: m.time > 3))
-            service.ask(requests.Exclude(["g2"]))
-            service.ask(requests.Plan(["G3"]))
-            service.ask(requests.Mark("post"))
-            service.ask(requests.Note("before the crash"))
+            service.ask(requests.ExcludeRequest(["g2"]))
+            service.ask(requests.PlanRequest(["G3"]))
+            service.ask(requests.MarkRequest("post"))
+            service.ask(requests.NoteRequest("before the crash"))
             assert (
                 "Another run is writing"
                 in cli(

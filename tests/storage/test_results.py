@@ -14,7 +14,7 @@ from writers import write_persyst
 from stream_fragility._util.text import printable
 from stream_fragility.contacts.table import ContactTable
 from stream_fragility.events import Chunk, Exclude, Mark, Note
-from stream_fragility.storage.frame_store import Spool
+from stream_fragility.storage.frame_store import FrameStore
 from stream_fragility.storage.report.page import render
 from stream_fragility.storage.tables import contacts_table
 
@@ -83,10 +83,10 @@ def test_the_report_in_a_browser(awkward, tmp_path, browser):
 
 def test_the_spool_keeps_every_window_when_contacts_join_and_marks_are_corrected(tmp_path):
     frames = frames_of([*events_of(ecog(3, 40)), *events_of(ecog(4, 40))])
-    with closing(Spool(tmp_path)) as spool, (tmp_path / "a.npz").open("wb") as file:
-        spool.add(frames)
-        spool.flush()
-        spool.write(file, labels(4), [(0, "pre"), (10, "resection"), (10, "post")])
+    with closing(FrameStore(tmp_path)) as frame_store, (tmp_path / "a.npz").open("wb") as file:
+        frame_store.add(frames)
+        frame_store.flush()
+        frame_store.write(file, labels(4), [(0, "pre"), (10, "resection"), (10, "post")])
     with np.load(tmp_path / "a.npz") as arrays:
         assert_array_equal(arrays["row"][:319], [[*f.row, np.nan] for f in frames[:319]])
         assert_array_equal(arrays["product"][319:], [f.product for f in frames[319:]])

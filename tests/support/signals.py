@@ -7,9 +7,9 @@ from scipy.signal import lfilter
 
 from stream_fragility import Config, Pipeline, open_source
 from stream_fragility._util.cancelling import never
-from stream_fragility.analysis.analyzer import Assessor
-from stream_fragility.analysis.case import Session
-from stream_fragility.analysis.offline import catch_up
+from stream_fragility.analysis.analyzer import Analyzer
+from stream_fragility.analysis.case import Case
+from stream_fragility.analysis.offline import analyse_offline
 from stream_fragility.events import Channel, Chunk, Montage
 from stream_fragility.storage.conclude import conclude
 
@@ -50,21 +50,21 @@ def products(frames):
     return np.array([frame.product for frame in frames])
 
 
-def session_of(events, config):
-    session, assessor = Session(config), Assessor(config, 1)
-    catch_up(events, session, assessor, lambda frames: None)
-    return session, assessor
+def case_of(events, config):
+    case, analyzer = Case(config), Analyzer(config, 1)
+    analyse_offline(events, case, analyzer, lambda frames: None)
+    return case, analyzer
 
 
 def outcome_of(events, **sections):
-    return conclude(*session_of(events, Config().updated(sections)), "test", None, never)
+    return conclude(*case_of(events, Config().updated(sections)), "test", None, never)
 
 
 def analysed(*inputs, settings=None, **selection):
     """The summary of inputs opened as the commands open them."""
     source = open_source(*inputs, config=Config().updated(settings or {}), **selection)
     config = Config().updated(source.about.settings).updated(settings or {})
-    return conclude(*session_of(source, config), "test", None, never).summary
+    return conclude(*case_of(source, config), "test", None, never).summary
 
 
 def samples_of(source):

@@ -3,53 +3,58 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..._util.cancelling import Hurry
+from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...config.catalogue import chosen_measures
 from ...events import Channel
 from ...pipeline.model.fitter import Fitter
-from ...wire.comparison import Figure, SecondOpinion
+from ...wire.comparison import BiomarkerEffect, Figure
 from ..effects.cautions import FEWEST_SECONDS
 from ..effects.cohen import figure, listed, moments
 from ..effects.comparer import Comparer, common_contacts
-from ..stages import Span
-from .runner import Panel, Series
+from ..stages import StageSnapshot
+from .runner import BiomarkerRunner, Series
 
-UPDATING = SecondOpinion(Figure(updating=True), [], [])
+UPDATING = BiomarkerEffect(Figure(updating=True), [], [])
 
 
 @dataclass(frozen=True)
-class Opinions:
-    span: int
-    by_measure: dict[str, SecondOpinion]
+class BiomarkerResult:
+    stage: int
+    by_measure: dict[str, BiomarkerEffect]
     exact: bool
 
 
-class OpinionComparer:
+class BiomarkerComparer:
     def __init__(self, config: Config, channels: Callable[[], Sequence[Channel]]) -> None:
         self._config, self._channels = config, channels
         self._measures = chosen_measures(config.biomarkers.enabled)
         self._sides = Comparer(config, Fitter(config)).sides
-        self._before, self._after = Panel(config, self._measures), Panel(config, self._measures)
+        self._before, self._after = (
+            BiomarkerRunner(config, self._measures),
+            BiomarkerRunner(config, self._measures),
+        )
 
-    def compare(self, span: Span, exact: bool, hurry: Hurry) -> Opinions:
-        baseline, current = self._sides(span, hurry)
+    def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BiomarkerResult:
+        baseline, current = self._sides(stage, cancelled)
         if baseline is not None:
             common, channels = (
                 common_contacts(baseline, current),
                 self._channels()[: current.channels],
             )
-            after = self._after.read(current.with_all(common), common, channels, hurry)
-            before = self._before.read(baseline.with_all(common), common, channels, hurry)
+            after = self._after.read(current.with_all(common), common, channels, cancelled)
+            before = self._before.read(baseline.with_all(common), common, channels, cancelled)
             if before is not None and after is not None:
-                opinions = {
-                    m: UPDATING if hurry() else self._opinion(before[m], after[m])
+                biomarker_effects = {
+                    m: UPDATING if cancelled() else self._effect(before[m], after[m])
                     for m in self._measures
                 }
-                return Opinions(span.id, opinions, exact=UPDATING not in opinions.values())
-        return Opinions(span.id, dict.fromkeys(self._measures, UPDATING), exact=False)
+                return BiomarkerResult(
+                    stage.id, biomarker_effects, exact=UPDATING not in biomarker_effects.values()
+                )
+        return BiomarkerResult(stage.id, dict.fromkeys(self._measures, UPDATING), exact=False)
 
-    def _opinion(self, before: Series, after: Series) -> SecondOpinion:
+    def _effect(self, before: Series, after: Series) -> BiomarkerEffect:
         effect = figure(
             moments(before.by_epoch),
             moments(after.by_epoch),
@@ -58,6 +63,6 @@ class OpinionComparer:
             block=max(1, round(2 / before.stride)),
         )
         unavailable = before.unavailable or after.unavailable
-        return SecondOpinion(
+        return BiomarkerEffect(
             effect, listed(before.overall), listed(after.overall), unavailable, before.note
         )

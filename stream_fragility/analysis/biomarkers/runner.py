@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._util.arrays import Floats, Indices
-from ..._util.cancelling import Hurry
+from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...config.catalogue import BANDS, FAMILIES, not_carried
 from ...events import Channel
@@ -47,7 +47,7 @@ class _Memory:
     readings: dict[int, tuple[Floats, dict[str, Floats]]] = field(default_factory=dict)
 
 
-class Panel:
+class BiomarkerRunner:
     """Reads one side of a comparison. It remembers epochs while the contacts stay the same."""
 
     def __init__(self, config: Config, measures: Sequence[str]) -> None:
@@ -57,14 +57,18 @@ class Panel:
         self._memory: dict[str, _Memory] = {}
 
     def read(
-        self, frames: Sequence[Frame], contacts: Indices, channels: Sequence[Channel], hurry: Hurry
+        self,
+        frames: Sequence[Frame],
+        contacts: Indices,
+        channels: Sequence[Channel],
+        cancelled: CancelCheck,
     ) -> dict[str, Series] | None:
         """Every measure over `frames`, which all have `contacts`. None if time ran out."""
         result: dict[str, Series] = {}
         for name in self.families:
             chosen = list(epochs(frames, KINDS[name].length, KINDS[name].stride, self._config))
             sfreq = frames[-1].sfreq if frames else np.inf
-            series = self.read_family(name, chosen, sfreq, contacts, channels, hurry)
+            series = self.read_family(name, chosen, sfreq, contacts, channels, cancelled)
             if series is None:
                 return None
             result |= series
@@ -77,7 +81,7 @@ class Panel:
         sfreq: float,
         contacts: Indices,
         channels: Sequence[Channel],
-        hurry: Hurry,
+        cancelled: CancelCheck,
     ) -> dict[str, Series] | None:
         biomarker, used = KINDS[name](self._config, sfreq), [channels[k] for k in contacts]
         lowpass = self._config.signal.lowpass
@@ -92,7 +96,7 @@ class Panel:
         with np.errstate(all="ignore"):  # a flat contact, with quality checks off, gives NaN
             for epoch in chosen:
                 if epoch.last.number not in known:
-                    if hurry():
+                    if cancelled():
                         return None
                     reading = biomarker.read(epoch.samples(contacts, self._config))
                     known[epoch.last.number] = reading, biomarker.values(reading, used)
@@ -113,13 +117,13 @@ class Panel:
         return {measure: series(measure) for measure in self.families[name]}
 
 
-class LivePanel:
+class LiveBiomarkerRunner:
     """Frames in; out, whenever a family has a new epoch, its measures over the last minute."""
 
     def __init__(self, config: Config, measures: Sequence[str]) -> None:
-        self._config, self._panel = config, Panel(config, measures)
+        self._config, self._runner = config, BiomarkerRunner(config, measures)
         self._frames: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
-        self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._panel.families}
+        self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._runner.families}
 
     def push(self, frame: Frame) -> None:
         if self._frames and self._frames[-1].phase != frame.phase:
@@ -145,7 +149,7 @@ class LivePanel:
             while recent[0].last.time <= epoch.last.time - RECENT_SECONDS:
                 recent.popleft()
             used = channels[: len(epoch.last.channels)]
-            series = self._panel.read_family(
+            series = self._runner.read_family(
                 name, recent, epoch.last.sfreq, contacts, used, lambda: False
             )
             yield epoch.last, series or {}

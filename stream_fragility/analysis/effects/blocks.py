@@ -9,7 +9,7 @@ from msgspec import Struct
 from scipy.spatial.distance import pdist, squareform
 
 from ..._util.arrays import Floats
-from ..._util.cancelling import Hurry, never
+from ..._util.cancelling import CancelCheck, never
 from .cohen import cohens_d, moments
 
 PAIRS = 100
@@ -26,7 +26,7 @@ class BlockStatistics(Struct, frozen=True):
 
 
 def block_statistics(
-    baseline: Floats, current: Floats, seed: int, hurry: Hurry = never
+    baseline: Floats, current: Floats, seed: int, cancelled: CancelCheck = never
 ) -> BlockStatistics | None:
     """From product fragility, (windows, channels). None if there is too little data or time."""
     if min(len(baseline), len(current)) < WINDOWS:
@@ -34,7 +34,7 @@ def block_statistics(
     rng = np.random.default_rng(seed)
     result = BlockStatistics([], [], [])
     for _ in range(PAIRS):
-        if hurry():
+        if cancelled():
             return None
         first, second = _block(baseline, rng), _block(current, rng)
         if min(len(first), len(second)) >= 2:

@@ -6,23 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._util.arrays import Floats, Indices, mean_over_windows
-from ..._util.cancelling import Hurry
+from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...pipeline.frame import Frame, spread
 from ...pipeline.model.fitter import Fitter
 from ...pipeline.preprocess.rates import same_rate
 from ...wire.comparison import FIGURES, MEASURES, Comparison, Figure, Measure, Seconds, Values
-from ..stages import Span
+from ..stages import StageSnapshot
 from .cautions import FEWEST_SECONDS, cautions
 from .cohen import cohens_d, figure, listed, moments
 from .lower_rate import at_rate
 from .refit import GainFollower, Refit
-from .window_set import Side
+from .window_set import WindowSet
 
 
 @dataclass(frozen=True)
-class Compared:
-    span: int
+class StageResult:
+    stage: int
     comparison: Comparison
     baseline: Floats
     """Product fragility as first fitted, (windows, channels)."""
@@ -39,36 +39,38 @@ class Comparer:
         self._source: tuple[tuple[Frame, ...], float, int] | None = None
         self._arriving: Iterator[Frame] = iter(())
         self._arrived: list[Frame] = []
-        self._baseline: Side | None = None
+        self._baseline: WindowSet | None = None
         self._use(np.empty(0, np.intp))
 
-    def sides(self, span: Span, hurry: Hurry) -> tuple[Side | None, Side]:
+    def sides(
+        self, stage: StageSnapshot, cancelled: CancelCheck
+    ) -> tuple[WindowSet | None, WindowSet]:
         """The baseline and the stage at one rate. No baseline if it is still being resampled."""
-        newest = (span.frames or span.baseline)[-1:]
+        newest = (stage.frames or stage.baseline)[-1:]
         sfreq, channels = (newest[0].sfreq, len(newest[0].channels)) if newest else (0.0, 0)
-        current = Side([f for f in span.frames if same_rate(f.sfreq, sfreq)], channels)
+        current = WindowSet([f for f in stage.frames if same_rate(f.sfreq, sfreq)], channels)
         source = self._source
-        if source is None or source[0] is not span.baseline or source[1:] != (sfreq, channels):
-            self._source, self._baseline = (span.baseline, sfreq, channels), None
-            self._arriving, self._arrived = at_rate(span.baseline, sfreq, self._config), []
+        if source is None or source[0] is not stage.baseline or source[1:] != (sfreq, channels):
+            self._source, self._baseline = (stage.baseline, sfreq, channels), None
+            self._arriving, self._arrived = at_rate(stage.baseline, sfreq, self._config), []
             self._use(np.empty(0, np.intp))
         if self._baseline is None:
             for frame in self._arriving:
                 self._arrived.append(frame)
-                if frame.number < 0 and hurry():
+                if frame.number < 0 and cancelled():
                     return None, current
-            self._baseline = Side(self._arrived, channels)
+            self._baseline = WindowSet(self._arrived, channels)
         return self._baseline, current
 
-    def compare(self, span: Span, exact: bool, hurry: Hurry) -> Compared:
-        baseline, current = self.sides(span, hurry)
-        newest = (span.frames or span.baseline)[-1:]
+    def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> StageResult:
+        baseline, current = self.sides(stage, cancelled)
+        newest = (stage.frames or stage.baseline)[-1:]
         names = list(newest[0].channels) if newest else []
         nothing: Values = [None] * len(names)
         result = Comparison(
-            phase=span.phase,
-            stage=span.number,
-            provisional=span.phase == "resection",
+            phase=stage.phase,
+            stage=stage.number,
+            provisional=stage.phase == "resection",
             time=newest[0].time if newest else 0.0,
             effects=dict.fromkeys(FIGURES, Figure(updating=baseline is None)),
             seconds=Seconds(baseline.seconds if baseline else 0.0, current.seconds),
@@ -79,7 +81,7 @@ class Comparer:
             after=dict.fromkeys(MEASURES, nothing),
         )
         if baseline is None:
-            return Compared(span.id, result, current.product[:0], current.product, exact=False)
+            return StageResult(stage.id, result, current.product[:0], current.product, exact=False)
 
         result.effects["published"] = self._figure(baseline.moments, current.moments)
         seconds, behind, gains_exact = min(baseline.seconds, current.seconds), 0.0, True
@@ -90,30 +92,30 @@ class Comparer:
             seconds = min(len(first), len(second)) * current.seconds / len(current.frames)
             if first and second:
                 behind = current.frames[-1].time - second[-1].time
-                gains_exact = self._refitted(result, baseline, current, common, exact, hurry)
+                gains_exact = self._refitted(result, baseline, current, common, exact, cancelled)
         frames = (*baseline.frames, *current.frames)
         pairs = sum(len(step.signal) for step in frames[-1].steps) - 1 if frames else 0
         most = max((len(frame.contacts) for frame in frames), default=0)
         result.cautions = list(cautions(result, seconds, most, pairs, behind))
-        return Compared(
-            span.id, result, baseline.product, current.product, gains_exact and not result.updating
+        return StageResult(
+            stage.id, result, baseline.product, current.product, gains_exact and not result.updating
         )
 
     def _refitted(
         self,
         result: Comparison,
-        baseline: Side,
-        current: Side,
+        baseline: WindowSet,
+        current: WindowSet,
         common: Indices,
         exact: bool,
-        hurry: Hurry,
+        cancelled: CancelCheck,
     ) -> bool:
         """Fill in the figures on the common contacts. False if the gains are not the newest."""
         if not np.array_equal(common, self._before.contacts):
             self._use(common)
         effects, frames = result.effects, baseline.with_all(common)
-        before = self._before.values(frames, hurry)
-        after = self._after.values(current.with_all(common), hurry)
+        before = self._before.values(frames, cancelled)
+        after = self._after.values(current.with_all(common), cancelled)
         if before is None or after is None:
             effects |= {name: Figure(updating=True) for name in FIGURES if name != "published"}
             return False
@@ -132,7 +134,7 @@ class Comparer:
         amplitudes = baseline.amplitude(common), current.amplitude(common)
         if not np.all(np.array(amplitudes) > 0):  # a flat contact, with quality checks off
             return True
-        matched = self._gain.values(frames, amplitudes[1] / amplitudes[0], exact, hurry)
+        matched = self._gain.values(frames, amplitudes[1] / amplitudes[0], exact, cancelled)
         effects["gain_matched"] = (
             Figure(updating=True)
             if matched is None
@@ -149,7 +151,7 @@ class Comparer:
         return figure(first, second, fewest, self._config.effects.seed, paired)
 
 
-def common_contacts(baseline: Side, current: Side) -> Indices:
+def common_contacts(baseline: WindowSet, current: WindowSet) -> Indices:
     """The contacts usable in both; none if there are too few for a model."""
     common = np.flatnonzero(baseline.usable & current.usable)
     return common if len(common) >= 2 else common[:0]

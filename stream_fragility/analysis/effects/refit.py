@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._util.arrays import Floats, Indices
-from ..._util.cancelling import Hurry
+from ..._util.cancelling import CancelCheck
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 
@@ -18,7 +18,7 @@ class Refit:
         self._fitter = fitter
         self._done: dict[int, Floats] = {}
 
-    def values(self, frames: Sequence[Frame], hurry: Hurry) -> Floats | None:
+    def values(self, frames: Sequence[Frame], cancelled: CancelCheck) -> Floats | None:
         """(windows, 3, contacts): product, column and row. None if there was no time to finish.
 
         Every frame must have all the contacts. Results for other frames are forgotten.
@@ -38,7 +38,7 @@ class Refit:
                 due.append(frame)
         size = self._fitter.slice_size(len(self.contacts))
         for start in range(0, len(due), size):
-            if hurry():
+            if cancelled():
                 return None
             part = due[start : start + size]
             fits = self._fitter.fit([frame.window(self.contacts) for frame in part], self.gains)
@@ -63,7 +63,7 @@ class GainFollower:
         """Whether the last values were for the very gains asked."""
 
     def values(
-        self, frames: Sequence[Frame], gains: Floats, exact: bool, hurry: Hurry
+        self, frames: Sequence[Frame], gains: Floats, exact: bool, cancelled: CancelCheck
     ) -> Floats | None:
         def off(refit: Refit | None) -> float:
             if refit is None or refit.gains is None:
@@ -75,9 +75,9 @@ class GainFollower:
         if off(self._ready) > (0 if exact else self.REDO):
             if self._next is None or off(self._next) > (0 if exact else self.VALID):
                 self._next = Refit(self._fitter, self._contacts, gains)
-            if self._next.values(frames, hurry) is not None:
+            if self._next.values(frames, cancelled) is not None:
                 self._ready, self._next = self._next, None
         self.exact = off(self._ready) == 0
         if self._ready is None or off(self._ready) > self.VALID:
             return None
-        return self._ready.values(frames, hurry)
+        return self._ready.values(frames, cancelled)

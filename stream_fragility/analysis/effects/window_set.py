@@ -13,7 +13,7 @@ from .cohen import moments
 USABLE_SHARE = 0.9
 
 
-class Side:
+class WindowSet:
     def __init__(self, frames: Sequence[Frame], channels: int) -> None:
         self.frames, self.channels = frames, channels
         self.product = self.stack([frame.product for frame in frames])

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from scipy.sparse.csgraph import connected_components
 
 from ..._util.arrays import Floats, Indices, mean_over_windows
-from ..._util.cancelling import Hurry
+from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...config.catalogue import BANDS, HFO_BANDS, not_carried
 from ...errors import InputError
@@ -20,11 +20,11 @@ from ...wire.plan import FastRipples, Plan
 from ..biomarkers.epochs import epochs
 from ..biomarkers.hfo import Hfo
 from ..biomarkers.ranking import auc, top_tenth
-from ..biomarkers.runner import Panel
+from ..biomarkers.runner import BiomarkerRunner
 from ..effects.cautions import FEWEST_SECONDS
 from ..effects.cohen import cohens_d, figure, listed, moments
 from ..effects.refit import Refit
-from ..effects.window_set import Side
+from ..effects.window_set import WindowSet
 from .fast_ripples import fast_ripple_measures
 from .patches import neighbours, random_patches
 
@@ -60,12 +60,12 @@ class Weighing:
                 "None of those contacts is in the baseline, so there is nothing to weigh."
             )
 
-    def results(self, fitter: Fitter, hurry: Hurry) -> Iterator[Plan]:
+    def results(self, fitter: Fitter, cancelled: CancelCheck) -> Iterator[Plan]:
         """The plan again after each part is added. If hurried, it ends with parts pending."""
-        self._fitter, self._hurry = fitter, hurry
-        self._side = Side(self._frames, len(self._channels))
-        self._usable = np.flatnonzero(self._side.usable)
-        self._complete = self._side.with_all(self._usable)
+        self._fitter, self._cancelled = fitter, cancelled
+        self._windows = WindowSet(self._frames, len(self._channels))
+        self._usable = np.flatnonzero(self._windows.usable)
+        self._complete = self._windows.with_all(self._usable)
         parts = {
             "contact_loss": self._contact_loss,
             "percentile": self._percentile,
@@ -81,59 +81,61 @@ class Weighing:
             yield deepcopy(plan)
 
     def _outline(self, pending: list[str]) -> Plan:
-        side, removed, names = self._side, self._removed, [c.name for c in self._channels]
+        windows, removed, names = self._windows, self._removed, [c.name for c in self._channels]
         means = {
-            key: np.where(side.usable, mean_over_windows(values), np.nan)
+            key: np.where(windows.usable, mean_over_windows(values), np.nan)
             for key, values in (
-                ("fragility", side.product),
-                ("column", side.stack([frame.column for frame in side.frames])),
-                ("row", side.stack([frame.row for frame in side.frames])),
+                ("fragility", windows.product),
+                ("column", windows.stack([frame.column for frame in windows.frames])),
+                ("row", windows.stack([frame.row for frame in windows.frames])),
             )
         }
         spared = sorted(
-            np.flatnonzero(side.usable & ~removed), key=lambda k: -means["fragility"][k]
+            np.flatnonzero(windows.usable & ~removed), key=lambda k: -means["fragility"][k]
         )
         plan = Plan(
             remove=[names[k] for k in np.flatnonzero(removed)],
-            time=side.frames[-1].time,
-            seconds=side.seconds,
+            time=windows.frames[-1].time,
+            seconds=windows.seconds,
             channels=names,
             fragility=listed(means["fragility"]),
             left_behind={names[k]: float(means["fragility"][k]) for k in spared[:LEFT_BEHIND]},
             d_rs={key: auc(values, removed) for key, values in means.items()},
             pending=pending,
         )
-        taken = int((side.usable & removed).sum())
+        taken = int((windows.usable & removed).sum())
         if min(taken, len(spared)) < FEWEST_A_SIDE:
             text = (
                 f"d_rs rests on {taken} removed and {len(spared)} spared contacts. Wang et al. "
                 f"found it much less telling under {FEWEST_A_SIDE} a side."
             )
             plan.cautions.append(Caution("few_contacts", text))
-        if unusable := [names[k] for k in np.flatnonzero(removed & ~side.usable)]:
+        if unusable := [names[k] for k in np.flatnonzero(removed & ~windows.usable)]:
             text = f"Not usable in the baseline, so not weighed: {', '.join(unusable)}."
             plan.cautions.append(Caution("unusable_contacts", text))
-        if side.seconds < FEWEST_SECONDS:
-            text = f"Too little data: {side.seconds:.1f} s of baseline."
+        if windows.seconds < FEWEST_SECONDS:
+            text = f"Too little data: {windows.seconds:.1f} s of baseline."
             plan.cautions.append(Caution("too_little_data", text))
         return plan
 
     def _without(self, gone: Indices, frames: Sequence[Frame]) -> Floats | None:
         """Per-window moments of product fragility, refitted without some contacts."""
-        values = Refit(self._fitter, np.setdiff1d(self._usable, gone)).values(frames, self._hurry)
+        values = Refit(self._fitter, np.setdiff1d(self._usable, gone)).values(
+            frames, self._cancelled
+        )
         return None if values is None else moments(values[:, 0])
 
     def _contact_loss(self, plan: Plan) -> bool:
-        spared = np.flatnonzero(self._side.usable & ~self._removed)
+        spared = np.flatnonzero(self._windows.usable & ~self._removed)
         if len(spared) < 2 or len(spared) == len(self._usable):
             return True
-        refitted = self._without(np.flatnonzero(self._removed), self._side.with_all(spared))
+        refitted = self._without(np.flatnonzero(self._removed), self._windows.with_all(spared))
         if refitted is None:
             return False
-        aligned = np.zeros_like(self._side.moments)
-        aligned[self._side.complete(spared)] = refitted
+        aligned = np.zeros_like(self._windows.moments)
+        aligned[self._windows.complete(spared)] = refitted
         fewest, seed = round(FEWEST_SECONDS / self._config.window.step), self._config.effects.seed
-        plan.contact_loss = figure(self._side.moments, aligned, fewest, seed, paired=True)
+        plan.contact_loss = figure(self._windows.moments, aligned, fewest, seed, paired=True)
         return True
 
     def _percentile(self, plan: Plan) -> bool:
@@ -144,7 +146,7 @@ class Weighing:
         drawn = random_patches(touching, len(own), PATCHES + 1, self._config.effects.seed)
         others = [patch for patch in drawn if patch != own][:PATCHES]
         sample = self._complete[:: -(-len(self._complete) // PATCH_WINDOWS)]
-        whole = Side(sample, len(self._channels)).moments.sum(axis=0)
+        whole = WindowSet(sample, len(self._channels)).moments.sum(axis=0)
         losses = []
         for patch in (own, *others):
             refitted = self._without(self._usable[list(patch)], sample)
@@ -163,8 +165,8 @@ class Weighing:
         return True
 
     def _biomarkers(self, plan: Plan) -> bool:
-        panel = Panel(self._config, list(BANDS))
-        series = panel.read(self._complete, self._usable, self._channels, self._hurry)
+        runner = BiomarkerRunner(self._config, list(BANDS))
+        series = runner.read(self._complete, self._usable, self._channels, self._cancelled)
         if series is None:
             return False
         plan.d_rs |= {measure: auc(each.overall, self._removed) for measure, each in series.items()}
@@ -185,7 +187,7 @@ class Weighing:
         onsets: list[list[float]] = [[] for _ in self._usable]
         seconds = 0.0
         for epoch in epochs(self._complete, Hfo.length, Hfo.stride, config):
-            if self._hurry():
+            if self._cancelled():
                 return False
             for event in detector.events(epoch.samples(self._usable, config), band):
                 onsets[event.contact].append(seconds + event.start)

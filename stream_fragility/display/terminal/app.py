@@ -21,10 +21,10 @@ from ...wire.keys import ClientKey
 from ...wire.sockets import host_of, is_loopback
 from ...wire.subscriber import Subscriber
 from .. import wording
-from ..state import TOPICS, Board
-from .canvas import Look
+from ..state import TOPICS, DisplayState
+from .canvas import Theme
 from .dialogs import HELP, Prompt, Question, Reader, details
-from .screen import Choices, draw
+from .screen import ViewChoices, draw
 
 Leaving = Literal["close", "stop"]
 DRAW_SECONDS = 0.33
@@ -106,7 +106,7 @@ class Dashboard(App[Leaving]):
         self._subscriber = Subscriber(endpoint, TOPICS, key)
         self._endpoint, self._control, self._key = endpoint, control, key
         self._owner, self._palette, self._stopped = owner, palette, stopped
-        self._board, self._choices, self._picture = Board(), Choices(), Picture()
+        self._state, self._choices, self._picture = DisplayState(), ViewChoices(), Picture()
         self._drawn: tuple[float, object] = (0.0, None)
         self._message_until = 0.0
 
@@ -122,20 +122,20 @@ class Dashboard(App[Leaving]):
     def _tick(self) -> None:
         if self._stopped():
             self.exit("close")
-        self._board.drain(self._subscriber)
+        self._state.drain(self._subscriber)
         if monotonic() > self._message_until:
             self._choices.message = ""
-        halt = self._board.halt()
-        state = (halt and halt.title, self._picture.size, repr(self._choices), self._palette)
-        if state != self._drawn[1] or monotonic() - self._drawn[0] > DRAW_SECONDS:
-            self._drawn = (monotonic(), state)
-            look = Look(self._colours(), colour=not os.environ.get("NO_COLOR"))
+        halt = self._state.halt()
+        appearance = (halt and halt.title, self._picture.size, repr(self._choices), self._palette)
+        if appearance != self._drawn[1] or monotonic() - self._drawn[0] > DRAW_SECONDS:
+            self._drawn = (monotonic(), appearance)
+            theme = Theme(self._colours(), colour=not os.environ.get("NO_COLOR"))
             width, height = self._picture.size
-            lines = draw(self._board, self._choices, look, width, height)
+            lines = draw(self._state, self._choices, theme, width, height)
             self._picture.show([Strip(line, width).simplify() for line in lines])
 
     def _colours(self) -> str:
-        return self._palette or (self._board.status.palette if self._board.status else "turbo")
+        return self._palette or (self._state.status.palette if self._state.status else "turbo")
 
     def _send(self, request: requests.Request) -> None:
         self.run_worker(self._request(request))
@@ -154,9 +154,9 @@ class Dashboard(App[Leaving]):
     def _control_endpoint(self) -> str:
         if self._control:
             return self._control
-        if self._board.status is None or self._board.ended:
+        if self._state.status is None or self._state.ended:
             raise InputError("No service is running, so nothing was changed.")
-        told, host = self._board.status.control, host_of(self._endpoint)
+        told, host = self._state.status.control, host_of(self._endpoint)
         own = host_of(told)
         return (
             told.replace(own, host, 1)
@@ -180,28 +180,30 @@ class Dashboard(App[Leaving]):
             answers["y"] = "yes, add the signal from now on to the baseline"
         self.push_screen(
             Question(f"Mark the phase {phase}?", answers),
-            lambda key: self._send(requests.Mark(phase, correct=key == "c")) if key else None,
+            lambda key: (
+                self._send(requests.MarkRequest(phase, correct=key == "c")) if key else None
+            ),
         )
 
     def action_exclude(self) -> None:
-        self._ask_for("Exclude which contacts?", lambda text: requests.Exclude([text]))
+        self._ask_for("Exclude which contacts?", lambda text: requests.ExcludeRequest([text]))
 
     def action_include(self) -> None:
-        self._ask_for("Include which contacts?", lambda text: requests.Include([text]))
+        self._ask_for("Include which contacts?", lambda text: requests.IncludeRequest([text]))
 
     def action_note(self) -> None:
-        self._ask_for("Note:", requests.Note)
+        self._ask_for("Note:", requests.NoteRequest)
 
     def action_plan(self) -> None:
         def show(text: str | None) -> None:
             if text:
-                self._board.plan = None
-                self._send(requests.Plan([text]))
+                self._state.plan = None
+                self._send(requests.PlanRequest([text]))
                 self.push_screen(
                     Reader(
                         lambda: (
                             wording.plan_lines(p)
-                            if (p := self._board.plan)
+                            if (p := self._state.plan)
                             else [self._choices.message]
                         )
                     )
@@ -213,7 +215,7 @@ class Dashboard(App[Leaving]):
         self._choices.measure, self._choices.biomarker = measure, None
 
     def action_biomarker(self, by: int) -> None:
-        views = [None, *(self._board.status.biomarkers if self._board.status else ())]
+        views = [None, *(self._state.status.biomarkers if self._state.status else ())]
         if len(views) == 1:
             self._say("This run has no biomarkers. Start it with --biomarkers.")
         current = self._choices.biomarker
@@ -234,17 +236,19 @@ class Dashboard(App[Leaving]):
         self._choices.scroll = None
 
     def action_pause(self) -> None:
-        self._send(requests.Pause(not (self._board.status and self._board.status.link == "paused")))
+        self._send(
+            requests.PauseRequest(not (self._state.status and self._state.status.link == "paused"))
+        )
 
     def action_speed(self, factor: float) -> None:
-        speed = self._board.status.speed if self._board.status else 1.0
-        self._send(requests.Speed(min(256.0, max(0.125, (speed or 128.0) * factor))))
+        speed = self._state.status.speed if self._state.status else 1.0
+        self._send(requests.SpeedRequest(min(256.0, max(0.125, (speed or 128.0) * factor))))
 
     def action_palette(self) -> None:
         self._palette = "cividis" if self._colours() == "turbo" else "turbo"
 
     def action_details(self) -> None:
-        self.push_screen(Reader(lambda: details(self._board)))
+        self.push_screen(Reader(lambda: details(self._state)))
 
     def action_help(self) -> None:
         self.push_screen(Reader(lambda: [*HELP.split("\n"), wording.DISCLAIMER]))
@@ -253,8 +257,8 @@ class Dashboard(App[Leaving]):
         self.exit("stop")
 
     def action_leave(self) -> None:
-        status = self._board.status
-        if self._board.ended:
+        status = self._state.status
+        if self._state.ended:
             self.exit("close")
             return
         if not self._owner:

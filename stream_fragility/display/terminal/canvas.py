@@ -33,7 +33,7 @@ def _halves(top: str, bottom: str) -> Segment:
 
 
 @dataclass(frozen=True)
-class Look:
+class Theme:
     palette: str = "turbo"
     colour: bool = True
     stale: bool = False

@@ -11,7 +11,7 @@ from textual.widgets import Input, Static
 
 from ..._util.text import clock, printable
 from .. import wording
-from ..state import Board
+from ..state import DisplayState
 
 HELP = """\
 1 2 3     mark pre, resection or post (asks first, and can correct the last mark)
@@ -89,20 +89,20 @@ class Reader(ModalScreen[None]):
         return Text("\n".join(map(printable, self._lines())))
 
 
-def details(board: Board) -> Iterator[str]:
-    status, effect, halt = board.status, board.effect(), board.halt()
+def details(state: DisplayState) -> Iterator[str]:
+    status, effect, halt = state.status, state.effect(), state.halt()
     if halt:
         yield f"{halt.title}: {halt.detail}"
     if status is None:
         return
     yield from (f"ALARM: {alarm}" for alarm in status.alarms)
-    if effect and not (halt and halt.stale and not board.ended):
+    if effect and not (halt and halt.stale and not state.ended):
         for comparison in (effect, *reversed(effect.stages)):
             yield from wording.comparison_lines(comparison)
-    if board.plan:
-        yield from wording.plan_lines(board.plan)
+    if state.plan:
+        yield from wording.plan_lines(state.plan)
     yield from (f"Warning: {warning}" for warning in status.warnings)
     yield f"Out: {wording.by_reason(status.excluded, 2048) or 'none'}"
     yield f"Not brain: {wording.by_reason(status.left_out, 2048) or 'none'}"
     yield ""
-    yield from (f"{clock(event.time):>7}  {event.text}" for event in reversed(board.events))
+    yield from (f"{clock(event.time):>7}  {event.text}" for event in reversed(state.events))

@@ -8,23 +8,25 @@ from rich.cells import cell_len
 from ..._util.arrays import Floats
 from ..._util.text import clock
 from ...wire.comparison import FIGURES, Figure
-from ...wire.messages import Biomarker, Status
+from ...wire.messages import BiomarkerMessage, StatusMessage
 from .. import wording
 from ..colours import TOP, levels
 from ..maps import Maps
-from ..state import Board
-from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, Line, Look, fit
+from ..state import DisplayState
+from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, Line, Theme, fit
 
 LEAD_MARGIN = 7
 
 
-def strip(status: Status, look: Look, wide: bool) -> Line:
+def strip(status: StatusMessage, theme: Theme, wide: bool) -> Line:
     line = [
-        look.text(f" {wording.phase_title(status)} ", PHASE_STYLES[status.phase]),
-        look.text(f" {clock(status.time)}  ", BOLD),
+        theme.text(f" {wording.phase_title(status)} ", PHASE_STYLES[status.phase]),
+        theme.text(f" {clock(status.time)}  ", BOLD),
     ]
     line.append(
-        look.text(wording.link(status), "" if status.link in ("live", "paused", "ended") else ALARM)
+        theme.text(
+            wording.link(status), "" if status.link in ("live", "paused", "ended") else ALARM
+        )
     )
     if status.live:
         text, style = {
@@ -32,141 +34,151 @@ def strip(status: Status, look: Look, wide: bool) -> Line:
             "off": ("not recording", CAUTION),
             "failing": ("REC FAILED", ALARM),
         }[status.recording]
-        line += [look.text("  "), look.text(text, style)]
-    line.append(look.text(f"  {len(status.excluded)} out", CAUTION if status.excluded else ""))
-    line.append(look.text(f"  {wording.collected(status)}"))
+        line += [theme.text("  "), theme.text(text, style)]
+    line.append(theme.text(f"  {len(status.excluded)} out", CAUTION if status.excluded else ""))
+    line.append(theme.text(f"  {wording.collected(status)}"))
     if status.gaps:
-        line.append(look.text(f"  gaps {status.gaps}", CAUTION))
+        line.append(theme.text(f"  gaps {status.gaps}", CAUTION))
     if wide and status.sfreq:
         line.append(
-            look.text(
+            theme.text(
                 f"   {status.input}, {len(status.contacts)} contacts at {status.sfreq:g} Hz", DIM
             )
         )
     return line
 
 
-def notices(board: Board, look: Look) -> list[Line]:
+def notices(state: DisplayState, theme: Theme) -> list[Line]:
     """What needs saying, the most urgent first."""
-    status = board.status
+    status = state.status
     if status is None:
         return []
-    lines = [[look.text(f" {alarm} ", ALARM)] for alarm in status.alarms]
+    lines = [[theme.text(f" {alarm} ", ALARM)] for alarm in status.alarms]
     if (
-        board.history
-        and board.history[-1].rejected not in ("", "phase change")
-        and not board.halt()
+        state.history
+        and state.history[-1].rejected not in ("", "phase change")
+        and not state.halt()
     ):
         lines.append(
             [
-                look.text(
-                    f"Windows are not counted just now: {board.history[-1].rejected}.",
+                theme.text(
+                    f"Windows are not counted just now: {state.history[-1].rejected}.",
                     f"bold {CAUTION}",
                 )
             ]
         )
     if status.link == "live" and status.link_detail:
-        lines.append([look.text(status.link_detail, CAUTION)])
-    lines += [[look.text(warning, CAUTION)] for warning in reversed(status.warnings)]
+        lines.append([theme.text(status.link_detail, CAUTION)])
+    lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]
     if status.excluded:
-        lines.append([look.text(f"Out: {wording.by_reason(status.excluded)}")])
+        lines.append([theme.text(f"Out: {wording.by_reason(status.excluded)}")])
     return lines
 
 
 def ranking(
-    board: Board, name: str, values: Floats, look: Look, width: int, height: int, fragility: bool
+    state: DisplayState,
+    name: str,
+    values: Floats,
+    theme: Theme,
+    width: int,
+    height: int,
+    fragility: bool,
 ) -> list[Line]:
     known = values[np.isfinite(values)]
     low, span = (
         (0.0, 1.0) if fragility or not len(known) else (known.min(), float(np.ptp(known)) or 1.0)
     )
-    top = board.ranking(name, (values - low) / span, max(0, height - 1))
+    top = state.ranking(name, (values - low) / span, max(0, height - 1))
     if not fragility:  # these change only every second or so, and show more digits
         top = sorted(top, key=lambda index: -values[index])
-    margin = min(10, max(map(cell_len, board.labels), default=0))
+    margin = min(10, max(map(cell_len, state.labels), default=0))
     lines = [
         [
-            look.text("Most fragile" if fragility else "Highest", BOLD),
-            look.text(" last 5 s" if fragility else "", DIM),
+            theme.text("Most fragile" if fragility else "Highest", BOLD),
+            theme.text(" last 5 s" if fragility else "", DIM),
         ]
     ]
     for index in top:
         share = min(1.0, (values[index] - low) / span / TOP.get(name, 1.0))
         value = (
             " ---"
-            if look.stale
+            if theme.stale
             else f"{values[index]:.2f}"
             if fragility
             else f"{values[index]:7.3g}"
         )
         step = int(levels(np.array(share)))
-        bar = [look.cell(step, step) if look.colour else look.text("■")] * round(
+        bar = [theme.cell(step, step) if theme.colour else theme.text("■")] * round(
             share * (width - margin - len(value) - 2)
         )
         lines.append(
             [
-                *fit([look.text(board.labels[index], BOLD)], margin),
-                look.text(f" {value} "),
-                *([] if look.stale else bar),
+                *fit([theme.text(state.labels[index], BOLD)], margin),
+                theme.text(f" {value} "),
+                *([] if theme.stale else bar),
             ]
         )
-    return lines if top else [*lines, [look.text("no counted windows", DIM)]]
+    return lines if top else [*lines, [theme.text("no counted windows", DIM)]]
 
 
-def map_width(board: Board, cell: int) -> int:
+def map_width(state: DisplayState, cell: int) -> int:
     """Of one map."""
-    return max(11, cell * max((lead.shape[1] for lead in board.leads), default=0)) + 2
+    return max(11, cell * max((lead.shape[1] for lead in state.leads), default=0)) + 2
 
 
-def grid_maps(board: Board, shown: Maps, look: Look, width: int, height: int) -> list[Line]:
+def grid_maps(
+    state: DisplayState, shown: Maps, theme: Theme, width: int, height: int
+) -> list[Line]:
     maps = shown.maps
-    if LEAD_MARGIN + len(maps) * map_width(board, 1) > width + 2:
+    if LEAD_MARGIN + len(maps) * map_width(state, 1) > width + 2:
         maps = [each for each in maps if each.title.startswith("now")]
     cell = next(
-        (c for c in (4, 3, 2) if LEAD_MARGIN + len(maps) * map_width(board, c) <= width + 2), 1
+        (c for c in (4, 3, 2) if LEAD_MARGIN + len(maps) * map_width(state, c) <= width + 2), 1
     )
-    tall = cell > 2 and sum(2 * lead.shape[0] + 1 for lead in board.leads) + 2 <= height
-    pitch = map_width(board, cell)
+    tall = cell > 2 and sum(2 * lead.shape[0] + 1 for lead in state.leads) + 2 <= height
+    pitch = map_width(state, cell)
     steps = [levels(each.values).tolist() for each in maps]
-    key = [look.text(f"{shown.low} ", DIM), *look.key(8), look.text(f" {shown.high}", DIM)]
+    key = [theme.text(f"{shown.low} ", DIM), *theme.key(8), theme.text(f" {shown.high}", DIM)]
     if maps[-1].change:
         key += [
-            look.text(f"   fell {shown.change} ", DIM),
-            *look.key(9, change=True),
-            look.text(f" rose {shown.change}", DIM),
+            theme.text(f"   fell {shown.change} ", DIM),
+            *theme.key(9, change=True),
+            theme.text(f" rose {shown.change}", DIM),
         ]
     lines = [
-        [look.text(" " * LEAD_MARGIN), *key],
-        [look.text(" " * LEAD_MARGIN + "".join(m.title.ljust(pitch) for m in maps), BOLD)],
+        [theme.text(" " * LEAD_MARGIN), *key],
+        [theme.text(" " * LEAD_MARGIN + "".join(m.title.ljust(pitch) for m in maps), BOLD)],
     ]
-    for lead in board.leads:
+    for lead in state.leads:
         at = {place: index for index, place in lead.cells.items()}
         rows, columns = lead.shape
         for row in range(rows):
             first = next((at[row, c] for c in range(columns) if (row, c) in at), None)
-            label = "" if first is None else lead.name if rows == 1 else board.labels[first]
+            label = "" if first is None else lead.name if rows == 1 else state.labels[first]
             margin = [
-                *fit([look.text(label, DIM if row else BOLD)], LEAD_MARGIN - 1),
-                look.text(" "),
+                *fit([theme.text(label, DIM if row else BOLD)], LEAD_MARGIN - 1),
+                theme.text(" "),
             ]
             line = list(margin)
             for each, step in zip(maps, steps, strict=True):
                 for column in range(columns):
                     if (index := at.get((row, column))) is None:
-                        line.append(look.text(" " * cell))
+                        line.append(theme.text(" " * cell))
                     elif step[index] < 0:
-                        line.append(look.text(("·" if each.empty else "×").center(cell), DIM))
+                        line.append(theme.text(("·" if each.empty else "×").center(cell), DIM))
                     else:
-                        line += [look.cell(step[index], step[index], each.change)] * cell
-                line.append(look.text(" " * (pitch - columns * cell)))
+                        line += [theme.cell(step[index], step[index], each.change)] * cell
+                line.append(theme.text(" " * (pitch - columns * cell)))
             lines.append(line)
             if tall:
-                below = (look.text(" " * cell) if "×" in s.text else s for s in line[len(margin) :])
-                lines.append([look.text(" " * LEAD_MARGIN), *below])  # one × for one contact
+                below = (
+                    theme.text(" " * cell) if "×" in s.text else s for s in line[len(margin) :]
+                )
+                lines.append([theme.text(" " * LEAD_MARGIN), *below])  # one × for one contact
         if lead.guessed:
             lines.append(
                 [
-                    look.text(
+                    theme.text(
                         f"{'':{LEAD_MARGIN}}shape guessed from the names: set display.grids", DIM
                     )
                 ]
@@ -176,35 +188,35 @@ def grid_maps(board: Board, shown: Maps, look: Look, width: int, height: int) ->
     return lines
 
 
-def effects(board: Board, look: Look, width: int, roomy: bool) -> list[Line]:
-    status, effect = board.status, board.effect()
+def effects(state: DisplayState, theme: Theme, width: int, roomy: bool) -> list[Line]:
+    status, effect = state.status, state.effect()
     if status is None or status.phase == "pre":
         return [
             [
-                look.text("Effect size ", BOLD),
-                look.text("begins once resection or post is marked.", DIM),
+                theme.text("Effect size ", BOLD),
+                theme.text("begins once resection or post is marked.", DIM),
             ]
         ]
     if effect is None:
         return [
             [
-                look.text("Effect size ", BOLD),
-                look.text("stale" if look.stale else "updating", CAUTION),
+                theme.text("Effect size ", BOLD),
+                theme.text("stale" if theme.stale else "updating", CAUTION),
             ]
         ]
     names = list(FIGURES)[: 5 if roomy else 3]
     title = wording.sides(effect) if roomy else effect.title
-    hidden = look.stale and not board.ended
+    hidden = theme.stale and not state.ended
     lines = [
         [
-            look.text("Effect size ", BOLD),
-            look.text(title, CAUTION if effect.provisional else ""),
-            look.text(f"; d [95 %], {wording.DIRECTION}", DIM),
+            theme.text("Effect size ", BOLD),
+            theme.text(title, CAUTION if effect.provisional else ""),
+            theme.text(f"; d [95 %], {wording.DIRECTION}", DIM),
         ]
     ]
     figures = {wording.spaced(name): effect.effects[name] for name in names}
     meanings = [FIGURES[name] if width >= 140 else "" for name in names]
-    lines += _bars(figures, meanings, look, width, hidden)
+    lines += _bars(figures, meanings, theme, width, hidden)
     if hidden:
         return lines
     cautions = [caution.text for caution in effect.cautions]
@@ -212,31 +224,33 @@ def effects(board: Board, look: Look, width: int, roomy: bool) -> list[Line]:
         cautions = ["; ".join(wording.spaced(c.code) for c in effect.cautions) + " (d: in full)"]
     for caution in cautions:
         lines += [
-            [look.text(text, CAUTION)]
+            [theme.text(text, CAUTION)]
             for text in textwrap.wrap(f"! {caution}", width, subsequent_indent="  ")
         ]
     if effect.stages:
         earlier = "; ".join(f"{s.title} {s.effects['same_contacts']}" for s in effect.stages)
-        lines.append([look.text(f"Earlier, same contacts: {earlier}")])
+        lines.append([theme.text(f"Earlier, same contacts: {earlier}")])
     return lines
 
 
-def biomarker_effect(message: Biomarker, look: Look, width: int) -> list[Line]:
+def biomarker_effect(message: BiomarkerMessage, theme: Theme, width: int) -> list[Line]:
     lines = [
         [
-            look.text("Effect size ", BOLD),
-            look.text("d [95 %] on the same contacts; positive: it fell", DIM),
+            theme.text("Effect size ", BOLD),
+            theme.text("d [95 %] on the same contacts; positive: it fell", DIM),
         ]
     ]
     if message.comparison:
-        lines += _bars({"same contacts": message.comparison.effect}, [""], look, width, look.stale)
+        lines += _bars(
+            {"same contacts": message.comparison.effect}, [""], theme, width, theme.stale
+        )
     else:
-        lines.append([look.text("begins after pre", DIM)])
-    return [*lines, [look.text(message.note, CAUTION)]]
+        lines.append([theme.text("begins after pre", DIM)])
+    return [*lines, [theme.text(message.note, CAUTION)]]
 
 
 def _bars(
-    figures: dict[str, Figure], meanings: list[str], look: Look, width: int, hidden: bool
+    figures: dict[str, Figure], meanings: list[str], theme: Theme, width: int, hidden: bool
 ) -> list[Line]:
     half = max(4, min(30, (width - 40 - max(map(len, meanings))) // 2))
     ends = [
@@ -263,9 +277,9 @@ def _bars(
         text = "stale" if hidden else str(figure)
         lines.append(
             [
-                look.text(f"{name:<15}{text:<21}{''.join(cells)}", style),
-                look.text(f"  {meaning}", DIM),
+                theme.text(f"{name:<15}{text:<21}{''.join(cells)}", style),
+                theme.text(f"  {meaning}", DIM),
             ]
         )
     axis = f"{'':36}{f'-{reach} rose':<{half}}0{f'fell +{reach}':>{half}}"
-    return [*lines, [look.text(axis, DIM)]]
+    return [*lines, [theme.text(axis, DIM)]]

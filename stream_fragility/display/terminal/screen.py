@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from ...wire.comparison import Measure
 from .. import wording
 from ..maps import biomarker_maps, fragility_maps
-from ..state import Board, Halt
+from ..state import DisplayState, Halt
 from . import panels
-from .canvas import ALARM, BOLD, CAUTION, DIM, NOTICE, Line, Look, block, fit
+from .canvas import ALARM, BOLD, CAUTION, DIM, NOTICE, Line, Theme, block, fit
 from .heatmap import heatmap
 
 WIDE = 140
 
 
 @dataclass
-class Choices:
+class ViewChoices:
     """What the person at the keyboard has chosen to see."""
 
     measure: Measure = "product"
@@ -26,63 +26,67 @@ class Choices:
     refused: bool = False
 
 
-def draw(board: Board, choices: Choices, look: Look, width: int, height: int) -> list[Line]:
-    halt, wide, roomy = board.halt(), width >= WIDE, height >= 36
-    plain, look = look, replace(look, stale=bool(halt and halt.stale))
-    head = [panels.strip(board.status, look, wide) if board.status else []]
-    notices = panels.notices(board, look)
+def draw(
+    state: DisplayState, choices: ViewChoices, theme: Theme, width: int, height: int
+) -> list[Line]:
+    halt, wide, roomy = state.halt(), width >= WIDE, height >= 36
+    plain, theme = theme, replace(theme, stale=bool(halt and halt.stale))
+    head = [panels.strip(state.status, theme, wide) if state.status else []]
+    notices = panels.notices(state, theme)
     if choices.message:
         notices.insert(0, [plain.text(choices.message, ALARM if choices.refused else NOTICE)])
     if halt:
         notices.insert(0, _banner(f"{halt.title}: {halt.detail}", halt, plain, width))
-    head += _at_most(notices, 4 if roomy else 2, look, width)
+    head += _at_most(notices, 4 if roomy else 2, theme, width)
     head += [[]] * ((3 if roomy else 2) - len(head))
 
-    message = board.biomarker(choices.biomarker) if choices.biomarker else None
+    message = state.biomarker(choices.biomarker) if choices.biomarker else None
     foot = (
-        panels.biomarker_effect(message, look, width)
+        panels.biomarker_effect(message, theme, width)
         if message
-        else panels.effects(board, look, width, roomy and width >= 100)
+        else panels.effects(state, theme, width, roomy and width >= 100)
     )
-    foot = [[]] * roomy + _at_most(foot, 13 if roomy else 7, look, width)
-    if board.status and board.status.phase != "pre":  # or the heatmap jumps with each caution
+    foot = [[]] * roomy + _at_most(foot, 13 if roomy else 7, theme, width)
+    if state.status and state.status.phase != "pre":  # or the heatmap jumps with each caution
         foot += [[]] * ((10 if roomy else 7) - len(foot))
     room = height - len(head) - len(foot) - 1
-    body = _body(board, choices, look, width, room)
+    body = _body(state, choices, theme, width, room)
     if halt and halt.stale and room >= 3:
         middle = room // 2
         body[middle - 1 : middle + 2] = [
             _banner(text, halt, plain, width) for text in ("", " ".join(halt.title), "")
         ]
-    return [*block([*head, *body, *foot], width, height - 1), fit(_keys(board, plain, wide), width)]
+    return [*block([*head, *body, *foot], width, height - 1), fit(_keys(state, plain, wide), width)]
 
 
-def _body(board: Board, choices: Choices, look: Look, width: int, height: int) -> list[Line]:
+def _body(
+    state: DisplayState, choices: ViewChoices, theme: Theme, width: int, height: int
+) -> list[Line]:
     name: str = choices.biomarker or choices.measure
     title: list[Line] = []
     if choices.biomarker:
-        message = board.biomarker(name)
+        message = state.biomarker(name)
         unit = {"power": ", dB above 1 µV²/Hz", "rate": ", a minute"}.get(name.split("_")[-1], "")
-        title = [[look.text(wording.spaced(name), BOLD), look.text(unit, DIM)]]
+        title = [[theme.text(wording.spaced(name), BOLD), theme.text(unit, DIM)]]
         if message is None or message.unavailable:
             why = f"unavailable: {message.unavailable}" if message else "no recent value"
-            return block([*title, [look.text(why, CAUTION)]], width, height)
-        shown, values = biomarker_maps(board, message), board.array(message.recent)
+            return block([*title, [theme.text(why, CAUTION)]], width, height)
+        shown, values = biomarker_maps(state, message), state.array(message.recent)
     else:
-        shown, values = fragility_maps(board, choices.measure), board.recent(choices.measure)
+        shown, values = fragility_maps(state, choices.measure), state.recent(choices.measure)
 
     beside = width >= WIDE and not choices.maps_only and not choices.biomarker
     side = 22
     if beside:
-        wanted = (panels.LEAD_MARGIN + 3 * panels.map_width(board, cell) for cell in (3, 2, 1))
+        wanted = (panels.LEAD_MARGIN + 3 * panels.map_width(state, cell) for cell in (3, 2, 1))
         side = next((w for w in wanted if w <= width * 0.56), width // 3)
         side = max(side, 56)
     left_width = width - side - 2
     right = panels.ranking(
-        board,
+        state,
         name,
         values,
-        look,
+        theme,
         min(side, 48),
         min(height, 9) if beside else height,
         not choices.biomarker,
@@ -90,23 +94,23 @@ def _body(board: Board, choices: Choices, look: Look, width: int, height: int) -
     if beside:
         right = [*block(right, side, min(height, 9)), []]
         right += _at_most(
-            panels.grid_maps(board, shown, look, side, height - len(right)),
+            panels.grid_maps(state, shown, theme, side, height - len(right)),
             height - len(right),
-            look,
+            theme,
             side,
             "g",
         )
     if choices.maps_only or choices.biomarker:
         if not choices.biomarker:
-            title = [[look.text(f"{name.capitalize()} fragility", BOLD)]]
-        maps = panels.grid_maps(board, shown, look, left_width, height - 1)
+            title = [[theme.text(f"{name.capitalize()} fragility", BOLD)]]
+        maps = panels.grid_maps(state, shown, theme, left_width, height - 1)
         choices.scroll = _clamped(choices.scroll, len(maps) - height + 1)
         left = title + _at_most(
-            maps[:2] + maps[2 + (choices.scroll or 0) :], height - 1, look, left_width, "↓"
+            maps[:2] + maps[2 + (choices.scroll or 0) :], height - 1, theme, left_width, "↓"
         )
     else:
-        choices.scroll = _clamped(choices.scroll, len(board.channels) - height + 3)
-        left = heatmap(board, choices.measure, look, left_width, height, choices.scroll)
+        choices.scroll = _clamped(choices.scroll, len(state.channels) - height + 3)
+        left = heatmap(state, choices.measure, theme, left_width, height, choices.scroll)
     columns = zip(block(left, left_width + 2, height), block(right, side, height), strict=True)
     return [a + b for a, b in columns]
 
@@ -115,7 +119,7 @@ def _clamped(scroll: int | None, most: int) -> int | None:
     return None if scroll is None else max(0, min(scroll, most))
 
 
-def _at_most(lines: list[Line], count: int, look: Look, width: int, key: str = "d") -> list[Line]:
+def _at_most(lines: list[Line], count: int, theme: Theme, width: int, key: str = "d") -> list[Line]:
     """The first lines, the last of them saying how many more there are and the key to them."""
     while lines and not lines[-1]:
         lines = lines[:-1]
@@ -124,16 +128,16 @@ def _at_most(lines: list[Line], count: int, look: Look, width: int, key: str = "
     more = f" +{len(lines) - count} more: {key}"
     return [
         *lines[: count - 1],
-        [*fit(lines[count - 1], width - len(more)), look.text(more, f"bold {CAUTION}")],
+        [*fit(lines[count - 1], width - len(more)), theme.text(more, f"bold {CAUTION}")],
     ]
 
 
-def _banner(text: str, halt: Halt, look: Look, width: int) -> Line:
-    return [look.text(text.center(width), ALARM if halt.stale else NOTICE)]
+def _banner(text: str, halt: Halt, theme: Theme, width: int) -> Line:
+    return [theme.text(text.center(width), ALARM if halt.stale else NOTICE)]
 
 
-def _keys(board: Board, look: Look, wide: bool) -> Line:
-    status = board.status
+def _keys(state: DisplayState, theme: Theme, wide: bool) -> Line:
+    status = state.status
     keys = {
         "?": "keys",
         "q": "quit",
@@ -153,12 +157,12 @@ def _keys(board: Board, look: Look, wide: bool) -> Line:
         part
         for key, action in keys.items()
         for part in (
-            look.text(key, "bold #87d7ff"),
-            look.text(f" {action}  ", DIM),
+            theme.text(key, "bold #87d7ff"),
+            theme.text(f" {action}  ", DIM),
         )
     ]
     return (
-        [*line, look.text("Research use only", DIM)]
+        [*line, theme.text("Research use only", DIM)]
         if wide
-        else [*line[:-1], look.text(line[-1].text.rstrip(), DIM)]
+        else [*line[:-1], theme.text(line[-1].text.rstrip(), DIM)]
     )

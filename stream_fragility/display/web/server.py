@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...wire.comparison import MEASURES
 from ...wire.sockets import is_loopback
 from ...wire.subscriber import Subscriber
-from ..state import Board
+from ..state import DisplayState
 from .view import page_view
 
 _FILES = {
@@ -33,7 +33,7 @@ async def serve(
     stopped: Callable[[], bool],
     say: Callable[[str], None],
 ) -> None:
-    board = Board()
+    state = DisplayState()
 
     async def answer(request: web.Request) -> web.Response:
         # Another site's page could otherwise read this one, by pointing its own name at loopback.
@@ -45,9 +45,9 @@ async def serve(
             return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS)
         asked = request.query.get("measure")
         measure = asked if asked in MEASURES else MEASURES[0]
-        board.drain(subscriber)
+        state.drain(subscriber)
         return web.Response(
-            body=msgspec.json.encode(page_view(board, measure)),
+            body=msgspec.json.encode(page_view(state, measure)),
             content_type="application/json",
             headers=_HEADERS,
         )
@@ -73,7 +73,7 @@ async def serve(
             f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}/"
         )
         while not stopped():
-            board.drain(subscriber)
+            state.drain(subscriber)
             await asyncio.sleep(0.05)
     finally:
         await runner.cleanup()

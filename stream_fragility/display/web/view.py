@@ -8,20 +8,20 @@ from .. import wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..heat import bands, heat, pooled
 from ..maps import fragility_maps
-from ..state import Board
+from ..state import DisplayState
 
 COLUMNS = 120
 BANDS = 160
 
 
-def page_view(board: Board, measure: Measure) -> dict[str, Any]:
-    status, halt, effect = board.status, board.halt(), board.effect()
+def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
+    status, halt, effect = state.status, state.halt(), state.effect()
     view: dict[str, Any] = {"halt": halt and halt._asdict()}
     if status is None:
         return view
-    rejected = board.history[-1].rejected if board.history and not halt else ""
+    rejected = state.history[-1].rejected if state.history and not halt else ""
     recording = {"on": "● REC", "off": "not recording", "failing": "REC FAILED"}[status.recording]
-    recent, shown = board.recent(measure), fragility_maps(board, measure)
+    recent, shown = state.recent(measure), fragility_maps(state, measure)
     view |= {
         "measure": measure,
         "phase": status.phase,
@@ -45,10 +45,10 @@ def page_view(board: Board, measure: Measure) -> dict[str, Any]:
         "scale_top": shown.high,
         "change_range": shown.change,
         "top": [
-            {"label": board.labels[k], "value": f"{recent[k]:.2f}"}
-            for k in board.ranking(measure, recent, 5)
+            {"label": state.labels[k], "value": f"{recent[k]:.2f}"}
+            for k in state.ranking(measure, recent, 5)
         ],
-        "labels": board.labels,
+        "labels": state.labels,
         "leads": [
             {
                 "name": printable(lead.name),
@@ -56,7 +56,7 @@ def page_view(board: Board, measure: Measure) -> dict[str, Any]:
                 "guessed": lead.guessed,
                 "cells": [(k, *place) for k, place in lead.cells.items()],
             }
-            for lead in board.leads
+            for lead in state.leads
         ],
         "maps": [
             {
@@ -82,10 +82,10 @@ def page_view(board: Board, measure: Measure) -> dict[str, Any]:
         if effect
         else [],
     }
-    if board.channels:
-        picture, members = heat(board, measure, COLUMNS), bands(board.leads, BANDS)
+    if state.channels:
+        picture, members = heat(state, measure, COLUMNS), bands(state.leads, BANDS)
         view["heat"] = {
-            "labels": [board.labels[band[0]] for band in members],
+            "labels": [state.labels[band[0]] for band in members],
             "levels": levels(pooled(picture.values, members) / TOP[measure]).tolist(),
             "phases": picture.phases,
             "counted": picture.counted.tolist(),

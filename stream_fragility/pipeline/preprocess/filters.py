@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ..._util.arrays import Floats, Mask, Singles, kernel
-from ...config import Signal
+from ...config import SignalSettings
 from ...errors import InputError
 
 LANES = 64  # contacts in a tile
 
 
-def design(settings: Signal, sfreq: float) -> Floats:
+def design(settings: SignalSettings, sfreq: float) -> Floats:
     """Second-order sections, (sections, 6), as SciPy lays them out."""
     for name, corner in (("highpass", settings.highpass), ("lowpass", settings.lowpass)):
         if corner >= sfreq / 2:

@@ -17,7 +17,7 @@ from ...contacts.names import shortened
 from ...display import wording
 from ...display.colours import CHANGE, TOP, levels, scale, top_label
 from ...wire.comparison import FIGURES, MEASURES, Values, signed
-from ..summary import Outcome
+from ..summary import RunResults
 
 COLUMNS = 400
 
@@ -48,8 +48,8 @@ def _spread(values: list[float]) -> str:
 _TEMPLATE = _load()  # on import, so that it is ready before a run has to stop in a hurry
 
 
-def render(outcome: Outcome) -> str:
-    summary, contacts = outcome.summary, outcome.contacts
+def render(results: RunResults) -> str:
+    summary, contacts = results.summary, results.contacts
     display = summary.settings["display"]
     grouped = leads(summary.channels, [contact.position for contact in contacts], display["grids"])
     order = [index for lead in grouped for index in lead.cells]
@@ -73,8 +73,8 @@ def render(outcome: Outcome) -> str:
         "labels": shortened(summary.channels),
         "leads": grouped,
         "order": order,
-        "baseline": outcome.baseline,
-        "stages": list(zip(summary.stages, outcome.heatmaps, strict=True)),
+        "baseline": results.baseline,
+        "stages": list(zip(summary.stages, results.heatmaps, strict=True)),
         "picture": picture,
         "colours": colours,
         "palette": scale(display["palette"]),

@@ -3,7 +3,7 @@ import pytest
 import reference
 from numpy.testing import assert_allclose
 from scipy.signal import resample_poly
-from signals import PT1_BAD, analysed, ecog, events_of, labels, outcome_of, samples_of, session_of
+from signals import PT1_BAD, analysed, case_of, ecog, events_of, labels, outcome_of, samples_of
 
 from stream_fragility import Config, compare, open_source
 from stream_fragility._util.cancelling import never
@@ -125,26 +125,26 @@ def test_a_contact_counts_while_it_is_in_nine_windows_of_ten(seconds, common):
 
 def test_an_unfinished_refit_is_marked_and_gives_no_number():
     events = [*events_of(ecog(8, 12)), Exclude(("G1",)), Mark("post"), Chunk(ecog(8, 12, seed=1).T)]
-    session, assessor = session_of(events, Config())
-    (hurried,) = assessor.effects(session.view(), False, lambda: True)
+    case, analyzer = case_of(events, Config())
+    (hurried,) = analyzer.effects(case.snapshot(), False, lambda: True)
     assert {n: (f.d is None, f.updating) for n, f in hurried.comparison.effects.items()} == {
         name: (name != "published",) * 2 for name in hurried.comparison.effects
     }
     assert not hurried.exact
-    (finished,) = assessor.effects(session.view(), True, never)
+    (finished,) = analyzer.effects(case.snapshot(), True, never)
     assert finished.comparison.effects == outcome_of(events).summary.effects
 
 
 def test_gain_matched_is_withheld_once_the_amplitudes_have_moved_on():
-    session, assessor = session_of(
+    case, analyzer = case_of(
         [*events_of(ecog(8, 12)), Mark("post"), Chunk(ecog(8, 3, seed=1).T)], Config()
     )
     assert (
-        assessor.effects(session.view(), False, never)[0].comparison.effects["gain_matched"].d
+        analyzer.effects(case.snapshot(), False, never)[0].comparison.effects["gain_matched"].d
         is not None
     )
-    session.feed(Chunk(ecog(8, 12, seed=2).T * [0.4, *[1] * 7]))
-    effects = assessor.effects(session.view(), False, lambda: True)[0].comparison.effects
+    case.feed(Chunk(ecog(8, 12, seed=2).T * [0.4, *[1] * 7]))
+    effects = analyzer.effects(case.snapshot(), False, lambda: True)[0].comparison.effects
     assert (effects["gain_matched"].updating, effects["same_contacts"].updating) == (True, False)
 
 

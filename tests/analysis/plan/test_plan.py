@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import entropy
-from signals import analysed, ecog, events_of, labels, session_of
+from signals import analysed, case_of, ecog, events_of, labels
 
 from stream_fragility import Config, InputError, open_source
 from stream_fragility._util.cancelling import never
@@ -21,16 +21,16 @@ from stream_fragility.pipeline.model.fitter import Fitter
 ZONE = ["G19", "G20", "G21", "G27", "G28", "G29"]
 
 
-def weighed(session, remove, hurry=never):
+def weighed(case, remove, cancelled=never):
     weighing = Weighing(
-        session.timeline.baseline(), session.pipeline.roster.contacts, remove, session.config
+        case.timeline.baseline(), case.pipeline.roster.contacts, remove, case.config
     )
-    return weighing.results(Fitter(session.config), hurry)
+    return weighing.results(Fitter(case.config), cancelled)
 
 
 @pytest.fixture(scope="module")
 def patient():
-    return session_of(open_source("sim:complete,pre=15,resection=0,post=0"), Config())[0]
+    return case_of(open_source("sim:complete,pre=15,resection=0,post=0"), Config())[0]
 
 
 def test_the_true_zone_stands_out(patient):
@@ -63,9 +63,9 @@ def test_a_plan_must_spare_two_contacts(patient):
 
 
 def test_a_plan_of_contacts_that_were_never_in_is_refused():
-    session, _ = session_of(events_of(ecog()), Config().updated({"channels.exclude": "G1"}))
+    case, _ = case_of(events_of(ecog()), Config().updated({"channels.exclude": "G1"}))
     with pytest.raises(InputError, match="nothing to weigh"):
-        weighed(session, ["G1"])
+        weighed(case, ["G1"])
 
 
 def test_planted_fast_ripples_reach_the_plan():
@@ -74,7 +74,7 @@ def test_planted_fast_ripples_reach_the_plan():
         data[[0, 1, 5]] += (
             150 * np.sin(2 * np.pi * 330 * time) * np.exp(-(((time - at) / 0.01) ** 2))
         )
-    *_, plan = weighed(session_of(events_of(data, 2000), Config())[0], ["G1", "G2"])
+    *_, plan = weighed(case_of(events_of(data, 2000), Config())[0], ["G1", "G2"])
     ripples = plan.fast_ripples
     assert (ripples.events, ripples.resection_ratio) == (30, pytest.approx(2 / 3))
     assert (ripples.temporal_a, ripples.temporal_b) == pytest.approx((1, 1))
