@@ -27,7 +27,10 @@ def test_the_smallest_change_puts_an_eigenvalue_on_the_target(target):
 
 def test_the_eigenvector_form_equals_direct_inverses_at_every_target():
     expected = reference.norms(A, CIRCLE[1:-1]).transpose(1, 0, 2)
-    assert_allclose(spectral_norms(A, CIRCLE[1:-1]), expected, rtol=1e-7)
+    norms = spectral_norms(A, CIRCLE[1:-1])
+    assert_allclose(norms[1:-1], expected[1:-1], rtol=1e-7)
+    # Next to the real axis the form cancels, and its last digits depend on the processor.
+    assert_allclose(norms[[0, -1]], expected[[0, -1]], rtol=1e-6)
 
 
 @pytest.mark.parametrize(
