@@ -73,29 +73,41 @@ class NameIndex:
 
     def expand(self, typed: str) -> list[str]:
         """The labels that a name or a range such as `G1-4` stands for; empty if it is unknown."""
-        found = self.matches(typed.strip())
-        if len(found) > 1:
-            raise InputError(f"{typed} could be {' or '.join(found)}. Write the label in full.")
+        found = self._only_match(typed)
         span = re.fullmatch(r"(.*?)(\d{1,4})-(?:\1)?(\d{1,4})", key(typed))
         if found or not span:
             return found
         low, high = sorted((int(span[2]), int(span[3])))
-        members = [self.expand(f"{span[1]}{number}") for number in range(low, high + 1)]
-        return [label for one in members for label in one] if members[0] and members[-1] else []
+        # The members are plain names. As ranges again, `G1-64-128` would mean every contact.
+        if not all(self._only_match(f"{span[1]}{end}") for end in (low, high)):
+            return []
+        return [label for k in range(low, high + 1) for label in self._only_match(f"{span[1]}{k}")]
 
     def resolve(self, typed: Iterable[str]) -> list[str]:
         """The labels for typed names, ranges and comma-separated lists. All must be known."""
         labels = []
         for name in self.split(typed):
             found = self.expand(name)
+            if not found and re.search(r"\d-\D*\d+-\D*\d", key(name)):
+                raise InputError(
+                    f"There is no contact {name}, and a range has only two ends. "
+                    "Separate ranges by commas, as in G1-8,G17-24."
+                )
             if not found:
                 raise InputError(f"There is no contact {name}.{self.suggestion(name)}")
             labels += found
         return list(dict.fromkeys(labels))
 
     def split(self, typed: Iterable[str]) -> list[str]:
+        """The single names and ranges in typed lists, each once."""
         lists = ([text] if text in self._labels else text.split(",") for text in typed)
-        return [name.strip() for names in lists for name in names if name.strip()]
+        return list(dict.fromkeys(n.strip() for names in lists for n in names if n.strip()))
 
     def suggestion(self, name: str) -> str:
         return did_you_mean(short(name), shortened(list(self._labels)))
+
+    def _only_match(self, name: str) -> list[str]:
+        found = self.matches(name.strip())
+        if len(found) > 1:
+            raise InputError(f"{name} could be {' or '.join(found)}. Write the label in full.")
+        return found

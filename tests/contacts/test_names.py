@@ -36,6 +36,16 @@ def test_typed_names_and_ranges(typed, found):
     assert NameIndex([*labels(5, "POL G"), "G4-5"]).resolve([typed]) == found
 
 
+@pytest.mark.parametrize("typed", ["G1-64-128", "G1-32-65-96-128", "G1-G64-G128", "g1–2–3"])
+def test_a_range_with_more_than_two_ends_is_refused(typed):
+    with pytest.raises(InputError, match="a range has only two ends"):
+        NameIndex(labels(128)).resolve([typed])
+
+
+def test_a_lead_whose_name_ends_in_a_number_still_has_ranges():
+    assert NameIndex(labels(4, "A1-")).resolve(["A1-2-4"]) == ["A1-2", "A1-3", "A1-4"]
+
+
 @pytest.mark.parametrize(
     ("typed", "message"),
     [("ATT9", "Did you mean ATT1"), ("ATT1-9", "no contact"), ("g1", "POL G1 or EEG G1")],
