@@ -26,7 +26,10 @@ MOVED_MM = 5.0
 
 
 class RecordedInput:
-    """`stages` holds the baseline's recordings, then those of each post stage."""
+    """A source that plays recordings one after another, with the marks between them.
+
+    `stages` holds the baseline's recordings, then those of each post stage.
+    """
 
     def __init__(
         self, stages: list[list[Recording]], selection: Selection, announce: bool = False
@@ -182,11 +185,15 @@ def open_files(spec: str, selection: Selection) -> Source:
 
 
 def open_arrays(inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float | None) -> Source:
-    """Arrays (contacts, samples) with their names, or MNE `Raw` objects, as a case."""
-    return RecordedInput([[_in_memory(data, names, sfreq)] for data, names in inputs], Selection())
+    """A case from arrays (contacts, samples) with their names, MNE `Raw` objects and paths."""
+    return RecordedInput(
+        [[_as_recording(data, names, sfreq)] for data, names in inputs], Selection()
+    )
 
 
-def _in_memory(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:
+def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:
+    if isinstance(data, str | Path):
+        return read_recording(Path(data))
     if hasattr(data, "get_channel_types") and hasattr(data, "n_times"):
         from .formats.mne_raw import from_raw
 
@@ -195,10 +202,13 @@ def _in_memory(data: Any, names: Sequence[str] | None, sfreq: float | None) -> R
                 f"sfreq is {sfreq:g}, but the Raw's own is {data.info['sfreq']:g}. Leave it out."
             )
         return from_raw(data)
-    array = np.asarray(data)
+    try:
+        array = np.asarray(data)
+    except ValueError:  # rows of different lengths
+        array = np.empty(0)
     if array.ndim != 2 or array.dtype.kind not in "fiu" or not array.size:
         raise InputError(
-            "data must be an MNE Raw, or an array of real numbers (contacts, samples)."
+            "data must be a path, an MNE Raw, or an array of real numbers (contacts, samples)."
         )
     if not isinstance(sfreq, Real):
         raise InputError("An array needs its rate: give sfreq, as a number of Hz.")

@@ -1,75 +1,145 @@
 """Fragility and effect sizes from arrays, MNE objects or files."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import structs
 
-from . import plugins
-from ._util.arrays import Floats, Mask
+from ._util.arrays import Floats, Mask, padded
 from ._util.cancelling import never
-from .analysis.analyzer import Analyzer, with_cautions
+from .analysis.analyzer import Analyzer
 from .analysis.case import Case
 from .analysis.offline import analyse_offline
 from .config import SETTINGS, Config
 from .errors import InputError
-from .events import Event
-from .pipeline import Pipeline
-from .pipeline.model.fitter import Fitter, blas, cores
-from .source import open_source
-from .wire.comparison import Comparison
+from .events import Event, Montage, Notice
+from .pipeline import Frame
+from .pipeline.model.fitter import blas, cores
+from .source import OpenInput, Selection, Source, open_input
+from .storage.conclude import conclude
+from .wire.comparison import BiomarkerEffect, Comparison
+
+Names = Sequence[str] | None
 
 
 @dataclass(frozen=True)
 class FragilityResult:
+    """What `compute_fragility` gives.
+
+    Attributes
+    ----------
+    time : ndarray, shape (windows,)
+        The end of each window, in seconds from the first sample.
+    channels : list of str
+        The brain contacts, in the order of the columns below.
+    column, row, product : ndarray, shape (windows, contacts)
+        Fragility, from 0 to 1 and without a unit. NaN where a contact is out.
+    accepted : ndarray of bool, shape (windows,)
+        False for settling and rejected windows, which belong in no statistic.
+    excluded : dict
+        Channels that are not brain, and contacts that were ever out, each with its reason.
+    warnings : list of str
+        What the commands would warn of.
+    """
+
     time: Floats
-    """The end of each window, in seconds from the first sample."""
     channels: list[str]
     column: Floats
-    """(windows, contacts), as are `row` and `product`. NaN where a contact is out."""
     row: Floats
     product: Floats
     accepted: Mask
-    """False for settling and rejected windows, which belong in no statistic."""
     excluded: dict[str, str]
-    """Channels that are not brain, and contacts that were ever out, with the reason."""
     warnings: list[str]
+
+
+class ComparisonResult(Comparison, kw_only=True):
+    """What `compare` gives: the fields of the `effect` message in docs/protocol.md, and these.
+
+    Attributes
+    ----------
+    warnings : list of str
+        What the commands would warn of.
+    biomarkers : dict
+        For each measure in ``biomarkers.enabled``, its `effect`, `before` and `after`.
+    """
+
+    warnings: list[str]
+    biomarkers: dict[str, BiomarkerEffect]
 
 
 def compute_fragility(
     data: Any,
     sfreq: float | None = None,
     *,
-    ch_names: Sequence[str] | None = None,
+    ch_names: Names = None,
     config: Config | None = None,
     **settings: Any,
 ) -> FragilityResult:
-    """Fragility of `data`: an array (contacts, samples) at `sfreq` Hz, or an MNE `Raw`.
+    """Compute each contact's fragility in every window of a recording.
 
-    Settings go by key (`radius=1.5`, `line_frequency=50`, `exclude=["G5"]`), by section
-    (`model={"radius": 1.5}`), or as `quality=False`.
+    Parameters
+    ----------
+    data : ndarray of shape (contacts, samples), mne.io.Raw, str or Path
+        The signal, in any one unit; or anything recorded that `open_source` opens.
+    sfreq : float, optional
+        The rate of an array, in Hz. Other inputs state their own.
+    ch_names : sequence of str, optional
+        The names of an array's rows. They are ``ch1``, ``ch2``... unless given.
+    config : Config, optional
+        Settings. Where it states none, the input's own holds, such as a Raw's mains frequency.
+    **settings
+        Changes to `config`: by key (``radius=1.5``, ``exclude=["G5"]``, ``electrodes=PATH``), by
+        section (``model={"radius": 1.5}``), or ``quality=False``.
+
+    Returns
+    -------
+    FragilityResult
+
+    Raises
+    ------
+    InputError
+        If the input or a setting cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> signal = np.random.default_rng(0).standard_normal((8, 3000)).cumsum(axis=1)
+    >>> result = compute_fragility(signal, 1000, line_frequency=50)
+    >>> result.product.shape, result.time[:2].tolist()
+    ((23, 8), [0.25, 0.375])
     """
-    events, implied = _events([(data, ch_names)], sfreq)
-    config = _configured(config, implied, settings)
-    pipeline = Pipeline(config, Fitter(config, cores()))
-    rows = []
+    source, config = _open([(data, ch_names)], sfreq, config, settings)
+    case, windows = Case(config, cores()), []
     excluded: dict[str, str] = {}
+
+    def keep(frames: list[Frame]) -> None:
+        for frame in frames:
+            windows.append((frame.time, frame.accepted, frame.column, frame.row))
+            excluded.update(frame.out)
+
     with blas().limit(limits=1):
-        for event in events:
-            for frame in pipeline.feed(event):
-                rows.append((frame.time, frame.accepted, frame.column, frame.row))
-                excluded.update(frame.out)
-    if not rows:
+        analyse_offline(source, case, Analyzer(config, cores()), keep)
+    if not windows:
         raise InputError(
-            f"{pipeline.time:g} s of signal hold no whole window of {config.window.length:g} s. "
-            "An array must be (contacts, samples)."
+            f"{case.pipeline.time:g} s of signal hold no whole window of "
+            f"{config.window.length:g} s. An array must be (contacts, samples)."
         )
-    time, accepted, column, row = map(np.array, zip(*rows, strict=True))
-    names, left_out = list(pipeline.roster.names), pipeline.roster.left_out
+    roster = case.pipeline.roster
+    time, accepted, *measures = zip(*windows, strict=True)
+    column, row = (np.array([padded(v, len(roster.names)) for v in each]) for each in measures)
     return FragilityResult(
-        time, names, column, row, column * row, accepted, left_out | excluded, pipeline.warnings
+        time=np.array(time),
+        channels=list(roster.names),
+        column=column,
+        row=row,
+        product=column * row,
+        accepted=np.array(accepted),
+        excluded=roster.left_out | excluded,
+        warnings=case.warnings,
     )
 
 
@@ -78,52 +148,107 @@ def compare(
     post: Any,
     sfreq: float | None = None,
     *,
-    ch_names: Sequence[str] | None = None,
-    post_ch_names: Sequence[str] | None = None,
+    ch_names: Names = None,
+    post_ch_names: Names = None,
     config: Config | None = None,
     **settings: Any,
-) -> Comparison:
-    """The effect sizes between two recordings: two paths, or two of what `compute_fragility` takes.
+) -> ComparisonResult:
+    """Compute the effect sizes between a recording before a resection and one after it.
 
-    Contacts match by name. `result.effects["same_contacts"]` has `.d` and `.ci`.
+    Parameters
+    ----------
+    pre, post : ndarray of shape (contacts, samples), mne.io.Raw, str or Path
+        The two recordings. Their contacts are matched by name.
+    sfreq : float, optional
+        The rate of the arrays, in Hz.
+    ch_names, post_ch_names : sequence of str, optional
+        The names of each array's rows. `post` has the names of `pre` unless it is given its own.
+    config, **settings
+        As for `compute_fragility`.
+
+    Returns
+    -------
+    ComparisonResult
+        ``effects["same_contacts"]`` is the headline. It has Cohen's `d`, which is positive if
+        fragility fell, and its 95 % interval `ci`. Read `cautions` and `warnings` with it.
+
+    Raises
+    ------
+    InputError
+        If an input or a setting cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> signal = np.random.default_rng(0).standard_normal((8, 15_000)).cumsum(axis=1)
+    >>> result = compare(signal, signal, 1000)
+    >>> result.effects["same_contacts"].d, result.common, result.warnings
+    (0.0, 8, [])
     """
-    events: Iterator[Event]
-    if isinstance(pre, str | Path) and isinstance(post, str | Path):
-        source = open_source(pre, post, config=_configured(config, {}, settings))
-        events, implied = iter(source), source.about.settings
-    else:
-        unnamed = ch_names is None and not hasattr(pre, "ch_names")
-        if unnamed and np.shape(pre)[:1] != np.shape(post)[:1]:
-            raise InputError(
-                "pre and post have different numbers of contacts. "
-                "Give ch_names and post_ch_names, so that they can be matched."
-            )
-        events, implied = _events(
-            [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)], sfreq
+    arrays = not any(isinstance(d, str | Path) or hasattr(d, "ch_names") for d in (pre, post))
+    if arrays and ch_names is None and np.shape(pre)[:1] != np.shape(post)[:1]:
+        raise InputError(
+            "pre and post have different numbers of contacts. "
+            "Give ch_names and post_ch_names, so that they can be matched."
         )
-    config = _configured(config, implied, settings)
+    inputs = [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)]
+    source, config = _open(inputs, sfreq, config, settings)
     case, analyzer = Case(config, cores()), Analyzer(config, cores())
     with blas().limit(limits=1):
-        analyse_offline(events, case, analyzer, lambda frames: None)
-        snapshot = case.snapshot()
-        return with_cautions(analyzer.effects(snapshot, True, never)[-1], snapshot)
+        analyse_offline(source, case, analyzer)
+        summary = conclude(case, analyzer, source.about.name, None, never, reported=False).summary
+    fields = structs.asdict(summary.stages[-1])
+    del fields["blocks"]
+    return ComparisonResult(**fields, warnings=summary.warnings)
 
 
-def _configured(
-    config: Config | None, implied: Mapping[str, Any], settings: dict[str, Any]
-) -> Config:
+def _open(
+    inputs: Sequence[tuple[Any, Names]],
+    sfreq: float | None,
+    config: Config | None,
+    settings: Mapping[str, Any],
+) -> OpenInput:
+    """The inputs as a pre recording and perhaps a post one, by the route of the commands."""
+    stated = _with_keywords(config, settings).stated
+    exclude = stated.pop("channels.exclude", ())  # like --exclude, it adds to a saved run's own
+    spec, *later = (data for data, _ in inputs)
+    if not all(isinstance(data, str | Path) for data, _ in inputs):
+        from .replay.inputs import open_arrays
+
+        spec, later = open_arrays(inputs, sfreq), []
+    selection = Selection(tuple(map(str, later)))
+    source, config = open_input(spec, Config().updated(stated), selection, exclude)
+    if source.about.live:
+        raise InputError(f"{spec} is live and has no end. Feed its events to a Pipeline instead.")
+    return OpenInput(_NotingUnused(source, sfreq, inputs[0][1]), config)
+
+
+def _with_keywords(config: Config | None, settings: Mapping[str, Any]) -> Config:
+    if not isinstance(config, Config | None):
+        raise InputError("config must be a Config. Config.load(PATH) reads one from a file.")
     by_key = {name.split(".")[1]: name for name in SETTINGS}
     by_key |= {"quality": "quality.enabled", "biomarkers": "biomarkers.enabled"}
     changes = {
         name if isinstance(value, Mapping) else by_key.get(name, name): value
         for name, value in settings.items()
     }
-    return (config or Config().updated(implied)).updated(changes)
+    return (config or Config()).updated(changes)
 
 
-def _events(
-    inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float | None
-) -> tuple[Iterator[Event], Mapping[str, Any]]:
-    """The inputs as a pre and perhaps a post recording, and the settings that they imply."""
-    source = plugins.load(plugins.DRIVERS, "arrays")(inputs, sfreq)
-    return iter(source), source.about.settings
+class _NotingUnused:
+    """A source that says so if its own rate or names have overruled the caller's."""
+
+    def __init__(self, source: Source, sfreq: float | None, names: Names) -> None:
+        self.about, self._source, self._sfreq, self._names = source.about, source, sfreq, names
+
+    def __iter__(self) -> Iterator[Event]:
+        events = iter(self._source)
+        for event in events:
+            yield event
+            if isinstance(event, Montage):
+                if self._sfreq is not None and not math.isclose(self._sfreq, event.sfreq):
+                    yield Notice(f"sfreq is not used: the input's own is {event.sfreq:g} Hz.")
+                own = [channel.name for channel in event.channels]
+                if self._names is not None and list(map(str, self._names)) != own:
+                    yield Notice("ch_names is not used: the input names its channels itself.")
+                yield from events

@@ -1,34 +1,54 @@
-"""Where signal comes from."""
+"""Where signal comes from, and the one route from an input and settings to a source."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from . import plugins
 from .config import Config
 from .contacts.names import with_later
 from .contacts.table import ContactTable
-from .errors import InputError
-from .events import Event, Montage
+from .errors import InputError, did_you_mean
+from .events import Event, Exclude, Include, Montage
+
+SOURCES = "stream_fragility.sources"
+"""The group of entry points under which a package offers a source, ours or a third party's."""
 
 
 @dataclass(frozen=True)
 class About:
-    """What is known of an input before its first sample."""
+    """What is known of an input before its first sample.
+
+    Parameters
+    ----------
+    name : str
+        The kind of input, for displays. Never a file name, which may be a patient's.
+    live : bool
+        Whether the signal comes at its own pace. The service paces any other.
+    duration : float or None
+        The length of the input in seconds, if it is known.
+    settings : mapping
+        What the input implies, such as its mains frequency. The user's own settings win.
+    chosen : tuple of str
+        Lines that tell the user which recordings were picked.
+
+    Examples
+    --------
+    >>> About("my amplifier", live=True, settings={"signal.line_frequency": 50}).live
+    True
+    """
 
     name: str
-    """The kind of input, for displays. Never a file name, which may be a patient's."""
     live: bool = False
-    """Live signal comes at its own pace; the rest is paced by the service."""
     duration: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
-    """What the input implies, such as its mains frequency. The user's own settings win."""
     chosen: tuple[str, ...] = ()
-    """Lines that tell the user which recordings were picked."""
 
 
 class Source(Protocol):
+    """An input: anything that has an `about` and yields events."""
+
     about: About
 
     def __iter__(self) -> Iterator[Event]:
@@ -37,42 +57,103 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Selection:
-    """Which part of a recorded input to use."""
+    """Which part of a recorded input to use. `open_source` describes the fields."""
 
     later: tuple[str, ...] = ()
-    """Further recordings, each a `post` stage."""
     subject: str | None = None
     sessions: tuple[str, ...] = ()
     stream: str | None = None
-    """Which stream of an XDF file."""
     start: float = 0.0
     stop: float | None = None
     marks: tuple[str, ...] = ()
-    """Phase changes such as `post@120`, in seconds of the recording."""
+
+
+class OpenInput(NamedTuple):
+    """A source, and the settings under which it is to be analysed."""
+
+    source: Source
+    config: Config
+
+
+def open_input(
+    spec: str | Path | Source,
+    config: Config,
+    selection: Selection | None = None,
+    exclude: Sequence[str] = (),
+) -> OpenInput:
+    """Open an input under the user's settings. Every command and function comes through here.
+
+    What the input implies fills in the settings that `config` does not state. `exclude` adds to
+    the exclusions of both. `spec` may be a source already, as for signal that is in memory.
+    """
+    if isinstance(spec, str | Path):
+        source = _open(str(spec), config.excluding(exclude), selection or Selection())
+    else:
+        source = spec
+    config = config.with_implied(source.about.settings).excluding(exclude)
+    table = config.channels.electrodes
+    recorded = Config().with_implied(source.about.settings).channels.exclude
+    added = tuple(name for name in config.channels.exclude if name not in recorded)
+    if table:
+        source = _WithTable(source, ContactTable.read(Path(table)))
+    return OpenInput(_KeepingOut(source, added) if added else source, config)
 
 
 def open_source(
     spec: str | Path, *later: str | Path, config: Config | None = None, **selection: Any
 ) -> Source:
-    """Open a file, a BIDS folder, a saved run, `lsl:NAME` or `sim:SCENARIO`.
+    """Open a file, a BIDS folder, a saved run, ``lsl:NAME`` or ``sim:SCENARIO`` as events.
 
-    Iterate over the result for its events. Each of `later` is a recording after a resection.
-    `subject`, `sessions`, `stream`, `start`, `stop` and `marks` choose a part of a recorded input.
+    Parameters
+    ----------
+    spec : str or Path
+        The input. If `later` is given, this is the recording before the resection.
+    *later : str or Path
+        A recording after each resection.
+    config : Config, optional
+        The settings that bear on opening it, such as ``channels.electrodes`` and ``lsl.scope``.
+    **selection
+        Which part of a recorded input to use: `subject` and `sessions` in a BIDS folder, `stream`
+        in an XDF file, `start` and `stop` in seconds, and `marks` such as ``["post@120"]``.
+
+    Returns
+    -------
+    Source
+        Iterate over it for the events. Its ``about.settings`` are those that the input implies;
+        ``config.with_implied(source.about.settings)`` gives the settings for a `Pipeline`.
+
+    Raises
+    ------
+    InputError
+        If the input is missing or damaged, or the selection does not fit it.
+
+    Examples
+    --------
+    >>> montage, chunk, *rest = open_source("sim:complete,pre=1,resection=0,post=0")
+    >>> montage.sfreq, chunk.data.shape
+    (1000.0, (250, 64))
     """
-    config = config or Config()
+    known = [each.name for each in fields(Selection) if each.name != "later"]
+    for name in selection.keys() - known:
+        raise InputError(f"open_source has no argument {name}.{did_you_mean(name, known)}")
     chosen = Selection(tuple(map(str, later)), **selection)
-    scheme, colon, rest = str(spec).partition(":")
-    if colon and scheme != "file" and scheme in plugins.names(plugins.SOURCES):
-        if chosen != Selection():
-            raise InputError(
-                f"{spec} is not a recording, so it takes no second input, "
-                "--subject, --session, --start, --stop or --mark."
-            )
-        source: Source = plugins.load(plugins.SOURCES, scheme)(rest, config)
+    return open_input(spec, config or Config(), chosen).source
+
+
+def _open(spec: str, config: Config, selection: Selection) -> Source:
+    drivers = entry_points(group=SOURCES)
+    if "file" not in drivers.names:
+        raise InputError("The package's readers are not registered. Install it again with pip.")
+    scheme, colon, address = spec.partition(":")
+    if not colon or scheme == "file" or scheme not in drivers.names:
+        source: Source = drivers["file"].load()(spec, selection)
+    elif selection == Selection():
+        source = drivers[scheme].load()(address, config)
     else:
-        source = plugins.load(plugins.SOURCES, "file")(str(spec), chosen)
-    if config.channels.electrodes:
-        return _WithTable(source, ContactTable.read(Path(config.channels.electrodes)))
+        raise InputError(
+            f"{spec} is not a recording, so it takes no second input, "
+            "--subject, --session, --start, --stop or --mark."
+        )
     return source
 
 
@@ -95,3 +176,16 @@ class _WithTable:
                 yield self._table.applied(event)
             else:
                 yield event
+
+
+class _KeepingOut:
+    """A source in which the user's exclusions stay, even where a saved run's operator included."""
+
+    def __init__(self, source: Source, names: tuple[str, ...]) -> None:
+        self.about, self._source, self._names = source.about, source, names
+
+    def __iter__(self) -> Iterator[Event]:
+        for event in self._source:
+            yield event
+            if isinstance(event, Include):
+                yield Exclude(self._names)

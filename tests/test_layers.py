@@ -10,17 +10,16 @@ ROOT = Path(__file__).parents[1]
 CORE = ROOT / "stream_fragility"
 BASE = {"__version__", "errors", "_util", "config", "events", "contacts"}
 ANALYSIS = BASE | {"wire", "pipeline", "analysis"}
-SERVICE = ANALYSIS | {"source", "plugins", "storage", "service"}
+SERVICE = ANALYSIS | {"source", "storage", "service"}
 MAY_IMPORT = {
     "errors": set(),
     "_util": {"errors"},
     "config": {"errors", "_util"},
     "events": {"errors", "_util"},
     "contacts": BASE,
-    "plugins": BASE,
-    "source": BASE | {"plugins"},
+    "source": BASE,
     "wire": BASE,
-    "display": BASE | {"wire", "storage"},
+    "display": BASE | {"wire"},
     "pipeline": BASE,
     "analysis": ANALYSIS,
     "storage": ANALYSIS | {"display"},  # the report shares the displays' words and colours

@@ -3,16 +3,18 @@
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from time import monotonic, sleep
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from stream_fragility.config import Config
 from stream_fragility.events import Chunk, Event, Gap, Mark, Montage
-from stream_fragility.pipeline.frame import Frame
 from stream_fragility.service.pacing import Pacer
 
 from .library import library
+
+if TYPE_CHECKING:  # `play` has no use for the numerical libraries
+    from stream_fragility.pipeline import Frame
 
 CHUNK_SECONDS = 0.02
 LINGER_SECONDS = 0.5  # liblsl drops what an inlet has not pulled when the outlet goes
@@ -110,7 +112,7 @@ class FragilityOutlet:
         self._channels: tuple[str, ...] = ()
         self._outlet: Any = None
 
-    def __call__(self, frame: Frame, stamp: float | None) -> None:
+    def __call__(self, frame: "Frame", stamp: float | None) -> None:
         if frame.channels != self._channels:
             self._channels, self._outlet = frame.channels, None
             channels = [(name, "fragility", "product") for name in frame.channels]

@@ -68,7 +68,7 @@ class Analyzer:
         usable = np.flatnonzero(windows.usable)
         return self._baseline.read(windows.with_all(usable), usable, snapshot.contacts, cancelled)
 
-    def is_checked(self, frame: Frame) -> bool:
+    def needs_stability_check(self, frame: Frame) -> bool:
         """Whether this is the frame of its second whose stability is checked."""
         return frame.accepted and frame.number % max(1, round(1 / self._config.window.step)) == 0
 

@@ -21,34 +21,44 @@ SKIPPED = "analysis fell behind and skipped to the present"
 
 
 class GapRecord(Struct):
+    """Signal that is missing from `time` on, or was not analysed."""
+
     time: float
     seconds: float
     reason: str
 
 
 class NoteRecord(Struct):
+    """What the operator or a marker stream noted."""
+
     time: float
     text: str
 
 
 @dataclass(frozen=True)
 class CaseSnapshot:
-    """What comparisons need of a session, frozen so that other threads can work on it."""
+    """What comparisons need of a case, frozen so that other threads can work on it."""
 
-    marks: int
+    revision: int
     """Changes with every mark and correction."""
     baseline: tuple[Frame, ...]
     stages: Sequence[StageSnapshot]
     contacts: Sequence[Channel]
     cautions: Sequence[Caution]
 
+    @property
+    def current_stage(self) -> StageSnapshot | None:
+        """The stage that is still collecting windows; None during `pre`."""
+        return self.stages[-1] if self.stages and not self.stages[-1].finished else None
+
 
 class Case:
+    """Feeds events to the pipeline, sorts the frames into stages, and keeps the case's record."""
+
     def __init__(self, config: Config, workers: int = 1) -> None:
         self.config = config
         self.pipeline = Pipeline(config, Fitter(config, workers))
         self.timeline = Timeline(config)
-        self.warnings: list[str] = []
         self.gaps: list[GapRecord] = []
         self.notes: list[NoteRecord] = []
         self.skipped_samples = 0
@@ -56,18 +66,27 @@ class Case:
         """How many were accepted, and how many rejected for each reason."""
         self.dropouts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         """For each contact, how many windows it was out of for each reason."""
-        self.marks = 0
+        self._revision = 0
         self.weighing: Weighing | None = None
         """The latest plan, not yet worked out."""
         self._cautions: list[Caution] = []
         self._announcements: list[messages.EventMessage] = []
         self._out: Mapping[str, str] = {}
 
+    @property
+    def warnings(self) -> list[str]:
+        """What has been noticed so far, by the pipeline or by anything after it."""
+        return self.pipeline.warnings
+
     def feed(self, event: Event) -> list[Frame]:
+        """Take one event, and return the frames that it completes."""
         pipeline, time = self.pipeline, self.pipeline.time
         if isinstance(event, Mark) and event.phase != self.timeline.phase:
             self._mark(event)
+        known = len(self.warnings)
         frames = pipeline.feed(event)
+        for warning in self.warnings[known:]:
+            self.announce("warning", warning)
         match event:
             case Gap():
                 self._gap(GapRecord(time, event.seconds, event.reason))
@@ -85,13 +104,11 @@ class Case:
                 if event.caution and Caution(event.caution, event.text) not in self._cautions:
                     self._cautions.append(Caution(event.caution, event.text))
             case Exclude() | Include():
-                self._track(pipeline.contacts_out(), time)
-        for warning in pipeline.warnings:
-            self.warn(warning)
+                self._announce_changes(pipeline.contacts_out(), time)
         for frame in frames:
             self.timeline.add(frame)
             self.windows[frame.rejected or "accepted"] += 1
-            self._track(frame.out, frame.time)
+            self._announce_changes(frame.out, frame.time)
             for name, reason in frame.out.items():
                 self.dropouts[name][reason] += 1
         return frames
@@ -103,10 +120,11 @@ class Case:
             cautions.append(Caution("resampled", text))
         timeline, contacts = self.timeline, self.pipeline.roster.contacts
         return CaseSnapshot(
-            self.marks, timeline.baseline(), timeline.open_stages(), contacts, cautions
+            self._revision, timeline.baseline(), timeline.open_stages(), contacts, cautions
         )
 
     def warn(self, text: str) -> None:
+        """Add a warning and announce it, unless it has been given."""
         if text not in self.warnings:
             self.warnings.append(text)
             self.announce("warning", text)
@@ -118,6 +136,7 @@ class Case:
         names: Iterable[str] = (),
         time: float | None = None,
     ) -> None:
+        """Queue an `event` message, for now unless it has a `time`."""
         at, phase = self.pipeline.time if time is None else time, self.timeline.phase
         self._announcements.append(
             messages.EventMessage(
@@ -126,15 +145,15 @@ class Case:
         )
 
     def take_announcements(self) -> list[messages.EventMessage]:
-        news, self._announcements = self._announcements, []
-        return news
+        announcements, self._announcements = self._announcements, []
+        return announcements
 
     def _mark(self, mark: Mark) -> None:
         if mark.correct:
             self.timeline.correct(mark.phase)
         else:
             self.timeline.mark(mark.phase, self.pipeline.time)
-        self.marks += 1
+        self._revision += 1
         self.announce(
             "phase", f"{'last mark corrected to' if mark.correct else 'phase'} {mark.phase}"
         )
@@ -155,7 +174,8 @@ class Case:
             self.gaps.append(gap)
         self.announce("gap", f"gap of {gap.seconds:.2f} s: {gap.reason}", time=gap.time)
 
-    def _track(self, out: Mapping[str, str], time: float) -> None:
+    def _announce_changes(self, out: Mapping[str, str], time: float) -> None:
+        """Say which contacts have left the fit, and which are back."""
         if out is self._out:
             return
         by_reason = defaultdict(list)

@@ -2,14 +2,18 @@
 
 import io
 import sys
+import threading
 
+from .._util.log import logger
 from .._util.text import printable
 from ..errors import InputError
 from .signals import exit_on_signals
 
 
 def main() -> None:
+    """Run one command. A mistake of the user's ends in one line, and never in a traceback."""
     exit_on_signals()
+    threading.excepthook = _log_thread_failure
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -27,3 +31,7 @@ def main() -> None:
         print(f"error: {printable(error.format_message())} See --help.", file=sys.stderr)
         sys.exit(2)
     sys.exit(status)
+
+
+def _log_thread_failure(failure: threading.ExceptHookArgs) -> None:
+    logger.error("A background thread has died.", exc_info=failure.exc_value)

@@ -15,7 +15,6 @@ from ..wire import requests
 from ..wire.keys import ClientKey
 from ..wire.sockets import is_loopback
 from ..wire.subscriber import Subscriber
-from .options import Given
 from .signals import stop_on_signals
 
 KEY_VARIABLE = "STREAM_FRAGILITY_OWN_KEY"
@@ -32,14 +31,15 @@ def has_terminal() -> bool:
     )
 
 
-def request(fields: dict[str, Any], given: Given, key: Path | None) -> None:
+def request(fields: dict[str, Any], endpoint: str, key: Path | None) -> None:
+    """Send one control request, and print the answer."""
     if fields.get("phase", "pre") not in PHASES:
         raise InputError(f"There is no phase {fields['phase']}. Choose from {', '.join(PHASES)}.")
     try:
         checked = msgspec.convert(fields, requests.Request)
     except msgspec.ValidationError as error:
         raise InputError(f"Cannot {fields['command']} that: {error}.") from None
-    print(printable(requests.send(checked, given.config().service.control, key)))
+    print(printable(requests.send(checked, endpoint, key)))
 
 
 def dashboard(
@@ -50,6 +50,7 @@ def dashboard(
     headless: bool,
     owner: bool,
 ) -> int:
+    """Show a service until told to quit. `owner` says that the service started this process."""
     from ..display.state import TOPICS
 
     service = os.getppid()
@@ -89,6 +90,7 @@ def dashboard(
 
 
 def web(connect: str, host: str, port: int, key: Path | None, insecure: bool) -> None:
+    """Serve the wall page until Ctrl-C."""
     import asyncio
 
     from ..display.state import TOPICS

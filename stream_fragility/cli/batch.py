@@ -8,39 +8,48 @@ from .._util.cancelling import StopRequest
 from .._util.text import printable
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
+from ..analysis.offline import analyse_offline
 from ..config import Config
 from ..contacts.roster import Roster
-from ..display.plain import say, summary_lines, where_results_are
+from ..display.plain import say
 from ..errors import InputError
 from ..events import Event, Montage, Weigh, first_seconds
+from ..pipeline import Frame
 from ..pipeline.model.fitter import Fitter, cores
-from ..source import Source
+from ..source import OpenInput, Selection
 from ..storage.conclude import conclude
 from ..storage.folder import check_unused, claimed
 from ..storage.frame_store import FrameStore
 from ..storage.results import write_results
 from ..storage.summary import Summary
-from .opening import open_input, prepare
-from .options import Given
-from .progress import progress, take_in
+from .options import SettingFlags
+from .progress import progress
 from .signals import stop_on_signals
+from .startup import prepare
+from .summary_text import summary_lines, where_results_are
 
 INTERRUPTED = 130
 
 
 def analyze(
-    inputs: Sequence[str], given: Given, out: Path | None, remove: Sequence[str] = ()
+    spec: str,
+    selection: Selection,
+    flags: SettingFlags,
+    duration: float | None,
+    out: Path | None,
+    remove: Sequence[str] = (),
 ) -> int:
+    """Analyse one input and print its figures. Returns the exit status."""
     if out:
         check_unused(out)
-    source, config = open_input(inputs, given)
-    if source.about.live:
-        raise InputError(f"{inputs[0]} is live. Use `monitor`, then give this command its folder.")
-    for line in source.about.chosen:
+    opened = flags.open(spec, selection)
+    if opened.source.about.live:
+        raise InputError(f"{spec} is live. Use `monitor`, then give this command its folder.")
+    for line in opened.source.about.chosen:
         say(printable(line))
-    prepare(config)
+    prepare(opened.config)
     stop = stop_on_signals()
-    summary = run(source, config, given.duration, out, remove, stop, cores())
+    summary = analyse_to_folder(opened, duration, out, remove, stop, cores())
     for line in summary_lines(summary):
         say(line)
     if out:
@@ -48,9 +57,8 @@ def analyze(
     return INTERRUPTED if stop.requested() else 0
 
 
-def run(
-    source: Source,
-    config: Config,
+def analyse_to_folder(
+    opened: OpenInput,
     duration: float | None,
     out: Path | None,
     remove: Sequence[str],
@@ -58,16 +66,24 @@ def run(
     workers: int,
     shown: bool = True,
 ) -> Summary:
-    case, analyzer, plan = Case(config, workers), Analyzer(config, workers), None
+    """Analyse an input, weigh the plan to `remove` if there is one, and write the results."""
+    source, config = opened
+    case, analyzer = Case(config, workers), Analyzer(config, workers)
+    store, plan = None, None
     with ExitStack() as stack:
-        frame_store = (
-            stack.enter_context(closing(FrameStore(stack.enter_context(claimed(out)))))
-            if out
-            else None
-        )
-        events = _checking(first_seconds(source, duration), remove, config)
-        seconds = duration or source.about.duration
-        take_in("Analysing", events, seconds, case, analyzer, frame_store, stop, shown)
+        if out:
+            stack.enter_context(claimed(out))
+            store = stack.enter_context(closing(FrameStore(out)))
+        events = _checking_plan(first_seconds(source, duration), remove, config)
+        with progress("Analysing", duration or source.about.duration, shown) as show:
+
+            def keep(frames: list[Frame]) -> None:
+                if store:
+                    store.add(frames)
+                    store.flush()
+                show(case.pipeline.time)
+
+            analyse_offline(events, case, analyzer, keep, stop.requested, stop.overdue)
         if stop.requested():
             case.warn(
                 f"Interrupted: these results cover only the first {case.pipeline.time:.1f} s."
@@ -79,12 +95,14 @@ def run(
                 *_, plan = case.weighing.results(Fitter(config, workers), stop.requested)
         with progress("Comparing", None, shown):
             results = conclude(case, analyzer, source.about.name, plan, stop.overdue)
-        if out and frame_store:
-            write_results(out, results, frame_store)
+        if out and store:
+            write_results(out, results, store)
     return results.summary
 
 
-def _checking(events: Iterable[Event], remove: Sequence[str], config: Config) -> Iterator[Event]:
+def _checking_plan(
+    events: Iterable[Event], remove: Sequence[str], config: Config
+) -> Iterator[Event]:
     """A misspelt contact in a plan is reported before the analysis, not after it."""
     for event in events:
         if remove and isinstance(event, Montage):

@@ -11,9 +11,8 @@ from ..analysis.case import Case
 from ..display.wording import by_reason
 from ..errors import InputError
 from ..events import Chunk, Link, Montage, first_seconds
-from ..source import open_source
-from .opening import prepare
-from .options import Given
+from ..source import OpenInput
+from .startup import prepare
 
 WAIT_SECONDS = 8.0
 FEWEST_HOURS = 4.0
@@ -23,10 +22,10 @@ Finding = tuple[str, str, bool]
 """A heading, what was found, and whether it needs attention."""
 
 
-def check(stream: str | None, given: Given, out: Path) -> int:
-    config, duration = given.config(), given.duration or 5.0
-    source = open_source(f"lsl:{stream or ''}", config=config)
-    prepare(config, concluding=False)
+def check(opened: OpenInput, duration: float, out: Path) -> int:
+    """Print a line for each finding. Returns 1 if any needs attention, as the exit status."""
+    source, config = opened
+    prepare(config, writes_results=False)
     case, link, busy = Case(config), Link("waiting"), 0.0
     deadline = monotonic() + WAIT_SECONDS
     for event in first_seconds(source, duration):
@@ -87,7 +86,7 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
     }
     yield "quality", by_reason(faulty) or "no faulty contact", bool(faulty)
     if bursts := case.windows["burst"]:
-        yield "quality", f"{bursts} windows rejected as bursts", True
+        yield "quality", f"{bursts} windows were rejected for artefact on many contacts", True
     for warning in case.warnings:
         yield "warning", warning, True
 

@@ -3,22 +3,25 @@
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
-from .. import plugins
 from .._util.cancelling import StopRequest
+from .._util.log import logger, logging_to
 from .._util.text import printable
 from ..display.plain import say
 from ..errors import InputError
 from ..pipeline.model.fitter import cores
+from ..replay.bids.sessions import list_subjects
+from ..source import Selection
 from ..storage.folder import check_unused, claimed, written
 from ..storage.tables import Cell, tsv
 from ..wire.comparison import FIGURES, Figure
 from . import batch
-from .opening import open_input, prepare
-from .options import Given
+from .options import SettingFlags
 from .progress import progress
 from .signals import on_signals
+from .startup import prepare
 
 Row = dict[str, Cell]
 COLUMNS = (
@@ -28,28 +31,25 @@ COLUMNS = (
 )  # fmt: skip
 
 
-def subjects_of(spec: str) -> list[str]:
-    """The subjects, if `spec` is a BIDS root."""
-    subjects: list[str] = (
-        plugins.load(plugins.DRIVERS, "bids_subjects")(Path(spec)) if Path(spec).is_dir() else []
-    )
-    return subjects
-
-
-def analyze(root: str, subjects: list[str], given: Given, out: Path) -> int:
+def analyze(
+    root: str, selection: Selection, flags: SettingFlags, duration: float | None, out: Path
+) -> int:
+    """Analyse each subject into a folder of its own, and print a table. Returns the exit status."""
     from joblib import Parallel, delayed
 
+    subjects = list_subjects(Path(root))
     check_unused(out)
-    prepare(given.config())  # once, so that the workers find the kernels cached
+    prepare(flags.settings())  # once, so that the workers find the kernels cached
     rows: dict[str, Row] = {s: {"subject": s, "status": "interrupted"} for s in subjects}
     jobs = min(cores(), len(subjects))
     with claimed(out), progress("Subjects", len(subjects)) as show:
         with suppress(KeyboardInterrupt):
             on_signals(_interrupt)
             with _ctrl_c_held():
+                chosen_parts = (replace(selection, subject=subject) for subject in subjects)
                 tasks = (
-                    delayed(_one)(root, subject, given, out, cores() // jobs)
-                    for subject in subjects
+                    delayed(_analyse_subject)(root, part, flags, duration, out, cores() // jobs)
+                    for part in chosen_parts
                 )
                 results = Parallel(jobs, return_as="generator_unordered", batch_size=1)(tasks)
             for done, (row, chosen) in enumerate(results, 1):
@@ -89,23 +89,26 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
-def _one(
-    root: str, subject: str, given: Given, out: Path, workers: int
+def _analyse_subject(
+    root: str,
+    selection: Selection,
+    flags: SettingFlags,
+    duration: float | None,
+    out: Path,
+    workers: int,
 ) -> tuple[Row, tuple[str, ...]]:
+    """The subject's row of the table, and the lines that say which recordings were picked."""
+    subject = selection.subject
     try:
-        source, config = open_input([root], given, subject)
-        prepare(config)
-        summary = batch.run(
-            source,
-            config,
-            given.duration,
-            out / f"sub-{subject}",
-            (),
-            StopRequest(),
-            workers,
-            shown=False,
+        opened = flags.open(root, selection)
+        prepare(opened.config)
+        summary = batch.analyse_to_folder(
+            opened, duration, out / f"sub-{subject}", (), StopRequest(), workers, shown=False
         )
     except Exception as error:  # one subject's trouble must not cost the others
+        if not isinstance(error, InputError):
+            with logging_to(out):
+                logger.exception("The analysis of sub-%s failed.", subject)
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return {"subject": subject, "status": "failed", "error": cause}, ()
     row: Row = {
@@ -116,15 +119,13 @@ def _one(
     }
     for stage in summary.stages[-1:]:
         row |= {name: figure.d for name, figure in stage.effects.items()}
-        row["same_contacts_low"], row["same_contacts_high"] = stage.effects["same_contacts"].ci or (
-            None,
-            None,
-        )
+        if interval := stage.effects["same_contacts"].ci:
+            row["same_contacts_low"], row["same_contacts_high"] = interval
         row |= {
             "common": stage.common,
             "cautions": ",".join(caution.code for caution in stage.cautions),
         }
-    return row, source.about.chosen
+    return row, opened.source.about.chosen
 
 
 def _table(rows: list[Row]) -> Iterator[str]:

@@ -1,15 +1,18 @@
 """The display that a run starts for itself: the dashboard in its own process, or plain lines."""
 
+import logging
 import os
 import subprocess
 import sys
 import threading
 from contextlib import suppress
+from logging.handlers import MemoryHandler
 from typing import Any
 
 import msgspec
 
 from .._util.cancelling import StopRequest
+from .._util.log import handled_by
 from ..display.plain import Printer, say
 from ..service.publisher import Publisher
 from ..wire.keys import ClientKey
@@ -17,6 +20,8 @@ from .attach import KEY_VARIABLE, RESET, STOP_STATUS, has_terminal
 
 
 class DashboardProcess:
+    """Starts the dashboard and watches it. Without one, or once it closes, prints plain lines."""
+
     def __init__(
         self,
         publisher: Publisher,
@@ -33,15 +38,8 @@ class DashboardProcess:
             self._print()
             return
         self._modes = _terminal_modes()
-        command = [
-            sys.executable,
-            "-m",
-            "stream_fragility",
-            "dashboard",
-            "--owner",
-            "--connect",
-            publisher.endpoint,
-        ]
+        command = [sys.executable, "-m", "stream_fragility", "dashboard", "--owner"]
+        command += ["--connect", publisher.endpoint]
         secret = {KEY_VARIABLE: msgspec.json.encode(key).decode()} if key else {}
         self._process = subprocess.Popen(command, env=os.environ | secret)
         self._watcher = threading.Thread(target=self._watch, name="dashboard", daemon=True)
@@ -62,6 +60,22 @@ class DashboardProcess:
         self._publisher.listener = self._printer = Printer()
 
     def _watch(self) -> None:
+        # A traceback would be drawn over, so it is printed when the dashboard has gone.
+        held = MemoryHandler(100, logging.CRITICAL + 1, logging.StreamHandler())
+        with handled_by(held):
+            self._wait_for_exit()
+        if self._closing or self._stop.requested():
+            return
+        if self._process.returncode == STOP_STATUS or not self._live:
+            self._stop.request()
+        else:
+            say(
+                "The dashboard has closed, and the service goes on. Ctrl-C stops it. To watch "
+                f"again: stream-fragility dashboard --connect {self._publisher.endpoint}"
+            )
+            self._print()
+
+    def _wait_for_exit(self) -> None:
         process = self._process
         while process.poll() is None and not self._closing and not self._stop.requested():
             with suppress(subprocess.TimeoutExpired):
@@ -74,16 +88,6 @@ class DashboardProcess:
             process.wait()
         if process.returncode not in (0, STOP_STATUS):
             _restore(self._modes)
-        if self._closing or self._stop.requested():
-            return
-        if process.returncode == STOP_STATUS or not self._live:
-            self._stop.request()
-        else:
-            say(
-                "The dashboard has closed, and the service goes on. Ctrl-C stops it. To watch "
-                f"again: stream-fragility dashboard --connect {self._publisher.endpoint}"
-            )
-            self._print()
 
 
 def _terminal_modes() -> list[Any] | None:

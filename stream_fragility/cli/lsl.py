@@ -1,45 +1,40 @@
 """`streams` and `play`."""
 
-from collections.abc import Sequence
-
-from .. import plugins
 from .._util.text import printable
+from ..config import Config
+from ..drivers.lsl import outlet
+from ..drivers.lsl.discovery import list_streams
 from ..errors import InputError
 from ..events import first_seconds
-from .opening import open_input
-from .options import Given
+from ..source import OpenInput
 from .signals import stop_on_signals
 
+SEARCH_SECONDS = 1.5
 
-def streams(given: Given) -> None:
-    rows, widen = plugins.load(plugins.DRIVERS, "lsl_streams")(given.config(), 1.5)
+
+def streams(config: Config) -> None:
+    """Print a table of the streams in reach."""
+    rows, how_to_widen = list_streams(config, SEARCH_SECONDS)
     if not rows:
-        print(f"No LSL stream found. {widen}")
+        print(f"No LSL stream found. {how_to_widen}")
         return
-    table = [
-        ("name", "type", "channels", "rate", "host"),
-        *(tuple(map(printable, row)) for row in rows),
-    ]
+    header = ("name", "type", "channels", "rate", "host")
+    table = [header, *(tuple(map(printable, row)) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        print("  ".join(cells).rstrip())
 
 
-def play(inputs: Sequence[str], name: str, wait: bool, given: Given) -> None:
+def play(
+    opened: OpenInput, name: str, wait: bool, speed: float | None, duration: float | None
+) -> None:
+    """Send an input as an LSL stream, until it ends or Ctrl-C."""
     if not name.strip():
         raise InputError("--name cannot be empty.")
-    speed, duration = given.speed, given.duration
-    source, config = open_input(inputs, given)
-    send = plugins.load(plugins.DRIVERS, "lsl_play")
-    stop = stop_on_signals()
-    send(
-        first_seconds(source, duration),
-        name,
-        config,
-        speed,
-        wait,
-        stop.requested,
-        lambda line: print(printable(line), flush=True),
-    )
+
+    def say(line: str) -> None:
+        print(printable(line), flush=True)
+
+    events, stop = first_seconds(opened.source, duration), stop_on_signals()
+    outlet.play(events, name, opened.config, speed, wait, stop.requested, say)

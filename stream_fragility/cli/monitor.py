@@ -2,27 +2,28 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
-from .. import plugins
 from ..config import Config
 from ..errors import InputError
-from ..source import open_source
+from ..replay.saved_run import SavedRun
+from ..service.run import RunOptions
+from ..source import open_input
 from ..storage.folder import LOG
-from .options import Given
-from .serve import Run
+from .options import SettingFlags
+from .serve import serve
 
 
 def monitor(
     stream: str | None,
-    given: Given,
+    flags: SettingFlags,
+    duration: float | None,
     out: Path | None,
     resume: Path | None,
     record: bool,
     headless: bool,
 ) -> None:
-    saved = None
-    spec, config = f"lsl:{stream or ''}", given.config()
+    """Monitor the named LSL stream, or else the resumed run's, or else the only one."""
+    spec, config, saved = f"lsl:{stream or ''}", flags.settings(), None
     if resume:
         if out not in (None, resume) or not record:
             raise InputError(
@@ -30,29 +31,26 @@ def monitor(
             )
         if not (resume / LOG).exists():
             raise InputError(f"{resume} holds no recorded run to resume: it has no {LOG}.")
-        saved, out = plugins.load(plugins.DRIVERS, "saved_run")(resume), resume
-        spec, config = spec if stream else saved.spec or spec, _resumed(saved.settings, given)
+        saved, out = SavedRun(resume), resume
+        spec = spec if stream else saved.spec or spec
+        config = config.with_implied(saved.settings)
+        _check_unchanged(Config().updated(saved.settings), config.excluding(flags.exclude or ()))
     elif record and out is None:
         out = Path("runs", datetime.now().strftime("%Y-%m-%d_%H%M%S"))
-    source = open_source(spec, config=config)
-    Run(source, config, given, out, recorded_as=spec if record else None, saved=saved).serve(
-        headless
+    options = RunOptions(
+        duration=duration, out=out, recorded_as=spec if record else None, resumed=saved
     )
+    serve(open_input(spec, config, exclude=flags.exclude or ()), options, headless)
 
 
-def _resumed(settings: dict[str, Any], given: Given) -> Config:
-    """The run's own settings. Those that shape the numbers cannot change halfway."""
-    before, config = Config().updated(settings), given.config(settings)
+def _check_unchanged(before: Config, now: Config) -> None:
+    """The settings that shape the numbers cannot change halfway through a run."""
     for name in ("signal", "window", "model", "quality", "effects"):
-        if getattr(before, name) != getattr(config, name):
+        if getattr(before, name) != getattr(now, name):
             raise InputError(
                 f"--resume keeps the run's own [{name}] settings. Leave out the change."
             )
-    if (before.channels.exclude, before.channels.keep) != (
-        config.channels.exclude,
-        config.channels.keep,
-    ):
+    if (before.channels.exclude, before.channels.keep) != (now.channels.exclude, now.channels.keep):
         raise InputError(
             "--resume keeps the run's own exclusions. Change them with `exclude` once it runs."
         )
-    return config

@@ -1,16 +1,19 @@
 """Options that several commands share, and the settings that they stand for."""
 
 import math
-from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ..config import SETTINGS, Config
+from ..config.parsing import parse_assignments, read_settings
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..config import Config
+    from ..source import OpenInput, Selection
 
 
 def _text(flag: str, metavar: str, help: str) -> Any:
@@ -83,70 +86,90 @@ Insecure = Annotated[
     bool, Option("--insecure", help="Allow an address other than loopback without keys.")
 ]
 
-_SETTING_OF = {
-    "electrodes": "channels.electrodes",
-    "biomarkers": "biomarkers.enabled",
-    "markers": "lsl.markers",
-    "lsl_scope": "lsl.scope",
-    "lsl_peer": "lsl.peers",
-    "lsl_outlet": "lsl.outlet",
-    "publish": "service.publish",
-    "control": "service.control",
-    "keys": "service.keys",
-    "insecure": "service.insecure",
-}
 
+@dataclass(frozen=True, kw_only=True)
+class SettingFlags:
+    """The flags of a command that change settings. Each is named as its flag is."""
 
-class Given:
-    """A command's arguments, by the names of its parameters."""
+    config: Path | None = None
+    set_: list[str] | None = None
+    exclude: list[str] | None = None
+    electrodes: Path | None = None
+    biomarkers: list[str] | None = None
+    markers: str | None = None
+    lsl_scope: str | None = None
+    lsl_peer: list[str] | None = None
+    lsl_outlet: str | None = None
+    publish: str | None = None
+    control: str | None = None
+    keys: Path | None = None
+    insecure: bool = False
 
-    def __init__(self, arguments: Mapping[str, Any]) -> None:
-        self._arguments = dict(arguments)
-
-    def config(self, implied: Mapping[str, Any] | None = None) -> "Config":
-        """Defaults, then what the input implies, then the file, then `--set`, then flags."""
-        from ..config import SETTINGS, Config
-        from ..config.parsing import parse_assignments, read_settings
-
-        given, config = self._arguments, Config().updated(implied or {}, "the input")
-        from_file = read_settings(given["config"], SETTINGS) if given.get("config") else {}
-        # Checked together, since one may complete the other: a step here and a length there.
-        changes = from_file | parse_assignments(given.get("set_") or ())
-        for argument, setting in _SETTING_OF.items():
-            if value := given.get(argument):
-                changes[setting] = ",".join(value) if isinstance(value, list) else value
-        try:
-            config = config.updated(changes)
-        except InputError:
-            config.updated(from_file, str(given.get("config")))  # name the file if it is at fault
-            raise
-        excluded = dict.fromkeys([*config.channels.exclude, *(given.get("exclude") or ())])
-        return config.updated({"channels.exclude": list(excluded)})
-
-    def selection(self) -> dict[str, Any]:
-        given = self._arguments
-        return {
-            "subject": given.get("subject"),
-            "sessions": tuple(given.get("session") or ()),
-            "stream": given.get("xdf_stream"),
-            "start": given.get("start", 0.0),
-            "stop": given.get("stop"),
-            "marks": tuple(given.get("mark") or ()),
+    def settings(self) -> Config:
+        """The file, then `--set`, then the flags. `--exclude` is left for `open` to add."""
+        flags = {
+            "channels.electrodes": self.electrodes,
+            "biomarkers.enabled": ",".join(self.biomarkers or ()),
+            "lsl.markers": self.markers,
+            "lsl.scope": self.lsl_scope,
+            "lsl.peers": ",".join(self.lsl_peer or ()),
+            "lsl.outlet": self.lsl_outlet,
+            "service.publish": self.publish,
+            "service.control": self.control,
+            "service.keys": self.keys,
+            "service.insecure": self.insecure,
         }
-
-    @property
-    def duration(self) -> float | None:
-        duration: float | None = self._arguments.get("duration")
-        if duration is not None and not 0 < duration < math.inf:
-            raise InputError(f"--duration cannot be {duration:g}: it takes seconds above 0.")
-        return duration
-
-    @property
-    def speed(self) -> float | None:
-        text = self._arguments.get("speed", "1").casefold()
+        from_file = read_settings(self.config, SETTINGS) if self.config else {}
+        # Checked together, since one may complete the other: a step here and a length there.
+        changes = from_file | parse_assignments(self.set_ or ())
+        changes |= {name: value for name, value in flags.items() if value}
         try:
-            if text == "max" or 0.01 <= float(text.rstrip("x×")) < math.inf:
-                return None if text == "max" else float(text.rstrip("x×"))
-        except ValueError:
-            pass
-        raise InputError(f"--speed cannot be {text}: it takes a number from 0.01, or max.")
+            return Config().updated(changes)
+        except InputError:
+            Config().updated(from_file, str(self.config))  # name the file if it is at fault
+            raise
+
+    def open(self, spec: str, selection: "Selection | None" = None) -> "OpenInput":
+        """The input, under these settings."""
+        from ..source import open_input
+
+        return open_input(spec, self.settings(), selection, self.exclude or ())
+
+
+def selection(
+    later: list[str] | None,
+    subject: str | None,
+    session: list[str] | None,
+    xdf_stream: str | None,
+    start: float,
+    stop: float | None,
+    mark: list[str] | None,
+) -> "Selection":
+    """The part of a recorded input that a command's arguments choose."""
+    from ..source import Selection
+
+    return Selection(
+        tuple(later or ()),
+        subject,
+        tuple(session or ()),
+        xdf_stream,
+        start,
+        stop,
+        tuple(mark or ()),
+    )
+
+
+def checked_duration(seconds: float | None) -> float | None:
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--duration cannot be {seconds:g}: it takes seconds above 0.")
+    return seconds
+
+
+def parsed_speed(text: str) -> float | None:
+    """Times real time, or None for `max`."""
+    if text.casefold() == "max":
+        return None
+    with suppress(ValueError):
+        if 0.01 <= (speed := float(text.rstrip("xX×"))) < math.inf:
+            return speed
+    raise InputError(f"--speed cannot be {text}: it takes a number from 0.01, or max.")

@@ -4,17 +4,19 @@ import math
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
-from msgspec import inspect, structs
+from msgspec import inspect
 
 from .._util.text import read_text
 from ..errors import InputError, did_you_mean
 
-_Config = TypeVar("_Config", bound=msgspec.Struct)
 Types = Mapping[str, Any]
+
+_type_info = cache(inspect.type_info)
 
 _PATHS = ("channels.electrodes", "service.keys")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d+),(\d+(?:[eE][+-]?\d+)?)")
@@ -73,23 +75,23 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return settings
 
 
-def apply_settings(config: _Config, changes: Mapping[str, Any], known: Types) -> _Config:
+def checked_settings(changes: Mapping[str, Any], known: Types) -> dict[str, Any]:
+    """The changes by dotted name, each as a value of its setting's type."""
+    if not isinstance(changes, Mapping):
+        raise InputError(f"Settings must come as a dict, not as {type(changes).__name__}.")
+    checked = {}
     for name, value in _flattened(changes):
         if name not in known:
             same_key = [each for each in known if each.endswith(f".{name.split('.')[-1]}")]
             hint = f" Did you mean {same_key[0]}?" if same_key else did_you_mean(name, known)
             raise InputError(f"unknown setting {name}.{hint}")
-        section, key = name.split(".")
-        changed = structs.replace(
-            getattr(config, section), **{key: _checked(name, value, known[name])}
-        )
-        config = structs.replace(config, **{section: changed})
-    return config
+        checked[name] = _checked(name, value, known[name])
+    return checked
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        name = prefix + key.strip().casefold().replace("-", "_")
+        name = prefix + str(key).strip().casefold().replace("-", "_")
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{name}.")
         else:
@@ -97,7 +99,7 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _checked(name: str, given: Any, wanted: Any) -> Any:
-    kind = inspect.type_info(wanted)
+    kind = _type_info(wanted)
     value = str(given) if isinstance(given, Path) else given
     if hasattr(value, "tolist"):  # NumPy scalars and arrays
         value = value.tolist()

@@ -3,15 +3,16 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import msgspec
-from msgspec import Meta, field
+from msgspec import Meta, field, structs
 
 from ..errors import InputError
 from .catalogue import chosen_measures, parse_curve
-from .parsing import apply_settings, read_settings
+from .parsing import checked_settings, read_settings
 
 PUBLISH = "tcp://127.0.0.1:5556"
 CONTROL = "tcp://127.0.0.1:5557"
@@ -22,10 +23,12 @@ StageSeconds = Annotated[float, Meta(ge=1, le=3600)]
 
 
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    pass
+    """A group of settings that cannot change once it is made."""
 
 
 class SignalSettings(Section, frozen=True):
+    """How the signal is filtered and referenced."""
+
     line_frequency: Annotated[float, Meta(ge=0, le=1000)] = 60.0
     """Mains in Hz, notched with its harmonics. 0: no notch."""
     highpass: Annotated[float, Meta(ge=0.01)] = 0.5
@@ -39,12 +42,14 @@ class SignalSettings(Section, frozen=True):
 
 
 class WindowSettings(Section, frozen=True):
+    """How the signal is cut into windows."""
+
     step: Annotated[float, Meta(ge=0.01, le=10)] = 0.125
     """Seconds from one window to the next."""
     length: Annotated[float, Meta(ge=0.01, le=20)] = 0.25
     """Seconds in a window: a whole number of steps."""
     settling: Annotated[int, Meta(ge=0)] = 8
-    """Windows kept out of every statistic after a start, a gap or a burst."""
+    """Windows kept out of every statistic after a start, a gap or an artefact."""
 
     @property
     def steps(self) -> int:
@@ -55,6 +60,8 @@ class WindowSettings(Section, frozen=True):
 
 
 class ModelSettings(Section, frozen=True):
+    """The linear model and its perturbation."""
+
     radius: Positive = 1.25
     """Where the perturbation puts an eigenvalue."""
     ridge: Positive = 1e-4
@@ -66,13 +73,17 @@ class ModelSettings(Section, frozen=True):
 
 
 class QualitySettings(Section, frozen=True):
+    """The checks on the signal."""
+
     enabled: bool = True
-    """Leave out faulty contacts and reject bursts. Samples that are not finite never count."""
+    """Leave out faulty contacts and reject artefacts. Samples that are not finite never count."""
     recovery: Annotated[float, Meta(ge=0, le=600)] = 1.5
     """Clean seconds before a faulty contact returns."""
 
 
 class ChannelSettings(Section, frozen=True):
+    """Which channels are contacts, and what is known of them."""
+
     exclude: tuple[str, ...] = ()
     """Contacts to leave out from the start, such as `["g5", "RQ1-2"]`."""
     keep: tuple[str, ...] = ()
@@ -82,6 +93,8 @@ class ChannelSettings(Section, frozen=True):
 
 
 class EffectSettings(Section, frozen=True):
+    """Which signal the effect sizes compare."""
+
     baseline_seconds: StageSeconds = 300.0
     """The baseline is the last this many seconds accepted in `pre`."""
     post_seconds: StageSeconds = 300.0
@@ -93,6 +106,8 @@ class EffectSettings(Section, frozen=True):
 
 
 class BiomarkerSettings(Section, frozen=True):
+    """The measures computed beside fragility."""
+
     enabled: tuple[str, ...] = ()
     """Families or single measures to compute beside fragility, or `["all"]`."""
     distance_curve: tuple[str, ...] = ()
@@ -100,6 +115,8 @@ class BiomarkerSettings(Section, frozen=True):
 
 
 class LslSettings(Section, frozen=True):
+    """Lab Streaming Layer, in and out."""
+
     scope: Literal["auto", "machine", "link", "site"] = "auto"
     """How far to look for streams. `auto`: as your lsl_api.cfg says, else this machine only."""
     peers: tuple[str, ...] = ()
@@ -113,6 +130,8 @@ class LslSettings(Section, frozen=True):
 
 
 class ServiceSettings(Section, frozen=True):
+    """The service's sockets, and how far it may fall behind."""
+
     publish: str = PUBLISH
     """Where messages are published. Port `*` takes any free one."""
     control: str = CONTROL
@@ -126,14 +145,36 @@ class ServiceSettings(Section, frozen=True):
 
 
 class DisplaySettings(Section, frozen=True):
+    """How the displays draw."""
+
     palette: Literal["turbo", "cividis"] = "turbo"
     """`cividis` reads the same with every common kind of colour blindness."""
     grids: tuple[str, ...] = ()
     """Shapes of grids as rows by columns, such as `["G=4x8"]`, numbered along each row."""
 
 
-class Config(Section, frozen=True):
-    """Every setting of a run. `Config()` gives the defaults."""
+class Config(Section, frozen=True, dict=True):
+    """Every setting of a run. docs/settings.md lists them.
+
+    A setting that you state wins over what the input implies, such as a recording's mains
+    frequency. One that you leave alone gives way to the input.
+
+    Parameters
+    ----------
+    signal, window, model, quality, channels, effects, biomarkers, lsl, service, display
+        Each section as a dict of the settings to change, or as an object of the section's class.
+
+    Raises
+    ------
+    InputError
+        If a setting is unknown, or cannot have that value.
+
+    Examples
+    --------
+    >>> config = Config(signal={"line_frequency": 50}).updated({"model.radius": 1.5})
+    >>> config.signal.line_frequency, config.model.radius, config.window.step
+    (50.0, 1.5, 0.125)
+    """
 
     signal: SignalSettings = field(default_factory=SignalSettings)
     window: WindowSettings = field(default_factory=WindowSettings)
@@ -146,19 +187,69 @@ class Config(Section, frozen=True):
     service: ServiceSettings = field(default_factory=ServiceSettings)
     display: DisplaySettings = field(default_factory=DisplaySettings)
 
+    def __post_init__(self) -> None:
+        for name, values in _by_section(self._stated).items():
+            structs.force_setattr(self, name, _SECTIONS[name](**values))
+        self._check()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy, or one sent to another process, still knows which settings were stated."""
+        return _restored, (self.stated,)
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The settings that were given and not left at their default, by dotted name."""
+        return dict(self._stated)
+
+    @cached_property
+    def _stated(self) -> dict[str, Any]:
+        given = {name: _stated_in(name, getattr(self, name)) for name in _SECTIONS}
+        return checked_settings(given, SETTINGS)
+
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """The defaults with what a TOML file sets."""
+        """Read a TOML file of settings.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file. A path inside it is relative to the file.
+
+        Returns
+        -------
+        Config
+            The defaults, with what the file sets.
+        """
         return cls().updated(read_settings(Path(path), SETTINGS), origin=str(path))
 
     def updated(self, changes: Mapping[str, Any], origin: str = "") -> Self:
-        """A copy with `changes`, keyed `"model.radius"` or nested as in the TOML file."""
+        """Make a copy with some settings changed.
+
+        Parameters
+        ----------
+        changes : mapping
+            Keyed like ``"model.radius"``, or nested by section as in the TOML file.
+        origin : str
+            Where the changes come from. An error message begins with it.
+
+        Returns
+        -------
+        Config
+        """
         try:
-            config = apply_settings(self, changes, SETTINGS)
-            config._check()
+            return type(self)(**_by_section(self.stated | checked_settings(changes, SETTINGS)))
         except InputError as error:
             raise InputError(f"{origin}: {error}" if origin else str(error)) from None
-        return config
+
+    def with_implied(self, implied: Mapping[str, Any]) -> Self:
+        """A copy in which an input's own settings stand in for those that were not stated."""
+        return type(self)().updated(implied, "the input").updated(self.stated)
+
+    def excluding(self, names: Iterable[str]) -> Self:
+        """A copy that leaves out these contacts too."""
+        excluded = tuple(dict.fromkeys([*self.channels.exclude, *names]))
+        same = excluded == self.channels.exclude
+        return self if same else self.updated({"channels.exclude": excluded})
 
     def _check(self) -> None:
         window, signal = self.window, self.signal
@@ -176,12 +267,36 @@ class Config(Section, frozen=True):
         parse_curve(self.biomarkers.distance_curve)
 
 
+_SECTIONS = {section.name: section.type for section in structs.fields(Config)}
 SETTINGS = {
-    f"{section.name}.{setting.name}": setting.type
-    for section in msgspec.structs.fields(Config)
-    for setting in msgspec.structs.fields(section.type)
+    f"{name}.{setting.name}": setting.type
+    for name, section in _SECTIONS.items()
+    for setting in structs.fields(section)
 }
 """The type of each setting, by its dotted name."""
+
+
+def _stated_in(name: str, section: object) -> Mapping[str, Any]:
+    """The settings that a caller gave in one section."""
+    if isinstance(section, Mapping):
+        return section
+    if not isinstance(section, _SECTIONS[name]):
+        raise InputError(f"{name} cannot be {section!r}: it takes a dict of settings.")
+    # By identity, since `line_frequency=60` is stated although it equals the default.
+    defaults = structs.asdict(_SECTIONS[name]())
+    return {k: value for k, value in structs.asdict(section).items() if value is not defaults[k]}
+
+
+def _by_section(settings: Mapping[str, Any]) -> dict[str, Any]:
+    sections: dict[str, Any] = {name: {} for name in _SECTIONS}
+    for name, value in settings.items():
+        section, key = name.split(".")
+        sections[section][key] = value
+    return sections
+
+
+def _restored(stated: Mapping[str, Any]) -> Config:
+    return Config().updated(stated)
 
 
 def parse_grids(grids: Iterable[str]) -> dict[str, int]:

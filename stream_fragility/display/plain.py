@@ -4,12 +4,9 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from time import monotonic
 
 from .._util.text import clock, printable
-from ..contacts.names import shortened
-from ..storage.summary import Summary
 from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
 from . import wording
 from .state import DisplayState
@@ -95,32 +92,3 @@ class Printer:
             while self._waiting:
                 for line in lines.of(self._waiting.popleft()):
                     say(line)
-
-
-def summary_lines(summary: Summary) -> Iterator[str]:
-    accepted, total = summary.windows.get("accepted", 0), sum(summary.windows.values())
-    gaps = f", {len(summary.gaps)} gap{'s' * (len(summary.gaps) > 1)}" if summary.gaps else ""
-    yield (
-        f"{len(summary.channels)} contacts; {accepted} of {total} windows accepted, "
-        f"up to {summary.seconds:.1f} s{gaps}."
-    )
-    if summary.excluded:
-        yield f"Left out: {wording.by_reason(summary.excluded)}."
-    baseline = summary.baseline["product"]
-    means = dict(zip(summary.channels, baseline.values, strict=True))
-    labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
-    if baseline.top:
-        top = ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6])
-        yield f"Most fragile in the baseline: {printable(top)}."
-    yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
-    for stage in summary.stages:
-        yield from wording.comparison_lines(stage)
-    if summary.plan:
-        yield from wording.plan_lines(summary.plan)
-    elif not summary.stages:
-        yield "No comparison: the input has no resection or post phase."
-    yield wording.DISCLAIMER
-
-
-def where_results_are(folder: Path) -> str:
-    return printable(f"Results are in {folder}; open {folder / 'report.html'}.")

@@ -1,9 +1,8 @@
 """The work that must never delay a frame, each kind on a thread of its own."""
 
 import queue
-import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from time import monotonic
 
 from msgspec.structs import asdict
@@ -23,48 +22,15 @@ from ..wire.comparison import Comparison
 from ..wire.messages import BiomarkerMessage, EffectMessage, PlanMessage
 from ..wire.plan import Plan
 from .publisher import Publisher
+from .worker import Worker
 
 EFFECT_SECONDS = 1.0
 BIOMARKER_EFFECT_SECONDS = 5.0
 
 
-class Worker:
-    """Calls `work` every `period` seconds, or sooner when woken. A failure is an alarm."""
-
-    def __init__(self, name: str, work: Callable[[], None], period: float) -> None:
-        self.alarm = ""
-        self._open, self._wake = True, threading.Event()
-        self._thread = threading.Thread(
-            target=self._run, args=(name, work, period), name=name, daemon=True
-        )
-        self._thread.start()
-
-    def wake(self) -> None:
-        self._wake.set()
-
-    def close(self) -> None:
-        self._open = False
-        self._wake.set()
-
-    def join(self) -> None:
-        self._thread.join()
-
-    def _run(self, name: str, work: Callable[[], None], period: float) -> None:
-        due = monotonic()
-        while True:
-            self._wake.wait(max(0.0, due - monotonic()))
-            self._wake.clear()
-            if not self._open:
-                return
-            due = monotonic() + period
-            try:
-                work()
-                self.alarm = ""
-            except Exception as error:  # the frames must go on, whatever went wrong here
-                self.alarm = f"The {name} are not being updated: {type(error).__name__}: {error}"
-
-
 class BackgroundWork:
+    """Keeps the effect sizes, plans and biomarkers up to date, and publishes them."""
+
     def __init__(
         self,
         config: Config,
@@ -73,18 +39,14 @@ class BackgroundWork:
         frame_store: FrameStore | None,
         snapshot: CaseSnapshot,
     ) -> None:
-        self._config, self._analyzer, self._publisher, self._frame_store = (
-            config,
-            analyzer,
-            publisher,
-            frame_store,
-        )
+        self._config, self._analyzer = config, analyzer
+        self._publisher, self._frame_store = publisher, frame_store
         self._snapshot = snapshot
         self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.plan: Plan | None = None
         self._closing = False
-        self._to_check: deque[Frame] = deque(maxlen=64)
-        self._to_read: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
+        self._for_stability: deque[Frame] = deque(maxlen=64)
+        self._for_biomarkers: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
         self._runner = LiveBiomarkerRunner(config, analyzer.measures)
         self._biomarker_effects: list[BiomarkerResult] = []
         self._weighing: Weighing | None = None
@@ -109,17 +71,19 @@ class BackgroundWork:
         return [worker.alarm for worker in self._workers if worker.alarm]
 
     def take(self, frame: Frame) -> None:
-        if self._analyzer.is_checked(frame):
-            self._to_check.append(frame)
+        """Queue a new frame for the checks and the biomarkers."""
+        if self._analyzer.needs_stability_check(frame):
+            self._for_stability.append(frame)
         if self._analyzer.measures:
-            self._to_read.append(frame)
+            self._for_biomarkers.append(frame)
 
-    def show(self, snapshot: CaseSnapshot) -> None:
-        """Called about once a second. It sets the pace of the effect sizes."""
+    def update(self, snapshot: CaseSnapshot) -> None:
+        """Work on the case as it stands now. Each call gives one new set of effect sizes."""
         self._snapshot = snapshot
         self._effects.wake()
 
     def weigh(self, weighing: Weighing | None) -> None:
+        """Start on this plan, unless it is the one in hand."""
         if weighing is not self._weighing:
             self._weighing = weighing
             self._planner.wake()
@@ -131,40 +95,33 @@ class BackgroundWork:
         for worker in self._workers:
             worker.join()
 
-    def _within(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:
+    def _cancel_after(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:
         deadline = monotonic() + seconds
         return lambda: (
-            self._closing or monotonic() > deadline or snapshot.marks != self._snapshot.marks
+            self._closing or monotonic() > deadline or snapshot.revision != self._snapshot.revision
         )
 
     def _update_effects(self) -> None:
         snapshot = self._snapshot
         compared = self._analyzer.effects(
-            snapshot, False, self._within(0.85 * EFFECT_SECONDS, snapshot)
+            snapshot, False, self._cancel_after(0.85 * EFFECT_SECONDS, snapshot)
         )
         # Figures for a stage that has since been marked over must not go out as current.
-        if (
-            snapshot.stages
-            and not snapshot.stages[-1].finished
-            and snapshot.marks == self._snapshot.marks
-        ):
+        if snapshot.current_stage and snapshot.revision == self._snapshot.revision:
             self._publisher.publish(effect_message([with_cautions(c, snapshot) for c in compared]))
 
     def _update_biomarker_effects(self) -> None:
         snapshot = self._snapshot
-        cancelled = self._within(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
+        cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
         self._biomarker_effects = self._analyzer.biomarker_effects(snapshot, cancelled)
-        self._analyzer.baseline_biomarkers(
-            snapshot, cancelled
-        )  # so that little is left for the end
+        # Done as the case goes, so that little is left for the end.
+        self._analyzer.baseline_biomarkers(snapshot, cancelled)
 
     def _update_biomarkers(self) -> None:
-        for frame in _drained(self._to_read):
+        for frame in _drained(self._for_biomarkers):
             self._runner.push(frame)
         snapshot = self._snapshot
-        stage = (
-            snapshot.stages[-1].id if snapshot.stages and not snapshot.stages[-1].finished else None
-        )
+        stage = snapshot.current_stage.id if snapshot.current_stage else None
         biomarker_effects = next(
             (each.by_measure for each in self._biomarker_effects if each.stage == stage), {}
         )
@@ -201,7 +158,7 @@ class BackgroundWork:
     def _housekeeping(self) -> None:
         if self._publisher.snapshot_wanted:
             self._publisher.publish_snapshot()
-        for frame in _drained(self._to_check):
+        for frame in _drained(self._for_stability):
             if not self._closing and (warning := self._analyzer.instability(frame)):
                 self.warnings.put(warning)
         if self._frame_store:
@@ -209,6 +166,7 @@ class BackgroundWork:
 
 
 def effect_message(stages: Sequence[Comparison]) -> EffectMessage:
+    """The message for the last of the stages, with the earlier ones inside it."""
     *earlier, current = (
         {key: getattr(stage, key) for key in Comparison.__struct_fields__} for stage in stages
     )

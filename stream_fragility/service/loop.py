@@ -29,6 +29,8 @@ Outlet = Callable[[Frame, float | None], None]
 
 
 class FrameLoop:
+    """Takes each event through the case as it comes, and serves requests between two chunks."""
+
     def __init__(
         self,
         source: Source,
@@ -77,7 +79,7 @@ class FrameLoop:
             self.background.close()
 
     def finish(self, final: EffectMessage | None) -> None:
-        """The last messages."""
+        """Publish the final figures, and then the end of the run."""
         if final:
             self.publisher.publish(final)
         self.case.announce("end", "the run has ended")
@@ -169,6 +171,7 @@ class FrameLoop:
             self._refusal = f"The stream is neither analysed nor recorded. {error}"
 
     def feed(self, event: Event) -> None:
+        """Analyse and record one event, and publish its frames."""
         arrived = monotonic()
         case, pipeline = self.case, self.case.pipeline
         pipeline.keep_model = self.publisher.model_wanted
@@ -196,7 +199,7 @@ class FrameLoop:
         self.link = link
 
     def _between_chunks(self) -> None:
-        """Requests, news and status, between chunks."""
+        """Carry out a request, hand work to the background, and publish events and status."""
         self.control.carry_out(self._handle)
         self.publisher.poll_subscriptions()
         while not self.background.warnings.empty():
@@ -205,19 +208,19 @@ class FrameLoop:
         if now >= self._snapshot_due:
             self._snapshot_due = now + STATUS_SECONDS
             self.analyzer.seal(self.case.timeline.take_sealed())
-            self.background.show(self.case.snapshot())
+            self.background.update(self.case.snapshot())
             self.background.weigh(self.case.weighing)
         if self._publish_announcements() or now >= self._status_due:
             self._status_due = now + STATUS_SECONDS
             self.publisher.publish(self._status())
 
     def _publish_announcements(self) -> bool:
-        news = self.case.take_announcements()
-        for each in news:
+        announcements = self.case.take_announcements()
+        for each in announcements:
             self.publisher.publish(each)
             if self.recorder:
                 self.recorder.put_announcement(each)
-        return bool(news)
+        return bool(announcements)
 
     def _handle(self, request: Request) -> str:
         if not isinstance(request, PauseRequest | SpeedRequest):

@@ -25,6 +25,8 @@ _Item = Event | dict[str, Any]
 
 
 class Recorder:
+    """Appends a live run's events to its folder. While the disk fails, they wait in memory."""
+
     def __init__(self, folder: Path, config: Config, spec: str) -> None:
         self._folder = folder
         self._queue: deque[tuple[_Item, float]] = deque()
@@ -61,7 +63,7 @@ class Recorder:
         return f"NOT RECORDING: {self._error or 'the disk is not answering'}. Signal is {fate}."
 
     def put(self, item: _Item) -> None:
-        """Never blocks."""
+        """Queue an event or a line of the log. It never blocks."""
         if isinstance(item, Chunk) and self._bytes_in - self._bytes_out > BACKLOG_BYTES:
             self._dropping += len(item.data) / self._sfreq
             self.lost_seconds += len(item.data) / self._sfreq
@@ -79,12 +81,14 @@ class Recorder:
             self._sfreq, self._started = item.sfreq, True
         self._queue.append((item, time.time()))
 
-    def put_announcement(self, news: messages.EventMessage) -> None:
-        """For people to read. A replay works these out again."""
-        self.put({"event": "news", "kind": news.kind, "time": news.time, "text": news.text})
+    def put_announcement(self, message: messages.EventMessage) -> None:
+        """Log an `event` message for people to read. A replay works these out again."""
+        self.put(
+            {"event": "news", "kind": message.kind, "time": message.time, "text": message.text}
+        )
 
     def close(self, timeout: float) -> bool:
-        """Whether everything was written."""
+        """Write what is left, within `timeout` seconds. Returns whether everything was written."""
         self._closing = True
         self._wake.set()
         self._thread.join(timeout)

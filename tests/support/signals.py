@@ -5,12 +5,13 @@ import numpy as np
 import pybv
 from scipy.signal import lfilter
 
-from stream_fragility import Config, Pipeline, open_source
+from stream_fragility import Config, Pipeline
 from stream_fragility._util.cancelling import never
 from stream_fragility.analysis.analyzer import Analyzer
 from stream_fragility.analysis.case import Case
 from stream_fragility.analysis.offline import analyse_offline
 from stream_fragility.events import Channel, Chunk, Montage
+from stream_fragility.source import Selection, open_input
 from stream_fragility.storage.conclude import conclude
 
 AWKWARD = ["G1[/x]", "<b>", "=A1", "X'1", "側頭葉1", "\x1b[31mR1", "[bold]B1", "a,b"]
@@ -52,7 +53,7 @@ def products(frames):
 
 def case_of(events, config):
     case, analyzer = Case(config), Analyzer(config, 1)
-    analyse_offline(events, case, analyzer, lambda frames: None)
+    analyse_offline(events, case, analyzer)
     return case, analyzer
 
 
@@ -60,10 +61,10 @@ def outcome_of(events, **sections):
     return conclude(*case_of(events, Config().updated(sections)), "test", None, never)
 
 
-def analysed(*inputs, settings=None, **selection):
+def analysed(spec, *later, settings=None, **selection):
     """The summary of inputs opened as the commands open them."""
-    source = open_source(*inputs, config=Config().updated(settings or {}), **selection)
-    config = Config().updated(source.about.settings).updated(settings or {})
+    chosen = Selection(tuple(map(str, later)), **selection)
+    source, config = open_input(spec, Config().updated(settings or {}), chosen)
     return conclude(*case_of(source, config), "test", None, never).summary
 
 

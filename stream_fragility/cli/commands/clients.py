@@ -1,0 +1,115 @@
+"""The commands that watch or control a running service, and their keys."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ...config import PUBLISH
+from .. import options as o
+
+
+def dashboard(
+    connect: o.Connect = PUBLISH,
+    control: Annotated[
+        str | None,
+        Option(metavar="ENDPOINT", help="The control socket, if not where the service says."),
+    ] = None,
+    key: o.Key = None,
+    palette: Annotated[
+        str | None, Option(metavar="turbo|cividis", help="cividis is colour-blind safe.")
+    ] = None,
+    headless: o.Headless = False,
+    owner: Annotated[bool, Option(hidden=True)] = False,
+) -> int:
+    """Attach a terminal dashboard to a running service."""
+    from ..attach import dashboard
+
+    return dashboard(connect, control, key, palette, headless, owner)
+
+
+def web(
+    connect: o.Connect = PUBLISH,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Where to serve the page.")] = "127.0.0.1",
+    port: Annotated[
+        int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
+    ] = 8556,
+    key: o.Key = None,
+    insecure: Annotated[
+        bool, Option("--insecure", help="Allow a --host other than loopback.")
+    ] = False,
+) -> None:
+    """Serve a read-only page for a wall screen."""
+    from ..attach import web
+
+    web(connect, host, port, key, insecure)
+
+
+def mark(
+    phase: Annotated[str, Argument(metavar="pre|resection|post")],
+    correct: Annotated[
+        bool, Option("--correct", help="The last mark was a mistake, and should have been this.")
+    ] = False,
+    control: o.Control = None,
+    key: o.Key = None,
+    config: o.ConfigFile = None,
+) -> None:
+    """Tell a running service that a phase begins."""
+    _request(
+        {"command": "mark", "phase": phase.casefold(), "correct": correct}, config, control, key
+    )
+
+
+def exclude(
+    names: o.Names, control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None
+) -> None:
+    """Take contacts out of a running service's fit."""
+    _request({"command": "exclude", "names": names}, config, control, key)
+
+
+def include(
+    names: o.Names, control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None
+) -> None:
+    """Put excluded contacts back."""
+    _request({"command": "include", "names": names}, config, control, key)
+
+
+def note(
+    text: Annotated[list[str], Argument(metavar="TEXT")],
+    control: o.Control = None,
+    key: o.Key = None,
+    config: o.ConfigFile = None,
+) -> None:
+    """Add a note to a running service's record."""
+    _request({"command": "note", "text": " ".join(text)}, config, control, key)
+
+
+def keys(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Made if need be; an existing one is added to.")
+    ],
+    watch: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A client that may only watch. Repeatable.")
+    ] = None,
+    control: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A client that may also control. Repeatable.")
+    ] = None,
+) -> None:
+    """Make the keys for use across a network."""
+    from ...wire.keys import make_keys
+
+    names = (watch or [], control or []) if watch or control else (["viewer"], ["operator"])
+    for path in make_keys(folder, *names):
+        print(
+            f"{path}: may {'watch and control' if path.stem in names[1] else 'watch'}. "
+            "Give it to that client as --key."
+        )
+    print(f"Start the service with --keys {folder}.")
+
+
+def _request(
+    fields: dict[str, Any], config: Path | None, control: str | None, key: Path | None
+) -> None:
+    from ..attach import request
+
+    request(fields, o.SettingFlags(config=config, control=control).settings().service.control, key)

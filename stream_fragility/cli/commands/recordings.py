@@ -1,0 +1,114 @@
+"""The commands that analyse a recording, or send one over LSL."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .. import options as o
+
+
+def analyze(
+    input: o.Input,
+    out: o.NeededOut,
+    later: o.Later = None,
+    subject: o.Subject = None,
+    session: o.Session = None,
+    xdf_stream: o.XdfStream = None,
+    start: o.Start = 0.0,
+    stop: o.Stop = None,
+    mark: o.Mark = None,
+    duration: o.Duration = None,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    electrodes: o.Electrodes = None,
+    biomarkers: o.Biomarkers = None,
+) -> int:
+    """Analyse recordings at full speed, and write a report."""
+    from ...replay.bids.sessions import list_subjects
+    from .. import batch, cohort
+
+    flags = o.SettingFlags(
+        config=config, set_=set_, exclude=exclude, electrodes=electrodes, biomarkers=biomarkers
+    )
+    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
+    if not later and subject is None and list_subjects(Path(input)):
+        return cohort.analyze(input, selection, flags, o.checked_duration(duration), out)
+    return batch.analyze(input, selection, flags, o.checked_duration(duration), out)
+
+
+def plan(
+    input: o.Input,
+    remove: Annotated[
+        list[str], Option(metavar="A,B,G1-4", help="The contacts over the tissue to remove.")
+    ],
+    out: o.Out = None,
+    subject: o.Subject = None,
+    session: o.Session = None,
+    xdf_stream: o.XdfStream = None,
+    start: o.Start = 0.0,
+    stop: o.Stop = None,
+    mark: o.Mark = None,
+    duration: o.Duration = None,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    electrodes: o.Electrodes = None,
+    biomarkers: o.Biomarkers = None,
+) -> int:
+    """Weigh a planned resection on a baseline."""
+    from ..batch import analyze
+
+    flags = o.SettingFlags(
+        config=config, set_=set_, exclude=exclude, electrodes=electrodes, biomarkers=biomarkers
+    )
+    selection = o.selection(None, subject, session, xdf_stream, start, stop, mark)
+    return analyze(input, selection, flags, o.checked_duration(duration), out, remove)
+
+
+def play(
+    input: o.Input,
+    later: o.Later = None,
+    name: Annotated[
+        str, Option("--name", metavar="NAME", help="The stream's name. Phases go to NAME-markers.")
+    ] = "stream-fragility",
+    wait: Annotated[bool, Option("--wait", help="Start only once something is listening.")] = False,
+    speed: o.Speed = "1",
+    duration: o.Duration = None,
+    subject: o.Subject = None,
+    session: o.Session = None,
+    xdf_stream: o.XdfStream = None,
+    start: o.Start = 0.0,
+    stop: o.Stop = None,
+    mark: o.Mark = None,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    lsl_scope: o.LslScope = None,
+) -> None:
+    """Send a recording or a simulation as an LSL stream."""
+    from ..lsl import play
+
+    flags = o.SettingFlags(config=config, set_=set_, lsl_scope=lsl_scope)
+    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
+    play(
+        flags.open(input, selection),
+        name,
+        wait,
+        o.parsed_speed(speed),
+        o.checked_duration(duration),
+    )
+
+
+def streams(
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    lsl_scope: o.LslScope = None,
+    lsl_peer: o.LslPeer = None,
+) -> None:
+    """List the LSL streams in reach."""
+    from ..lsl import streams
+
+    streams(
+        o.SettingFlags(config=config, set_=set_, lsl_scope=lsl_scope, lsl_peer=lsl_peer).settings()
+    )

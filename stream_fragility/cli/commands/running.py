@@ -1,0 +1,168 @@
+"""The commands that start a service, and the check before one."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .. import options as o
+
+
+def demo(
+    scenario: Annotated[
+        str, Option(metavar="NAME", help="complete, partial, miss, unplugged or gain.")
+    ] = "complete",
+    seed: Annotated[int, Option(min=0, metavar="N", help="Another virtual patient.")] = 0,
+    speed: o.Speed = "1",
+    duration: o.Duration = None,
+    out: o.Out = None,
+    headless: o.Headless = False,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    biomarkers: o.Biomarkers = None,
+    publish: o.Publish = None,
+    control: o.Control = None,
+    keys: o.Keys = None,
+    insecure: o.Insecure = False,
+    lsl_outlet: o.LslOutlet = None,
+) -> None:
+    """Watch a virtual patient's resection. Needs no data."""
+    from ...service.run import RunOptions
+    from ..serve import serve
+
+    flags = o.SettingFlags(
+        config=config,
+        set_=set_,
+        exclude=exclude,
+        biomarkers=biomarkers,
+        lsl_outlet=lsl_outlet,
+        publish=publish,
+        control=control,
+        keys=keys,
+        insecure=insecure,
+    )
+    options = RunOptions(o.parsed_speed(speed), o.checked_duration(duration), out)
+    serve(flags.open(f"sim:{scenario},seed={seed}"), options, headless)
+
+
+def monitor(
+    stream: o.Stream = None,
+    markers: o.Markers = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="A new folder for the recording and results; under runs/ unless set.",
+        ),
+    ] = None,
+    resume: Annotated[
+        Path | None, Option(metavar="DIR", help="Carry on the run in this folder.")
+    ] = None,
+    record: Annotated[bool, Option(help="Record the raw signal and every event.")] = True,
+    duration: o.Duration = None,
+    headless: o.Headless = False,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    electrodes: o.Electrodes = None,
+    biomarkers: o.Biomarkers = None,
+    publish: o.Publish = None,
+    control: o.Control = None,
+    keys: o.Keys = None,
+    insecure: o.Insecure = False,
+    lsl_scope: o.LslScope = None,
+    lsl_peer: o.LslPeer = None,
+    lsl_outlet: o.LslOutlet = None,
+) -> None:
+    """Monitor and record a live LSL stream."""
+    from ..monitor import monitor
+
+    flags = o.SettingFlags(
+        config=config,
+        set_=set_,
+        exclude=exclude,
+        electrodes=electrodes,
+        biomarkers=biomarkers,
+        markers=markers,
+        lsl_scope=lsl_scope,
+        lsl_peer=lsl_peer,
+        lsl_outlet=lsl_outlet,
+        publish=publish,
+        control=control,
+        keys=keys,
+        insecure=insecure,
+    )
+    monitor(stream, flags, o.checked_duration(duration), out, resume, record, headless)
+
+
+def replay(
+    input: o.Input,
+    later: o.Later = None,
+    subject: o.Subject = None,
+    session: o.Session = None,
+    xdf_stream: o.XdfStream = None,
+    start: o.Start = 0.0,
+    stop: o.Stop = None,
+    mark: o.Mark = None,
+    speed: o.Speed = "1",
+    duration: o.Duration = None,
+    out: o.Out = None,
+    headless: o.Headless = False,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    electrodes: o.Electrodes = None,
+    biomarkers: o.Biomarkers = None,
+    publish: o.Publish = None,
+    control: o.Control = None,
+    keys: o.Keys = None,
+    insecure: o.Insecure = False,
+    lsl_outlet: o.LslOutlet = None,
+) -> None:
+    """Replay a recording as if it were live."""
+    from ...service.run import RunOptions
+    from ..serve import serve
+
+    flags = o.SettingFlags(
+        config=config,
+        set_=set_,
+        exclude=exclude,
+        electrodes=electrodes,
+        biomarkers=biomarkers,
+        lsl_outlet=lsl_outlet,
+        publish=publish,
+        control=control,
+        keys=keys,
+        insecure=insecure,
+    )
+    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
+    options = RunOptions(o.parsed_speed(speed), o.checked_duration(duration), out)
+    serve(flags.open(input, selection), options, headless)
+
+
+def check(
+    stream: o.Stream = None,
+    markers: o.Markers = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the recording will go.")] = Path("runs"),
+    duration: Annotated[float, Option(min=2, metavar="SECONDS", help="How long to listen.")] = 5.0,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    electrodes: o.Electrodes = None,
+    lsl_scope: o.LslScope = None,
+    lsl_peer: o.LslPeer = None,
+) -> int:
+    """Before surgery: the stream, its contacts, the disk and this machine."""
+    from ..check import check
+
+    flags = o.SettingFlags(
+        config=config,
+        set_=set_,
+        exclude=exclude,
+        electrodes=electrodes,
+        markers=markers,
+        lsl_scope=lsl_scope,
+        lsl_peer=lsl_peer,
+    )
+    return check(flags.open(f"lsl:{stream or ''}"), o.checked_duration(duration) or 5.0, out)

@@ -1,0 +1,38 @@
+"""What is printed when a run has ended."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from .._util.text import printable
+from ..contacts.names import shortened
+from ..display import wording
+from ..storage.summary import Summary
+
+
+def summary_lines(summary: Summary) -> Iterator[str]:
+    accepted, total = summary.windows.get("accepted", 0), sum(summary.windows.values())
+    gaps = f", {len(summary.gaps)} gap{'s' * (len(summary.gaps) > 1)}" if summary.gaps else ""
+    yield (
+        f"{len(summary.channels)} contacts; {accepted} of {total} windows accepted, "
+        f"up to {summary.seconds:.1f} s{gaps}."
+    )
+    if summary.excluded:
+        yield f"Left out: {wording.by_reason(summary.excluded)}."
+    baseline = summary.baseline["product"]
+    means = dict(zip(summary.channels, baseline.values, strict=True))
+    labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
+    if baseline.top:
+        top = ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6])
+        yield f"Most fragile in the baseline: {printable(top)}."
+    yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
+    for stage in summary.stages:
+        yield from wording.comparison_lines(stage)
+    if summary.plan:
+        yield from wording.plan_lines(summary.plan)
+    elif not summary.stages:
+        yield "No comparison: the input has no resection or post phase."
+    yield wording.DISCLAIMER
+
+
+def where_results_are(folder: Path) -> str:
+    return printable(f"Results are in {folder}; open {folder / 'report.html'}.")
