@@ -18,6 +18,8 @@ thrash the cache as they are transposed."""
 
 @dataclass
 class Recording:
+    """One opened file or array: its montage, a way to read its samples, and its annotations."""
+
     montage: Montage
     samples: int
     read: Callable[[int, int], Samples]

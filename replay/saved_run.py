@@ -22,6 +22,8 @@ _ANALYSIS = ("signal", "window", "model", "quality", "channels", "effects", "bio
 
 
 class _Line(msgspec.Struct):
+    """The fields that every line of the log has, and the length of a skip."""
+
     event: str
     file: str | None
     sample: int
@@ -29,6 +31,8 @@ class _Line(msgspec.Struct):
 
 
 class SavedRun:
+    """A source that gives a recorded run's signal and events again, in their order."""
+
     def __init__(self, folder: Path) -> None:
         self._lines: list[tuple[_Line, Event | None]] = []
         self._recordings: dict[str | None, Recording] = {}

@@ -7,15 +7,26 @@ if TYPE_CHECKING:
     from .api import compare, compute_fragility
     from .config import Config
     from .errors import InputError
-    from .pipeline import Pipeline
+    from .events import Artefact, Channel, Chunk, Gap, Link, Mark, Montage, Notice
+    from .pipeline import Frame, Pipeline
     from .pipeline.model.norms import perturbation_norms
-    from .source import open_source
+    from .source import About, open_source
     from .wire.subscriber import Subscriber
 
 __version__ = "0.1.0"
 __all__ = [
+    "About",
+    "Artefact",
+    "Channel",
+    "Chunk",
     "Config",
+    "Frame",
+    "Gap",
     "InputError",
+    "Link",
+    "Mark",
+    "Montage",
+    "Notice",
     "Pipeline",
     "Subscriber",
     "compare",
@@ -26,8 +37,18 @@ __all__ = [
 
 # Imported on first use, so that a display or `--help` never pays for Numba and SciPy.
 _HOMES = {
+    "About": "source",
+    "Artefact": "events",
+    "Channel": "events",
+    "Chunk": "events",
     "Config": "config",
+    "Frame": "pipeline",
+    "Gap": "events",
     "InputError": "errors",
+    "Link": "events",
+    "Mark": "events",
+    "Montage": "events",
+    "Notice": "events",
     "Pipeline": "pipeline",
     "Subscriber": "wire.subscriber",
     "compare": "api",

@@ -1,3 +1,5 @@
+"""`python -m stream_fragility` is the same as `stream-fragility`."""
+
 from .cli import main
 
 main()

@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A mistake in a file, stream, setting or command. Its text names the cause and the remedy."""
+    """A mistake in a file, stream, setting or command. Its text names the cause and the remedy.
+
+    Examples
+    --------
+    >>> from stream_fragility import Config
+    >>> try:
+    ...     Config(model={"radius": -1})
+    ... except InputError as error:
+    ...     print(error)
+    model.radius cannot be -1: it takes a number above 0.
+    """
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

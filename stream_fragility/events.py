@@ -15,6 +15,8 @@ PHASES: tuple[Phase, ...] = ("pre", "resection", "post")
 
 
 class PhaseRecord(Struct):
+    """The time in seconds at which a phase began."""
+
     time: float
     phase: Phase
 
@@ -34,82 +36,176 @@ def phase_named(text: str) -> Phase | None:
 
 
 class Channel(Struct, frozen=True, omit_defaults=True):
-    """One column of the samples."""
+    """One column of a source's samples.
+
+    Parameters
+    ----------
+    name : str
+        The label, as the amplifier or the file has it.
+    kind : str
+        The type that the input declares, such as ``ecog`` or ``ecg``. Empty if it declares none.
+    microvolts : float
+        Microvolts in one unit of the samples.
+    bad : str
+        Why the input itself says not to use this channel. Empty if it does not.
+    resected, onset_zone : bool
+        The clinicians' marks.
+    position : tuple of three floats, or None
+        In millimetres.
+
+    Examples
+    --------
+    >>> Channel("G1", "ecog", microvolts=1e6).name  # its samples are in volts
+    'G1'
+    """
 
     name: str
     kind: str = ""
-    """The type that the input declares, such as `ecog` or `ecg`. Empty if it declares none."""
     microvolts: float = 1.0
-    """Microvolts in one unit of the samples."""
     bad: str = ""
-    """Why the input itself says not to use this channel."""
     resected: bool = False
     onset_zone: bool = False
     position: tuple[float, float, float] | None = None
-    """In millimetres."""
 
 
 class _Event(Struct, frozen=True, omit_defaults=True, tag_field="event", tag=str.lower):
-    pass
+    """An event that the log of a run can hold, under its class's name in lower case."""
 
 
 class Montage(_Event, frozen=True):
-    """The channels and rate of the chunks that follow. It breaks the run of samples."""
+    """The channels and rate of the chunks that follow. No window spans a new montage.
+
+    Parameters
+    ----------
+    channels : tuple of Channel
+        One for each column of a chunk.
+    sfreq : float
+        The sampling rate in Hz.
+    start : float
+        Seconds of the input that are passed over before these chunks.
+    left_out : tuple of (str, str)
+        The name and reason of each channel that the source does not deliver at all.
+    later_names : tuple of str
+        Channels of this input's later recordings, so that settings may name them too.
+    later_rates : tuple of float
+        Their rates in Hz, so that all can be analysed at the lowest from the start.
+
+    Examples
+    --------
+    >>> Montage((Channel("G1"), Channel("G2")), sfreq=2048.0).sfreq
+    2048.0
+    """
 
     channels: tuple[Channel, ...]
     sfreq: float
     start: float = 0.0
-    """Seconds of the input that are passed over before these chunks."""
     left_out: tuple[tuple[str, str], ...] = ()
-    """Name and reason of each channel that the source does not deliver at all."""
     later_names: tuple[str, ...] = ()
-    """Channels of this input's later recordings, so that settings may name them too."""
     later_rates: tuple[float, ...] = ()
-    """Their rates, so that all can be analysed at the lowest from the start."""
 
 
 @dataclass(frozen=True, slots=True)
 class Chunk:
+    """The next samples, however many have come.
+
+    Parameters
+    ----------
+    data : ndarray, shape (samples, channels)
+        Of any real type, in each channel's own unit.
+    received : float or None
+        For live signal, ``time.monotonic()`` when it arrived.
+    stamp : float or None
+        For LSL signal, the last sample's timestamp on this machine's LSL clock, in seconds.
+    skipped : bool
+        Set by the service if it fell behind: the samples are recorded and not analysed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> Chunk(np.zeros((32, 2))).data.shape
+    (32, 2)
+    """
+
     data: Samples
-    """(samples, channels), of any real type."""
     received: float | None = None
-    """For live signal, `time.monotonic()` when it arrived."""
     stamp: float | None = None
-    """For LSL signal, the last sample's timestamp on this machine's LSL clock."""
     skipped: bool = False
-    """Recorded but not analysed, because the service had fallen behind."""
 
 
 class Gap(_Event, frozen=True):
-    """Signal is missing here. No window spans it."""
+    """Signal is missing here. No window spans it.
+
+    Parameters
+    ----------
+    seconds : float
+        How much is missing; 0 if that is not known.
+    reason : str
+        The cause, in words for people.
+
+    Examples
+    --------
+    >>> Gap(0.25, "the amplifier's buffer overflowed").seconds
+    0.25
+    """
 
     seconds: float
     reason: str
 
 
 class Mark(_Event, frozen=True):
-    """A phase begins; or, with `correct`, the last mark should have been this phase."""
+    """A phase of the case begins.
+
+    Parameters
+    ----------
+    phase : {"pre", "resection", "post"}
+    correct : bool
+        If true, nothing begins now: the last mark should have been this phase.
+
+    Examples
+    --------
+    >>> Mark("post")
+    Mark(phase='post', correct=False)
+    """
 
     phase: Phase
     correct: bool = False
 
 
 class Exclude(_Event, frozen=True):
+    """A person takes these contacts out of the fit. Names may be ranges, such as ``G1-4``."""
+
     names: tuple[str, ...]
 
 
 class Include(_Event, frozen=True):
+    """A person puts these contacts back."""
+
     names: tuple[str, ...]
 
 
 class Artefact(_Event, frozen=True):
-    """The input marks the next `seconds` as artefact, on these contacts or else on all."""
+    """The input marks the signal that follows as artefact.
+
+    Parameters
+    ----------
+    seconds : float
+        How long the artefact lasts.
+    names : tuple of str
+        The contacts that have it. With none, whole windows are rejected.
+
+    Examples
+    --------
+    >>> Artefact(2.0, ("G1", "G2")).names
+    ('G1', 'G2')
+    """
 
     seconds: float
     names: tuple[str, ...] = ()
 
 
 class Note(_Event, frozen=True):
+    """Text for the record of the case."""
+
     text: str
 
 
@@ -120,20 +216,45 @@ class Weigh(_Event, frozen=True):
 
 
 class Notice(_Event, frozen=True):
-    """Something about the input that the user should know."""
+    """Something about the input that the user should know. It becomes a warning.
+
+    Parameters
+    ----------
+    text : str
+        A full sentence.
+    caution : str
+        If it bears on the effect sizes, the code under which they carry it.
+
+    Examples
+    --------
+    >>> Notice("The amplifier runs on its battery.").caution
+    ''
+    """
 
     text: str
     caution: str = ""
-    """If it bears on the effect sizes, the code under which they carry it."""
 
 
 class Link(_Event, frozen=True):
-    """The state of the input. A source with no samples to give yields this ten times a second."""
+    """The state of the input. A source with no samples to give yields this ten times a second.
+
+    Parameters
+    ----------
+    state : {"waiting", "live", "stalled", "lost", "paused", "ended"}
+    detail : str
+        Why, in words for people.
+    lag : float or None
+        The age in seconds of the newest sample, by its timestamp.
+
+    Examples
+    --------
+    >>> Link("stalled", "the amplifier sends no samples").state
+    'stalled'
+    """
 
     state: LinkState
     detail: str = ""
     lag: float | None = None
-    """The age in seconds of the newest sample, by its timestamp."""
 
 
 Action = Mark | Exclude | Include | Note | Weigh

@@ -21,8 +21,11 @@ BUFFER_VALUES = 2**26  # bounds liblsl's queue, in values; it holds at least 5 s
 
 
 class Connection:
-    """Raises pylsl's `LostError` and `TimeoutError`. Recovery is ours, as liblsl's would accept
-    a new montage unnoticed and hide a dead sender."""
+    """Reads one sender's samples, with the gaps and markers between them.
+
+    It raises pylsl's `LostError` and `TimeoutError`. Recovery is ours, as liblsl's would accept a
+    new montage unnoticed and hide a dead sender.
+    """
 
     def __init__(self, lsl: Any, info: Any, tolerance: float) -> None:
         check_limits(info.channel_count(), info.nominal_srate())

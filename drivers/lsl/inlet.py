@@ -20,7 +20,7 @@ SEARCHES_WITHOUT_NAME = 3
 
 
 class LslSource:
-    """`name` may be empty if only one stream carries signal."""
+    """The LSL stream of this name as a source. With no name, the only one that carries signal."""
 
     def __init__(self, name: str, config: Config) -> None:
         self.about = About("LSL stream", live=True)

@@ -14,6 +14,8 @@ PATIENCE = 2.0
 
 
 class MarkerInlet:
+    """Turns a stream's markers into events, and holds each until the signal reaches its time."""
+
     def __init__(self, lsl: Any, name: str) -> None:
         self._lsl, self._name = lsl, name
         self._inlet: Any = None

@@ -105,7 +105,7 @@ def play(
 
 
 class FragilityOutlet:
-    """Product fragility, a channel per contact. NaN where it is out or the window is rejected."""
+    """Sends product fragility over LSL. A value is NaN if its contact or window does not count."""
 
     def __init__(self, config: Config) -> None:
         self._lsl, self._name = library(config.lsl), config.lsl.outlet

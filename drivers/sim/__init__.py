@@ -18,6 +18,8 @@ Seconds = Annotated[float, Meta(ge=0, le=1e6)]
 
 
 class Options(msgspec.Struct):
+    """What may follow a scenario's name: the seed, and the seconds of each phase."""
+
     seed: Annotated[int, Meta(ge=0)] = 0
     pre: Seconds = 30.0
     resection: Seconds = 5.0
@@ -25,12 +27,16 @@ class Options(msgspec.Struct):
 
 
 class EpileptorOptions(Options):
+    """The further options of `sim:epileptor`."""
+
     scenario: str = "complete"
     connectome: str = ""
     zone: str = ""
 
 
 class Patient(Protocol):
+    """A simulated brain under a grid, which can have its resection."""
+
     channels: tuple[Channel, ...]
 
     def sample(self, count: int) -> Floats:
@@ -40,6 +46,8 @@ class Patient(Protocol):
 
 
 class Simulation:
+    """A source that takes a simulated patient through the three phases."""
+
     def __init__(self, name: str, options: Options) -> None:
         self._name, self._options = name, options
         label = f"Epileptor, {options.scenario}" if isinstance(options, EpileptorOptions) else name

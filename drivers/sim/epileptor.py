@@ -23,6 +23,8 @@ MICROVOLTS = 100.0  # from one unit of potential right under a contact
 
 
 class EpileptorPatient:
+    """A patient whose signal is the field of a sheet of Epileptor regions."""
+
     def __init__(self, scenario: str, seed: int, connectome: str = "", zone: str = "") -> None:
         self._rng = np.random.default_rng(seed)
         given = _read_connectome(Path(connectome)) if connectome else None

@@ -36,6 +36,8 @@ _WEIGHTS = np.array([0.7, 0.7, 0.5])
 
 
 class VirtualPatient:
+    """A patient whose signal comes from a linear network, driven by a nearly unstable zone."""
+
     def __init__(self, scenario: str, seed: int) -> None:
         self._rng, self._scenario = np.random.default_rng(seed), scenario
         n, self._removed = len(CELLS), SCENARIOS[scenario]

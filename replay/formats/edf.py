@@ -22,6 +22,8 @@ _LIST = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
 
 @dataclass(frozen=True)
 class Header:
+    """The fields of an EDF or BDF header that MNE does not pass on."""
+
     size: int
     width: int
     """Bytes in a sample."""

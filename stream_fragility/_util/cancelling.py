@@ -1,10 +1,10 @@
-"""A request to stop, safe to make from a signal handler."""
+"""Ways to tell long work that its time is up."""
 
 from collections.abc import Callable
 from time import monotonic
 
 CancelCheck = Callable[[], bool]
-"""Asked between slices of work: True means "give what you have"."""
+"""Asked between slices of work: True means that the caller wants whatever is ready."""
 
 
 def never() -> bool:
@@ -16,6 +16,8 @@ GRACE = 0.7
 
 
 class StopRequest:
+    """A request to stop, safe to make from a signal handler, and how long ago it was made."""
+
     def __init__(self) -> None:
         self._at: float | None = None
 
@@ -26,7 +28,9 @@ class StopRequest:
         return self._at is not None
 
     def overdue(self) -> bool:
+        """Whether the time for final figures has run out."""
         return self._at is not None and monotonic() > self._at + GRACE
 
     def stuck(self) -> bool:
+        """Whether stopping has taken so long that another signal may force it."""
         return self._at is not None and monotonic() > self._at + 5

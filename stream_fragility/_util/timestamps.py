@@ -18,6 +18,8 @@ EARLY_TOLERANCE = 0.1  # until a second of stamps has shown how much this sender
 
 
 class GapFinder:
+    """Finds the lost samples of one stream from its timestamps, as they arrive."""
+
     def __init__(self, sfreq: float, tolerance: float) -> None:
         self._sfreq, self._tolerance = sfreq, tolerance
         self._block = max(1, round(BLOCK_SECONDS * sfreq))

@@ -17,21 +17,24 @@ from ..wire.comparison import Comparison
 from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
 from .biomarkers.runner import BiomarkerRunner, Series
 from .case import CaseSnapshot
-from .effects.comparer import Comparer, StageResult
+from .effects.cache import CachedComparison, StageResult
 from .effects.window_set import WindowSet
 from .stage_cache import StageCache
 from .stages import StageSnapshot
 
 
 class Analyzer:
-    """Each method may run on a thread of its own, but on no two at once."""
+    """Computes effect sizes and biomarker comparisons from stored frames.
+
+    Different methods may run on different threads, but no method on two at once.
+    """
 
     def __init__(self, config: Config, workers: int) -> None:
         self._config = config
         self.measures = chosen_measures(config.biomarkers.enabled)
         self._contacts: Sequence[Channel] = ()
         fitter = Fitter(config, workers)
-        self._effects = StageCache(lambda: Comparer(config, fitter).compare)
+        self._effects = StageCache(lambda: CachedComparison(config, fitter).compare)
         self._biomarker_effects = StageCache(
             lambda: BiomarkerComparer(config, lambda: self._contacts).compare
         )
@@ -39,6 +42,7 @@ class Analyzer:
         self._model = WindowModel(config)
 
     def seal(self, stages: Sequence[StageSnapshot]) -> None:
+        """Hand over finished stages, so that their signal is let go once they are compared."""
         self._effects.seal(stages)
         if self.measures:
             self._biomarker_effects.seal(stages)
@@ -46,22 +50,22 @@ class Analyzer:
     def effects(
         self, snapshot: CaseSnapshot, final: bool, cancelled: CancelCheck
     ) -> list[StageResult]:
+        """Every stage against the baseline, oldest first."""
         return self._effects.update(snapshot.stages, final, cancelled)
 
     def biomarker_effects(
         self, snapshot: CaseSnapshot, cancelled: CancelCheck
     ) -> list[BiomarkerResult]:
+        """The same for each chosen biomarker."""
+        if not self.measures:
+            return []
         self._contacts = snapshot.contacts
-        return (
-            self._biomarker_effects.update(snapshot.stages, True, cancelled)
-            if self.measures
-            else []
-        )
+        return self._biomarker_effects.update(snapshot.stages, True, cancelled)
 
     def baseline_biomarkers(
         self, snapshot: CaseSnapshot, cancelled: CancelCheck
     ) -> dict[str, Series] | None:
-        """On all the baseline's usable contacts. None if time ran out."""
+        """Each biomarker on all the baseline's usable contacts. None if time ran out."""
         if not self.measures:
             return {}
         windows = WindowSet(snapshot.baseline, len(snapshot.contacts))
@@ -74,10 +78,8 @@ class Analyzer:
 
     def instability(self, frame: Frame) -> str | None:
         """A warning if the window's model has an eigenvalue beyond the radius."""
-        a_matrix, radius = (
-            self._model.a_matrix(frame.window(frame.contacts)),
-            self._config.model.radius,
-        )
+        a_matrix = self._model.a_matrix(frame.window(frame.contacts))
+        radius = self._config.model.radius
         if a_matrix is None or radius_beyond(a_matrix, radius) is None:
             return None
         return (

@@ -9,6 +9,8 @@ from .stages import StageSnapshot
 
 
 class _Result(Protocol):
+    """The result for a stage, which is kept for good once it is exact."""
+
     @property
     def exact(self) -> bool: ...
 
@@ -18,10 +20,15 @@ Compare = Callable[[StageSnapshot, bool, CancelCheck], Result]
 
 
 class StageCache(Generic[Result]):
-    """One thread at a time updates it, while another may `seal` stages."""
+    """Keeps a result for every stage, and lets a finished stage's signal go.
+
+    One thread at a time updates it, while another may `seal` stages.
+    """
 
     def __init__(self, new_compare: Callable[[], Compare[Result]]) -> None:
         self._new_compare = new_compare
+        # Sealed stages wait until their result is exact, and are then closed for good. A settled
+        # result is that of a finished stage which a corrected mark could still open again.
         self._sealed: deque[StageSnapshot] = deque()
         self._closed: dict[int, Result] = {}
         self._comparers: dict[int, Compare[Result]] = {}
@@ -37,7 +44,8 @@ class StageCache(Generic[Result]):
         """A result for each sealed stage and for each of the open `spans`, oldest first."""
         sealed = list(self._sealed)
         due = {stage.id: stage for stage in (*stages, *sealed) if stage.id not in self._closed}
-        for gone in set(self._comparers) - set(due):  # it still knows the refitted baseline
+        # The comparer of a stage that has gone still knows the refitted baseline, so it is reused.
+        for gone in set(self._comparers) - set(due):
             self._spare = self._comparers.pop(gone)
         self._settled = {k: v for k, v in self._settled.items() if k[0] in due}
         newest_first = sorted(due.values(), key=lambda stage: -stage.id)

@@ -24,6 +24,8 @@ class StageSnapshot:
 
 @dataclass
 class _Stage:
+    """A stage while it collects windows."""
+
     id: int
     phase: Phase
     number: int
@@ -33,7 +35,10 @@ class _Stage:
 
 
 class Timeline:
-    """The current stage, and the one before it in case the last mark was a mistake."""
+    """Holds the case's marks, and sorts accepted windows into the stages between them.
+
+    It keeps the current stage, and the one before in case the last mark was a mistake.
+    """
 
     def __init__(self, config: Config) -> None:
         effects, step = config.effects, config.window.step

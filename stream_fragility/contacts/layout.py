@@ -16,6 +16,8 @@ Cells = dict[int, tuple[int, int]]
 
 @dataclass(frozen=True)
 class Lead:
+    """A grid, strip or depth electrode, and where each of its contacts is drawn."""
+
     name: str
     cells: Cells
     """Contact index to (row, column), in the contacts' natural order."""

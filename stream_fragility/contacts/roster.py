@@ -15,10 +15,11 @@ from .names import NameIndex, distinct, key, lead_and_number, short, with_later
 
 
 class Roster:
-    """`electrodes` are the physical contacts; `contacts` are what the model is fitted on.
+    """Keeps track of a run's brain contacts, and of who has excluded which.
 
-    They are the same unless the reference is bipolar. Both lists only grow, so an index means
-    the same contact for the whole run.
+    `electrodes` are the physical contacts, and `contacts` are what the model is fitted on. They
+    are the same unless the reference is bipolar. Both lists only grow, so an index means the same
+    contact for the whole run.
     """
 
     def __init__(self, config: Config) -> None:

@@ -38,6 +38,8 @@ _MILLIMETRES = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a table, with its line in the file for error messages."""
+
     line: int
     cells: dict[str, str]
     """By heading, in lower case with only its letters and digits."""
@@ -98,6 +100,8 @@ def _column(heading: str) -> str:
 
 @dataclass(frozen=True)
 class ContactTable:
+    """What a table says about each contact, by the name that the table uses."""
+
     path: Path
     contacts: dict[str, Channel]
 

@@ -14,6 +14,8 @@ from .state import DisplayState
 
 @dataclass(frozen=True)
 class Heatmap:
+    """Recent fragility, averaged into columns of equal duration."""
+
     values: Floats
     """(columns, channels); NaN where a contact was out."""
     phases: list[Phase | None]

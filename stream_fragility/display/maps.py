@@ -15,6 +15,8 @@ CHANGE_RANGE = 0.2
 
 @dataclass(frozen=True)
 class Map:
+    """One value for each contact, to be drawn on the grids."""
+
     title: str
     values: Floats
     """From 0 to 1; for a change, 0.5 is none."""
@@ -28,6 +30,8 @@ class Map:
 
 @dataclass(frozen=True)
 class Maps:
+    """The maps that stand side by side, with the labels of their colour scales."""
+
     maps: list[Map]
     low: str
     high: str

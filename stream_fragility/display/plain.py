@@ -58,7 +58,9 @@ class Lines:
         top = ", ".join(
             f"{state.labels[k]} {recent[k]:.2f}" for k in state.ranking("product", recent, 3)
         )
-        parts.append(f"most fragile {top}" if top else state.history[-1].rejected)
+        parts.append(
+            f"most fragile {top}" if top else wording.rejection(state.history[-1].rejected)
+        )
         if effect := state.effect():
             figures = effect.effects
             parts.append(f"same_contacts {figures['same_contacts']}")

@@ -36,6 +36,8 @@ RANK_MARGIN = 0.01  # by which a contact must beat a listed one to take its plac
 
 
 class PastFrame(NamedTuple):
+    """A window that a display still shows."""
+
     time: float
     phase: Phase
     rejected: str
@@ -53,6 +55,8 @@ class Halt(NamedTuple):
 
 
 class DisplayState:
+    """Collects a service's messages, and says which of them may still be shown as current."""
+
     def __init__(self, now: Callable[[], float] = monotonic) -> None:
         self._now = now
         self._behind = False

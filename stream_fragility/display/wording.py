@@ -12,6 +12,11 @@ DISCLAIMER = "Research software, not a medical device. It gives no verdict on a 
 DIRECTION = "positive d: fragility fell"
 
 
+def rejection(reason: str) -> str:
+    """Why a window does not count. To a neurophysiologist, `burst` would be burst suppression."""
+    return {"burst": "artefact on many contacts", "artefact": "marked artefact"}.get(reason, reason)
+
+
 def spaced(name: str) -> str:
     return name.replace("_", " ")
 

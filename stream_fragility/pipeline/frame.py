@@ -13,29 +13,54 @@ from .preprocess.steps import Step
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Frame:
-    """Values are per channel, and NaN for a contact that is out."""
+    """The fragility of one window, as a `Pipeline` gives it.
+
+    Attributes
+    ----------
+    time : float
+        The window's end, in seconds from the first sample of the input.
+    phase : {"pre", "resection", "post"}
+    channels : tuple of str
+        The brain contacts. Within a run, the list only grows.
+    column, row, product : ndarray, shape (channels,)
+        Fragility from 0 to 1. NaN for a contact that is out.
+    rejected : str
+        Why the window counts in no statistic. If it is empty, `accepted` is true.
+    sfreq : float
+        The rate at which the model was fitted, in Hz.
+    contacts : ndarray of int
+        The indices of the channels that were in the fit.
+    out : mapping
+        The names of those that were not, each with its reason.
+    steps : tuple of Step
+        The filtered signal in microvolts, so that the window can be fitted again on other contacts.
+    frequencies : ndarray, shape (2, channels), or None
+        With the circle search, where the column and row minima fall, in Hz.
+    a_matrix : ndarray, shape (contacts, contacts), or None
+        The model, while `Pipeline.keep_model` is set.
+
+    Examples
+    --------
+    >>> from stream_fragility import Pipeline, open_source
+    >>> pipeline, source = Pipeline(), open_source("sim:complete,pre=2,resection=0,post=0")
+    >>> *_, frame = (frame for event in source for frame in pipeline.feed(event))
+    >>> frame.time, frame.accepted, frame.product.shape
+    (2.0, True, (64,))
+    """
 
     time: float
-    """The window's end, in seconds from the first sample of the input."""
     phase: Phase
     channels: tuple[str, ...]
     column: Floats
     row: Floats
     product: Floats
     rejected: str
-    """Why the window counts in no statistic; empty if it counts."""
     sfreq: float
-    """The rate at which the model was fitted."""
     contacts: Indices
-    """The channels that were in the fit."""
     out: Mapping[str, str]
-    """The contacts that were not, and why."""
     steps: tuple[Step, ...]
-    """The filtered signal, so that the window can be fitted again on other contacts."""
     frequencies: Floats | None = None
-    """With the circle search, (2, channels): where the column and row minima fall, in Hz."""
     a_matrix: Floats | None = None
-    """Over `contacts`, while `Pipeline.keep_model` is set."""
 
     @property
     def accepted(self) -> bool:

@@ -1,4 +1,4 @@
-"""Events in, frames out. No clock, socket or file: the same samples give the same frames."""
+"""The pipeline itself: it cuts checked and filtered steps into windows, and has them fitted."""
 
 import math
 from collections import deque
@@ -25,6 +25,8 @@ BATCH_PER_WORKER = 32
 
 @dataclass(frozen=True, slots=True)
 class _Pending:
+    """A window that is cut and waits to be fitted with others."""
+
     window: Window
     steps: tuple[Step, ...]
     rejected: str
@@ -32,14 +34,41 @@ class _Pending:
 
 
 class Pipeline:
-    """Feed it a source's events, and it returns a frame for each window they complete."""
+    """Turns a source's events into a frame for each window that they complete.
+
+    Parameters
+    ----------
+    config : Config, optional
+        The settings. A source's own are in its ``about.settings``; see `Config.with_implied`.
+    fitter : Fitter, optional
+        Shares the fits among threads. Without it, they run on the caller's.
+
+    Attributes
+    ----------
+    keep_model : bool
+        Set it, and frames carry their A-matrix.
+    warnings : list of str
+        What has been noticed about the signal so far.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stream_fragility import Channel, Chunk, Montage
+    >>> pipeline = Pipeline()
+    >>> pipeline.feed(Montage(tuple(Channel(f"G{k}") for k in range(1, 9)), sfreq=1000))
+    []
+    >>> samples = np.random.default_rng(0).standard_normal((500, 8)).cumsum(axis=0)
+    >>> [frame.time for frame in pipeline.feed(Chunk(samples))]
+    [0.25, 0.375, 0.5]
+    """
 
     def __init__(self, config: Config | None = None, fitter: Fitter | None = None) -> None:
+        if not isinstance(config, Config | None):
+            raise InputError("config must be a Config. Config.load(PATH) reads one from a file.")
         self.config = config or Config()
         self.roster = Roster(self.config)
         self.phase: Phase = "pre"
         self.keep_model = False
-        """Set it, and frames carry their A-matrix."""
         self.warnings: list[str] = []
         self.rates_differ = False
         self.montage: Montage | None = None
@@ -61,13 +90,30 @@ class Pipeline:
         return self._run_start + (self._run_samples / self.montage.sfreq if self.montage else 0)
 
     def feed(self, event: Event) -> list[Frame]:
+        """Take the next event.
+
+        Parameters
+        ----------
+        event : Event
+            A `Montage` first, then `Chunk`s of (samples, channels) and whatever else happens.
+
+        Returns
+        -------
+        list of Frame
+            One for each window that the event completes, oldest first.
+
+        Raises
+        ------
+        InputError
+            If it is no event, or does not fit the montage.
+        """
         match event:
             case Chunk():
                 return self._take(event)
             case Montage():
                 self._admit(event)
             case Gap():
-                self._break(event.seconds)
+                self._start_again(event.seconds)
             case Mark() if event.phase != self.phase:
                 self.phase = event.phase
                 if not event.correct:
@@ -78,6 +124,11 @@ class Pipeline:
             case Artefact() if self._cutter:
                 electrodes = self.roster.electrodes_named(event.names) if event.names else None
                 self._cutter.mark_artefact(self.time, self.time + event.seconds, electrodes)
+            case _ if not isinstance(event, Event):
+                raise InputError(
+                    f"A pipeline takes events, and this is of type {type(event).__name__}. Feed it "
+                    "a Montage and then each Chunk(samples), or give an array to compute_fragility."
+                )
         return []
 
     def contacts_out(self) -> dict[str, str]:
@@ -96,7 +147,7 @@ class Pipeline:
         return out
 
     def _admit(self, montage: Montage) -> None:
-        """A montage that is refused changes nothing."""
+        """Take on a new montage. One that is refused changes nothing."""
         check_limits(len(montage.channels), montage.sfreq)
         roster = self.roster.copy()
         warnings = roster.admit(montage)
@@ -111,7 +162,7 @@ class Pipeline:
             slots=self.config.window.steps + self._batch,
             number=self._cutter.number if self._cutter else 0,
         )
-        self._break(montage.start)
+        self._start_again(montage.start)
         self.roster, self.montage, self.sfreq = roster, montage, self._cutter.sfreq
         self._faults = self._out = None
         if not same_rate(lowest, highest):
@@ -123,7 +174,8 @@ class Pipeline:
         for warning in warnings:
             self._warn(warning)
 
-    def _break(self, seconds: float) -> None:
+    def _start_again(self, seconds: float) -> None:
+        """End the unbroken run of samples, and begin the next `seconds` later."""
         self._run_start, self._run_samples = self.time + seconds, 0
         self._steps.clear()
         self._settling = self.config.window.settling
@@ -133,13 +185,15 @@ class Pipeline:
     def _take(self, chunk: Chunk) -> list[Frame]:
         if self.montage is None or self._cutter is None:
             raise InputError("A chunk came before any montage. Feed a Montage first.")
+        if not isinstance(chunk.data, np.ndarray) or chunk.data.dtype.kind not in "fiub":
+            raise InputError("A chunk must hold a NumPy array of real numbers (samples, channels).")
         if chunk.data.ndim != 2 or chunk.data.shape[1] != len(self.montage.channels):
             raise InputError(
                 f"A chunk must be (samples, {len(self.montage.channels)} channels), "
                 f"but its shape is {chunk.data.shape}."
             )
         if chunk.skipped:
-            self._break(len(chunk.data) / self.montage.sfreq)
+            self._start_again(len(chunk.data) / self.montage.sfreq)
         if chunk.skipped or not len(chunk.data):
             return []
         self._run_samples += len(chunk.data)

@@ -18,6 +18,8 @@ PAUSE_SECONDS = 0.001  # between requests, so that a flood cannot hog the interp
 
 
 class Control:
+    """Takes requests on a thread of its own, and hands them to the frame loop one at a time."""
+
     def __init__(self, access: Access, endpoint: str) -> None:
         # Up to MAXMSGSIZE a request gets its refusal; past it, ZeroMQ drops the connection.
         options = {zmq.LINGER: 0, zmq.MAXMSGSIZE: 64 * LARGEST, zmq.RCVHWM: 8, zmq.SNDHWM: 64}

@@ -28,7 +28,10 @@ LINGER_MS = 200
 
 
 class Publisher:
-    """Any thread may publish."""
+    """Numbers and sends messages, and keeps the recent ones for displays that join late.
+
+    Any thread may publish.
+    """
 
     def __init__(self, access: Access, endpoint: str) -> None:
         options = {zmq.LINGER: LINGER_MS, zmq.XPUB_VERBOSE: 1, zmq.MAXMSGSIZE: 4096}

@@ -1,1 +1,1 @@
-"""The files that a run leaves behind."""
+"""Everything in a run's folder: the recording, its log and the results."""

@@ -37,7 +37,7 @@ class AppendOnly:
 
 
 class BrainVisionWriter:
-    """Every channel as it came, in 32-bit floats."""
+    """Writes one montage's signal as BrainVision: every channel as it came, in 32-bit floats."""
 
     def __init__(self, header: Path, montage: Montage) -> None:
         self.samples = 0

@@ -1,4 +1,4 @@
-"""The end of a run: exact figures, gathered into an outcome."""
+"""The end of a run: its exact figures, gathered for the result files."""
 
 import msgspec
 import numpy as np
@@ -34,7 +34,7 @@ def conclude(
     cancelled: CancelCheck,
     reported: bool = True,
 ) -> RunResults:
-    """The papers' block statistics are worked out only if they will be `reported`."""
+    """Work out the final figures; the papers' block statistics only if they will be `reported`."""
     analyzer.seal(case.timeline.take_sealed())
     snapshot, config, pipeline = case.snapshot(), case.config, case.pipeline
     compared = analyzer.effects(snapshot, True, cancelled)
@@ -59,12 +59,13 @@ def conclude(
             f"The baseline is too short for statistics: {baseline.seconds:.1f} s accepted, "
             f"of the {FEWEST_SECONDS:g} s that they need."
         )
-    partly = np.flatnonzero(np.isfinite(baseline.product).any(axis=0) & ~baseline.usable)
-    if len(partly):
+    shares = np.isfinite(baseline.product).sum(axis=0) / max(1, len(baseline.frames))
+    if partly := np.flatnonzero((shares > 0) & ~baseline.usable).tolist():
+        names = ", ".join(f"{pipeline.roster.names[k]} ({1 - shares[k]:.0%})" for k in partly)
         warnings.append(
-            "Out for over a tenth of the baseline, and so in no refit, plan or biomarker: "
-            f"{', '.join(pipeline.roster.names[k] for k in partly)}. Their baseline means are "
-            "over the time that they were in."
+            "These contacts were faulty or excluded for over a tenth of the baseline, so they are "
+            f"left out of the comparison, the plan and the biomarkers: {names}. Their baseline "
+            "means cover the time that they were in."
         )
     exact = all(each.exact for each in compared) and all(
         each.exact for each in biomarker_effects.values()

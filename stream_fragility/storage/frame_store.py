@@ -18,7 +18,10 @@ BLOCK = 256  # windows
 
 
 class FrameStore:
-    """One thread may `add` while another calls `flush`."""
+    """Keeps every window's values in a temporary file until the run ends.
+
+    One thread may `add` while another calls `flush`.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._file = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
@@ -68,13 +71,7 @@ class FrameStore:
                     npy.write_array_header_1_0(member, header)
                     for block in self._all():
                         column, row = np.hsplit(block[:, 2:], 2)
-                        values = (
-                            column * row
-                            if name == "product"
-                            else column
-                            if name == "column"
-                            else row
-                        )
+                        values = {"product": column * row, "column": column, "row": row}[name]
                         member.write(padded(values, len(channels)).astype("<f8").tobytes())
 
     def close(self) -> None:

@@ -14,6 +14,8 @@ from ..wire.plan import Plan
 
 
 class StageSummary(Comparison, kw_only=True):
+    """A stage's final comparison, with the papers' statistics and the other biomarkers."""
+
     blocks: BlockStatistics | None
     biomarkers: dict[str, BiomarkerEffect]
 
@@ -33,6 +35,8 @@ class BaselineMeasure(Struct):
 
 
 class Summary(Struct, kw_only=True):
+    """The content of summary.json."""
+
     format: int
     version: str
     input: str

@@ -41,11 +41,15 @@ def signed(value: float) -> str:
 
 
 class Caution(Struct, frozen=True):
+    """Something that qualifies the figures: a `code` for programs, and a `text` for people."""
+
     code: str
     text: str
 
 
 class Seconds(Struct, frozen=True):
+    """How much signal each side of a comparison has."""
+
     baseline: float
     current: float
 

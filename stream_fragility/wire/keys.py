@@ -19,6 +19,8 @@ _Keys = TypeVar("_Keys", bound=Struct)
 
 
 class ClientKey(Struct, frozen=True):
+    """What one client needs to reach a service that has keys."""
+
     service: Key
     """The service's public key."""
     public: Key
@@ -30,6 +32,8 @@ class ClientKey(Struct, frozen=True):
 
 
 class ServiceKeys(Struct):
+    """A service's own pair of keys, and the clients that it admits."""
+
     public: Key
     secret: Key
     watch: dict[str, Key]

@@ -14,6 +14,8 @@ EventKind = Literal["start", "phase", "exclude", "include", "gap", "link", "note
 
 
 class Message(Struct, kw_only=True):
+    """The fields that every message has."""
+
     topic: ClassVar[str]
     v: int = VERSION
     run: str = ""
@@ -54,6 +56,8 @@ class EffectMessage(Comparison, kw_only=True):
 
 
 class Contact(Struct):
+    """A brain contact, with its clinical marks and its position in millimetres."""
+
     name: str
     resected: bool
     onset_zone: bool
@@ -61,6 +65,8 @@ class Contact(Struct):
 
 
 class StatusMessage(Message, kw_only=True):
+    """The state of the service, sent every second and at each change."""
+
     topic: ClassVar[str] = "status"
     time: float
     phase: Phase
@@ -97,6 +103,8 @@ class StatusMessage(Message, kw_only=True):
 
 
 class EventMessage(Message, kw_only=True):
+    """Something that happened in the case, in words for people."""
+
     topic: ClassVar[str] = "event"
     kind: EventKind
     time: float
@@ -106,7 +114,7 @@ class EventMessage(Message, kw_only=True):
 
 
 class ModelMessage(Message, kw_only=True):
-    """A follows as a third frame: little-endian float64, row by row."""
+    """One window's A-matrix, which follows as a third frame: little-endian float64, row by row."""
 
     topic: ClassVar[str] = "model"
     time: float
@@ -121,7 +129,7 @@ class ModelWithMatrix(ModelMessage, kw_only=True):
 
 
 class BiomarkerMessage(Message, kw_only=True):
-    """Sent under the topic `biomarker.` and its name."""
+    """One biomarker's newest values, sent under the topic `biomarker.` and its name."""
 
     topic: ClassVar[str] = "biomarker"
     name: str
@@ -139,6 +147,8 @@ class BiomarkerMessage(Message, kw_only=True):
 
 
 class PlanMessage(Plan, kw_only=True):
+    """A plan, sent again as each of its parts is ready."""
+
     topic: ClassVar[str] = "plan"
     v: int = VERSION
     run: str = ""

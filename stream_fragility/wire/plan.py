@@ -15,11 +15,15 @@ class FastRippleMeasures(Struct, kw_only=True):
 
 
 class Sphere(FastRippleMeasures, kw_only=True):
+    """The measures if every contact within this distance of the centre were removed."""
+
     radius_mm: float
     contacts: list[str]
 
 
 class FastRipples(FastRippleMeasures, kw_only=True):
+    """The fast-ripple measures of a plan, beside those of growing spheres."""
+
     events: int | None = None
     centre: str | None = None
     """The most autonomous contact, around which the spheres grow."""
@@ -29,6 +33,8 @@ class FastRipples(FastRippleMeasures, kw_only=True):
 
 
 class Plan(Struct, kw_only=True):
+    """How a planned resection stands on the baseline. docs/planning.md describes each field."""
+
     remove: list[str]
     time: float = 0.0
     """The end of the baseline that was weighed."""

@@ -25,36 +25,50 @@ def _command(class_name: str) -> str:
 
 
 class _Request(Struct, forbid_unknown_fields=True, tag_field="command", tag=_command):
-    pass
+    """A control request. Its `command` field says which."""
 
 
 class MarkRequest(_Request):
+    """Begin a phase."""
+
     phase: Phase
     correct: bool = False
     """The last mark was a mistake, and should have been this phase."""
 
 
 class ExcludeRequest(_Request):
+    """Take contacts out of the fit."""
+
     names: Names
 
 
 class IncludeRequest(_Request):
+    """Put contacts back."""
+
     names: Names
 
 
 class NoteRequest(_Request):
+    """Add text to the record of the case."""
+
     text: Annotated[str, Meta(min_length=1, max_length=2000)]
 
 
 class PlanRequest(_Request):
+    """Weigh the removal of these contacts on the baseline."""
+
     remove: Names
 
 
 class PauseRequest(_Request):
+    """Pause a replay, or let it go on."""
+
     paused: bool = True
 
 
 class SpeedRequest(_Request):
+    """Set how many times faster than real time a replay runs."""
+
     speed: Annotated[float, Meta(ge=0.01, le=10_000)] | None
     """Null: as fast as possible."""
 
@@ -71,6 +85,8 @@ Request = (
 
 
 class Reply(Struct):
+    """The service's answer to a request."""
+
     ok: bool
     message: str
     """What was done, or why not."""

@@ -26,9 +26,32 @@ USUAL = ("fragility", "effect", "status", "event")
 
 
 class Subscriber:
-    """Typed messages from a service. It may be opened before the service, and outlives restarts.
+    """Receives a service's messages as typed objects. Iterate over it until the run ends.
 
-    `topics` are those of docs/protocol.md. `key` is a client's key file, if the service has keys.
+    It may be opened before the service, and it outlives restarts.
+
+    Parameters
+    ----------
+    endpoint : str
+        Where the service publishes.
+    topics : iterable of str
+        Those of docs/protocol.md to receive. Each message has its `topic`.
+    key : str or Path, optional
+        This client's key file, if the service has keys.
+
+    Attributes
+    ----------
+    missed : int
+        Messages lost since the first of each topic, because this subscriber was too slow.
+    ended : bool
+        Whether the latest run has said that it is over.
+
+    Examples
+    --------
+    >>> with Subscriber("tcp://127.0.0.1:5556", ["effect"]) as subscriber:
+    ...     message = subscriber.receive(timeout=0)
+    >>> message is None  # nothing has come yet
+    True
     """
 
     def __init__(
@@ -46,12 +69,21 @@ class Subscriber:
             self._socket.subscribe(topic)
         self._next: dict[str, tuple[str, int]] = {}
         self.missed = 0
-        """Messages lost since the first of each topic, because this subscriber was too slow."""
         self.ended = False
-        """Whether the latest run has said that it is over."""
 
     def receive(self, timeout: float | None = None) -> Published | None:
-        """The next message, or None after `timeout` seconds without one."""
+        """Wait for the next message.
+
+        Parameters
+        ----------
+        timeout : float, optional
+            The most seconds to wait. Without it, there is no limit.
+
+        Returns
+        -------
+        message or None
+            None if the time ran out.
+        """
         deadline = None if timeout is None else monotonic() + timeout
         while self._socket.poll(
             None if deadline is None else max(0, round((deadline - monotonic()) * 1000))

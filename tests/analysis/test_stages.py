@@ -90,7 +90,7 @@ def test_contacts_lost_before_a_late_mark_stay_in_the_baselines_ranking():
         summary.baseline["product"].values[0]
         == outcome_of(script(8)).summary.baseline["product"].values[0]
     )
-    assert "in no refit, plan or biomarker: G1." in summary.warnings[-1]
+    assert "the plan and the biomarkers: G1 (30%)." in summary.warnings[-1]
 
 
 def test_there_must_be_a_mark_to_correct():

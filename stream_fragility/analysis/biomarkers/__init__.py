@@ -1,1 +1,1 @@
-"""Second opinions: the other measures of the papers, beside fragility. Not public API."""
+"""The other measures of the papers, beside fragility. Not public API."""

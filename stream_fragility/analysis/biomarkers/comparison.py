@@ -7,11 +7,11 @@ from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...config.catalogue import chosen_measures
 from ...events import Channel
-from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import BiomarkerEffect, Figure
+from ..effects.cache import WindowSetCache
 from ..effects.cautions import FEWEST_SECONDS
 from ..effects.cohen import figure, listed, moments
-from ..effects.comparer import Comparer, common_contacts
+from ..effects.comparison import common_contacts
 from ..stages import StageSnapshot
 from .runner import BiomarkerRunner, Series
 
@@ -20,39 +20,38 @@ UPDATING = BiomarkerEffect(Figure(updating=True), [], [])
 
 @dataclass(frozen=True)
 class BiomarkerResult:
+    """Each biomarker's effect in one stage, and whether all of them are complete."""
+
     stage: int
     by_measure: dict[str, BiomarkerEffect]
     exact: bool
 
 
 class BiomarkerComparer:
+    """Compares one stage's biomarkers with the baseline's, reading each epoch once."""
+
     def __init__(self, config: Config, channels: Callable[[], Sequence[Channel]]) -> None:
         self._config, self._channels = config, channels
         self._measures = chosen_measures(config.biomarkers.enabled)
-        self._sides = Comparer(config, Fitter(config)).sides
-        self._before, self._after = (
-            BiomarkerRunner(config, self._measures),
-            BiomarkerRunner(config, self._measures),
-        )
+        self._window_sets = WindowSetCache(config)
+        self._before = BiomarkerRunner(config, self._measures)
+        self._after = BiomarkerRunner(config, self._measures)
 
     def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BiomarkerResult:
-        baseline, current = self._sides(stage, cancelled)
-        if baseline is not None:
-            common, channels = (
-                common_contacts(baseline, current),
-                self._channels()[: current.channels],
-            )
-            after = self._after.read(current.with_all(common), common, channels, cancelled)
-            before = self._before.read(baseline.with_all(common), common, channels, cancelled)
-            if before is not None and after is not None:
-                biomarker_effects = {
-                    m: UPDATING if cancelled() else self._effect(before[m], after[m])
-                    for m in self._measures
-                }
-                return BiomarkerResult(
-                    stage.id, biomarker_effects, exact=UPDATING not in biomarker_effects.values()
-                )
-        return BiomarkerResult(stage.id, dict.fromkeys(self._measures, UPDATING), exact=False)
+        unfinished = BiomarkerResult(stage.id, dict.fromkeys(self._measures, UPDATING), exact=False)
+        baseline, current = self._window_sets.of(stage, cancelled)
+        if baseline is None:
+            return unfinished
+        common, channels = common_contacts(baseline, current), self._channels()[: current.channels]
+        after = self._after.read(current.with_all(common), common, channels, cancelled)
+        before = self._before.read(baseline.with_all(common), common, channels, cancelled)
+        if before is None or after is None:
+            return unfinished
+        effects = {
+            m: UPDATING if cancelled() else self._effect(before[m], after[m])
+            for m in self._measures
+        }
+        return BiomarkerResult(stage.id, effects, exact=UPDATING not in effects.values())
 
     def _effect(self, before: Series, after: Series) -> BiomarkerEffect:
         effect = figure(

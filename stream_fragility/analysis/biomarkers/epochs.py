@@ -13,6 +13,8 @@ from ...pipeline.frame import Frame
 
 @dataclass(frozen=True)
 class Epoch:
+    """A stretch of unbroken signal on which a biomarker is computed."""
+
     frames: Sequence[Frame]
     """Consecutive. The newest step of each is the epoch's signal."""
 

@@ -21,13 +21,15 @@ MAD = 1.4826
 
 
 class Oscillation(NamedTuple):
+    """One detected ripple or fast ripple, with its times in seconds."""
+
     contact: int
     start: float
     stop: float
 
 
 class Hfo(Biomarker):
-    """Events per minute. An epoch counts those that start in its middle second."""
+    """Ripples and fast ripples per minute. An epoch counts those that start in its middle."""
 
     length, hop, stride = 1.5, 1.0, 1.0
 

@@ -10,8 +10,11 @@ from ...events import Channel
 
 
 class Biomarker:
-    """`read` gives what can be averaged over epochs; `values` turns one such, or a mean, into
-    measures. Neither keeps state, so stored signal can be read again on other contacts."""
+    """A family of measures, each of which gives a value per contact from an epoch of signal.
+
+    `read` gives what can be averaged over epochs. `values` turns one such reading, or a mean of
+    them, into measures. Neither keeps state, so stored signal can be read again on other contacts.
+    """
 
     length: ClassVar[float]
     """Seconds in an epoch."""

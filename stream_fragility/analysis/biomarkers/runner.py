@@ -43,12 +43,17 @@ class Series:
 
 @dataclass
 class _Memory:
+    """One family's readings by epoch, and the contacts that they were made on."""
+
     contacts: Sequence[Channel]
     readings: dict[int, tuple[Floats, dict[str, Floats]]] = field(default_factory=dict)
 
 
 class BiomarkerRunner:
-    """Reads one side of a comparison. It remembers epochs while the contacts stay the same."""
+    """Computes the chosen biomarkers on stored frames.
+
+    It remembers each epoch for as long as the contacts stay the same.
+    """
 
     def __init__(self, config: Config, measures: Sequence[str]) -> None:
         self._config = config
@@ -118,7 +123,7 @@ class BiomarkerRunner:
 
 
 class LiveBiomarkerRunner:
-    """Frames in; out, whenever a family has a new epoch, its measures over the last minute."""
+    """Computes the chosen biomarkers over the last minute, whenever a new epoch is complete."""
 
     def __init__(self, config: Config, measures: Sequence[str]) -> None:
         self._config, self._runner = config, BiomarkerRunner(config, measures)

@@ -15,6 +15,8 @@ FEWEST_SPARED = 5
 
 
 class NodeStrength(Biomarker):
+    """The sum of each contact's correlations with the others, at 1-70 Hz."""
+
     length = hop = stride = 2.0
 
     def read(self, x: Floats) -> Floats:

@@ -16,6 +16,8 @@ FEWEST_ORDINARY = 2 * COMPONENTS
 
 
 class Tree(Biomarker):
+    """Coherence in each band, and each contact's place in its strongest spanning tree."""
+
     length = hop = stride = 3.0
 
     def read(self, x: Floats) -> Floats:

@@ -18,7 +18,7 @@ PERMUTATIONS = 1000
 
 
 class BlockStatistics(Struct, frozen=True):
-    """One value for each pair of blocks."""
+    """The papers' statistics, each with one value for every pair of blocks."""
 
     d: list[float]
     mann_whitney_p: list[float]

@@ -19,14 +19,14 @@ def cautions(
         d[name] for name in ("same_contacts", "published", "contact_loss", "gain_matched")
     )
     if seconds < FEWEST_SECONDS:
-        windows = (
+        where = (
             "of baseline"
             if comparison.seconds.baseline < comparison.seconds.current
             else "in this stage"
         )
         yield Caution(
             "too_little_data",
-            f"Too little data: {seconds:.1f} s {windows}, and an interval needs 10 s.",
+            f"Too little data: {seconds:.1f} s {where}, and an interval needs 10 s.",
         )
     if comparison.common == 0 and comparison.seconds.baseline and comparison.seconds.current:
         yield Caution(

@@ -1,4 +1,4 @@
-"""One side of a comparison: its windows as arrays."""
+"""The windows of one side of a comparison."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,6 +14,8 @@ USABLE_SHARE = 0.9
 
 
 class WindowSet:
+    """The accepted windows of a baseline or a stage, with their values stacked as arrays."""
+
     def __init__(self, frames: Sequence[Frame], channels: int) -> None:
         self.frames, self.channels = frames, channels
         self.product = self.stack([frame.product for frame in frames])

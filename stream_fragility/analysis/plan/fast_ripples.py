@@ -36,7 +36,7 @@ def mutual_information(onsets: Sequence[Sequence[float]], seconds: float) -> Flo
 
 
 class Network:
-    """Rates in events per minute; `distance` in millimetres, if known."""
+    """The graph of contacts with fast ripples. Rates are per minute, and distances in mm."""
 
     def __init__(self, rates: Floats, information: Floats, distance: Floats | None) -> None:
         self.rates, self.information, self.distance = rates, information, distance

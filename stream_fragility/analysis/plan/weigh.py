@@ -36,7 +36,7 @@ LEFT_BEHIND = 5
 
 
 class Weighing:
-    """Checks the plan at once; `results` does the work."""
+    """A planned resection to be weighed. It is checked at once, and `results` does the work."""
 
     def __init__(
         self,

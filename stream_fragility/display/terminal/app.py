@@ -52,7 +52,10 @@ class Picture(Widget):
 
 
 class Dashboard(App[Leaving]):
-    """`owner` says that the service was started with this dashboard, and can be stopped from it."""
+    """The terminal dashboard.
+
+    `owner` says that the service started this dashboard, and can be stopped from it.
+    """
 
     ENABLE_COMMAND_PALETTE = False
     CSS = """

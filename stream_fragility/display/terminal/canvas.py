@@ -34,6 +34,8 @@ def _halves(top: str, bottom: str) -> Segment:
 
 @dataclass(frozen=True)
 class Theme:
+    """Turns text and values into styled cells: in colour or without, and grey when stale."""
+
     palette: str = "turbo"
     colour: bool = True
     stale: bool = False

@@ -32,7 +32,7 @@ q         quit (asks first);  Ctrl-C stops at once
 
 
 class Question(ModalScreen[str | None]):
-    """Answered by one of the keys in `answers`. Any other key cancels."""
+    """A question that one of the keys in `answers` answers. Any other key cancels."""
 
     def __init__(self, question: str, answers: Mapping[str, str]) -> None:
         super().__init__()
@@ -49,6 +49,8 @@ class Question(ModalScreen[str | None]):
 
 
 class Prompt(ModalScreen[str | None]):
+    """A question that is answered by typing a line."""
+
     def __init__(self, question: str) -> None:
         super().__init__()
         self._question = question

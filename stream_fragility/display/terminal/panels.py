@@ -54,19 +54,10 @@ def notices(state: DisplayState, theme: Theme) -> list[Line]:
     if status is None:
         return []
     lines = [[theme.text(f" {alarm} ", ALARM)] for alarm in status.alarms]
-    if (
-        state.history
-        and state.history[-1].rejected not in ("", "phase change")
-        and not state.halt()
-    ):
-        lines.append(
-            [
-                theme.text(
-                    f"Windows are not counted just now: {state.history[-1].rejected}.",
-                    f"bold {CAUTION}",
-                )
-            ]
-        )
+    rejected = state.history[-1].rejected if state.history and not state.halt() else ""
+    if rejected not in ("", "phase change"):
+        text = f"Windows are not counted just now: {wording.rejection(rejected)}."
+        lines.append([theme.text(text, f"bold {CAUTION}")])
     if status.link == "live" and status.link_detail:
         lines.append([theme.text(status.link_detail, CAUTION)])
     lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]

@@ -35,7 +35,7 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
         ],
         "alarms": [printable(text) for text in status.alarms],
         "notices": [
-            *[f"Windows are not counted just now: {rejected}."]
+            *[f"Windows are not counted just now: {wording.rejection(rejected)}."]
             * (rejected not in ("", "phase change")),
             *map(printable, reversed(status.warnings)),
             *[f"Out: {wording.by_reason(status.excluded)}"] * bool(status.excluded),

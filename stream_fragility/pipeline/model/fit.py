@@ -25,7 +25,7 @@ class Window:
 
 
 class Fit(NamedTuple):
-    """Per contact of a window. NaN throughout if the window has no model."""
+    """The fragility of each contact of one window. NaN throughout if the window has no model."""
 
     column: Floats
     row: Floats

@@ -32,7 +32,7 @@ def give_way() -> None:
 
 
 class Fitter:
-    """Gives the same values, to the bit, with any number of workers."""
+    """Shares windows among threads. The values are the same, to the bit, with any number."""
 
     def __init__(self, config: Config, workers: int = 1) -> None:
         self.workers = workers

@@ -16,10 +16,31 @@ FEWEST_FOR_SPECTRAL = 6
 
 
 def perturbation_norms(A: ArrayLike, targets: ArrayLike) -> tuple[Floats, Floats]:
-    """Each contact's `(column_norm, row_norm)`, as the minimum over `targets`.
+    """Find the smallest real change to each column, and each row, that destabilises a model.
 
-    `A` is a real square matrix; `targets` is one or more eigenvalue positions, real or complex.
-    The perturbation is real. A norm is infinite where no real perturbation reaches any target.
+    Parameters
+    ----------
+    A : array_like, shape (contacts, contacts)
+        The real matrix of the model x(t+1) = A x(t).
+    targets : array_like
+        One or more places, real or complex, at which the change is to put an eigenvalue.
+
+    Returns
+    -------
+    column_norm, row_norm : ndarray, shape (contacts,)
+        The size of that change, as the least over the targets. Small means fragile. A norm is
+        infinite where no real change reaches any target.
+
+    Raises
+    ------
+    InputError
+        If `A` is not real, finite and square, or a target is not finite.
+
+    Examples
+    --------
+    >>> column_norm, row_norm = perturbation_norms([[0.9, 0.0], [0.0, 0.5]], [1.25])
+    >>> column_norm.round(2).tolist()
+    [0.35, 0.75]
     """
     matrix = np.asarray(A)
     points = np.asarray(targets, dtype=np.complex128).ravel()

@@ -40,6 +40,8 @@ LARGEST = 1e60  # of a power; beyond it, sums and stored steps would overflow
 
 
 class QualityCheck:
+    """Judges each raw step against the other contacts, and against each contact's own past."""
+
     def __init__(self, config: Config, sfreq: float, contacts: int) -> None:
         step = config.window.step_samples(sfreq)
         self._enabled = config.quality.enabled

@@ -6,6 +6,8 @@ from ..._util.arrays import Floats, Indices, kernel
 
 
 class StepRing:
+    """Collects samples into one raw step, and holds the latest filtered steps."""
+
     def __init__(self, step: int, electrodes: int, contacts: int, slots: int) -> None:
         self.raw = np.empty((step, electrodes))
         self._filtered = np.empty((slots, step, contacts))

@@ -20,6 +20,8 @@ FEWEST_SAMPLES = 4
 
 @dataclass(frozen=True, slots=True)
 class Step:
+    """One step of filtered signal, with the verdict of the quality checks."""
+
     number: int
     """Counts through the whole run, and skips one at each break."""
     end: float
