@@ -1,13 +1,16 @@
 """The manual names everything, and what it shows can be run."""
 
+import doctest
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import msgspec
 import pytest
 import typer
 
+import stream_fragility
 from stream_fragility import Config
 from stream_fragility.cli.commands import app
 from stream_fragility.storage.summary import Summary
@@ -63,6 +66,15 @@ def test_the_requests_shown_are_valid_and_complete():
 def test_the_python_example_runs(capsys):
     exec(re.search(r"```python\n(.*?)```", page("python"), re.DOTALL)[1], {})
     assert capsys.readouterr().out.splitlines()[-1].startswith("5.0 post")
+
+
+@pytest.mark.parametrize("name", stream_fragility.__all__)
+def test_each_public_name_has_an_example_that_runs(name):
+    thing = getattr(stream_fragility, name)
+    names = dict(vars(sys.modules[thing.__module__]))
+    example = doctest.DocTestParser().get_doctest(thing.__doc__, names, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0, f"`{name}" in page("python")) == (0, True, True)
 
 
 def test_links_lead_somewhere():

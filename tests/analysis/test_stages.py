@@ -1,8 +1,11 @@
+import weakref
+
 import pytest
-from signals import case_of, ecog, montage, outcome_of
+from signals import case_of, ecog, montage, results_of
 
 from stream_fragility import Config, InputError
 from stream_fragility._util.cancelling import never
+from stream_fragility.analysis.offline import analyse_offline
 from stream_fragility.events import Chunk, Exclude, Mark
 
 DATA = ecog(5, 40).T
@@ -37,39 +40,39 @@ def test_each_post_stage_is_compared_with_the_baseline_and_stays_listed():
         "resection",
         2,
     )
-    stages = outcome_of(script(*steps)).summary.stages
+    stages = results_of(script(*steps)).summary.stages
     assert [(s.stage, s.provisional, s.seconds.current) for s in stages] == [
         (1, False, 2.875),
         (2, False, 3.875),
         (3, False, 1.875),
         (4, True, 1.875),
     ]
-    assert stages[0].effects == outcome_of(script(*steps[:5])).summary.effects
+    assert stages[0].effects == results_of(script(*steps[:5])).summary.effects
     assert {stage.seconds.baseline for stage in stages} == {3.875}
 
 
 def test_spans_keep_only_their_last_seconds():
     spans = {"baseline_seconds": 4, "post_seconds": 3, "resection_seconds": 2}
-    stages = outcome_of(script(10, "post", 10, "resection", 10), effects=spans).summary.stages
+    stages = results_of(script(10, "post", 10, "resection", 10), effects=spans).summary.stages
     assert [(s.seconds.baseline, s.seconds.current) for s in stages] == [(4, 3), (4, 2)]
 
 
 def test_a_corrected_mark_is_as_if_it_had_been_right():
-    mended = outcome_of(script(6, "resection", 3, "!post", 3)).summary
-    right = outcome_of(script(6, "post", 6)).summary
+    mended = results_of(script(6, "resection", 3, "!post", 3)).summary
+    right = results_of(script(6, "post", 6)).summary
     assert (mended.effects, mended.phases) == (right.effects, right.phases)
 
 
 def test_a_mark_made_too_early_gives_its_windows_back_to_the_baseline():
-    summary = outcome_of(script(6, "post", 3, "!pre", 3, "post", 3)).summary
+    summary = results_of(script(6, "post", 3, "!pre", 3, "post", 3)).summary
     assert [(s.stage, s.seconds.baseline) for s in summary.stages] == [(1, 10.75)]
     assert [(p.time, p.phase) for p in summary.phases] == [(0, "pre"), (12, "post")]
 
 
 def test_pre_marked_by_mistake_cannot_cost_the_baseline():
     spans = {"baseline_seconds": 4}
-    mended = outcome_of(script(6, "post", 3, "pre", 8, "!post", 3), effects=spans).summary
-    right = outcome_of(script(6, "post", 14), effects=spans).summary
+    mended = results_of(script(6, "post", 3, "pre", 8, "!post", 3), effects=spans).summary
+    right = results_of(script(6, "post", 14), effects=spans).summary
     assert mended.stages[0].before == right.stages[0].before
     assert not any("pre was marked" in warning for warning in mended.warnings)
 
@@ -81,25 +84,45 @@ def test_a_stage_that_was_settled_and_then_reopened_is_worked_out_again():
     for event in events[-2:]:
         case.feed(event)
     (stage,) = analyzer.effects(case.snapshot(), True, never)
-    assert stage.comparison.effects == outcome_of(events).summary.effects
+    assert stage.comparison.effects == results_of(events).summary.effects
 
 
 def test_contacts_lost_before_a_late_mark_stay_in_the_baselines_ranking():
-    summary = outcome_of([*script(8), Exclude(("G1",)), *script(3, "post", 3)[1:]]).summary
+    summary = results_of([*script(8), Exclude(("G1",)), *script(3, "post", 3)[1:]]).summary
     assert (
         summary.baseline["product"].values[0]
-        == outcome_of(script(8)).summary.baseline["product"].values[0]
+        == results_of(script(8)).summary.baseline["product"].values[0]
     )
     assert "the plan and the biomarkers: G1 (30%)." in summary.warnings[-1]
 
 
 def test_there_must_be_a_mark_to_correct():
     with pytest.raises(InputError, match="no mark to correct"):
-        outcome_of(script(2, "!post"))
+        results_of(script(2, "!post"))
 
 
 @pytest.mark.parametrize("steps", [("post", 3), (3, "post")])
 def test_an_empty_side_gives_no_figure(steps):
-    summary = outcome_of(script(*steps)).summary
+    summary = results_of(script(*steps)).summary
     assert all(figure.d is None for figure in summary.effects.values())
     assert [caution.code for caution in summary.cautions] == ["too_little_data"]
+
+
+def test_a_stage_that_no_correction_can_reach_gives_its_signal_back():
+    events = script(4, "post", 3, "resection", 2, "post", 2, "resection", 1)
+    case, analyzer = case_of(events[:4], Config())
+    stored = weakref.ref(case.snapshot().current_stage.frames[8].steps[-1].signal)
+    analyse_offline(events[4:], case, analyzer)
+    assert stored() is None
+    first, *_ = analyzer.effects(case.snapshot(), True, never)
+    assert first.comparison.effects == results_of(events[:4]).summary.effects
+
+
+def test_a_baseline_that_has_grown_replaces_the_one_in_the_cache():
+    events = script(6, "post", 3, "!pre", 8, "post", 3)
+    case, analyzer = case_of(events[:4], Config())
+    analyzer.effects(case.snapshot(), False, never)
+    analyse_offline(events[4:], case, analyzer)
+    (stage,) = analyzer.effects(case.snapshot(), True, never)
+    assert stage.comparison.seconds.baseline == 15.75
+    assert stage.comparison.effects == results_of(events).summary.effects

@@ -142,7 +142,7 @@ def test_an_open_address_is_refused_before_anything_is_bound(endpoint):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 class TestSignals:
-    """How promptly they act is measured in benchmarks/startup.py."""
+    """How promptly they act is measured in benchmarks/reaction.py."""
 
     def test_a_replay_writes_its_results(self, tmp_path, number):
         with (

@@ -91,3 +91,10 @@ def test_assignments_need_no_quotes():
 def test_paths_are_relative_to_the_file(tmp_path):
     (tmp_path / "a.toml").write_text('[channels]\nelectrodes = "grid.tsv"')
     assert Config.load(tmp_path / "a.toml").channels.electrodes == str(tmp_path / "grid.tsv")
+
+
+def test_a_section_may_be_given_as_a_dict():
+    config = Config(
+        signal={"line_frequency": "50"}, model={"radius": 1.5}, channels={"exclude": "É1"}
+    )
+    assert config == EXPECTED

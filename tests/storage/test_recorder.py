@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import resource
 import signal
@@ -66,6 +67,27 @@ def test_a_saved_run_keeps_its_plan_and_a_new_exclusion_outlasts_its_includes(tm
     assert (summary["plan"]["remove"], summary["plan"]["time"]) == (["G1", "G2"], 4)
     assert np.isnan(arrays["product"][:, 4]).all()
     assert "monitor --resume" in cli("monitor", "--out", tmp_path).stderr
+
+
+def test_signal_and_log_are_synced_to_the_disk_while_the_run_goes_on(tmp_path, monkeypatch):
+    synced, fsync = {}, os.fsync
+
+    def watched(descriptor):
+        fsync(descriptor)
+        synced[os.fstat(descriptor).st_ino] = os.fstat(descriptor).st_size
+
+    monkeypatch.setattr(os, "fsync", watched)
+    writer = recorder.Recorder(tmp_path, Config(), "")
+    for event in (montage(8), Chunk(DATA), Note("last")):
+        writer.put(event)
+    log, data = tmp_path / "events.jsonl", tmp_path / "raw-001.eeg"
+    until(lambda: log.exists() and "last" in log.read_text())
+    until(
+        lambda: all(synced.get(p.stat().st_ino) == p.stat().st_size for p in (log, data)),
+        timeout=20,
+    )
+    assert data.stat().st_size == DATA.nbytes
+    assert writer.close(30)
 
 
 def test_mne_reads_every_sample_and_the_marks(saved):

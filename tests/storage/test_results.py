@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from running import cli
-from signals import AWKWARD, ecog, events_of, frames_of, labels, outcome_of, write_edf
+from signals import AWKWARD, ecog, events_of, frames_of, labels, results_of, write_edf
 from writers import write_persyst
 
 from stream_fragility._util.text import printable
@@ -29,7 +29,7 @@ def awkward():
         Exclude(("<b>",)),
         Chunk(ecog(8, 12, seed=1).T),
     ]
-    return outcome_of(events, biomarkers={"enabled": "beta_power,fast_ripple_rate"})
+    return results_of(events, biomarkers={"enabled": "beta_power,fast_ripple_rate"})
 
 
 def test_the_table_has_a_row_per_contact_and_no_formula(awkward, tmp_path):

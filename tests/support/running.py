@@ -86,8 +86,8 @@ class Process:
 class Service(Process):
     """`demo`, `replay` or `monitor`, on free ports unless the arguments name some."""
 
-    def __init__(self, command, *arguments, **options):
-        super().__init__(command, *ANY_PORTS, *arguments, **options)
+    def __init__(self, command, *arguments, program=COMMAND, **options):
+        super().__init__(command, *ANY_PORTS, *arguments, command=program, **options)
         self.publish, self.control = self.expect(r"on (\S+), control on (\S+)\.\n").groups()
 
     def subscriber(self, topics=("fragility", "effect", "status", "event"), key=None):

@@ -57,7 +57,7 @@ def case_of(events, config):
     return case, analyzer
 
 
-def outcome_of(events, **sections):
+def results_of(events, **sections):
     return conclude(*case_of(events, Config().updated(sections)), "test", None, never)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 from scipy.spatial.distance import mahalanobis, pdist, squareform
-from signals import ecog, events_of, labels, montage, outcome_of
+from signals import ecog, events_of, labels, montage, results_of
 
 from stream_fragility import Config
 from stream_fragility.analysis.biomarkers.ranking import auc, interpretability, top_tenth
@@ -153,14 +153,14 @@ DATA = ecog(10, 9, 2000)
 
 @pytest.fixture(scope="module")
 def whole():
-    return outcome_of(events_of(DATA, 2000), biomarkers=ALL).summary.baseline
+    return results_of(events_of(DATA, 2000), biomarkers=ALL).summary.baseline
 
 
 @settings(max_examples=4)
 @given(cuts=st.lists(st.integers(0, 18_000), min_size=1, max_size=20))
 def test_chunking_changes_no_measure(whole, cuts):
     chunks = [Chunk(DATA.T[a:b]) for a, b in pairwise([0, *sorted(cuts), 18_000])]
-    assert outcome_of([montage(10, 2000), *chunks], biomarkers=ALL).summary.baseline == whole
+    assert results_of([montage(10, 2000), *chunks], biomarkers=ALL).summary.baseline == whole
 
 
 def test_a_run_gives_every_measure_on_the_filtered_signal(whole):
@@ -176,7 +176,7 @@ def test_a_run_gives_every_measure_on_the_filtered_signal(whole):
     ("sfreq", "lowpass", "why"), [(500, 0, "higher rate"), (2000, 200, "low-pass")]
 )
 def test_a_band_that_is_not_carried_is_unavailable_and_not_zero(sfreq, lowpass, why):
-    baseline = outcome_of(
+    baseline = results_of(
         events_of(ecog(10, 8, sfreq), sfreq), biomarkers=ALL, signal={"lowpass": lowpass}
     ).summary.baseline
     for name in ("ripple_rate", "fast_ripple_rate", "high_gamma_power", "ripple_tree_degree"):
@@ -188,10 +188,10 @@ def test_a_band_that_is_not_carried_is_unavailable_and_not_zero(sfreq, lowpass, 
 def test_effects_are_on_the_same_contacts():
     pre, post = ecog(10, 30), 0.5 * ecog(10, 30, seed=1)
     chosen = {"enabled": "beta_power,correlation_degree"}
-    (stage,) = outcome_of(
+    (stage,) = results_of(
         [*events_of(pre), Mark("post"), Exclude(("G1-4",)), Chunk(post.T)], biomarkers=chosen
     ).summary.stages
-    (alone,) = outcome_of(
+    (alone,) = results_of(
         [*events_of(pre[4:]), Mark("post"), Chunk(post.T[:, 4:])], biomarkers=chosen
     ).summary.stages
     assert stage.biomarkers["beta_power"].effect.ci[0] > 1

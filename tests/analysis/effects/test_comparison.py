@@ -3,7 +3,7 @@ import pytest
 import reference
 from numpy.testing import assert_allclose
 from scipy.signal import resample_poly
-from signals import PT1_BAD, analysed, case_of, ecog, events_of, labels, outcome_of, samples_of
+from signals import PT1_BAD, analysed, case_of, ecog, events_of, labels, results_of, samples_of
 
 from stream_fragility import Config, compare, open_source
 from stream_fragility._util.cancelling import never
@@ -118,7 +118,7 @@ def test_a_contact_counts_while_it_is_in_nine_windows_of_ten(seconds, common):
         Exclude(("G1",)),
         Chunk(ecog(8, seconds, seed=2).T),
     ]
-    (stage,) = outcome_of(events).summary.stages
+    (stage,) = results_of(events).summary.stages
     assert stage.common == common
     assert ("recent_windows_left_out" in codes(stage)) == (common == 8)
 
@@ -132,7 +132,7 @@ def test_an_unfinished_refit_is_marked_and_gives_no_number():
     }
     assert not hurried.exact
     (finished,) = analyzer.effects(case.snapshot(), True, never)
-    assert finished.comparison.effects == outcome_of(events).summary.effects
+    assert finished.comparison.effects == results_of(events).summary.effects
 
 
 def test_gain_matched_is_withheld_once_the_amplitudes_have_moved_on():
@@ -153,8 +153,21 @@ def test_a_sender_that_returns_at_another_rate_is_compared_at_the_lower(fast_fir
     fast = ecog(8, 14, 2000)
     parts = [events_of(fast, 2000), events_of(resample_poly(fast, 1, 2, axis=1), 1000)]
     first, second = parts if fast_first else parts[::-1]
-    summary = outcome_of([*first, Mark("post"), *second]).summary
+    summary = results_of([*first, Mark("post"), *second]).summary
     assert summary.sfreq == 1000
     assert abs(summary.effects["same_contacts"].d) < 0.05
     assert "resampled" in codes(summary)
     assert "compared at 1000 Hz" in summary.warnings[0]
+
+
+def test_contact_loss_resamples_the_same_windows_on_both_sides():
+    result = compare(ecog(8, 14), ecog(8, 14, seed=1), 1000)
+    assert result.effects["contact_loss"].ci == (0, 0)
+
+
+@pytest.mark.parametrize(("seconds", "has_interval"), [(11, False), (11.25, True)])
+def test_an_interval_needs_ten_seconds_a_side(seconds, has_interval):
+    result = compare(ecog(8, 14), ecog(8, seconds, seed=1), 1000)
+    assert (result.seconds.current >= 10) == has_interval
+    assert (result.effects["same_contacts"].ci is not None) == has_interval
+    assert ("too_little_data" in codes(result)) != has_interval
