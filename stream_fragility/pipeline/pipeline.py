@@ -16,7 +16,7 @@ from .frame import Frame, spread
 from .model.fit import Fit, Window
 from .model.fitter import Fitter
 from .preprocess.measures import other_mains
-from .preprocess.quality import REASONS
+from .preprocess.quality import NO_CORTEX, NOT_CORTEX, REASONS
 from .preprocess.rates import decimated, same_rate
 from .preprocess.steps import Step, StepCutter
 
@@ -88,6 +88,11 @@ class Pipeline:
     def time(self) -> float:
         """Seconds from the first sample of the input to the end of the last, gaps included."""
         return self._run_start + (self._run_samples / self.montage.sfreq if self.montage else 0)
+
+    @property
+    def hum_share(self) -> float:
+        """The share of the signal's power that has lately been mains hum, before the notch."""
+        return self._cutter.quality.hum_share if self._cutter else 0.0
 
     def feed(self, event: Event) -> list[Frame]:
         """Take the next event.
@@ -252,7 +257,8 @@ class Pipeline:
         product = column * row
         rejected = pending.rejected
         if not rejected and len(contacts) < 2:
-            rejected = "fewer than two contacts"
+            off_brain = sum(reason in NOT_CORTEX for reason in pending.out.values()) >= 2
+            rejected = NO_CORTEX if off_brain else "fewer than two contacts"
         elif not rejected and math.isnan(product[contacts[0]]):
             rejected = "no model"
         frequencies = None

@@ -1,10 +1,11 @@
-"""Which contacts are faulty in a step, and whether a burst has spoilt it for all.
+"""Which contacts are faulty in a step, and whether artefact has spoilt it for all.
 
 Every limit is a ratio, so units do not matter. Loudness alone is no fault: a seizure is loud.
 docs/operating-room.md gives each limit beside what clean recordings reach.
 """
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from ..._util.arrays import Codes, Floats, Indices, Mask, kernel
 from ...config import Config
 from . import measures
 from .measures import FUNDAMENTAL, LAG1, LAG2, LEAP, MAINS, MEAN, OTHER_MAINS, POWER, REPEATS
+from .noise import NoiseFinder
 
-CLEAN, NOT_FINITE, FLAT, RAILED, HUMMING, FLOATING, OUT_OF_SCALE, JUMPED, ARTEFACT = range(9)
+CLEAN, NOT_FINITE, FLAT, RAILED, HUMMING, FLOATING, OPEN, OUT_OF_SCALE, JUMPED, ARTEFACT = range(10)
 REASONS = (
     "",
     "no signal (not finite)",
@@ -21,10 +23,15 @@ REASONS = (
     "stuck at the rail",
     "dominated by mains hum",
     "floating (loud white noise)",
+    "not cortex (quiet white noise)",
     "out of scale",
     "sudden jump",
     "marked as artefact",
 )
+NOT_CORTEX = tuple(REASONS[fault] for fault in (FLAT, HUMMING, FLOATING, OPEN))
+"""The reasons that an input gives when nothing on the brain is connected to it."""
+BURST, NO_CORTEX = "burst", "no cortex"
+"""Why a whole step is spoilt: artefact on many contacts at once, or a grid off the brain."""
 
 FLAT_SECONDS = 0.04
 CLIPPED_SHARE = 0.25
@@ -35,50 +42,89 @@ JUMP = 20.0  # the first of those, when most of it is one leap
 BURST_SHARE = 0.25
 LEVEL_SECONDS = 2.0  # memory of a contact's own level
 BURST_SECONDS = 5.0  # faulty for longer than this, contacts are left out and the rest go on
-RELEARN_SECONDS = 20.0  # loud but otherwise sound for this long, a contact has a new level
+RELEARN_SECONDS = 20.0  # rejected for this long but otherwise sound, the signal has a new level
+FORGETTING = 0.98  # per second, of the highest level that a contact has lately had
+PEAK_SECONDS = 20.0  # how long a burst of cortical activity is remembered
 LARGEST = 1e60  # of a power; beyond it, sums and stored steps would overflow
+HIGHEST_POWER, HIGHEST_LAG1 = 3, 4  # rows of the levels, after MEAN, POWER and LAG1
 
 
 class QualityCheck:
     """Judges each raw step against the other contacts, and against each contact's own past."""
 
     def __init__(self, config: Config, sfreq: float, contacts: int) -> None:
-        step = config.window.step_samples(sfreq)
+        step, mains = config.window.step_samples(sfreq), config.signal.line_frequency
         self._enabled = config.quality.enabled
         self._seconds = step / sfreq
         self._recovery = math.ceil(config.quality.recovery / self._seconds)
         self._flat_run = min(step, max(8, round(FLAT_SECONDS * sfreq)))
-        self._basis = measures.mains_basis(config.signal.line_frequency, sfreq, step)
+        self._suspect_repeats = min(self._flat_run - 1, CLIPPED_SHARE * step / 2)
+        self._basis = measures.mains_basis(mains, sfreq, step)
+        self._noise = NoiseFinder(mains, sfreq, step, contacts)
         self._measures = np.empty((9, contacts))
-        self._levels = np.full((3, contacts), np.nan)  # MEAN, POWER and LAG1 while clean
+        self._levels = np.full((5, contacts), np.nan)  # while clean
         self._disturbed = np.zeros(contacts)  # seconds
+        self._rejected = 0.0  # seconds of sound signal lately taken for artefact
         self._wait = np.zeros(contacts, np.intp)  # clean steps until a contact returns
+        self._saline_wait = 0
         self._mains = np.zeros(3)  # running shares of this mains and the other, and steps seen
+        self._recent: deque[float] = deque(maxlen=3)
+        self._sustained: deque[float] = deque(maxlen=math.ceil(PEAK_SECONDS / self._seconds))
         self.faults: Codes = np.zeros(contacts, np.uint8)
         """Why each contact is out in the last step, held while it recovers."""
+        self.activity = self.peak = 0.0
+        """The median contact's RMS without hum: in the last step, and the most that it has lately
+        kept up. Rejected steps count too, as a burst after suppression may be one."""
 
-    def judge(self, raw: Floats, allowed: Mask) -> tuple[Mask, bool]:
-        """The contacts faulty in this very step, and whether it is a burst.
+    def judge(self, raw: Floats, allowed: Mask) -> tuple[Mask, str]:
+        """The contacts faulty in this very step, and why it is spoilt for all, if it is.
 
         Only `allowed` contacts have a say in what is normal.
         """
         m = self._measures
         with np.errstate(all="ignore"):  # a contact that is not finite spoils only its own column
             measures.measure(raw, self._basis @ raw, m)
-        now = np.where(m[POWER] < LARGEST, np.uint8(CLEAN), np.uint8(NOT_FINITE))
+        now, repeating = _first_look(m, self._suspect_repeats)
         if not self._enabled:
             self.faults = now
-            return now != CLEAN, False
-        suspects = m[REPEATS] >= min(self._flat_run - 1, CLIPPED_SHARE * len(raw) / 2)
-        for contact in np.flatnonzero(suspects & (now == CLEAN)).tolist():
+            self._note_activity(_activity(m, now, allowed))
+            return now != CLEAN, ""
+        for contact in repeating.tolist():
             now[contact] = self._stuck(raw[:, contact], contact)
-        typical = _typical(m, allowed & (now == CLEAN))
-        _relative_faults(m, self._levels, typical, now)
+        white = self._noise.open_inputs(raw, m)
+        sound = _relative_faults(m, self._levels, white, allowed, now)
+        self._note_activity(_activity(m, now, allowed))
         burst = _burst(m, self._levels, self._disturbed, now, allowed, self._seconds)
         self.faults = _held(now, burst, self.faults, self._wait, self._recovery)
-        if not burst:
+        if self._noise.in_saline(raw, m, sound) and not burst:
+            self._saline_wait, white = self._recovery + 1, sound
+        _forget_noise(m, self._levels, white)
+        if self._saline_wait:
+            self._saline_wait -= 1
+            return now != CLEAN, NO_CORTEX
+        if self._is_normal(burst, sound):
             _learn(m, self._levels, now, allowed, self._seconds, self._mains)
-        return now != CLEAN, burst
+        return now != CLEAN, BURST if burst else ""
+
+    def _is_normal(self, burst: bool, sound: Mask) -> bool:
+        """Whether to learn from this step. Learning from a lasting burst is what ends it."""
+        if not burst:
+            # It runs down slowly, so that a few quiet steps cannot put off the relearning.
+            self._rejected = max(0.0, self._rejected - self._seconds / 4)
+        elif sound.any():
+            self._rejected = min(self._rejected + self._seconds, RELEARN_SECONDS + 1)
+        return not burst or self._rejected > RELEARN_SECONDS
+
+    def _note_activity(self, activity: float) -> None:
+        self._recent.append(activity)
+        self._sustained.append(min(self._recent))  # which a spike does not raise
+        self.activity, self.peak = activity, max(self._sustained)
+
+    @property
+    def hum_share(self) -> float:
+        """The share of the clean contacts' power that has lately been at a mains frequency."""
+        own, other, steps = self._mains
+        return float(max(own, other) / (64 * (1 - (63 / 64) ** steps))) if steps else 0.0
 
     @property
     def other_mains_dominates(self) -> bool:
@@ -87,7 +133,7 @@ class QualityCheck:
 
     def _stuck(self, samples: Floats, contact: int) -> int:
         run, value, extreme = measures.stuck(samples)
-        mean, power, _ = self._levels[:, contact]
+        mean, power = self._levels[[MEAN, POWER], contact]
         if run >= self._flat_run:
             return RAILED if abs(value - mean) > RAIL * np.sqrt(power) else FLAT
         # A quiet, coarsely digitised contact also dwells on its extremes; a clipped one swings.
@@ -96,18 +142,75 @@ class QualityCheck:
         return RAILED if extreme >= CLIPPED_SHARE and loud else CLEAN
 
 
-def _typical(m: Floats, sound: Mask) -> tuple[float, float]:
-    """The median contact's power and share of mains; the lower of two middle ones."""
-    power = m[POWER, sound]
-    if not len(power):
-        return math.nan, math.nan
-    middle = (len(power) - 1) // 2
-    return float(np.sort(power)[middle]), float(np.sort(m[MAINS, sound] / power)[middle])
+@kernel
+def _first_look(m: Floats, suspect_repeats: float) -> tuple[Codes, Indices]:
+    """Which contacts are not finite, and which of the rest repeat enough samples to be stuck."""
+    now, repeating, count = np.zeros(m.shape[1], np.uint8), np.empty(m.shape[1], np.intp), 0
+    for c in range(len(now)):
+        if not m[POWER, c] < LARGEST:
+            now[c] = NOT_FINITE
+        elif m[REPEATS, c] >= suspect_repeats:
+            repeating[count], count = c, count + 1
+    return now, repeating[:count]
 
 
 @kernel
-def _relative_faults(m: Floats, levels: Floats, typical: tuple[float, float], now: Codes) -> None:
-    typical_power, typical_hum = typical
+def _middle(values: Floats, count: int) -> float:
+    """The median of the first `count` values, or the lower of two; NaN of none. It reorders them.
+
+    This is Hoare's selection, since Numba takes seconds to compile NumPy's sort.
+    """
+    k, low, high = (count - 1) // 2, 0, count - 1
+    while low < high:
+        pivot, i, j = values[k], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while pivot < values[j]:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        low, high = i if j < k else low, j if k < i else high
+    return float(values[k]) if count else np.nan
+
+
+@kernel
+def _activity(m: Floats, now: Codes, allowed: Mask) -> float:
+    powers, count = np.empty(len(now)), 0
+    for c in range(len(now)):
+        if allowed[c] and now[c] == CLEAN:
+            powers[count], count = max(0.0, m[POWER, c] - m[MAINS, c]), count + 1
+    return math.sqrt(_middle(powers, count)) if count else 0.0
+
+
+@kernel
+def _typical(m: Floats, white: Mask, allowed: Mask, now: Codes) -> tuple[float, float]:
+    """The median contact's power and share of mains.
+
+    Noise and hum have no say while a tenth of the contacts are free of both, since the faulty
+    ones may be the majority.
+    """
+    powers, hums = np.empty(len(now)), np.empty(len(now))
+    present = count = 0
+    for strict in (True, False):
+        present = count = 0
+        for c in range(len(now)):
+            if allowed[c] and now[c] == CLEAN:
+                present += 1
+                hum = m[MAINS, c] / m[POWER, c]
+                if not (strict and (white[c] or hum > 0.97)):
+                    powers[count], hums[count], count = m[POWER, c], hum, count + 1
+        if count >= max(2, present / 10) and (count == present or _middle(hums, count) < 0.5):
+            break
+    return _middle(powers, count), _middle(hums, count)
+
+
+@kernel
+def _relative_faults(m: Floats, levels: Floats, noise: Mask, allowed: Mask, now: Codes) -> Mask:
+    """Add the faults that show against other contacts or the past. Returns the sound contacts."""
+    typical_power, typical_hum = _typical(m, noise, allowed, now)
+    sound = np.zeros(len(now), np.bool_)
     for c in range(len(now)):
         if now[c] != CLEAN:
             continue
@@ -115,7 +218,7 @@ def _relative_faults(m: Floats, levels: Floats, typical: tuple[float, float], no
         # Both autocorrelations must vanish: at a low rate, fast seizure activity zeroes one.
         white = abs(1 - m[LAG1, c] / power / 2) < 0.5 and abs(1 - m[LAG2, c] / power / 2) < 0.4
         turned = power > 4 * levels[POWER, c] and levels[LAG1, c] < 0.4 * levels[POWER, c]
-        # Hum that all contacts share is left to the notch.
+        # Hum that all contacts share is left to the notch, if there is cortex under it.
         if (hum > 0.97 and typical_hum < 0.8) or (hum > 0.5 and hum * power > 64 * typical_power):
             now[c] = HUMMING
         elif white and (power > 4 * typical_power or turned):
@@ -124,8 +227,13 @@ def _relative_faults(m: Floats, levels: Floats, typical: tuple[float, float], no
             now[c] = OUT_OF_SCALE
         elif m[LEAP, c] > max(JUMP**2 * levels[LAG1, c], 0.4 * m[LAG1, c]) and levels[LAG1, c] > 0:
             now[c] = JUMPED
-        elif power * SCALE**2 < typical_power:
-            now[c] = FLAT
+        elif power * SCALE**2 < typical_power and not power * SCALE > levels[POWER, c]:
+            now[c] = FLAT  # but not if it is as it was, and the others have grown
+        elif noise[c]:
+            now[c] = HUMMING if max(hum, m[OTHER_MAINS, c] / power) > 0.5 else OPEN
+        else:
+            sound[c] = allowed[c]
+    return sound
 
 
 @kernel
@@ -137,15 +245,14 @@ def _burst(
     for c in range(len(now)):
         if now[c] == NOT_FINITE or np.isnan(levels[POWER, c]):
             continue
+        # A return to an earlier level is no surge, or each burst after suppression would be one.
         surging = (
-            m[LAG1, c] > SURGE_FAST**2 * levels[LAG1, c]
-            or m[POWER, c] > SURGE_SLOW**2 * levels[POWER, c]
+            m[LAG1, c] > SURGE_FAST**2 * max(levels[LAG1, c], levels[HIGHEST_LAG1, c] / 4)
+            or m[POWER, c] > SURGE_SLOW**2 * max(levels[POWER, c], levels[HIGHEST_POWER, c] / 4)
             or now[c] == RAILED
             or now[c] == FLOATING
         )
         disturbed[c] = disturbed[c] + seconds if surging else 0.0
-        if disturbed[c] > RELEARN_SECONDS and now[c] == CLEAN:
-            levels[POWER, c], levels[LAG1, c], disturbed[c] = m[POWER, c], m[LAG1, c], 0.0
         if allowed[c] and (now[c] == CLEAN or 0 < disturbed[c] <= BURST_SECONDS):
             watched += 1
             hit += surging
@@ -167,6 +274,14 @@ def _held(now: Codes, burst: bool, before: Codes, wait: Indices, recovery: int) 
 
 
 @kernel
+def _forget_noise(m: Floats, levels: Floats, noise: Mask) -> None:
+    """Drop a level that was learnt from this very noise, or cortex would come as a surge."""
+    for c in range(len(noise)):
+        if noise[c] and m[POWER, c] / 4 < levels[HIGHEST_POWER, c] < 4 * m[POWER, c]:
+            levels[MEAN, c] = levels[POWER, c] = levels[LAG1, c] = np.nan
+
+
+@kernel
 def _learn(
     m: Floats,
     levels: Floats,
@@ -176,7 +291,7 @@ def _learn(
     mains: Floats,
 ) -> None:
     """Move each clean contact's level toward this step, and tally both mains frequencies."""
-    rate = min(1.0, seconds / LEVEL_SECONDS)
+    rate, kept = min(1.0, seconds / LEVEL_SECONDS), FORGETTING**seconds
     own = other = 0.0
     count = 0
     for c in range(len(now)):
@@ -184,10 +299,13 @@ def _learn(
             continue
         if np.isnan(levels[POWER, c]):
             levels[MEAN, c], levels[POWER, c], levels[LAG1, c] = m[MEAN, c], m[POWER, c], m[LAG1, c]
+            levels[HIGHEST_POWER, c] = levels[HIGHEST_LAG1, c] = 0.0
         else:
             levels[MEAN, c] += rate * (m[MEAN, c] - levels[MEAN, c])
             levels[POWER, c] *= (m[POWER, c] / levels[POWER, c]) ** rate
             levels[LAG1, c] *= (m[LAG1, c] / levels[LAG1, c]) ** rate
+        levels[HIGHEST_POWER, c] = max(levels[POWER, c], kept * levels[HIGHEST_POWER, c])
+        levels[HIGHEST_LAG1, c] = max(levels[LAG1, c], kept * levels[HIGHEST_LAG1, c])
         if allowed[c]:
             own += m[FUNDAMENTAL, c] / m[POWER, c]
             other += m[OTHER_MAINS, c] / m[POWER, c]

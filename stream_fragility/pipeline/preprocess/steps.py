@@ -33,6 +33,10 @@ class Step:
     """For each electrode, why it is out; 0 if it is not."""
     spoilt: str
     """Why the step is of no use on any contact; empty if it is of use."""
+    activity: float
+    """The median contact's RMS in microvolts, without offset or hum."""
+    peak: float
+    """The most activity that was kept up in the last 20 s, which shows suppression."""
 
 
 class StepCutter:
@@ -86,8 +90,8 @@ class StepCutter:
         self.number += 1
         self._count += 1
         end = self._start + self._count * self._length / self.sfreq
-        faulty, burst = self.quality.judge(self.ring.raw, self._roster.electrodes_allowed)
-        faults, spoilt = self.quality.faults, "burst" if burst else ""
+        faulty, spoilt = self.quality.judge(self.ring.raw, self._roster.electrodes_allowed)
+        faults = self.quality.faults
         if self._artefacts:
             begin = end - self._length / self.sfreq
             self._artefacts = [a for a in self._artefacts if a[1] > begin + 1e-9]
@@ -103,4 +107,5 @@ class StepCutter:
             np.subtract(self._unreferenced[:, pairs[0]], self._unreferenced[:, pairs[1]], out=out)
         if spoilt:  # left to themselves, the filters would ring for seconds
             self._cascade.restart()
-        return Step(self.number, end, *keep(out), faults, spoilt)
+        activity, peak = self.quality.activity, self.quality.peak
+        return Step(self.number, end, *keep(out), faults, spoilt, activity, peak)
