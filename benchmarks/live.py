@@ -141,7 +141,7 @@ def refit():
         run.until(324)
         run.report(
             "128, 300 s baseline refitted",
-            f"headline after {headline:.1f} s, all five after {everything:.1f} s",
+            f"headline after {headline:.1f} s, all six after {everything:.1f} s",
         )
         print(f"<!-- stopped in {run.stop():.2f} s -->")
 

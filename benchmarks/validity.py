@@ -5,6 +5,7 @@ import csv
 import common
 import numpy as np
 import reference
+from disturbed import good_contacts
 from signals import PT1_BAD, PT1_ZONE, analysed, samples_of
 
 from stream_fragility import compare, compute_fragility, open_source
@@ -18,14 +19,6 @@ DATA = common.public_data()
 PT1 = ("pt1_interictal", "pt1_seizure")
 
 
-def good_contacts(name):
-    montage, data = samples_of(open_source(DATA / f"ieeg/{name}.edf"))
-    names = [channel.name for channel in montage.channels]
-    with np.load(DATA / f"expected/{name}.npz") as expected:
-        good = expected["channels"].tolist()
-    return montage.sfreq, good, data[[names.index(each) for each in good]]
-
-
 def onset_zone():
     """The labels only score the measures: none of them is told the zone."""
     columns = []
@@ -34,7 +27,7 @@ def onset_zone():
             DATA / f"ieeg/{name}.edf",
             settings={"biomarkers.enabled": "all", "channels.exclude": PT1_BAD},
         )
-        sfreq, good, data = good_contacts(name)
+        sfreq, good, data = good_contacts(DATA, name)
         zone = NameIndex(good).resolve(PT1_ZONE)
         rms = reference.filtered(data, sfreq)[:, round(sfreq) :].std(axis=1)
         marked = np.isin(summary.channels, zone)
@@ -65,7 +58,7 @@ def self_comparison():
         "values lost to quality checks",
     )
     for name in (*PT1, "grid_seizure"):
-        sfreq, good, data = good_contacts(name)
+        sfreq, good, data = good_contacts(DATA, name)
         rng, d = np.random.default_rng(0), []
         for _ in range(20):
             kept = np.sort(rng.permutation(len(good))[: len(good) // 2])

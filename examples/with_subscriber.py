@@ -13,5 +13,7 @@ with Subscriber(*sys.argv[1:2]) as subscriber:
             pairs = zip(message.product, message.channels, strict=True)
             value, name = max(pair for pair in pairs if pair[0] is not None)
             print(f"{message.time:.3f} s  {name!r} {value:.2f}", flush=True)
+        elif message.topic == "effect" and not message.comparable:
+            print("not comparable:", message.cautions[0].text, flush=True)
         elif message.topic == "effect":
             print("same_contacts", message.effects["same_contacts"], flush=True)

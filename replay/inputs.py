@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
+from stream_fragility._util.text import parse_clock
 from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
 from stream_fragility.errors import InputError
@@ -110,11 +111,7 @@ class RecordedInput:
         marks = []
         for text in self._selection.marks:
             name, _, when = str(text).partition("@")
-            phase = phase_named(name)
-            try:
-                seconds = sum(float(p) * 60**k for k, p in enumerate(reversed(when.split(":"))))
-            except ValueError:
-                seconds = math.nan
+            phase, seconds = phase_named(name), parse_clock(when)
             if phase is None or not seconds >= 0:
                 raise InputError(
                     f"--mark {text}: write it like post@120, with pre, resection or post."

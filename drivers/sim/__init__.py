@@ -10,10 +10,12 @@ from stream_fragility._util.arrays import Floats
 from stream_fragility.config import Config
 from stream_fragility.errors import InputError, did_you_mean
 from stream_fragility.events import Channel, Chunk, Event, Mark, Montage
-from stream_fragility.source import About
+from stream_fragility.source import About, Source
 
 from .virtual_patient import SCENARIOS, SFREQ, VirtualPatient
 
+LOOSE_REFERENCE = "loose-reference"
+"""The `complete` scenario, in whose post stage the reference comes loose and is put right."""
 Seconds = Annotated[float, Meta(ge=0, le=1e6)]
 
 
@@ -86,9 +88,10 @@ def _chunks(patient: Patient, seconds: float) -> Iterator[Chunk]:
         yield Chunk(patient.sample(min(size, total - start)))
 
 
-def open_simulation(spec: str, config: Config) -> Simulation:
+def open_simulation(spec: str, config: Config) -> Source:
+    """The source for what follows `sim:`."""
     name, *given = (part.strip() for part in spec.split(","))
-    names = [*SCENARIOS, "epileptor"]
+    names = [*SCENARIOS, LOOSE_REFERENCE, "epileptor"]
     if (name or "complete") not in names:
         raise InputError(f"There is no scenario {name}. Choose from {', '.join(names)}.")
     kind = EpileptorOptions if name == "epileptor" else Options
@@ -100,7 +103,16 @@ def open_simulation(spec: str, config: Config) -> Simulation:
                 f"sim:{name} has no option {key}.{did_you_mean(key, known)} It has "
                 f"{', '.join(known)}."
             )
+    if name == LOOSE_REFERENCE:
+        values = {"post": "60"} | values
     try:
-        return Simulation(name or "complete", msgspec.convert(values, kind, strict=False))
+        options = msgspec.convert(values, kind, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"sim:{spec}: {str(error).replace('`', '').replace('$.', '')}.") from None
+    if name != LOOSE_REFERENCE:
+        return Simulation(name or "complete", options)
+    from .rehearsal import Rehearsal  # it loads SciPy's filters, which is slow
+
+    start, stop = (options.pre + options.resection + options.post * share for share in (0.2, 0.6))
+    events = [f"reference@{start:f}-{stop:f},size=2"] if options.post else []
+    return Rehearsal(Simulation("complete", options), events, config.signal.line_frequency)

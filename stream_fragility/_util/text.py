@@ -70,3 +70,11 @@ def clock(seconds: float) -> str:
     minutes, second = divmod(max(0, int(seconds)), 60)
     hour, minute = divmod(minutes, 60)
     return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
+
+
+def parse_clock(text: str) -> float:
+    """Seconds from `90`, `1:30` or `0:01:30`; NaN if the text is none of these."""
+    try:
+        return sum(float(part) * 60**k for k, part in enumerate(reversed(text.split(":"))))
+    except ValueError:
+        return float("nan")

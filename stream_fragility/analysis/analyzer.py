@@ -1,5 +1,6 @@
 """Everything that is worked out from stored frames, apart from the frame loop."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,9 +19,10 @@ from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
 from .biomarkers.runner import BiomarkerRunner, Series
 from .case import CaseSnapshot
 from .effects.cache import CachedComparison, StageResult
-from .effects.window_set import WindowSet
+from .effects.window_set import FEWEST_SECONDS, WindowSet
 from .stage_cache import StageCache
 from .stages import StageSnapshot
+from .uncounted import off_brain
 
 
 class Analyzer:
@@ -88,7 +90,22 @@ class Analyzer:
         )
 
 
-def with_cautions(compared: StageResult, snapshot: CaseSnapshot) -> Comparison:
-    """The comparison, with the cautions that come from the input and not from the figures."""
-    comparison = compared.comparison
-    return structs.replace(comparison, cautions=[*comparison.cautions, *snapshot.cautions])
+def with_cautions(result: StageResult, snapshot: CaseSnapshot) -> Comparison:
+    """The comparison, with the cautions that come from the case and not from the two sides."""
+    comparison, seconds = result.comparison, result.comparison.seconds
+    times = [time for time, _ in snapshot.marks] + [math.inf]
+    baseline_end = next((time for time, phase in snapshot.marks if phase != "pre"), math.inf)
+    stage_end = next(time for time in times if time > result.start)
+    own, general = comparison.cautions, list(snapshot.cautions)
+    causes, others = [], general + own if comparison.comparable else own + general
+    for side, start, stop, left in (
+        ("the baseline", 0.0, baseline_end, seconds.baseline),
+        ("this stage", result.start, stage_end, seconds.current),
+    ):
+        lost = off_brain(snapshot.uncounted, start, stop, side)
+        if left < FEWEST_SECONDS:
+            causes += lost
+        else:
+            others += lost
+    comparable = comparison.comparable and not causes
+    return structs.replace(comparison, cautions=[*causes, *others], comparable=comparable)

@@ -8,7 +8,20 @@ from msgspec import Struct
 
 from .._util.text import printable
 from ..config import Config
-from ..events import Channel, Chunk, Event, Exclude, Gap, Include, Mark, Note, Notice, Weigh
+from ..events import (
+    Channel,
+    Chunk,
+    Event,
+    Exclude,
+    Gap,
+    Include,
+    Mark,
+    Montage,
+    Note,
+    Notice,
+    Phase,
+    Weigh,
+)
 from ..pipeline import Pipeline
 from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter
@@ -16,6 +29,7 @@ from ..wire import messages
 from ..wire.comparison import Caution
 from .plan.weigh import Weighing
 from .stages import StageSnapshot, Timeline
+from .uncounted import Uncounted, UncountedLog
 
 SKIPPED = "analysis fell behind and skipped to the present"
 
@@ -45,6 +59,8 @@ class CaseSnapshot:
     stages: Sequence[StageSnapshot]
     contacts: Sequence[Channel]
     cautions: Sequence[Caution]
+    marks: Sequence[tuple[float, Phase]]
+    uncounted: Sequence[Uncounted]
 
     @property
     def current_stage(self) -> StageSnapshot | None:
@@ -59,6 +75,7 @@ class Case:
         self.config = config
         self.pipeline = Pipeline(config, Fitter(config, workers))
         self.timeline = Timeline(config)
+        self.uncounted = UncountedLog()
         self.gaps: list[GapRecord] = []
         self.notes: list[NoteRecord] = []
         self.skipped_samples = 0
@@ -88,6 +105,8 @@ class Case:
         for warning in self.warnings[known:]:
             self.announce("warning", warning)
         match event:
+            case Montage():
+                self.timeline.include(pipeline.roster.contacts_kept(), True)
             case Gap():
                 self._gap(GapRecord(time, event.seconds, event.reason))
             case Chunk(skipped=True):
@@ -104,9 +123,13 @@ class Case:
                 if event.caution and Caution(event.caution, event.text) not in self._cautions:
                     self._cautions.append(Caution(event.caution, event.text))
             case Exclude() | Include():
+                # During `pre` there is nothing to overrule yet: an include just undoes an exclude.
+                overrules = isinstance(event, Include) and self.timeline.phase != "pre"
+                self.timeline.include(pipeline.roster.contacts_on(event.names), overrules)
                 self._announce_changes(pipeline.contacts_out(), time)
         for frame in frames:
             self.timeline.add(frame)
+            self.uncounted.add(frame)
             self.windows[frame.rejected or "accepted"] += 1
             self._announce_changes(frame.out, frame.time)
             for name, reason in frame.out.items():
@@ -118,9 +141,14 @@ class Case:
         if self.pipeline.rates_differ:
             text = "The rates differed. Resampling one side can move the figures by itself."
             cautions.append(Caution("resampled", text))
-        timeline, contacts = self.timeline, self.pipeline.roster.contacts
         return CaseSnapshot(
-            self._revision, timeline.baseline(), timeline.open_stages(), contacts, cautions
+            revision=self._revision,
+            baseline=self.timeline.baseline(),
+            stages=self.timeline.open_stages(),
+            contacts=self.pipeline.roster.contacts,
+            cautions=cautions,
+            marks=list(self.timeline.marks),
+            uncounted=self.uncounted.stretches(),
         )
 
     def warn(self, text: str) -> None:

@@ -1,6 +1,7 @@
 """The accepted windows of each phase, kept for as long as a comparison may need them."""
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -17,9 +18,12 @@ class StageSnapshot:
     id: int
     phase: Phase
     number: int
+    start: float
     baseline: tuple[Frame, ...]
     frames: tuple[Frame, ...]
     finished: bool
+    included: frozenset[str]
+    """Contacts that a person wants in the comparison, even if they record differently."""
 
 
 @dataclass
@@ -32,6 +36,7 @@ class _Stage:
     start: float
     baseline: tuple[Frame, ...]
     frames: deque[Frame]
+    included: frozenset[str]
 
 
 class Timeline:
@@ -49,7 +54,7 @@ class Timeline:
         }
         self._ids = count()
         self._previous: _Stage | None = None
-        self._current = _Stage(next(self._ids), "pre", 0, 0.0, (), self._room(()))
+        self._current = _Stage(next(self._ids), "pre", 0, 0.0, (), self._room(()), frozenset())
         self._sealed: list[StageSnapshot] = []
         self.marks: list[tuple[float, Phase]] = [(0.0, "pre")]
         """When each phase began, after corrections."""
@@ -77,7 +82,13 @@ class Timeline:
         new_resection = phase != "pre" and before.phase != "resection"
         frames = self._room(baseline if phase == "pre" else ())
         self._current = _Stage(
-            next(self._ids), phase, before.number + new_resection, time, baseline, frames
+            next(self._ids),
+            phase,
+            before.number + new_resection,
+            time,
+            baseline,
+            frames,
+            before.included,
         )
         self.marks.append((time, phase))
 
@@ -90,7 +101,13 @@ class Timeline:
         mistaken, self._current, self._previous = self._current, self._previous, None
         self.marks.pop()
         self.mark(phase, mistaken.start)
+        self._current.included = mistaken.included
         self._current.frames.extend(f for f in mistaken.frames if f.time > mistaken.start)
+
+    def include(self, names: Iterable[str], wanted: bool) -> None:
+        """From this stage on, keep these contacts in the comparison; or no longer insist on it."""
+        included = self._current.included
+        self._current.included = included.union(names) if wanted else included.difference(names)
 
     def baseline(self) -> tuple[Frame, ...]:
         return self._last(self._current) if self.phase == "pre" else self._current.baseline
@@ -122,5 +139,12 @@ class Timeline:
 
     def _snapshot(self, stage: _Stage, finished: bool) -> StageSnapshot:
         return StageSnapshot(
-            stage.id, stage.phase, stage.number, stage.baseline, self._last(stage), finished
+            stage.id,
+            stage.phase,
+            stage.number,
+            stage.start,
+            stage.baseline,
+            self._last(stage),
+            finished,
+            stage.included,
         )

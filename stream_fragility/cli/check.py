@@ -8,13 +8,15 @@ from time import monotonic, perf_counter
 
 from .._util.text import printable
 from ..analysis.case import Case
-from ..display.wording import by_reason
+from ..contacts.names import by_reason
 from ..errors import InputError
 from ..events import Chunk, Link, Montage, first_seconds
+from ..pipeline.preprocess.quality import BURST, NO_CORTEX
 from ..source import OpenInput
 from .startup import prepare
 
 WAIT_SECONDS = 8.0
+MOST_HUM = 0.9
 FEWEST_HOURS = 4.0
 LEAST_HEADROOM = 2.0
 
@@ -85,7 +87,15 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
         if name not in roster.barred
     }
     yield "quality", by_reason(faulty) or "no faulty contact", bool(faulty)
-    if bursts := case.windows["burst"]:
+    if off_brain := case.windows[NO_CORTEX]:
+        text = (
+            "carry no cortex. Check that the grid is on the brain, and not in the air or in saline."
+        )
+        yield "quality", f"{off_brain} windows {text}", True
+    if pipeline.hum_share > MOST_HUM:
+        text = "Check the ground and the reference, and that the grid is on the brain."
+        yield "quality", f"the signal is {pipeline.hum_share:.0%} mains hum. {text}", True
+    if bursts := case.windows[BURST]:
         yield "quality", f"{bursts} windows were rejected for artefact on many contacts", True
     for warning in case.warnings:
         yield "warning", warning, True

@@ -10,6 +10,7 @@ from .._util.cancelling import StopRequest
 from .._util.log import logger, logging_to
 from .._util.text import printable
 from ..display.plain import say
+from ..display.wording import NOT_COMPARABLE
 from ..errors import InputError
 from ..pipeline.model.fitter import cores
 from ..replay.bids.sessions import list_subjects
@@ -27,7 +28,8 @@ Row = dict[str, Cell]
 COLUMNS = (
     "subject", "status", "contacts", "stages", "common",
     "same_contacts", "same_contacts_low", "same_contacts_high",
-    *list(FIGURES)[1:], "cautions", "error",
+    "published", "contact_loss", "gain_matched", "baseline_drift", "cautions", "error",
+    "average_reference", "comparable", "no_change_low", "no_change_high",
 )  # fmt: skip
 
 
@@ -121,7 +123,10 @@ def _analyse_subject(
         row |= {name: figure.d for name, figure in stage.effects.items()}
         if interval := stage.effects["same_contacts"].ci:
             row["same_contacts_low"], row["same_contacts_high"] = interval
+        if stage.no_change:
+            row["no_change_low"], row["no_change_high"] = stage.no_change
         row |= {
+            "comparable": stage.comparable,
             "common": stage.common,
             "cautions": ",".join(caution.code for caution in stage.cautions),
         }
@@ -141,11 +146,11 @@ def _table(rows: list[Row]) -> Iterator[str]:
         if row["status"] != "done":
             yield f"{start}{row.get('error', '')}"
             continue
-        figures = (
-            Figure(d) if isinstance(d := row.get(name), float) else Figure() for name in shown
-        )
+        figures = [str(Figure(d if isinstance(d := row.get(n), float) else None)) for n in shown]
+        if row.get("comparable") is False:
+            figures[:2] = NOT_COMPARABLE, ""
         yield (
             f"{start}{row['contacts']!s:>8}  "
-            + "".join(f"{figure!s:<15}" for figure in figures)
+            + "".join(f"{figure:<15}" for figure in figures)
             + str(row.get("cautions", "no post recording"))
         )

@@ -54,6 +54,10 @@ Mark = Annotated[
     list[str] | None,
     _text("--mark", "PHASE@SECONDS", "A phase change, such as post@120. Repeatable."),
 ]
+Disturb = Annotated[
+    list[str] | None,
+    _text("--disturb", "EVENT@WHEN", "Rehearse an event, such as reference@40-60. Repeatable."),
+]
 
 Stream = Annotated[
     str | None,
@@ -89,11 +93,12 @@ Insecure = Annotated[
 
 @dataclass(frozen=True, kw_only=True)
 class SettingFlags:
-    """The flags of a command that change settings. Each is named as its flag is."""
+    """The flags of a command that say how to open its input. Each is named as its flag is."""
 
     config: Path | None = None
     set_: list[str] | None = None
     exclude: list[str] | None = None
+    disturb: list[str] | None = None
     electrodes: Path | None = None
     biomarkers: list[str] | None = None
     markers: str | None = None
@@ -130,10 +135,16 @@ class SettingFlags:
             raise
 
     def open(self, spec: str, selection: "Selection | None" = None) -> "OpenInput":
-        """The input, under these settings."""
+        """The input, under these settings and with any events to rehearse."""
         from ..source import open_input
 
-        return open_input(spec, self.settings(), selection, self.exclude or ())
+        opened = open_input(spec, self.settings(), selection, self.exclude or ())
+        if not self.disturb:
+            return opened
+        from ..drivers.sim.rehearsal import Rehearsal
+
+        mains = opened.config.signal.line_frequency
+        return opened._replace(source=Rehearsal(opened.source, self.disturb, mains))
 
 
 def selection(

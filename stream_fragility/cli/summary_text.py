@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .._util.text import printable
-from ..contacts.names import shortened
+from ..contacts.names import by_reason, shortened
 from ..display import wording
 from ..storage.summary import Summary
 
@@ -17,7 +17,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
         f"up to {summary.seconds:.1f} s{gaps}."
     )
     if summary.excluded:
-        yield f"Left out: {wording.by_reason(summary.excluded)}."
+        yield f"Left out: {by_reason(summary.excluded)}."
     baseline = summary.baseline["product"]
     means = dict(zip(summary.channels, baseline.values, strict=True))
     labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from .._util.text import printable
 from ..errors import InputError, did_you_mean
 
 _PREFIX = re.compile(r"^(pol|[si]?eeg|ecog)([\s_:-]+(?=\S)|$)", re.IGNORECASE)
@@ -50,6 +51,19 @@ def distinct(names: Iterable[str]) -> list[str]:
             candidate = f"{name} #{count}"
         seen[candidate] = None
     return list(seen)
+
+
+def by_reason(reasons: Mapping[str, str], most: int = 12) -> str:
+    """Names grouped by their reasons, on one line: `flat: G1, G2; ECG: EKG1`."""
+    groups: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        groups.setdefault(reason, []).append(short(name) or name or "(no name)")
+    parts = (
+        f"{reason}: {', '.join(names[:most])}"
+        + (f" and {len(names) - most} more" if len(names) > most else "")
+        for reason, names in groups.items()
+    )
+    return printable("; ".join(parts))
 
 
 def with_later(labels: Sequence[str], later: Iterable[str]) -> list[str]:

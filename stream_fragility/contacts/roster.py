@@ -108,6 +108,10 @@ class Roster:
             if name in named or any(self.electrodes[k].name in named for k in pair)
         ]
 
+    def contacts_kept(self) -> list[str]:
+        """The contacts that `channels.keep` names."""
+        return self.contacts_on(tuple(self._named(self._settings.keep, self._index())))
+
     def decide(self, typed: tuple[str, ...], include: bool) -> None:
         for name in self.resolve(typed):
             self._decided[name] = "" if include else "excluded by the user"

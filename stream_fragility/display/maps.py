@@ -7,6 +7,7 @@ import numpy as np
 from .._util.arrays import Floats
 from ..wire.comparison import Measure
 from ..wire.messages import BiomarkerMessage
+from . import wording
 from .colours import TOP, top_label
 from .state import NOW_SECONDS, DisplayState
 
@@ -21,6 +22,8 @@ class Map:
     values: Floats
     """From 0 to 1; for a change, 0.5 is none."""
     change: bool = False
+    withheld: str = ""
+    """Why the map is not shown; this text stands in its place."""
 
     @property
     def empty(self) -> bool:
@@ -51,7 +54,7 @@ def fragility_maps(state: DisplayState, measure: Measure) -> Maps:
         maps = [
             Map("before", before / TOP[measure]),
             *maps,
-            Map("change", 0.5 + change / CHANGE_RANGE / 2, True),
+            _change_map(state, 0.5 + change / CHANGE_RANGE / 2),
         ]
     return Maps(maps, "0", top_label(measure), f"{CHANGE_RANGE:g}")
 
@@ -64,6 +67,13 @@ def biomarker_maps(state: DisplayState, message: BiomarkerMessage) -> Maps:
     low, span = min(known), (max(known) - min(known)) or 1.0
     maps = [Map("now (1 min)", (now - low) / span)]
     if comparison:
-        change = Map("change", 0.5 + (after - before) / span, True)
+        change = _change_map(state, 0.5 + (after - before) / span)
         maps = [Map("before", (before - low) / span), *maps, change]
     return Maps(maps, f"{low:.3g}", f"{low + span:.3g}", f"{span / 2:.2g}")
+
+
+def _change_map(state: DisplayState, values: Floats) -> Map:
+    effect, nothing = state.effect(), np.full(len(values), np.nan)
+    if effect and not effect.comparable:
+        return Map(wording.NOT_COMPARABLE, nothing, withheld=wording.remark(effect))
+    return Map("change", values if effect else nothing, change=True)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from time import monotonic
 
 from .._util.text import clock, printable
+from ..contacts.names import by_reason
 from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
 from . import wording
 from .state import DisplayState
@@ -36,8 +37,7 @@ class Lines:
         elif isinstance(message, StatusMessage):
             if message.left_out != self._left_out:
                 yield (
-                    f"{clock(message.time):>7}  not brain, left out: "
-                    f"{wording.by_reason(message.left_out)}"
+                    f"{clock(message.time):>7}  not brain, left out: {by_reason(message.left_out)}"
                 )
             yield from (
                 f"{clock(message.time):>7}  ALARM: {printable(a)}"
@@ -62,12 +62,14 @@ class Lines:
             f"most fragile {top}" if top else wording.rejection(state.history[-1].rejected)
         )
         if effect := state.effect():
-            figures = effect.effects
-            parts.append(f"same_contacts {figures['same_contacts']}")
-            parts += [
-                f"{name} {str(figures[name]).split()[0]}" for name in ("published", "contact_loss")
-            ]
-            if marks := ["provisional"] * effect.provisional + [c.code for c in effect.cautions]:
+            parts.append(f"same_contacts {wording.figure_text(effect)}")
+            if effect.comparable:
+                published = str(effect.effects["published"]).split()[0]
+                parts += [*filter(None, [wording.no_change(effect)]), f"published {published}"]
+            else:
+                parts.append(wording.remark(effect))
+            weightiest = [c.code for c in effect.cautions[:1] if effect.comparable]
+            if marks := ["provisional"] * effect.provisional + weightiest:
                 parts.append(f"({', '.join(marks)})")
         return "  ".join(parts + ["NOT RECORDING"] * (status.recording == "failing"))
 

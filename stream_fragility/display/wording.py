@@ -1,20 +1,27 @@
 """The words that every display uses for the same things."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from .._util.text import clock, printable
 from ..contacts.names import short
-from ..wire.comparison import FIGURES, Comparison
+from ..wire.comparison import CAUSES, FIGURES, Comparison, signed
 from ..wire.messages import StatusMessage
 from ..wire.plan import Plan
 
 DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
 DIRECTION = "positive d: fragility fell"
+NOT_COMPARABLE = "not comparable"
+HEADLINE = "same_contacts"
+MAIN_FIGURES = (HEADLINE, "published")
 
 
 def rejection(reason: str) -> str:
     """Why a window does not count. To a neurophysiologist, `burst` would be burst suppression."""
-    return {"burst": "artefact on many contacts", "artefact": "marked artefact"}.get(reason, reason)
+    return {
+        "burst": "artefact on many contacts",
+        "artefact": "marked artefact",
+        "no cortex": "the contacts carry no cortex",
+    }.get(reason, reason)
 
 
 def spaced(name: str) -> str:
@@ -41,31 +48,54 @@ def link(status: StatusMessage) -> str:
     return f"{kind} {f'{status.speed:g}×' if status.speed else 'max'}"
 
 
-def by_reason(reasons: Mapping[str, str], most: int = 12) -> str:
-    """`flat: G1, G2; ECG: EKG1`"""
-    groups: dict[str, list[str]] = {}
-    for name, reason in reasons.items():
-        groups.setdefault(reason, []).append(short(name) or name or "(no name)")
-    parts = (
-        f"{reason}: {', '.join(names[:most])}"
-        + (f" and {len(names) - most} more" if len(names) > most else "")
-        for reason, names in groups.items()
-    )
-    return printable("; ".join(parts))
-
-
 def sides(comparison: Comparison) -> str:
+    """How much signal, and how many contacts, the headline rests on."""
+
+    def used(part: float, whole: float) -> str:
+        whole_used = round(part) == round(whole) or not comparison.common
+        return f"{whole:.0f} s" if whole_used else f"{part:.0f} of {whole:.0f} s"
+
     seconds = comparison.seconds
     return (
-        f"{comparison.title}: {seconds.current:.0f} s against {seconds.baseline:.0f} s of "
-        f"baseline, {comparison.common} contacts in common"
+        f"{comparison.title}: {used(seconds.current_used, seconds.current)} against "
+        f"{used(seconds.baseline_used, seconds.baseline)} of baseline, "
+        f"{comparison.common} contacts in common"
     )
+
+
+def is_withheld(comparison: Comparison, name: str) -> bool:
+    """Whether a figure must not be shown, as it may reflect the recording and not the brain."""
+    if comparison.comparable or name in ("contact_loss", "baseline_drift"):
+        return False
+    causes = {caution.code for caution in comparison.cautions} & set(CAUSES)
+    return name != "average_reference" or causes != {"reference_noise"}
+
+
+def figure_text(comparison: Comparison, name: str = HEADLINE) -> str:
+    return NOT_COMPARABLE if is_withheld(comparison, name) else str(comparison.effects[name])
+
+
+def no_change(comparison: Comparison) -> str:
+    """The range of the headline with no surgery, in words; empty if there is none to show."""
+    if not comparison.comparable or comparison.no_change is None:
+        return ""
+    low, high = comparison.no_change
+    return f"no change: {signed(low)} to {signed(high)}"
+
+
+def remark(comparison: Comparison) -> str:
+    """The one thing to know about the figures: why they are withheld, or the weightiest caution."""
+    return printable(comparison.cautions[0].text) if comparison.cautions else ""
 
 
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
+    """Every figure and every caution."""
     yield f"{sides(comparison)}. Cohen's d [95 % interval]; {DIRECTION}."
     for name, meaning in FIGURES.items():
-        yield f"  {name:<15} {comparison.effects[name]!s:<21} {meaning}"
+        figure = f"{name:<15} {figure_text(comparison, name)}"
+        yield f"  {figure:<39} {meaning}"
+        if name == HEADLINE and (text := no_change(comparison)):
+            yield f"  {'':<15} {text}"
     yield from (f"  caution: {printable(caution.text)}" for caution in comparison.cautions)
 
 

@@ -11,7 +11,7 @@ from .model.fit import Window
 from .preprocess.steps import Step
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Frame:
     """The fragility of one window, as a `Pipeline` gives it.
 

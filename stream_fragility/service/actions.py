@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from .. import events
 from ..analysis.case import Case
-from ..analysis.effects.cautions import FEWEST_SECONDS
+from ..analysis.effects.window_set import FEWEST_SECONDS
 from ..errors import InputError
 from ..wire.requests import (
     ExcludeRequest,

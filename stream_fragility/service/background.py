@@ -12,6 +12,7 @@ from ..analysis.analyzer import Analyzer, with_cautions
 from ..analysis.biomarkers.comparison import UPDATING, BiomarkerResult
 from ..analysis.biomarkers.runner import LiveBiomarkerRunner
 from ..analysis.case import CaseSnapshot
+from ..analysis.conditions.watch import Announcement, ConditionWatch
 from ..analysis.effects.cohen import listed
 from ..analysis.plan.weigh import Weighing
 from ..config import Config
@@ -29,7 +30,7 @@ BIOMARKER_EFFECT_SECONDS = 5.0
 
 
 class BackgroundWork:
-    """Keeps the effect sizes, plans and biomarkers up to date, and publishes them."""
+    """Keeps the effect sizes, conditions, plans and biomarkers up to date, and publishes them."""
 
     def __init__(
         self,
@@ -43,6 +44,8 @@ class BackgroundWork:
         self._publisher, self._frame_store = publisher, frame_store
         self._snapshot = snapshot
         self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self.announcements: queue.SimpleQueue[Announcement] = queue.SimpleQueue()
+        self._watch = ConditionWatch(config)
         self.plan: Plan | None = None
         self._closing = False
         self._for_stability: deque[Frame] = deque(maxlen=64)
@@ -52,9 +55,11 @@ class BackgroundWork:
         self._weighing: Weighing | None = None
         self._weighed: Weighing | None = None
         self._effects = Worker("effect sizes", self._update_effects, 3600)
+        self._conditions = Worker("recording conditions", self._update_conditions, 3600)
         self._planner = Worker("plans", self._update_plan, 3600)
         self._workers = [
             self._effects,
+            self._conditions,
             self._planner,
             Worker("snapshots and checks", self._housekeeping, 0.1),
         ]
@@ -68,7 +73,8 @@ class BackgroundWork:
 
     @property
     def alarms(self) -> list[str]:
-        return [worker.alarm for worker in self._workers if worker.alarm]
+        failures = [worker.alarm for worker in self._workers if worker.alarm]
+        return [*self._watch.alarms.values(), *failures]
 
     def take(self, frame: Frame) -> None:
         """Queue a new frame for the checks and the biomarkers."""
@@ -81,6 +87,7 @@ class BackgroundWork:
         """Work on the case as it stands now. Each call gives one new set of effect sizes."""
         self._snapshot = snapshot
         self._effects.wake()
+        self._conditions.wake()
 
     def weigh(self, weighing: Weighing | None) -> None:
         """Start on this plan, unless it is the one in hand."""
@@ -109,6 +116,10 @@ class BackgroundWork:
         # Figures for a stage that has since been marked over must not go out as current.
         if snapshot.current_stage and snapshot.revision == self._snapshot.revision:
             self._publisher.publish(effect_message([with_cautions(c, snapshot) for c in compared]))
+
+    def _update_conditions(self) -> None:
+        for announcement in self._watch.update(self._snapshot, lambda: self._closing):
+            self.announcements.put(announcement)
 
     def _update_biomarker_effects(self) -> None:
         snapshot = self._snapshot

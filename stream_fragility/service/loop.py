@@ -55,6 +55,7 @@ class FrameLoop:
         self._sfreq = 1.0
         self._status_due = self._snapshot_due = 0.0
         self._began: float | None = None
+        self._heard = monotonic()
 
     def run(self, stop: StopRequest, duration: float | None = None) -> None:
         """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
@@ -122,7 +123,10 @@ class FrameLoop:
         )
 
     def _alarms(self) -> list[str]:
-        alarms = [self.recorder.alarm if self.recorder else "", self._refusal]
+        # Live, time goes on while no signal comes.
+        silence = monotonic() - self._heard if self.source.about.live else 0.0
+        uncounted = self.case.uncounted.alarm(self.case.pipeline.time + silence)
+        alarms = [self.recorder.alarm if self.recorder else "", self._refusal, uncounted]
         if self.link.state == "live" and (self.link.lag or 0) > OLD_SIGNAL:
             alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
         return [*filter(None, alarms), *self.background.alarms]
@@ -182,7 +186,7 @@ class FrameLoop:
             if not isinstance(event, Note):  # a marker stream may send many a second
                 self._status_due = self._snapshot_due = 0.0
             return
-        self._began = self._began or arrived
+        self._began, self._heard = self._began or arrived, arrived
         for frame in frames:
             self.publisher.publish_frame(frame, monotonic() - (event.received or arrived))
             if self._outlet:
@@ -204,6 +208,9 @@ class FrameLoop:
         self.publisher.poll_subscriptions()
         while not self.background.warnings.empty():
             self.case.warn(self.background.warnings.get())
+        while not self.background.announcements.empty():
+            text, cleared, names = self.background.announcements.get()
+            self.case.announce("note" if cleared else "warning", text, names)
         now = monotonic()
         if now >= self._snapshot_due:
             self._snapshot_due = now + STATUS_SECONDS

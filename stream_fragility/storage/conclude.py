@@ -11,9 +11,9 @@ from ..analysis.biomarkers.ranking import auc, interpretability, top_tenth
 from ..analysis.biomarkers.runner import Series
 from ..analysis.case import Case, CaseSnapshot
 from ..analysis.effects.blocks import block_statistics
-from ..analysis.effects.cautions import FEWEST_SECONDS
 from ..analysis.effects.cohen import listed
-from ..analysis.effects.window_set import WindowSet
+from ..analysis.effects.window_set import FEWEST_SECONDS, WindowSet
+from ..analysis.uncounted import ALARM_SECONDS
 from ..events import PhaseRecord
 from ..wire.comparison import MEASURES
 from ..wire.plan import Plan
@@ -54,6 +54,9 @@ def conclude(
     ]
     baseline = WindowSet(snapshot.baseline, len(snapshot.contacts))
     warnings = list(case.warnings)
+    warnings += [
+        each.warning() for each in snapshot.uncounted if each.stop - each.start >= ALARM_SECONDS
+    ]
     if baseline.seconds < FEWEST_SECONDS:
         warnings.append(
             f"The baseline is too short for statistics: {baseline.seconds:.1f} s accepted, "
@@ -74,6 +77,7 @@ def conclude(
         exact and series is not None and all(stage.blocks or not reported for stage in stages)
     ):
         warnings.append(CUT_SHORT)
+    changed = stages[-1].changed_contacts if stages else {}
     summary = Summary(
         format=FORMAT,
         version=__version__,
@@ -86,12 +90,14 @@ def conclude(
         channels=list(pipeline.roster.names),
         effects=stages[-1].effects if stages else None,
         provisional=bool(stages) and stages[-1].provisional,
+        comparable=not stages or stages[-1].comparable,
+        no_change=stages[-1].no_change if stages else None,
         cautions=stages[-1].cautions if stages else [],
         stages=stages,
         baseline_seconds=baseline.seconds,
         baseline=_baseline_measures(baseline, series or {}, snapshot),
         plan=plan,
-        excluded=pipeline.roster.left_out | pipeline.contacts_out(),
+        excluded=pipeline.roster.left_out | changed | pipeline.contacts_out(),
         dropouts={
             contact: {reason: count * config.window.step for reason, count in reasons.items()}
             for contact, reasons in case.dropouts.items()

@@ -49,6 +49,8 @@ class Summary(Struct, kw_only=True):
     effects: dict[str, Figure] | None
     """The last stage's, or null if the run never left `pre`."""
     provisional: bool
+    comparable: bool
+    no_change: tuple[float, float] | None
     cautions: list[Caution]
     stages: list[StageSummary]
     baseline_seconds: float

@@ -15,8 +15,20 @@ FIGURES = {
     "published": "the papers' figure, contact loss included",
     "contact_loss": "what losing those contacts gives by itself",
     "gain_matched": "same contacts, with amplitudes matched",
-    "baseline_drift": "how far d wanders with no surgery",
+    "baseline_drift": "how far d wanders within the baseline",
+    "average_reference": "same contacts, under an average reference",
 }
+
+CAUSES = (
+    "no_cortex",
+    "array_changed",
+    "suppression",
+    "interference",
+    "noise_floor",
+    "bandwidth",
+    "reference_noise",
+)
+"""The codes of the cautions that can make two sides not comparable."""
 
 
 class Figure(Struct, frozen=True):
@@ -52,6 +64,9 @@ class Seconds(Struct, frozen=True):
 
     baseline: float
     current: float
+    baseline_used: float = 0.0
+    """What is left for `same_contacts`, without spoilt windows and those that lack contacts."""
+    current_used: float = 0.0
 
 
 class BiomarkerEffect(Struct, frozen=True):
@@ -86,6 +101,14 @@ class Comparison(Struct, kw_only=True):
     """Each contact's mean over the refitted baseline."""
     after: dict[Measure, Values]
     cautions: list[Caution] = field(default_factory=list)
+    """The weightiest first. If the sides are not comparable, the first names the cause."""
+    comparable: bool = True
+    """False if a change in the recording could account for the figures. Then show the cause, and
+    not them."""
+    no_change: tuple[float, float] | None = None
+    """The range in which `same_contacts` would fall with no surgery, 19 times in 20."""
+    changed_contacts: dict[str, str] = field(default_factory=dict)
+    """The contacts that left the common set because they record differently, and how."""
 
     @property
     def updating(self) -> bool:

@@ -8,10 +8,9 @@ from ...config import Config
 from ...config.catalogue import chosen_measures
 from ...events import Channel
 from ...wire.comparison import BiomarkerEffect, Figure
-from ..effects.cache import WindowSetCache
-from ..effects.cautions import FEWEST_SECONDS
-from ..effects.cohen import figure, listed, moments
-from ..effects.comparison import common_contacts
+from ..effects.cache import MatchCache
+from ..effects.cohen import figure, listed
+from ..effects.window_set import FEWEST_SECONDS, moments
 from ..stages import StageSnapshot
 from .runner import BiomarkerRunner, Series
 
@@ -33,16 +32,17 @@ class BiomarkerComparer:
     def __init__(self, config: Config, channels: Callable[[], Sequence[Channel]]) -> None:
         self._config, self._channels = config, channels
         self._measures = chosen_measures(config.biomarkers.enabled)
-        self._window_sets = WindowSetCache(config)
+        self._matches = MatchCache(config)
         self._before = BiomarkerRunner(config, self._measures)
         self._after = BiomarkerRunner(config, self._measures)
 
     def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BiomarkerResult:
         unfinished = BiomarkerResult(stage.id, dict.fromkeys(self._measures, UPDATING), exact=False)
-        baseline, current = self._window_sets.of(stage, cancelled)
-        if baseline is None:
+        match, _ = self._matches.of(stage, cancelled)
+        if match is None:
             return unfinished
-        common, channels = common_contacts(baseline, current), self._channels()[: current.channels]
+        baseline, current, common = match.baseline, match.current, match.common
+        channels = self._channels()[: current.channels]
         after = self._after.read(current.with_all(common), common, channels, cancelled)
         before = self._before.read(baseline.with_all(common), common, channels, cancelled)
         if before is None or after is None:

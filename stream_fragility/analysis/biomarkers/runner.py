@@ -12,7 +12,7 @@ from ...config import Config
 from ...config.catalogue import BANDS, FAMILIES, not_carried
 from ...events import Channel
 from ...pipeline.frame import Frame, spread
-from .epochs import Epoch, epochs
+from ..epochs import Epoch, epochs
 from .hfo import Hfo
 from .interface import Biomarker
 from .spectral import Centrality, Power

@@ -10,7 +10,8 @@ from scipy.spatial.distance import pdist, squareform
 
 from ..._util.arrays import Floats
 from ..._util.cancelling import CancelCheck, never
-from .cohen import cohens_d, moments
+from .cohen import cohens_d
+from .window_set import moments
 
 PAIRS = 100
 WINDOWS = 10

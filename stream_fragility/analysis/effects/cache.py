@@ -1,6 +1,6 @@
 """What makes a repeated comparison quick: the stacked baseline and the windows already refitted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +12,10 @@ from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...pipeline.preprocess.rates import same_rate
 from ...wire.comparison import Comparison, Seconds
+from ..conditions.matching import Match, match
+from ..conditions.stretch import CancelledError
 from ..stages import StageSnapshot
-from .comparison import compare_windows, empty_comparison
+from .comparison import compare_windows, empty_comparison, still_updating
 from .lower_rate import at_rate
 from .refit import GainFollower, Refit
 from .window_set import WindowSet
@@ -25,16 +27,17 @@ class StageResult:
 
     stage: int
     """The `id` of the stage."""
+    start: float
     comparison: Comparison
     baseline: Floats
-    """Product fragility as first fitted, (windows, channels)."""
+    """Product fragility as first fitted, (windows, channels), without the spoilt windows."""
     current: Floats
     exact: bool
     """Nothing was cut short, so the same samples will always give these figures."""
 
 
-class WindowSetCache:
-    """Gives a stage's two sets of windows at one rate, and builds the baseline's only once."""
+class MatchCache:
+    """Finds what a stage and its baseline have alike, and stacks the baseline only once."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -42,25 +45,27 @@ class WindowSetCache:
         self._layout = (0.0, 0)
         self._resampling: Iterator[Frame] = iter(())
         self._resampled: list[Frame] = []
-        self._baseline: WindowSet | None = None
+        self.baseline: WindowSet | None = None
+        """The whole baseline, at the stage's rate. None while it is still being resampled."""
 
-    def of(
-        self, stage: StageSnapshot, cancelled: CancelCheck
-    ) -> tuple[WindowSet | None, WindowSet]:
-        """The baseline and the stage. There is no baseline while it is still being resampled."""
+    def of(self, stage: StageSnapshot, cancelled: CancelCheck) -> tuple[Match | None, WindowSet]:
+        """The match, unless time ran out; and all the stage's windows at its newest rate."""
         newest = (stage.frames or stage.baseline)[-1:]
         sfreq, channels = (newest[0].sfreq, len(newest[0].channels)) if newest else (0.0, 0)
         current = WindowSet([f for f in stage.frames if same_rate(f.sfreq, sfreq)], channels)
         if self._frames is not stage.baseline or self._layout != (sfreq, channels):
-            self._frames, self._layout, self._baseline = stage.baseline, (sfreq, channels), None
+            self._frames, self._layout, self.baseline = stage.baseline, (sfreq, channels), None
             self._resampling, self._resampled = at_rate(stage.baseline, sfreq, self._config), []
-        if self._baseline is None:
+        if self.baseline is None:
             for frame in self._resampling:
                 self._resampled.append(frame)
                 if frame.number < 0 and cancelled():  # only a resampled frame has cost any time
                     return None, current
-            self._baseline = WindowSet(self._resampled, channels)
-        return self._baseline, current
+            self.baseline = WindowSet(self._resampled, channels)
+        try:
+            return match(self.baseline, current, stage.included, self._config, cancelled), current
+        except CancelledError:
+            return None, current
 
 
 class CachedComparison:
@@ -71,37 +76,47 @@ class CachedComparison:
 
     def __init__(self, config: Config, fitter: Fitter) -> None:
         self._config, self._fitter = config, fitter
-        self._window_sets = WindowSetCache(config)
+        self._matches = MatchCache(config)
         self._baseline: WindowSet | None = None
         self._forget(np.empty(0, np.intp))
 
     def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> StageResult:
         """Unless it must be `exact`, `gain_matched` may use gains that are a little out of date."""
-        baseline, current = self._window_sets.of(stage, cancelled)
-        if baseline is None:
-            waiting = empty_comparison(stage, Seconds(0.0, current.seconds), updating=True)
-            return StageResult(stage.id, waiting, current.product[:0], current.product, exact=False)
-        if baseline is not self._baseline:
+        matched, current = self._matches.of(stage, cancelled)
+        baseline = self._matches.baseline
+        result = empty_comparison(
+            stage, Seconds(baseline.seconds if baseline else 0.0, current.seconds)
+        )
+        if matched is None:
+            waiting = still_updating(result)
+            return StageResult(
+                stage.id, stage.start, waiting, current.product[:0], current.product, False
+            )
+        if baseline is not self._baseline or not np.array_equal(matched.common, self._contacts):
             self._baseline = baseline
-            self._forget(self._contacts)
+            self._forget(matched.common)
         gains_exact = True
 
         def refit(
-            purpose: str, frames: list[Frame], contacts: Indices, gains: Floats | None = None
+            purpose: str,
+            frames: Sequence[Frame],
+            contacts: Indices,
+            gains: Floats | None = None,
+            average: bool = False,
         ) -> Floats | None:
             nonlocal gains_exact
-            if not np.array_equal(contacts, self._contacts):
-                self._forget(contacts)
             if gains is None:
-                known = self._refits.setdefault(purpose, Refit(self._fitter, contacts))
-                return known.values(frames, cancelled)
+                fresh = Refit(self._fitter, contacts, average=average)
+                return self._refits.setdefault(purpose, fresh).values(frames, cancelled)
             values = self._gains.values(frames, gains, exact, cancelled)
             gains_exact = self._gains.exact
             return values
 
-        result = compare_windows(stage, baseline, current, self._config, refit)
-        complete = gains_exact and not result.updating
-        return StageResult(stage.id, result, baseline.product, current.product, complete)
+        result = compare_windows(result, matched, self._config, refit)
+        sides = matched.baseline.product, matched.current.product
+        return StageResult(
+            stage.id, stage.start, result, *sides, gains_exact and not result.updating
+        )
 
     def _forget(self, contacts: Indices) -> None:
         self._contacts = contacts

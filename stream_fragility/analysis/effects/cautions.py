@@ -2,42 +2,88 @@
 
 from collections.abc import Iterator
 
+from ...contacts.names import by_reason
 from ...wire.comparison import Caution, Comparison
+from ..conditions.matching import Match
+from .window_set import FEWEST_SECONDS
 
-FEWEST_SECONDS = 10.0
 FEWEST_CONTACTS = 8
 PAIRS_PER_CONTACT = 1.5
+MOSTLY_USED = 0.9
+_SPOILERS = {
+    "suppression": "there was burst suppression",
+    "interference": "there was interference",
+    "reference_noise": "the reference noise was different",
+    "noise_floor": "the noise floor was different",
+    "bandwidth": "the bandwidth was different",
+    "contacts": "some contacts recorded differently",
+}
 
 
-def cautions(
-    comparison: Comparison, seconds: float, contacts: int, pairs: int, behind: float
-) -> Iterator[Caution]:
-    """`seconds` is the shorter side of the refitted figures; `contacts` the most in any window;
-    `pairs` the sample pairs in a window; `behind` the seconds of newest windows left out."""
-    d = {name: figure.d for name, figure in comparison.effects.items()}
-    same, published, loss, gain = (
-        d[name] for name in ("same_contacts", "published", "contact_loss", "gain_matched")
-    )
-    if seconds < FEWEST_SECONDS:
-        where = (
-            "of baseline"
-            if comparison.seconds.baseline < comparison.seconds.current
-            else "in this stage"
+def cautions(comparison: Comparison, match: Match, behind: float) -> Iterator[Caution]:
+    """The cautions, the weightiest first. `behind` is the seconds of newest windows left out."""
+    yield from _on_the_signal(comparison, match, behind)
+    if comparison.comparable:
+        yield from _on_the_figures(comparison)
+    yield from _on_the_model(comparison, match)
+
+
+def _on_the_signal(comparison: Comparison, match: Match, behind: float) -> Iterator[Caution]:
+    """What was left out, and how much remains."""
+    seconds = comparison.seconds
+    sides = {
+        "of baseline": (seconds.baseline, seconds.baseline_used),
+        "in this stage": (seconds.current, seconds.current_used),
+    }
+    least, where = min((used if comparison.common else had, w) for w, (had, used) in sides.items())
+    if not (seconds.baseline and seconds.current):
+        least, where = 0.0, "in this stage" if seconds.baseline else "of baseline"
+    if least < FEWEST_SECONDS:
+        text = (
+            f"Too little data: {least:.1f} s {where}, and an interval needs {FEWEST_SECONDS:g} s."
         )
-        yield Caution(
-            "too_little_data",
-            f"Too little data: {seconds:.1f} s {where}, and an interval needs 10 s.",
-        )
-    if comparison.common == 0 and comparison.seconds.baseline and comparison.seconds.current:
+        yield Caution("too_little_data", text)
+    if comparison.common == 0 and seconds.baseline and seconds.current:
         yield Caution(
             "no_common_contacts",
             "No contacts in common with the baseline, so only published is given. "
             "Is it the same montage?",
         )
+    why = " or ".join(_SPOILERS[code] for code in match.spoilt_by) or "contacts were out"
     if behind > 2:
+        text = f"The figures lack the last {behind:.0f} s, in which {why}."
+        yield Caution("recent_windows_left_out", text)
+    if comparison.changed_contacts:
+        named = by_reason(comparison.changed_contacts)
+        text = f"The headline leaves out contacts that published still has ({named})."
+        yield Caution("contacts_changed", text)
+    if match.overruled:
+        kept = {comparison.channels[k]: reason for k, reason in match.overruled.items()}
+        text = f"Included by request, although they may sway the figures ({by_reason(kept)})."
+        yield Caution("contacts_included", text)
+    parts = [
+        f"{used:.0f} of {had:.0f} s {where}"
+        for where, (had, used) in sides.items()
+        if 0 < used < (had if match.spoilt_by else MOSTLY_USED * had)
+    ]
+    if parts:
+        yield Caution("partly_used", f"Only {' and '.join(parts)} are used. In the rest, {why}.")
+
+
+def _on_the_figures(comparison: Comparison) -> Iterator[Caution]:
+    """What the figures say of each other."""
+    same, published, loss, gain = (
+        comparison.effects[name].d
+        for name in ("same_contacts", "published", "contact_loss", "gain_matched")
+    )
+    if (
+        same is not None
+        and gain is not None
+        and abs(same - gain) > max(0.3, abs(same), abs(gain)) / 2
+    ):
         yield Caution(
-            "recent_windows_left_out",
-            f"A contact is out, so the same-contacts figures lack the last {behind:.0f} s.",
+            "gain_disagrees",
+            "Gain matched disagrees: amplitude, and not only dynamics, is moving the figures.",
         )
     if (
         published is not None
@@ -49,27 +95,22 @@ def cautions(
             "mostly_contact_loss",
             "Published is mostly contact loss: the baseline gives it too, without those contacts.",
         )
-    if (
-        same is not None
-        and gain is not None
-        and abs(same - gain) > max(0.3, abs(same), abs(gain)) / 2
-    ):
+    if same is not None and comparison.no_change and abs(same) <= comparison.no_change[1]:
         yield Caution(
-            "gain_disagrees",
-            "Gain matched disagrees: amplitude, and not only dynamics, is moving the figures.",
+            "within_drift", "The effect is within what the baseline does with no surgery."
         )
-    drift = comparison.effects["baseline_drift"]
-    if (
-        same is not None
-        and drift.d is not None
-        and abs(same) <= max(map(abs, drift.ci or [drift.d]))
-    ):
-        yield Caution("within_drift", "The effect is within the baseline's own drift.")
+
+
+def _on_the_model(comparison: Comparison, match: Match) -> Iterator[Caution]:
+    """Too few contacts, or too few samples for so many."""
     if 0 < comparison.common < FEWEST_CONTACTS:
         yield Caution(
             "few_contacts",
             f"Only {comparison.common} contacts in common: with fewer than 8, each sways the rest.",
         )
+    frames = (*match.baseline.frames, *match.current.frames)
+    pairs = sum(len(step.signal) for step in frames[-1].steps) - 1 if frames else 0
+    contacts = max((len(frame.contacts) for frame in frames), default=0)
     if pairs < PAIRS_PER_CONTACT * contacts:
         yield Caution(
             "few_samples",

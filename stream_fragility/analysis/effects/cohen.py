@@ -1,19 +1,16 @@
-"""Cohen's d, and its interval from a circular block bootstrap over windows."""
+"""Cohen's d, its interval from a block bootstrap, and the range that drift alone gives it."""
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..._util.arrays import Floats
+from ...config import Config
 from ...wire.comparison import Figure, Values
+from .window_set import FEWEST_SECONDS
 
 DRAWS = 1000
-BLOCK = 16
-
-
-def moments(values: Floats) -> Floats:
-    """Count, sum and sum of squares along the last axis, NaN left out: shape (..., 3)."""
-    known = np.isfinite(values)
-    zeroed = np.where(known, values, 0.0)
-    return np.stack([known.sum(-1), zeroed.sum(-1), (zeroed * zeroed).sum(-1)], axis=-1)
+BLOCK, BLOCK_SECONDS = 16, 2.0
+SEGMENTS, SEGMENT_SECONDS = 10, 3.0  # of the baseline, and the least length of one
 
 
 def cohens_d(first: Floats, second: Floats) -> Floats:
@@ -29,23 +26,67 @@ def cohens_d(first: Floats, second: Floats) -> Floats:
 
 
 def figure(
-    first: Floats, second: Floats, fewest: int, seed: int, paired: bool = False, block: int = BLOCK
+    first: Floats,
+    second: Floats,
+    fewest: int,
+    seed: int,
+    paired: bool = False,
+    block: int = BLOCK,
+    overlap: int = 0,
 ) -> Figure:
     """d between two series of per-window moments, (windows, 3).
 
-    The interval needs `fewest` windows a side. `paired` sides are the same windows.
+    The interval needs `fewest` windows a side. `paired` sides are the same windows. If each window
+    shares signal with the next `overlap`, the interval is widened for what blocks cannot show.
     """
     d = float(cohens_d(first.sum(0), second.sum(0)))
     if np.isnan(d):
         return Figure()
-    if min(np.count_nonzero(first[:, 0]), np.count_nonzero(second[:, 0])) < max(fewest, 2 * block):
+    windows = min(np.count_nonzero(first[:, 0]), np.count_nonzero(second[:, 0]))
+    if windows < max(fewest, 2 * block):
         return Figure(d)
     draws = cohens_d(
         _resampled(first, block, np.random.default_rng([seed, 0])),
         _resampled(second, block, np.random.default_rng([seed, 0 if paired else 1])),
     )
     low, high = np.percentile(draws[np.isfinite(draws)], [2.5, 97.5])
+    if overlap:
+        # Blocks cut the correlation at their ends, and a few of them understate their own spread.
+        seen = (1 - overlap / block / 2) * (1 - block / windows)
+        widening = stdtrit(3 * (windows / block - 1), 0.975) / 1.96 / np.sqrt(seen)
+        low, high = d + widening * (low - d), d + widening * (high - d)
     return Figure(d, (float(low), float(high)))
+
+
+def fragility_figure(first: Floats, second: Floats, config: Config, paired: bool = False) -> Figure:
+    """`figure` for windows of fragility. Blocks last 2 s, or two windows if those are long."""
+    window = config.window
+    fewest, usual = round(FEWEST_SECONDS / window.step), max(1, round(BLOCK_SECONDS / window.step))
+    overlap = window.steps - 1 if 4 * window.steps > usual else 0
+    block = max(usual, 2 * window.steps)
+    return figure(first, second, fewest, config.effects.seed, paired, block, overlap)
+
+
+def no_change_range(
+    baseline: Floats, stage_windows: int, config: Config
+) -> tuple[float, float] | None:
+    """Where d would fall with no surgery, 19 times in 20, from the baseline's per-window moments.
+
+    It is the interval that predicts the mean of one more segment from those of the baseline.
+    """
+    shortest = max(round(SEGMENT_SECONDS / config.window.step), config.window.steps)
+    size = max(shortest, min(stage_windows, len(baseline) // SEGMENTS))
+    count = len(baseline) // size
+    if count < 3 or len(baseline) < round(FEWEST_SECONDS / config.window.step):
+        return None
+    totals = np.array([part.sum(axis=0) for part in np.array_split(baseline, count)])
+    values, total, squares = totals.sum(axis=0)
+    deviation = np.sqrt(max(0.0, squares - total**2 / values) / (values - 1))
+    if not deviation > 0:
+        return None
+    spread = (totals[:, 1] / totals[:, 0]).std(ddof=1) / deviation
+    reach = float(stdtrit(count - 1, 0.975) * spread * np.sqrt(1 + 1 / count))
+    return -reach, reach
 
 
 def _resampled(series: Floats, block: int, rng: np.random.Generator) -> Floats:

@@ -3,18 +3,26 @@
 Nothing here remembers anything. The same windows always give the same figures.
 """
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
+from msgspec.structs import replace
 
-from ..._util.arrays import Floats, Indices, mean_over_windows
+from ..._util.arrays import Floats, Indices, Mask, mean_over_windows
 from ...config import Config
 from ...pipeline.frame import Frame, spread
 from ...wire.comparison import FIGURES, MEASURES, Comparison, Figure, Measure, Seconds, Values
+from ..conditions.matching import Match
 from ..stages import StageSnapshot
-from .cautions import FEWEST_SECONDS, cautions
-from .cohen import cohens_d, figure, listed, moments
-from .window_set import WindowSet
+from .cautions import cautions
+from .cohen import cohens_d, fragility_figure, listed, no_change_range
+from .window_set import WindowSet, moments
+
+MISSING_SHARE = 0.05
+"""Of the common contacts, that a window may lack and still be used. So few move d very little."""
+REFERENCE_GAP = 0.15
+"""Between `same_contacts` and `average_reference`: a change of reference may explain it."""
 
 
 class Refitter(Protocol):
@@ -24,33 +32,50 @@ class Refitter(Protocol):
     """
 
     def __call__(
-        self, purpose: str, frames: list[Frame], contacts: Indices, gains: Floats | None = None
+        self,
+        purpose: str,
+        frames: Sequence[Frame],
+        contacts: Indices,
+        gains: Floats | None = None,
+        average: bool = False,
     ) -> Floats | None: ...
 
 
 def compare_windows(
-    stage: StageSnapshot, baseline: WindowSet, current: WindowSet, config: Config, refit: Refitter
+    result: Comparison, match: Match, config: Config, refit: Refitter
 ) -> Comparison:
-    """The figures of `current` against `baseline`. `stage` gives only the title and the time."""
-    result = empty_comparison(stage, Seconds(baseline.seconds, current.seconds))
-    result.effects["published"] = _figure(baseline.moments, current.moments, config)
-    seconds, behind = min(baseline.seconds, current.seconds), 0.0
-    common = common_contacts(baseline, current)
+    """Fill in an `empty_comparison` from the windows and contacts that the sides have alike."""
+    baseline, current, common = match.baseline, match.current, match.common
+    result.effects["published"] = fragility_figure(baseline.moments, current.moments, config)
+    result.common = len(common)
+    result.changed_contacts = {result.channels[k]: why for k, why in match.changed.items()}
+    causes, behind = list(match.causes), 0.0
     if len(common):
-        result.common = len(common)
-        first, second = baseline.with_all(common), current.with_all(common)
-        seconds = min(len(first), len(second)) * current.seconds / len(current.frames)
-        if first and second:
-            behind = current.frames[-1].time - second[-1].time
-            _add_refitted(result, baseline, current, common, config, refit)
-    frames = (*baseline.frames, *current.frames)
-    pairs = sum(len(step.signal) for step in frames[-1].steps) - 1 if frames else 0
-    most = max((len(frame.contacts) for frame in frames), default=0)
-    result.cautions = list(cautions(result, seconds, most, pairs, behind))
+        missing = int(MISSING_SHARE * len(common)) if config.quality.enabled else 0
+        first, second = (side.complete(common, missing) for side in (baseline, current))
+        before, after = baseline.chosen(first), current.chosen(second)
+        result.seconds = replace(
+            result.seconds, baseline_used=before.seconds, current_used=after.seconds
+        )
+        if before.frames and after.frames:
+            behind = result.time - after.frames[-1].time
+            _add_refitted(result, match, first, before, after, config, refit)
+    same, averaged = result.effects["same_contacts"], result.effects["average_reference"]
+    if match.slight_reference and not causes:
+        if averaged.updating:  # it is not yet known whether the headline may be shown
+            return still_updating(result)
+        if (
+            same.d is not None
+            and averaged.d is not None
+            and abs(same.d - averaged.d) > REFERENCE_GAP
+        ):
+            causes.append(match.slight_reference)
+    result.comparable = not causes
+    result.cautions = [*causes, *cautions(result, match, behind)]
     return result
 
 
-def empty_comparison(stage: StageSnapshot, seconds: Seconds, updating: bool = False) -> Comparison:
+def empty_comparison(stage: StageSnapshot, seconds: Seconds) -> Comparison:
     """A comparison of this stage with no figure in it yet."""
     newest = (stage.frames or stage.baseline)[-1:]
     names = list(newest[0].channels) if newest else []
@@ -60,7 +85,7 @@ def empty_comparison(stage: StageSnapshot, seconds: Seconds, updating: bool = Fa
         stage=stage.number,
         provisional=stage.phase == "resection",
         time=newest[0].time if newest else 0.0,
-        effects=dict.fromkeys(FIGURES, Figure(updating=updating)),
+        effects=dict.fromkeys(FIGURES, Figure()),
         seconds=seconds,
         channels=names,
         common=0,
@@ -70,53 +95,62 @@ def empty_comparison(stage: StageSnapshot, seconds: Seconds, updating: bool = Fa
     )
 
 
-def common_contacts(baseline: WindowSet, current: WindowSet) -> Indices:
-    """The contacts usable in both; none if there are too few for a model."""
-    common = np.flatnonzero(baseline.usable & current.usable)
-    return common if len(common) >= 2 else common[:0]
+def still_updating(result: Comparison) -> Comparison:
+    """The comparison with every figure withheld, until it is known whether they may be shown."""
+    nothing: Values = [None] * len(result.channels)
+    return replace(
+        result,
+        effects=dict.fromkeys(FIGURES, Figure(updating=True)),
+        contact_d=nothing,
+        after=dict.fromkeys(MEASURES, nothing),
+    )
 
 
 def _add_refitted(
     result: Comparison,
+    match: Match,
+    used: Mask,
     baseline: WindowSet,
     current: WindowSet,
-    common: Indices,
     config: Config,
     refit: Refitter,
 ) -> None:
-    """Fill in the figures on the common contacts."""
-    effects, frames = result.effects, baseline.with_all(common)
-    before = refit("baseline", frames, common)
-    after = refit("current", current.with_all(common), common)
+    """Fill in the figures on the common contacts. `used` marks `baseline` in the whole of it."""
+    effects, common = result.effects, match.common
+    before = refit("baseline", baseline.frames, common)
+    after = refit("current", current.frames, common)
     if before is None or after is None:
         effects |= {name: Figure(updating=True) for name in FIGURES if name != "published"}
         return
 
     first, second = moments(before[:, 0]), moments(after[:, 0])
-    aligned = np.zeros_like(baseline.moments)
-    aligned[baseline.complete(common)] = first
+    whole = match.baseline.moments
+    aligned = np.zeros_like(whole)
+    aligned[used] = first
     half = len(first) // 2
-    effects["same_contacts"] = _figure(first, second, config)
-    effects["contact_loss"] = _figure(baseline.moments, aligned, config, paired=True)
-    effects["baseline_drift"] = _figure(first[:half], first[half:], config)
+    effects["same_contacts"] = fragility_figure(first, second, config)
+    effects["contact_loss"] = fragility_figure(whole, aligned, config, paired=True)
+    effects["baseline_drift"] = fragility_figure(first[:half], first[half:], config)
+    result.no_change = no_change_range(first, len(second), config)
     per_contact = cohens_d(moments(before[:, 0].T), moments(after[:, 0].T))
     result.contact_d = listed(spread(per_contact, common, current.channels))
     result.before, result.after = (_means(v, common, current.channels) for v in (before, after))
 
-    amplitudes = baseline.amplitude(common), current.amplitude(common)
-    if not np.all(np.array(amplitudes) > 0):  # a flat contact, with quality checks off
-        return
-    matched = refit("gain_matched", frames, common, amplitudes[1] / amplitudes[0])
-    effects["gain_matched"] = (
-        Figure(updating=True)
-        if matched is None
-        else _figure(moments(matched[:, 0]), second, config)
-    )
+    def figure(before: Floats | None, after: Floats | None) -> Figure:
+        if before is None or after is None:
+            return Figure(updating=True)
+        return fragility_figure(moments(before[:, 0]), moments(after[:, 0]), config)
 
-
-def _figure(first: Floats, second: Floats, config: Config, paired: bool = False) -> Figure:
-    fewest = round(FEWEST_SECONDS / config.window.step)
-    return figure(first, second, fewest, config.effects.seed, paired)
+    if config.signal.reference == "average":
+        effects["average_reference"] = effects["same_contacts"]
+    elif config.signal.reference == "recorded":  # bipolar pairs have no reference left to average
+        effects["average_reference"] = figure(
+            refit("averaged baseline", baseline.frames, common, average=True),
+            refit("averaged current", current.frames, common, average=True),
+        )
+    if match.gains is not None:
+        matched = refit("gain_matched", baseline.frames, common, match.gains)
+        effects["gain_matched"] = figure(matched, after)
 
 
 def _means(values: Floats, contacts: Indices, channels: int) -> dict[Measure, Values]:

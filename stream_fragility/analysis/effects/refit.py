@@ -1,50 +1,63 @@
 """Windows fitted again on other contacts, in slices that can be interrupted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices
+from ..._util.arrays import Floats, Indices, padded
 from ..._util.cancelling import CancelCheck
-from ...pipeline.frame import Frame
+from ...pipeline.frame import Frame, spread
+from ...pipeline.model.fit import Window
 from ...pipeline.model.fitter import Fitter
 
 
 class Refit:
-    """Fragility on one set of contacts, with one set of gains. It remembers what it has fitted."""
+    """Fragility on one set of contacts, perhaps scaled or under an average reference.
 
-    def __init__(self, fitter: Fitter, contacts: Indices, gains: Floats | None = None) -> None:
-        self.contacts, self.gains = contacts, gains
+    It remembers what it has fitted.
+    """
+
+    def __init__(
+        self, fitter: Fitter, contacts: Indices, gains: Floats | None = None, average: bool = False
+    ) -> None:
+        self.contacts, self.gains, self._average = contacts, gains, average
         self._fitter = fitter
         self._done: dict[int, Floats] = {}
 
     def values(self, frames: Sequence[Frame], cancelled: CancelCheck) -> Floats | None:
         """(windows, 3, contacts): product, column and row. None if there was no time to finish.
 
-        Every frame must have all the contacts. Results for other frames are forgotten.
+        A contact that a frame lacks is NaN there. Results for other frames are forgotten.
         """
         done = self._done = {
             f.number: self._done[f.number] for f in frames if f.number in self._done
         }
         due = []
-        for frame in frames:
-            if frame.number in done:
-                continue
-            if self.gains is None and len(frame.contacts) == len(self.contacts):
-                done[frame.number] = np.array([frame.product, frame.column, frame.row])[
-                    :, self.contacts
-                ]
+        for frame in (frame for frame in frames if frame.number not in done):
+            values = np.array([frame.product, frame.column, frame.row])
+            values = padded(values, max(len(frame.channels), self.contacts[-1] + 1))[
+                :, self.contacts
+            ]
+            (present,) = np.isfinite(values[0]).nonzero()
+            if len(present) == len(frame.contacts) and self.gains is None and not self._average:
+                done[frame.number] = values  # it was first fitted on just these
             else:
-                due.append(frame)
+                due.append((frame, present))
         size = self._fitter.slice_size(len(self.contacts))
         for start in range(0, len(due), size):
             if cancelled():
                 return None
             part = due[start : start + size]
-            fits = self._fitter.fit([frame.window(self.contacts) for frame in part], self.gains)
-            for frame, fit in zip(part, fits, strict=True):
-                done[frame.number] = np.array([fit.column * fit.row, fit.column, fit.row])
+            fits = self._fitter.fit([self._window(*each) for each in part])
+            for (frame, present), fit in zip(part, fits, strict=True):
+                values = np.array([fit.column * fit.row, fit.column, fit.row])
+                done[frame.number] = spread(values, present, len(self.contacts))
         return np.array([done[frame.number] for frame in frames]).reshape(-1, 3, len(self.contacts))
+
+    def _window(self, frame: Frame, present: Indices) -> Window:
+        gains = None if self.gains is None else self.gains[present]
+        return replace(frame.window(self.contacts[present]), gains=gains, average=self._average)
 
 
 class GainFollower:

@@ -8,17 +8,27 @@ import numpy as np
 
 from ..._util.arrays import Floats, Indices, Mask, padded
 from ...pipeline.frame import Frame
-from .cohen import moments
 
 USABLE_SHARE = 0.9
+FEWEST_SECONDS = 10.0
+"""That each side needs for an interval."""
+
+
+def moments(values: Floats) -> Floats:
+    """Count, sum and sum of squares along the last axis, NaN left out: shape (..., 3)."""
+    known = np.isfinite(values)
+    zeroed = np.where(known, values, 0.0)
+    return np.stack([known.sum(-1), zeroed.sum(-1), (zeroed * zeroed).sum(-1)], axis=-1)
 
 
 class WindowSet:
     """The accepted windows of a baseline or a stage, with their values stacked as arrays."""
 
-    def __init__(self, frames: Sequence[Frame], channels: int) -> None:
+    def __init__(
+        self, frames: Sequence[Frame], channels: int, product: Floats | None = None
+    ) -> None:
         self.frames, self.channels = frames, channels
-        self.product = self.stack([frame.product for frame in frames])
+        self.product = self.stack([f.product for f in frames]) if product is None else product
         self._known = np.isfinite(self.product)
 
     def stack(self, rows: list[Floats]) -> Floats:
@@ -40,17 +50,15 @@ class WindowSet:
         """The contacts that are in at least 90 % of the windows."""
         return np.asarray(self._known.sum(0) >= max(1.0, USABLE_SHARE * len(self.frames) - 1e-9))
 
-    def complete(self, contacts: Indices) -> Mask:
-        """The windows that have all of these contacts."""
-        return np.asarray(self._known[:, contacts].all(axis=1))
+    def complete(self, contacts: Indices, missing: int = 0) -> Mask:
+        """The windows that have all of these contacts, or all but `missing` of them."""
+        return np.asarray(self._known[:, contacts].sum(axis=1) >= len(contacts) - missing)
 
     def with_all(self, contacts: Indices) -> list[Frame]:
         return list(compress(self.frames, self.complete(contacts)))
 
-    def amplitude(self, contacts: Indices) -> Floats:
-        """The median RMS of a step, for each of the contacts."""
-        return np.asarray(np.median(self._rms[self.complete(contacts)][:, contacts], axis=0))
-
-    @cached_property
-    def _rms(self) -> Floats:
-        return self.stack([frame.steps[-1].rms for frame in self.frames])
+    def chosen(self, windows: Mask) -> "WindowSet":
+        if windows.all():
+            return self
+        frames = list(compress(self.frames, windows))
+        return WindowSet(frames, self.channels, self.product[windows])

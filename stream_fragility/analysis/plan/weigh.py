@@ -17,14 +17,13 @@ from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
 from ...wire.plan import FastRipples, Plan
-from ..biomarkers.epochs import epochs
 from ..biomarkers.hfo import Hfo
 from ..biomarkers.ranking import auc, top_tenth
 from ..biomarkers.runner import BiomarkerRunner
-from ..effects.cautions import FEWEST_SECONDS
-from ..effects.cohen import cohens_d, figure, listed, moments
+from ..effects.cohen import cohens_d, fragility_figure, listed
 from ..effects.refit import Refit
-from ..effects.window_set import WindowSet
+from ..effects.window_set import FEWEST_SECONDS, WindowSet, moments
+from ..epochs import epochs
 from .fast_ripples import fast_ripple_measures
 from .patches import neighbours, random_patches
 
@@ -134,8 +133,9 @@ class Weighing:
             return False
         aligned = np.zeros_like(self._windows.moments)
         aligned[self._windows.complete(spared)] = refitted
-        fewest, seed = round(FEWEST_SECONDS / self._config.window.step), self._config.effects.seed
-        plan.contact_loss = figure(self._windows.moments, aligned, fewest, seed, paired=True)
+        plan.contact_loss = fragility_figure(
+            self._windows.moments, aligned, self._config, paired=True
+        )
         return True
 
     def _percentile(self, plan: Plan) -> bool:

@@ -19,6 +19,7 @@ def analyze(
     stop: o.Stop = None,
     mark: o.Mark = None,
     duration: o.Duration = None,
+    disturb: o.Disturb = None,
     config: o.ConfigFile = None,
     set_: o.Set = None,
     exclude: o.Exclude = None,
@@ -30,7 +31,12 @@ def analyze(
     from .. import batch, cohort
 
     flags = o.SettingFlags(
-        config=config, set_=set_, exclude=exclude, electrodes=electrodes, biomarkers=biomarkers
+        config=config,
+        set_=set_,
+        disturb=disturb,
+        exclude=exclude,
+        electrodes=electrodes,
+        biomarkers=biomarkers,
     )
     selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
     if not later and subject is None and list_subjects(Path(input)):
@@ -82,6 +88,7 @@ def play(
     start: o.Start = 0.0,
     stop: o.Stop = None,
     mark: o.Mark = None,
+    disturb: o.Disturb = None,
     config: o.ConfigFile = None,
     set_: o.Set = None,
     lsl_scope: o.LslScope = None,
@@ -89,7 +96,7 @@ def play(
     """Send a recording or a simulation as an LSL stream."""
     from ..lsl import play
 
-    flags = o.SettingFlags(config=config, set_=set_, lsl_scope=lsl_scope)
+    flags = o.SettingFlags(config=config, set_=set_, disturb=disturb, lsl_scope=lsl_scope)
     selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
     play(
         flags.open(input, selection),

@@ -10,13 +10,15 @@ from .. import options as o
 
 def demo(
     scenario: Annotated[
-        str, Option(metavar="NAME", help="complete, partial, miss, unplugged or gain.")
+        str,
+        Option(metavar="NAME", help="complete, partial, miss, unplugged, gain or loose-reference."),
     ] = "complete",
     seed: Annotated[int, Option(min=0, metavar="N", help="Another virtual patient.")] = 0,
     speed: o.Speed = "1",
     duration: o.Duration = None,
     out: o.Out = None,
     headless: o.Headless = False,
+    disturb: o.Disturb = None,
     config: o.ConfigFile = None,
     set_: o.Set = None,
     exclude: o.Exclude = None,
@@ -34,6 +36,7 @@ def demo(
     flags = o.SettingFlags(
         config=config,
         set_=set_,
+        disturb=disturb,
         exclude=exclude,
         biomarkers=biomarkers,
         lsl_outlet=lsl_outlet,
@@ -109,6 +112,7 @@ def replay(
     duration: o.Duration = None,
     out: o.Out = None,
     headless: o.Headless = False,
+    disturb: o.Disturb = None,
     config: o.ConfigFile = None,
     set_: o.Set = None,
     exclude: o.Exclude = None,
@@ -127,6 +131,7 @@ def replay(
     flags = o.SettingFlags(
         config=config,
         set_=set_,
+        disturb=disturb,
         exclude=exclude,
         electrodes=electrodes,
         biomarkers=biomarkers,

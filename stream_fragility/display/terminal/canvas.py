@@ -18,7 +18,7 @@ PHASE_STYLES = {
     "post": "bold #ffffff on #6f42a8",
 }
 DIM, BOLD, CAUTION, ALARM = "#9a9a9a", "bold", "#ffd75f", "bold #ffffff on #c00000"
-NOTICE = "bold #000000 on #d0d0d0"
+NOTICE, WITHHELD = "bold #000000 on #d0d0d0", "bold #000000 on #ffd75f"
 _HEIGHTS = "▁▂▃▄▅▆▇█"
 
 
@@ -47,6 +47,10 @@ class Theme:
         elif self.stale and style != ALARM:
             style = "#6c6c6c"
         return Segment(printable(text), _style(style))
+
+    def shaded(self, text: str) -> Segment:
+        """Text over a band, which shows through its spaces even where there is no colour."""
+        return self.text(text.replace(" ", "░"), "bold on #3f5a73" if self.colour else BOLD)
 
     def cell(self, top: int, bottom: int, change: bool = False) -> Segment:
         """Two steps of a colour scale, one above the other; −1 is a contact that is out."""

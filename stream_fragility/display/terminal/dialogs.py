@@ -10,6 +10,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
 from ..._util.text import clock, printable
+from ...contacts.names import by_reason
 from .. import wording
 from ..state import DisplayState
 
@@ -22,7 +23,7 @@ p c r     show product, column or row fragility
 b B       next or previous biomarker
 g         maps of the grids in place of the heatmap
 ↑ ↓       scroll, one contact a line (PgUp, PgDn); Esc shows all again
-d         details: every caution, warning, excluded contact and event
+d         details: all six figures, every caution, excluded contact and event
 v         colours: turbo, or colour-blind-safe cividis
 space     pause a replay;  + -  change its speed
 q         quit (asks first);  Ctrl-C stops at once
@@ -104,7 +105,7 @@ def details(state: DisplayState) -> Iterator[str]:
     if state.plan:
         yield from wording.plan_lines(state.plan)
     yield from (f"Warning: {warning}" for warning in status.warnings)
-    yield f"Out: {wording.by_reason(status.excluded, 2048) or 'none'}"
-    yield f"Not brain: {wording.by_reason(status.left_out, 2048) or 'none'}"
+    yield f"Out: {by_reason(status.excluded, 2048) or 'none'}"
+    yield f"Not brain: {by_reason(status.left_out, 2048) or 'none'}"
     yield ""
     yield from (f"{clock(event.time):>7}  {event.text}" for event in reversed(state.events))

@@ -1,14 +1,15 @@
-"""The strip, the ranking, the maps and the effect sizes."""
+"""The strip, the notices, the ranking and the maps."""
 
 import textwrap
 
 import numpy as np
 from rich.cells import cell_len
+from rich.segment import Segment
 
 from ..._util.arrays import Floats
 from ..._util.text import clock
-from ...wire.comparison import FIGURES, Figure
-from ...wire.messages import BiomarkerMessage, StatusMessage
+from ...contacts.names import by_reason
+from ...wire.messages import StatusMessage
 from .. import wording
 from ..colours import TOP, levels
 from ..maps import Maps
@@ -62,7 +63,7 @@ def notices(state: DisplayState, theme: Theme) -> list[Line]:
         lines.append([theme.text(status.link_detail, CAUTION)])
     lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]
     if status.excluded:
-        lines.append([theme.text(f"Out: {wording.by_reason(status.excluded)}")])
+        lines.append([theme.text(f"Out: {by_reason(status.excluded)}")])
     return lines
 
 
@@ -128,6 +129,9 @@ def grid_maps(
     )
     tall = cell > 2 and sum(2 * lead.shape[0] + 1 for lead in state.leads) + 2 <= height
     pitch = map_width(state, cell)
+    titles = "".join(each.title.ljust(pitch) for each in maps).rstrip()
+    withheld = textwrap.wrap(maps[-1].withheld, max(pitch, width - LEAD_MARGIN - 2 * pitch) - 2)
+    maps = [each for each in maps if not each.withheld]
     steps = [levels(each.values).tolist() for each in maps]
     key = [theme.text(f"{shown.low} ", DIM), *theme.key(8), theme.text(f" {shown.high}", DIM)]
     if maps[-1].change:
@@ -138,7 +142,7 @@ def grid_maps(
         ]
     lines = [
         [theme.text(" " * LEAD_MARGIN), *key],
-        [theme.text(" " * LEAD_MARGIN + "".join(m.title.ljust(pitch) for m in maps), BOLD)],
+        [theme.text(" " * LEAD_MARGIN + titles, BOLD)],
     ]
     for lead in state.leads:
         at = {place: index for index, place in lead.cells.items()}
@@ -176,101 +180,10 @@ def grid_maps(
             )
         elif rows > 1:
             lines.append([])
-    return lines
-
-
-def effects(state: DisplayState, theme: Theme, width: int, roomy: bool) -> list[Line]:
-    status, effect = state.status, state.effect()
-    if status is None or status.phase == "pre":
-        return [
-            [
-                theme.text("Effect size ", BOLD),
-                theme.text("begins once resection or post is marked.", DIM),
-            ]
-        ]
-    if effect is None:
-        return [
-            [
-                theme.text("Effect size ", BOLD),
-                theme.text("stale" if theme.stale else "updating", CAUTION),
-            ]
-        ]
-    names = list(FIGURES)[: 5 if roomy else 3]
-    title = wording.sides(effect) if roomy else effect.title
-    hidden = theme.stale and not state.ended
-    lines = [
-        [
-            theme.text("Effect size ", BOLD),
-            theme.text(title, CAUTION if effect.provisional else ""),
-            theme.text(f"; d [95 %], {wording.DIRECTION}", DIM),
-        ]
-    ]
-    figures = {wording.spaced(name): effect.effects[name] for name in names}
-    meanings = [FIGURES[name] if width >= 140 else "" for name in names]
-    lines += _bars(figures, meanings, theme, width, hidden)
-    if hidden:
-        return lines
-    cautions = [caution.text for caution in effect.cautions]
-    if not roomy and len(cautions) + bool(effect.stages) > 2:  # none may go unseen
-        cautions = ["; ".join(wording.spaced(c.code) for c in effect.cautions) + " (d: in full)"]
-    for caution in cautions:
-        lines += [
-            [theme.text(text, CAUTION)]
-            for text in textwrap.wrap(f"! {caution}", width, subsequent_indent="  ")
-        ]
-    if effect.stages:
-        earlier = "; ".join(f"{s.title} {s.effects['same_contacts']}" for s in effect.stages)
-        lines.append([theme.text(f"Earlier, same contacts: {earlier}")])
-    return lines
-
-
-def biomarker_effect(message: BiomarkerMessage, theme: Theme, width: int) -> list[Line]:
-    lines = [
-        [
-            theme.text("Effect size ", BOLD),
-            theme.text("d [95 %] on the same contacts; positive: it fell", DIM),
-        ]
-    ]
-    if message.comparison:
-        lines += _bars(
-            {"same contacts": message.comparison.effect}, [""], theme, width, theme.stale
+    for k, text in enumerate(withheld, 2):  # the cause stands where the change map would
+        line = lines[k] if k < len(lines) else []
+        left = Segment.adjust_line_length(
+            line, LEAD_MARGIN + len(maps) * pitch, theme.text("").style
         )
-    else:
-        lines.append([theme.text("begins after pre", DIM)])
-    return [*lines, [theme.text(message.note, CAUTION)]]
-
-
-def _bars(
-    figures: dict[str, Figure], meanings: list[str], theme: Theme, width: int, hidden: bool
-) -> list[Line]:
-    half = max(4, min(30, (width - 40 - max(map(len, meanings))) // 2))
-    ends = [
-        abs(v)
-        for figure in figures.values()
-        for v in (figure.d, *(figure.ci or ()))
-        if v is not None
-    ]
-    reach = max(1, int(np.ceil(max(ends, default=0))))
-    lines = []
-    for k, ((name, figure), meaning) in enumerate(zip(figures.items(), meanings, strict=True)):
-        cells = [" "] * (2 * half + 1)
-        if figure.d is not None and not hidden:
-            tip, low, high = (
-                half + round(v / reach * half)
-                for v in (figure.d, *(figure.ci or (figure.d, figure.d)))
-            )
-            cells[low : high + 1] = "─" * (high - low + 1)
-            cells[min(half, tip) : max(half, tip) + 1] = "■" * (abs(tip - half) + 1)
-            if low < high:
-                cells[low], cells[high] = "├", "┤"
-        cells[half] = "│"
-        style = BOLD if k == 0 else DIM
-        text = "stale" if hidden else str(figure)
-        lines.append(
-            [
-                theme.text(f"{name:<15}{text:<21}{''.join(cells)}", style),
-                theme.text(f"  {meaning}", DIM),
-            ]
-        )
-    axis = f"{'':36}{f'-{reach} rose':<{half}}0{f'fell +{reach}':>{half}}"
-    return [*lines, [theme.text(axis, DIM)]]
+        lines[k : k + 1] = [[*left, theme.text(text, CAUTION)]]
+    return lines

@@ -6,7 +6,7 @@ from ...wire.comparison import Measure
 from .. import wording
 from ..maps import biomarker_maps, fragility_maps
 from ..state import DisplayState, Halt
-from . import panels
+from . import effect_panel, panels
 from .canvas import ALARM, BOLD, CAUTION, DIM, NOTICE, Line, Theme, block, fit
 from .heatmap import heatmap
 
@@ -42,13 +42,13 @@ def draw(
 
     message = state.biomarker(choices.biomarker) if choices.biomarker else None
     foot = (
-        panels.biomarker_effect(message, theme, width)
+        effect_panel.biomarker_effect(state, message, theme, width)
         if message
-        else panels.effects(state, theme, width, roomy and width >= 100)
+        else effect_panel.effects(state, theme, width)
     )
     foot = [[]] * roomy + _at_most(foot, 13 if roomy else 7, theme, width)
     if state.status and state.status.phase != "pre":  # or the heatmap jumps with each caution
-        foot += [[]] * ((10 if roomy else 7) - len(foot))
+        foot += [[]] * ((7 if roomy else 6) - len(foot))
     room = height - len(head) - len(foot) - 1
     body = _body(state, choices, theme, width, room)
     if halt and halt.stale and room >= 3:
@@ -152,7 +152,7 @@ def _keys(state: DisplayState, theme: Theme, wide: bool) -> Line:
     if wide:
         keys |= {"+-": "speed"} if status and not status.live else {}
         keys |= {"b": "biomarker"} if status and status.biomarkers else {}
-        keys |= {"w": "weigh a plan", "n": "note", "d": "details", "v": "colours"}
+        keys |= {"w": "weigh a plan", "n": "note", "d": "all figures", "v": "colours"}
     line = [
         part
         for key, action in keys.items()

@@ -3,7 +3,9 @@
 from typing import Any
 
 from ..._util.text import clock, printable
-from ...wire.comparison import FIGURES, Measure
+from ...contacts.names import by_reason
+from ...wire.comparison import Measure
+from ...wire.messages import EffectMessage, StatusMessage
 from .. import wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..heat import bands, heat, pooled
@@ -38,7 +40,7 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             *[f"Windows are not counted just now: {wording.rejection(rejected)}."]
             * (rejected not in ("", "phase change")),
             *map(printable, reversed(status.warnings)),
-            *[f"Out: {wording.by_reason(status.excluded)}"] * bool(status.excluded),
+            *[f"Out: {by_reason(status.excluded)}"] * bool(status.excluded),
         ],
         "palette": scale(status.palette),
         "change_palette": scale(CHANGE),
@@ -63,24 +65,12 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
                 "title": m.title,
                 "change": m.change,
                 "empty": m.empty,
+                "withheld": m.withheld,
                 "levels": levels(m.values).tolist(),
             }
             for m in shown.maps
         ],
-        "effect_title": "begins once resection or post is marked"
-        if status.phase == "pre"
-        else wording.sides(effect)
-        if effect
-        else "updating",
-        "figures": [
-            {"name": wording.spaced(name), "text": str(figure), "d": figure.d, "ci": figure.ci}
-            for name, figure in (effect.effects.items() if effect else ())
-            if name in list(FIGURES)[:3]
-        ],
-        "cautions": [printable(caution.text) for caution in effect.cautions] if effect else [],
-        "earlier": [f"{s.title}: {s.effects['same_contacts']}" for s in effect.stages]
-        if effect
-        else [],
+        "effect": _effect_view(status, effect),
     }
     if state.channels:
         picture, members = heat(state, measure, COLUMNS), bands(state.leads, BANDS)
@@ -92,3 +82,31 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             "ticks": picture.ticks(),
         }
     return view
+
+
+def _effect_view(status: StatusMessage, effect: EffectMessage | None) -> dict[str, Any]:
+    """A figure that is withheld goes out without its number, so that no page can show it."""
+    if status.phase == "pre" or effect is None:
+        title = "begins once resection or post is marked" if status.phase == "pre" else "updating"
+        return {"title": title, "figures": [], "cautions": [], "earlier": []}
+    figures = []
+    for name, figure in effect.effects.items():
+        withheld = wording.is_withheld(effect, name)
+        figures.append(
+            {
+                "name": wording.spaced(name),
+                "text": wording.figure_text(effect, name),
+                "main": name in wording.MAIN_FIGURES[: None if effect.comparable else 1],
+                "withheld": withheld,
+                "d": None if withheld else figure.d,
+                "ci": None if withheld else figure.ci,
+            }
+        )
+    return {
+        "title": wording.sides(effect),
+        "figures": figures,
+        "no_change": effect.no_change if effect.comparable else None,
+        "no_change_text": wording.no_change(effect),
+        "cautions": [printable(caution.text) for caution in effect.cautions],
+        "earlier": [f"{stage.title}: {wording.figure_text(stage)}" for stage in effect.stages],
+    }

@@ -7,6 +7,7 @@ const PHASES = { pre: "#1f5fa8", resection: "#e6a817", post: "#6f42a8" };
 const byId = (id) => document.getElementById(id);
 const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 let heard = -Infinity;
+let detailed = false;
 
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
@@ -78,13 +79,14 @@ function colourKey(palette, low, high) {
 }
 
 function drawMaps(view) {
-  const boxes = view.maps.map((map) => element("div", "", element("h2", "", map.title), element("canvas", "")));
+  const content = (map) => (map.withheld ? element("p", "cause", map.withheld) : element("canvas", ""));
+  const boxes = view.maps.map((map) => element("div", "", element("h2", "", map.title), content(map)));
   byId("maps").replaceChildren(...boxes);
   const keys = [colourKey(view.palette, `${view.measure} fragility 0`, view.scale_top)];
-  if (view.maps.length > 1) keys.push(colourKey(view.change_palette, `fell ${view.change_range}`, `rose ${view.change_range}`));
+  if (view.maps.some((map) => map.change)) keys.push(colourKey(view.change_palette, `fell ${view.change_range}`, `rose ${view.change_range}`));
   keys.push(element("span", "", view.leads.some((lead) => lead.guessed) ? "× out; grid shape guessed from names" : "× out"));
   byId("keys").replaceChildren(...keys);
-  boxes.forEach((box, k) => drawMap(box.lastChild, view, view.maps[k]));
+  boxes.forEach((box, k) => view.maps[k].withheld || drawMap(box.lastChild, view, view.maps[k]));
 }
 
 function drawHeat({ heat, palette }) {
@@ -118,21 +120,36 @@ function drawHeat({ heat, palette }) {
   for (const [column, text] of heat.ticks) write(context, `╵${text}`, left + column * dx, height - 0.7 * type, type, "#b0b0b0", "left", width);
 }
 
-function drawFigures(view) {
-  const reach = Math.max(1, ...view.figures.flatMap((f) => [f.d ?? 0, ...(f.ci ?? [])].map((v) => Math.ceil(Math.abs(v)))));
+function drawEffect(effect) {
+  const figures = effect.figures.filter((figure) => figure.main || detailed);
+  const ends = [...figures.flatMap((f) => [f.d ?? 0, ...(f.ci ?? [])]), ...(effect.no_change ?? [])];
+  const reach = Math.max(1, ...ends.map((end) => Math.ceil(Math.abs(end))));
   const span = (className, low, high) => {
     const node = element("i", className);
     node.style.left = `${50 + (50 * low) / reach}%`;
     node.style.width = `${(50 * (high - low)) / reach}%`;
     return node;
   };
-  const rows = view.figures.map(({ name, text, d, ci }) => {
+  const rows = figures.map(({ name, text, withheld, d, ci }, k) => {
+    const row = element("div", "figure", element("span", "", name), element("span", withheld ? "withheld" : "", text));
+    if (withheld) return row;
     const bar = element("div", "bar", span("d", Math.min(0, d), Math.max(0, d)), element("i", "zero"));
+    if (k === 0 && effect.no_change) bar.prepend(span("range", ...effect.no_change));
     if (ci) bar.append(span("ci", ...ci));
-    return element("div", "figure", element("span", "", name), element("span", "", text), bar);
+    row.append(bar);
+    return row;
   });
-  if (rows.length) rows.push(element("div", "axis", ...[`-${reach} rose`, "0", `fell +${reach}`].map((t) => element("span", "", t))));
+  if (figures.some((figure) => !figure.withheld)) {
+    rows.push(element("div", "axis", ...[`-${reach} rose`, "0", `fell +${reach}`].map((t) => element("span", "", t))));
+  }
+  if (effect.no_change_text) rows.push(element("div", "range-key", element("i", "range"), effect.no_change_text));
+  byId("effect-title").textContent = effect.title;
   byId("figures").replaceChildren(...rows);
+  byId("effect-panel").classList.toggle("detailed", detailed);
+  fill("cautions", "div", detailed ? effect.cautions : effect.cautions.slice(0, 1));
+  fill("earlier", "div", effect.earlier);
+  const more = effect.cautions.length > 1 ? ` and ${effect.cautions.length - 1} more cautions` : "";
+  byId("more").textContent = !figures.length ? "" : detailed ? "d: back to the headline" : `d: all figures${more}`;
 }
 
 function showHalt(halt) {
@@ -146,11 +163,10 @@ function draw(view) {
   if (view.phase) {
     Object.assign(byId("phase"), { className: view.phase, textContent: view.phase_title });
     fill("strip", "span", view.strip);
-    for (const id of ["alarms", "notices", "cautions", "earlier"]) fill(id, "div", view[id]);
-    byId("effect-title").textContent = view.effect_title;
+    for (const id of ["alarms", "notices"]) fill(id, "div", view[id]);
     byId("measure").textContent = `${view.measure}, last 5 s`;
     byId("top").replaceChildren(...view.top.map((c) => element("li", "", element("b", "", c.label), c.value)));
-    drawFigures(view);
+    drawEffect(view.effect);
     drawMaps(view);
     drawHeat(view);
   }
@@ -168,6 +184,10 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
+addEventListener("keydown", (event) => {
+  if (event.key === "d") detailed = !detailed;
+});
+byId("more").addEventListener("click", () => (detailed = !detailed));
 setInterval(() => {
   if (performance.now() - heard > SILENT_MS) showHalt({ title: "STALE", detail: "this page has lost its server", stale: true });
 }, 100);

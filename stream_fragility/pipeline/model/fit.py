@@ -22,6 +22,10 @@ class Window:
     """Each (samples, contacts)."""
     contacts: Indices
     """Ascending."""
+    gains: Floats | None = None
+    """A factor for each of the contacts, applied first."""
+    average: bool = False
+    """Fit under an average reference, whatever the run's own is."""
 
 
 class Fit(NamedTuple):
@@ -41,14 +45,14 @@ class WindowModel:
         self._settings = config.model
         self._average = config.signal.reference == "average"
         self._slots = config.window.steps
-        self._layout: tuple[int, bytes, bytes] | None = None
+        self._layout: tuple[int, bytes, bytes, bool] | None = None
         self._x = np.empty((0, 0, 0))
 
-    def fit(self, window: Window, gains: Floats | None = None, keep_matrix: bool = False) -> Fit:
-        """Fragility of the window, with each of its contacts first scaled by `gains`."""
+    def fit(self, window: Window, keep_matrix: bool = False) -> Fit:
+        """The fragility of each of the window's contacts."""
         n, radius = len(window.contacts), self._settings.radius
         if n >= 2:
-            self._load(window, gains)
+            self._load(window)
             circle = self._settings.search == "circle"
             a_matrix = self._a_matrix(window) if circle or keep_matrix else None
             if not circle:
@@ -66,7 +70,7 @@ class WindowModel:
 
     def a_matrix(self, window: Window) -> Floats | None:
         """A of a window of two or more contacts, or None if it has no model."""
-        self._load(window, None)
+        self._load(window)
         return self._a_matrix(window)
 
     def _a_matrix(self, window: Window) -> Floats | None:
@@ -77,10 +81,16 @@ class WindowModel:
         a_matrix[:, self._order] = self._cross.T
         return a_matrix
 
-    def _load(self, window: Window, gains: Floats | None) -> None:
+    def _load(self, window: Window) -> None:
         """Make the slots hold the sums of the window's steps."""
         length, n = len(window.steps[0]), len(window.contacts)
-        layout = (length, window.contacts.tobytes(), b"" if gains is None else gains.tobytes())
+        gains, average = window.gains, self._average or window.average
+        layout = (
+            length,
+            window.contacts.tobytes(),
+            b"" if gains is None else gains.tobytes(),
+            average,
+        )
         if layout != self._layout:
             if self._x.shape[1:] != (length, n):
                 self._allocate(length, n)
@@ -90,7 +100,7 @@ class WindowModel:
         for number, signal in enumerate(window.steps, window.last_step - self._slots + 1):
             slot = number % self._slots
             if self._held[slot] != number:
-                sums.select(signal, window.contacts, self._gains, self._average, self._x[slot])
+                sums.select(signal, window.contacts, self._gains, average, self._x[slot])
                 sums.step_sums(self._x[slot], self._grams[slot], self._crosses[slot])
                 self._held[slot] = number
 

@@ -9,7 +9,6 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from ..._util.arrays import Floats
 from ...config import Config
 from .fit import Fit, Window, WindowModel
 
@@ -40,14 +39,12 @@ class Fitter:
         self._models = [WindowModel(config) for _ in range(workers)]
         self._pool = ThreadPoolExecutor(workers, "fit", give_way) if workers > 1 else None
 
-    def fit(
-        self, windows: Sequence[Window], gains: Floats | None = None, keep_matrix: bool = False
-    ) -> list[Fit]:
+    def fit(self, windows: Sequence[Window], keep_matrix: bool = False) -> list[Fit]:
         shares = max(1, min(self.workers, len(windows)))
 
         def fit_share(k: int) -> list[Fit]:
             share = windows[k * len(windows) // shares : (k + 1) * len(windows) // shares]
-            return [self._models[k].fit(window, gains, keep_matrix) for window in share]
+            return [self._models[k].fit(window, keep_matrix) for window in share]
 
         if self._pool is None or shares == 1:
             return fit_share(0)

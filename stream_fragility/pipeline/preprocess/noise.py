@@ -29,6 +29,7 @@ class NoiseFinder:
         # For each contact, then for the grid: its mean correlations, and how many steps they cover.
         self._evidence = np.zeros((contacts + 1, LAGS + 1))
         self._offsets = np.full(contacts, np.nan)
+        self._means = np.full(contacts, np.nan)  # of the last step, hum included
         self._residuals = np.empty((SAMPLED + 1, samples))
 
     def open_inputs(self, raw: Floats, measures: Floats) -> Mask:
@@ -49,7 +50,9 @@ class NoiseFinder:
 
     def in_saline(self, raw: Floats, measures: Floats, sound: Mask) -> bool:
         """Whether the `sound` contacts differ from each other by nothing but white noise."""
-        return _only_shared(raw, measures, sound, self._residuals, self._evidence[-1], self._steps)
+        evidence, last = self._evidence[-1], self._means
+        self._means = measures[MEAN].copy()
+        return _only_shared(raw, last, sound, self._residuals, evidence, self._steps)
 
 
 def _hum_waves(mains: float, sfreq: float, samples: int) -> Floats:
@@ -83,7 +86,7 @@ def _judge_each(x: Floats, contacts: Indices, evidence: Floats, steps: int, whit
 
 @kernel
 def _only_shared(
-    raw: Floats, m: Floats, sound: Mask, x: Floats, evidence: Floats, steps: int
+    raw: Floats, means: Floats, sound: Mask, x: Floats, evidence: Floats, steps: int
 ) -> bool:
     """Take the shared signal out of a few contacts spread over the grid, and judge the rest."""
     total = seen = count = 0
@@ -94,8 +97,9 @@ def _only_shared(
         shared[t] = 0.0
     for c in range(len(sound)):
         if sound[c] and seen * SAMPLED >= count * total:
+            origin = means[c] if abs(means[c]) < 1e30 else raw[0, c]
             for t in range(len(raw)):
-                x[count, t] = raw[t, c] - m[MEAN, c]
+                x[count, t] = raw[t, c] - origin
                 shared[t] += x[count, t]
             count += 1
         seen += sound[c]

@@ -5,7 +5,6 @@ docs/operating-room.md gives each limit beside what clean recordings reach.
 """
 
 import math
-from collections import deque
 
 import numpy as np
 
@@ -42,9 +41,8 @@ JUMP = 20.0  # the first of those, when most of it is one leap
 BURST_SHARE = 0.25
 LEVEL_SECONDS = 2.0  # memory of a contact's own level
 BURST_SECONDS = 5.0  # faulty for longer than this, contacts are left out and the rest go on
-RELEARN_SECONDS = 20.0  # rejected for this long but otherwise sound, the signal has a new level
+RELEARN_SECONDS = 8.0  # rejected for this long but otherwise sound, the signal has a new level
 FORGETTING = 0.98  # per second, of the highest level that a contact has lately had
-PEAK_SECONDS = 20.0  # how long a burst of cortical activity is remembered
 LARGEST = 1e60  # of a power; beyond it, sums and stored steps would overflow
 HIGHEST_POWER, HIGHEST_LAG1 = 3, 4  # rows of the levels, after MEAN, POWER and LAG1
 
@@ -68,13 +66,10 @@ class QualityCheck:
         self._wait = np.zeros(contacts, np.intp)  # clean steps until a contact returns
         self._saline_wait = 0
         self._mains = np.zeros(3)  # running shares of this mains and the other, and steps seen
-        self._recent: deque[float] = deque(maxlen=3)
-        self._sustained: deque[float] = deque(maxlen=math.ceil(PEAK_SECONDS / self._seconds))
         self.faults: Codes = np.zeros(contacts, np.uint8)
         """Why each contact is out in the last step, held while it recovers."""
-        self.activity = self.peak = 0.0
-        """The median contact's RMS without hum: in the last step, and the most that it has lately
-        kept up. Rejected steps count too, as a burst after suppression may be one."""
+        self.activity = 0.0
+        """The median clean contact's RMS in the last step, without offset or hum."""
 
     def judge(self, raw: Floats, allowed: Mask) -> tuple[Mask, str]:
         """The contacts faulty in this very step, and why it is spoilt for all, if it is.
@@ -87,13 +82,13 @@ class QualityCheck:
         now, repeating = _first_look(m, self._suspect_repeats)
         if not self._enabled:
             self.faults = now
-            self._note_activity(_activity(m, now, allowed))
+            self.activity = _activity(m, now, allowed)
             return now != CLEAN, ""
         for contact in repeating.tolist():
             now[contact] = self._stuck(raw[:, contact], contact)
         white = self._noise.open_inputs(raw, m)
         sound = _relative_faults(m, self._levels, white, allowed, now)
-        self._note_activity(_activity(m, now, allowed))
+        self.activity = _activity(m, now, allowed)
         burst = _burst(m, self._levels, self._disturbed, now, allowed, self._seconds)
         self.faults = _held(now, burst, self.faults, self._wait, self._recovery)
         if self._noise.in_saline(raw, m, sound) and not burst:
@@ -114,11 +109,6 @@ class QualityCheck:
         elif sound.any():
             self._rejected = min(self._rejected + self._seconds, RELEARN_SECONDS + 1)
         return not burst or self._rejected > RELEARN_SECONDS
-
-    def _note_activity(self, activity: float) -> None:
-        self._recent.append(activity)
-        self._sustained.append(min(self._recent))  # which a spike does not raise
-        self.activity, self.peak = activity, max(self._sustained)
 
     @property
     def hum_share(self) -> float:
@@ -188,20 +178,21 @@ def _activity(m: Floats, now: Codes, allowed: Mask) -> float:
 def _typical(m: Floats, white: Mask, allowed: Mask, now: Codes) -> tuple[float, float]:
     """The median contact's power and share of mains.
 
-    Noise and hum have no say while a tenth of the contacts are free of both, since the faulty
-    ones may be the majority.
+    The faulty ones may be the majority. So noise has no say while two contacts are free of it,
+    and nor has hum while a tenth of the contacts have little.
     """
-    powers, hums = np.empty(len(now)), np.empty(len(now))
-    present = count = 0
-    for strict in (True, False):
+    powers, hums, count = np.empty(len(now)), np.empty(len(now)), 0
+    for strictness in (2, 1, 0):
         present = count = 0
         for c in range(len(now)):
             if allowed[c] and now[c] == CLEAN:
                 present += 1
                 hum = m[MAINS, c] / m[POWER, c]
-                if not (strict and (white[c] or hum > 0.97)):
+                if not (strictness >= 1 and white[c]) and not (strictness == 2 and hum > 0.97):
                     powers[count], hums[count], count = m[POWER, c], hum, count + 1
-        if count >= max(2, present / 10) and (count == present or _middle(hums, count) < 0.5):
+        if strictness == 1 and count >= 2:
+            break
+        if strictness == 2 and count >= max(2, present / 10) and _middle(hums, count) < 0.5:
             break
     return _middle(powers, count), _middle(hums, count)
 

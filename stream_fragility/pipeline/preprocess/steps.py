@@ -9,6 +9,7 @@ from ..._util.arrays import Codes, Floats, Mask, Samples, Singles
 from ...config import Config
 from ...contacts.roster import Roster
 from ...errors import InputError
+from .activity import BurstTracker
 from .filters import Cascade, design, keep
 from .quality import ARTEFACT, QualityCheck
 from .rates import ratio
@@ -36,7 +37,7 @@ class Step:
     activity: float
     """The median contact's RMS in microvolts, without offset or hum."""
     peak: float
-    """The most activity that was kept up in the last 20 s, which shows suppression."""
+    """The activity of the highest burst in the last 20 s; 0 if there was none."""
 
 
 class StepCutter:
@@ -62,6 +63,7 @@ class StepCutter:
         self._unreferenced = np.empty((self._length, electrodes))
         self._artefacts: list[tuple[float, float, Mask | None]] = []
         self.quality = QualityCheck(config, self.sfreq, electrodes)
+        self._bursts = BurstTracker(self._length / self.sfreq)
         self.ring = StepRing(self._length, electrodes, len(roster.contacts), slots)
 
     def restart(self, time: float) -> None:
@@ -107,5 +109,7 @@ class StepCutter:
             np.subtract(self._unreferenced[:, pairs[0]], self._unreferenced[:, pairs[1]], out=out)
         if spoilt:  # left to themselves, the filters would ring for seconds
             self._cascade.restart()
-        activity, peak = self.quality.activity, self.quality.peak
-        return Step(self.number, end, *keep(out), faults, spoilt, activity, peak)
+        activity = self.quality.activity
+        return Step(
+            self.number, end, *keep(out), faults, spoilt, activity, self._bursts.add(activity)
+        )

@@ -3,8 +3,8 @@ import pytest
 from signals import ecog, events_of, frames_of, samples_of
 
 from stream_fragility import Config, open_source
-from stream_fragility.analysis.biomarkers.epochs import epochs
 from stream_fragility.analysis.biomarkers.hfo import Hfo
+from stream_fragility.analysis.epochs import epochs
 from stream_fragility.config.catalogue import HFO_BANDS
 
 TIMES = (2.3, 3.1, 3.9)

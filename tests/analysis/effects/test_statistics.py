@@ -7,7 +7,8 @@ from scipy import stats
 from scipy.signal import lfilter
 
 from stream_fragility.analysis.effects.blocks import block_statistics, distance_correlation_test
-from stream_fragility.analysis.effects.cohen import figure, moments
+from stream_fragility.analysis.effects.cohen import figure
+from stream_fragility.analysis.effects.window_set import moments
 
 RNG = np.random.default_rng(0)
 

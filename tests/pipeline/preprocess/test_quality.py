@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from disturbed import good_contacts
 from numpy.testing import assert_array_equal
-from signals import PT1_ZONE, ecog, events_of, frames_of, products, samples_of
+from signals import PT1_ZONE, ecog, events_of, frames_of, products
 
-from stream_fragility import Config, Pipeline, compute_fragility, open_source
+from stream_fragility import Config, Pipeline, compute_fragility
 from stream_fragility.contacts.names import NameIndex
 
 RNG = np.random.default_rng(0)
@@ -124,11 +125,7 @@ def test_the_other_mains_frequency_is_noticed(mains, notch):
 @pytest.fixture(scope="module", params=["pt1_seizure", "pt1_interictal", "grid_seizure"])
 def real(request, public):
     """Rate, names and samples of the good contacts."""
-    montage, data = samples_of(open_source(public / f"ieeg/{request.param}.edf"))
-    with np.load(public / f"expected/{request.param}.npz") as expected:
-        good = expected["channels"].tolist()
-    names = [channel.name for channel in montage.channels]
-    return montage.sfreq, good, data[[names.index(name) for name in good]]
+    return good_contacts(public, request.param)
 
 
 @pytest.mark.parametrize("reason", FAULTS)

@@ -6,14 +6,14 @@ from functools import reduce
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices
-from ...config import Config
-from ...pipeline.frame import Frame
+from .._util.arrays import Floats, Indices
+from ..config import Config
+from ..pipeline.frame import Frame
 
 
 @dataclass(frozen=True)
 class Epoch:
-    """A stretch of unbroken signal on which a biomarker is computed."""
+    """A stretch of unbroken signal on which a biomarker or a condition is measured."""
 
     frames: Sequence[Frame]
     """Consecutive. The newest step of each is the epoch's signal."""
@@ -23,7 +23,9 @@ class Epoch:
         return self.frames[-1]
 
     def usable(self) -> Indices:
-        return reduce(np.intersect1d, (frame.contacts for frame in self.frames))
+        """The contacts that are in every one of its windows."""
+        different = {id(frame.contacts): frame.contacts for frame in self.frames}
+        return reduce(np.intersect1d, different.values())
 
     def samples(self, contacts: Indices, config: Config) -> Floats:
         """(contacts, samples), under the run's reference."""

@@ -1,0 +1,1 @@
+"""Recording conditions: whether two stretches of signal were recorded alike."""

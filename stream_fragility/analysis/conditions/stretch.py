@@ -1,0 +1,85 @@
+"""Stored frames cut into epochs of a second, each of which is measured only once."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..._util.arrays import Indices, Mask, padded
+from ..._util.cancelling import CancelCheck
+from ...config import Config
+from ...pipeline.frame import Frame
+from ..epochs import epochs
+from .measures import ContactMeasures, GridMeasures, bins_of, measure_contacts, measure_grid
+
+EPOCH_SECONDS = 1.0
+SAMPLED = 32  # contacts, spread over the grid, that stand for it
+
+_Measures = TypeVar("_Measures", ContactMeasures, GridMeasures)
+# Both depend on stored signal alone, so they are kept for as long as that is, for any thread.
+_of_contacts: WeakKeyDictionary[Frame, ContactMeasures] = WeakKeyDictionary()
+_of_grid: WeakKeyDictionary[Frame, dict[tuple[int, bytes], GridMeasures]] = WeakKeyDictionary()
+
+
+class CancelledError(Exception):
+    """Time ran out before everything was measured. What was measured is kept."""
+
+
+class Stretch:
+    """Stored frames at one rate, cut into epochs that are measured when first asked for."""
+
+    def __init__(
+        self, frames: Sequence[Frame], like: Frame, config: Config, cancelled: CancelCheck
+    ) -> None:
+        """Spectra take their frequencies from `like`, since two near rates may differ in length."""
+        self.frames, self._cancelled, self._fresh = frames, cancelled, 0
+        self.epochs = list(epochs(frames, EPOCH_SECONDS, EPOCH_SECONDS, config))
+        steps = max(1, round(EPOCH_SECONDS / config.window.step))
+        self.epoch_seconds = steps * config.window.step
+        self._bins = bins_of(
+            steps * len(like.steps[-1].signal), like.sfreq, config.signal.line_frequency
+        )
+
+    def contacts(self, channels: int) -> ContactMeasures:
+        """Every epoch's measures of each contact."""
+        rows = []
+        for epoch in self.epochs:
+            if (measures := _of_contacts.get(epoch.last)) is None:
+                self._check_time()
+                measures = _of_contacts[epoch.last] = measure_contacts(epoch, self._bins)
+            rows.append(ContactMeasures(*(padded(field, channels) for field in measures)))
+        return _stacked(rows)
+
+    def grid(self, contacts: Indices) -> GridMeasures:
+        """Every epoch's measures of these contacts together."""
+        count = min(SAMPLED, len(contacts))
+        sampled = contacts[np.arange(count) * len(contacts) // count]
+        key, rows = (len(self._bins.window), sampled.tobytes()), []
+        for epoch in self.epochs:
+            known = _of_grid.get(epoch.last, {})
+            if (measures := known.get(key)) is None:
+                self._check_time()
+                measures = measure_grid(epoch, sampled, self._bins)
+                _of_grid[epoch.last] = dict([*known.items(), (key, measures)][-3:])
+            rows.append(measures)
+        return _stacked(rows)
+
+    def by_window(self, flags: Mask) -> Mask:
+        """A flag for each epoch, given to the windows that lie nearest to it."""
+        middles = np.array([e.frames[len(e.frames) // 2].time for e in self.epochs])
+        times = [frame.time for frame in self.frames]
+        return flags[np.searchsorted((middles[1:] + middles[:-1]) / 2, times)]
+
+    def frequency(self, index: int) -> float:
+        """In Hz, of a place in `GridMeasures.spectrum`."""
+        return float(self._bins.hertz[index])
+
+    def _check_time(self) -> None:
+        self._fresh += 1  # the last few seconds of a run are always worth measuring
+        if self._fresh % 32 == 0 and self._cancelled():
+            raise CancelledError
+
+
+def _stacked(rows: list[_Measures]) -> _Measures:
+    return type(rows[0])(*map(np.array, zip(*rows, strict=True)))

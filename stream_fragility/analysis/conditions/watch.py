@@ -1,0 +1,106 @@
+"""The last few seconds against the baseline, so that the team hears of a change in time."""
+
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._util.arrays import Indices
+from ..._util.cancelling import CancelCheck
+from ...config import Config
+from ...contacts.names import by_reason
+from ...pipeline.preprocess.rates import same_rate
+from ..case import CaseSnapshot
+from . import changes
+from .contacts import contact_changes, describe, usual_contacts
+from .matching import FEWEST_FOR_CONTACTS
+from .stretch import CancelledError, Stretch
+
+RECENT_SECONDS = 12.0
+FEWEST_RECENT, FEWEST_USUAL = 3, 5  # epochs
+CLEARED = 0.7  # of the limit, so that an alarm does not flicker
+
+
+class Announcement(NamedTuple):
+    """A change for the worse, or its end."""
+
+    text: str
+    cleared: bool = False
+    names: tuple[str, ...] = ()
+
+
+class ConditionWatch:
+    """Says when the recording conditions leave those of the baseline, and when they are back."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._changed: set[str] = set()
+        self.alarms: dict[str, str] = {}
+        """What is different now, by condition. It is replaced whole, so any thread may read it."""
+
+    def update(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> list[Announcement]:
+        """Look at the newest windows. If there are too few, the alarms stay as they are."""
+        stage = snapshot.current_stage
+        frames = stage.frames if stage else snapshot.baseline
+        if not frames:
+            return []
+        newest = frames[-1]
+        split = bisect_right(frames, newest.time - RECENT_SECONDS, key=lambda frame: frame.time)
+        if not stage:  # a short baseline is still its own first seconds
+            split = max(
+                split, min(len(frames) // 2, round(RECENT_SECONDS / self._config.window.step))
+            )
+        usual, recent = (
+            Stretch(
+                [f for f in part if same_rate(f.sfreq, newest.sfreq)],
+                newest,
+                self._config,
+                cancelled,
+            )
+            for part in (stage.baseline if stage else frames[:split], frames[split:])
+        )
+        if len(usual.epochs) < FEWEST_USUAL or len(recent.epochs) < FEWEST_RECENT:
+            return []
+        try:
+            return self._compare(usual, recent, stage.included if stage else frozenset())
+        except CancelledError:
+            return []
+
+    def _compare(
+        self, usual: Stretch, recent: Stretch, included: frozenset[str]
+    ) -> list[Announcement]:
+        names = recent.frames[-1].channels
+        before, now = usual.contacts(len(names)), recent.contacts(len(names))
+        present = [np.isfinite(each.amplitude).mean(axis=0) > 0.5 for each in (before, now)]
+        common, changed = np.flatnonzero(present[0] & present[1]), {}
+        if self._config.quality.enabled and len(common) >= FEWEST_FOR_CONTACTS:
+            codes = contact_changes(now, usual_contacts(before), common)[-1]
+            reasons = {
+                names[k]: describe(c, False) for k, c in zip(common, codes, strict=True) if c
+            }
+            changed = {name: why for name, why in reasons.items() if name not in included}
+            common = common[codes == 0]
+        announcements = self._compare_grid(usual, recent, common) if len(common) >= 2 else []
+        # A contact is named once, however it wavers, until none has changed any more.
+        if new := {name: why for name, why in changed.items() if name not in self._changed}:
+            text = f"Check these contacts, which will leave the comparison ({by_reason(new)})."
+            announcements.append(Announcement(text, names=tuple(new)))
+        self._changed = self._changed | set(changed) if changed else set()
+        return announcements
+
+    def _compare_grid(
+        self, usual: Stretch, recent: Stretch, contacts: Indices
+    ) -> list[Announcement]:
+        before = changes.summarised(changes.smoothed(usual.grid(contacts)))
+        now = changes.smoothed(recent.grid(contacts)).mapped(lambda series: series[-1])
+        hertz = recent.frequency(changes.tone_index(now, before))
+        alarms, announcements = {}, []
+        for code, found in changes.differences(now, before, changes.BRIEF, self._config).items():
+            if abs(found.score) > (CLEARED if code in self.alarms else 1):
+                alarms[code] = self.alarms.get(code) or changes.caution(code, found, hertz).text
+                if code not in self.alarms:
+                    announcements.append(Announcement(alarms[code]))
+            elif code in self.alarms:
+                announcements.append(Announcement(changes.CLEARED_TEXTS[code], cleared=True))
+        self.alarms = alarms
+        return announcements

@@ -1,0 +1,68 @@
+"""Real recordings cut into two sides, and theatre events added to one of them."""
+
+import warnings
+
+import mne
+import numpy as np
+from signals import case_of, labels, samples_of
+
+from stream_fragility import Config, open_source
+from stream_fragility._util.cancelling import never
+from stream_fragility.drivers.sim.rehearsal import Rehearsal
+from stream_fragility.replay.inputs import open_arrays
+from stream_fragility.storage.conclude import conclude
+
+CAUSES = {
+    "reference": {"reference_noise"},
+    "lifted": {"no_cortex"},
+    "hum": {"no_cortex"},
+    "saline": {"no_cortex"},
+    "cavity": {"contacts_changed"},
+    "unplugged": set(),
+    "pool": {"contacts_changed"},
+    "strip": {"array_changed"},
+    "noise": {"noise_floor"},
+    "lowpass": {"bandwidth"},
+    "suppression": {"suppression"},
+    "tone": {"interference"},
+    "gain": set(),
+    "pulsation": set(),
+}
+"""The caution that is right for each event."""
+
+
+def good_contacts(public, name):
+    """Rate, names and samples of one of the recordings with expected values."""
+    montage, data = samples_of(open_source(public / f"ieeg/{name}.edf"))
+    names = [channel.name for channel in montage.channels]
+    with np.load(public / f"expected/{name}.npz") as expected:
+        good = expected["channels"].tolist()
+    return montage.sfreq, good, data[[names.index(each) for each in good]]
+
+
+def seeg(public):
+    """Rate and samples of the 42 depth contacts."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        raw = mne.io.read_raw_mef(public / "ieeg/seeg_191s.mefd", verbose="ERROR")
+        contacts = [name for name in raw.ch_names if name.startswith("R")]
+        return raw.info["sfreq"], 1e6 * raw.get_data(contacts)
+
+
+def stage_of(pre, post, sfreq, *disturbances, **settings):
+    """The comparison of two arrays, with events such as `reference@post`."""
+    names = labels(len(pre))
+    source = open_arrays([(pre, names), (post, names)], sfreq)
+    source = Rehearsal(source, disturbances, 60) if disturbances else source
+    case = case_of(source, Config().updated(settings))
+    return conclude(*case, "test", None, never, reported=False).summary.stages[0]
+
+
+def outcome(stage, undisturbed, kind):
+    """`close`, `withheld`, `wrong cause` or `through`."""
+    d = stage.effects["same_contacts"].d
+    if not stage.comparable:
+        return "withheld" if stage.cautions[0].code in CAUSES[kind] else "wrong cause"
+    if d is None:
+        return "wrong cause"
+    return "close" if abs(d - undisturbed.effects["same_contacts"].d) <= 0.2 else "through"
