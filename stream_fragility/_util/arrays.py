@@ -38,3 +38,10 @@ def mean_over_windows(values: Floats) -> Floats:
     known = np.isfinite(values)
     with np.errstate(invalid="ignore"):
         return np.asarray(np.where(known, values, 0.0).sum(0) / known.sum(0))
+
+
+def median_of_known(values: Floats, axis: int = 0) -> Floats:
+    """The median with NaN left out; NaN where there is nothing else."""
+    ordered, count = np.sort(values, axis), np.isfinite(values).sum(axis, keepdims=True)
+    low, high = (np.take_along_axis(ordered, k, axis) for k in ((count - 1) // 2, count // 2))
+    return np.asarray((low + high).squeeze(axis) / 2)

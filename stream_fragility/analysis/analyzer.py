@@ -14,7 +14,7 @@ from ..pipeline.frame import Frame
 from ..pipeline.model.fit import WindowModel
 from ..pipeline.model.fitter import Fitter
 from ..pipeline.model.stability import radius_beyond
-from ..wire.comparison import Comparison
+from ..wire.comparison import Caution, Comparison
 from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
 from .biomarkers.runner import BiomarkerRunner, Series
 from .case import CaseSnapshot
@@ -96,16 +96,15 @@ def with_cautions(result: StageResult, snapshot: CaseSnapshot) -> Comparison:
     times = [time for time, _ in snapshot.marks] + [math.inf]
     baseline_end = next((time for time, phase in snapshot.marks if phase != "pre"), math.inf)
     stage_end = next(time for time in times if time > result.start)
-    own, general = comparison.cautions, list(snapshot.cautions)
-    causes, others = [], general + own if comparison.comparable else own + general
-    for side, start, stop, left in (
+    causes: list[Caution] = []
+    general = list(snapshot.cautions)
+    for side, start, stop, seconds_left in (
         ("the baseline", 0.0, baseline_end, seconds.baseline),
         ("this stage", result.start, stage_end, seconds.current),
     ):
         lost = off_brain(snapshot.uncounted, start, stop, side)
-        if left < FEWEST_SECONDS:
-            causes += lost
-        else:
-            others += lost
+        (causes if seconds_left < FEWEST_SECONDS else general).extend(lost)
+    own = comparison.cautions
+    cautions = causes + (general + own if comparison.comparable else own + general)
     comparable = comparison.comparable and not causes
-    return structs.replace(comparison, cautions=[*causes, *others], comparable=comparable)
+    return structs.replace(comparison, cautions=cautions, comparable=comparable)

@@ -8,9 +8,12 @@ import pytest
 from rich.cells import cell_len
 from running import Service, on, receive
 
+from stream_fragility.display.plain import Lines
 from stream_fragility.display.state import DisplayState
 from stream_fragility.display.terminal.canvas import Theme
+from stream_fragility.display.terminal.dialogs import details
 from stream_fragility.display.terminal.screen import ViewChoices, draw
+from stream_fragility.display.web.view import page_view
 from stream_fragility.events import PhaseRecord
 from stream_fragility.wire.comparison import Caution
 from stream_fragility.wire.messages import Contact
@@ -122,21 +125,36 @@ def test_an_effect_that_has_stopped_coming_or_is_of_another_stage_is_not_shown(r
     assert (state.halt(), state.effect()) == (None, None)
 
 
-def test_no_caution_goes_unseen_on_a_small_screen(real):
+def test_the_main_view_has_two_figures_the_range_and_one_remark(real):
     frame, effect, status = real
-    codes = ["too_little_data", "gain_disagrees", "within_drift", "few_contacts"]
-    text = " ".join(
-        shown(
-            state_of(
-                [
-                    frame,
-                    status,
-                    replace(effect, cautions=[Caution(code, "long " * 20) for code in codes]),
-                ]
-            )
-        )
-    )
-    assert all(code.replace("_", " ") in text for code in codes)
+    cautions = [Caution("a", "The first remark."), Caution("b", "The second remark.")]
+    state = state_of([frame, status, replace(effect, cautions=cautions, no_change=(-0.25, 0.25))])
+    for size in ((80, 24), (200, 60)):
+        text = "\n".join(shown(state, size))
+        for part in ("published", "no change: -0.25 to +0.25", "░░│", "first remark. (+1 more: d)"):
+            assert part in text
+        assert ("contact loss  " in text, "second remark" in text) == (False, False)
+    assert all(part in "".join(details(state)) for part in (*effect.effects, "second remark"))
+
+
+@pytest.mark.parametrize("choices", [{}, {"maps_only": True}])
+@pytest.mark.parametrize("size", [(80, 24), (200, 60)])
+def test_what_is_not_comparable_shows_its_cause_and_no_number(real, size, choices):
+    frame, effect, status = real
+    cause = Caution("reference_noise", "The reference is loose. Check its electrode.")
+    withheld = replace(effect, comparable=False, cautions=[cause])
+    state = state_of([frame, status, replace(withheld, stages=[withheld])])
+    text = "\n".join(shown(state, size, **choices))
+    has_maps = bool(choices) or size[0] == 200
+    assert (text.count("not comparable"), cause.text in text) == (2 + has_maps, True)
+    assert "fell 0.2" not in text
+    everything = text + "".join(details(state)) + str(page_view(state, "product"))
+    plain = Lines()
+    *_, line = (line for message in (frame, withheld, status) for line in plain.of(message))
+    assert line.endswith(f"same_contacts not comparable  {cause.text}")
+    for name in ("same_contacts", "published"):
+        assert str(effect.effects[name]) not in everything
+        assert str(effect.effects[name].d) not in everything
 
 
 def test_the_ranking_holds_still_among_equals_and_follows_a_real_change():

@@ -74,7 +74,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press("2", "Mark the phase resection?")
         press("y", " RESECTION ", "provisional")
         press("3", "Mark the phase post?")
-        press("c", " POST ", "post 1", "published", "contact loss", "fell +")
+        press("c", " POST ", "post 1", "published", "fell +")
         until(lambda: re.search(r"same contacts +[+-]\d\.\d\d \[", terminal.text))
         press("g", "before", "change", "×")
         press("d", "baseline_drift", "excluded by the user: G19, G20")

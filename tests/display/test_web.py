@@ -2,7 +2,7 @@ import http.client
 import re
 import signal
 
-from running import Process, Service, free_endpoint, until
+from running import Process, Service, free_endpoint, on, receive, until
 from signals import AWKWARD, ecog, write_brainvision
 
 from stream_fragility._util.text import printable
@@ -55,6 +55,32 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
             state(False, "same contacts")
             web.popen.send_signal(signal.SIGSTOP)
             state(True, "lost its server")
+
+
+def test_the_page_withholds_the_headline_while_the_reference_is_loose(browser):
+    def shows(*texts, without=()):
+        def matches():
+            text = browser.execute_script("return document.body.innerText")
+            return all(t in text for t in texts) and not any(t in text for t in without)
+
+        until(matches, lambda: browser.execute_script("return document.body.innerText"))
+
+    spec, loose = "sim:miss,pre=14,resection=0,post=3000", "reference@14-50,size=2"
+    with (
+        Service("replay", spec, "--disturb", loose, "--speed", 0.01) as service,
+        Process("web", "--connect", service.publish, "--port", 0) as web,
+        service.subscriber(["event"]) as events,
+    ):
+        browser.get(web.expect(r"http\S+")[0])
+        service.ask(requests.SpeedRequest(6))
+        shows("not comparable", "Check its electrode", without=["published", "fell 0.2"])
+        shows(
+            "published", "no change", "are used", without=["not comparable", "Check its", "drift"]
+        )
+        browser.find_element("tag name", "body").send_keys("d")
+        shows("baseline drift", "average reference")
+        assert browser.get_log("browser") == []
+        assert "noisier" in receive(events, on("event", lambda m: "reference is" in m.text)).text
 
 
 def test_the_server_is_read_only_and_answers_only_to_loopback_names():

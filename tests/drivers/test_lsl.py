@@ -275,6 +275,17 @@ def test_check_reports_on_stream_contacts_disk_and_machine(tmp_path):
         assert expected in report
 
 
+@pytest.mark.parametrize(
+    ("habit", "finding"), [("humming", "% mains hum"), ("in the air", "carry no cortex")]
+)
+def test_check_fails_a_grid_that_is_nearly_all_hum(tmp_path, habit, finding):
+    name = unique()
+    with Sender(name, habit=habit):
+        done = cli("check", "--stream", name, "--duration", 2, "--out", tmp_path)
+    (line,) = (line for line in done.stdout.splitlines() if finding in line)
+    assert (done.returncode, line.split()[0]) == (1, "ATTENTION")
+
+
 class TestConfiguration:
     """Only the text is looked at, so that nothing here can leave the machine."""
 

@@ -14,12 +14,14 @@ from surface import surface
 
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/surface.txt")]
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+# `gain_matched` took slow waves for gain, and `within_drift` now rests on `no_change`.
+CORRECTED = {"gain_matched", "cautions"}
 
 
 def assert_holds(new, old, path="summary"):
     """`new` has all that `old` has. It may have more keys, and reword a text for people."""
     if isinstance(old, dict):
-        for key in old.keys() - {"version", "text"}:
+        for key in old.keys() - {"version", "text", *CORRECTED}:
             assert_holds(new[key], old[key], f"{path}.{key}")
     elif isinstance(old, list):
         assert len(new) == len(old), path
@@ -58,6 +60,8 @@ def test_its_run_gives_the_same_values(release, tmp_path, command):
         del stored["plan"]
     assert_holds(summary, stored)
     assert summary["notes"] == stored["notes"]
+    codes, stored_codes = ({c["code"] for c in each["cautions"]} for each in (summary, stored))
+    assert (codes - {"within_drift"}, summary["comparable"]) == (stored_codes, True)
 
 
 def test_its_run_can_be_resumed(release, tmp_path):

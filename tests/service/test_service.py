@@ -194,3 +194,15 @@ def test_a_spectral_radius_past_the_radius_is_warned_of():
         "spectral radius"
         in analysed("sim:miss,pre=3,resection=0,post=0", settings={"model.radius": 0.5}).warnings[0]
     )
+
+
+def test_a_grid_off_the_brain_raises_an_alarm_that_ends_when_it_is_back():
+    with (
+        Service("replay", LONG, "--disturb", "saline@3-90", "--speed", 20) as service,
+        service.subscriber(["status"]) as subscriber,
+    ):
+        alarmed = receive(subscriber, on("status", lambda m: m.alarms))
+        assert alarmed.alarms[0].startswith("Nothing has been counted since 0:03")
+        assert (
+            33 < alarmed.time < 90 < receive(subscriber, on("status", lambda m: not m.alarms)).time
+        )

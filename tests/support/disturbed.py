@@ -1,9 +1,10 @@
-"""Real recordings cut into two sides, and theatre events added to one of them."""
+"""Two sides of a comparison, real or generated, with theatre events added to them."""
 
 import warnings
 
 import mne
 import numpy as np
+from scipy.signal import lfilter
 from signals import case_of, labels, samples_of
 
 from stream_fragility import Config, open_source
@@ -29,6 +30,17 @@ CAUSES = {
     "pulsation": set(),
 }
 """The caution that is right for each event."""
+
+
+def cortex(contacts, seconds, sfreq, seed=0, shared=0.3):
+    """(contacts, samples) in microvolts, with a spectrum that falls as real ECoG's does."""
+    noise = np.random.default_rng(seed).standard_normal((contacts + 1, round(seconds * sfreq)))
+    poles = np.exp(-2 * np.pi * np.array([6, 25]) / sfreq)
+    sources = lfilter([1], np.poly(poles), noise)
+    sources = 50 * (sources / sources.std() + 0.02 * noise[:, ::-1])
+    return (
+        sources[1:] + 0.3 * np.roll(sources[1:], 1, axis=0) * (contacts > 1) + shared * sources[0]
+    )
 
 
 def good_contacts(public, name):

@@ -31,6 +31,11 @@ def send(
         [1], [1, -0.95], rng.standard_normal((round(7.3 * sfreq), len(names))), axis=0
     )
     loop = (loop - np.linspace(0, 1, len(loop))[:, None] * (loop[-1] - loop[0])).astype(kind)
+    if habit in ("humming", "in the air"):
+        hum = 500 * np.sin(2 * np.pi * 60 * np.arange(len(loop)) / sfreq)[:, None]
+        loop = (hum + (loop if habit == "humming" else rng.standard_normal(loop.shape))).astype(
+            kind
+        )
     outlet = pylsl.StreamOutlet(info, max_buffered=30)
     state = {"silent": False, "drop": 0}
     signal.signal(signal.SIGUSR1, lambda *_: state.update(silent=not state["silent"]))

@@ -39,7 +39,7 @@ FAST_REFERENCE = (6.0, 10.0)  # dB above 25 and 100 Hz, where muscle under a sou
 DROWNED = 12.0  # dB of shared signal over the contacts' own
 FLAT = -3.0  # dB over the top octave, when noise fills it
 STEEP = -12.0  # dB over the top octave, beyond which a filter is at work
-SUPPRESSED = 8.0  # dB by which the suppressed share of the time must lie below the usual level
+SUPPRESSED = 10.0  # dB by which the suppressed share of the time must lie below the usual level
 SUPPRESSION_EPOCHS = 11
 
 
@@ -146,7 +146,7 @@ def _tail(now: GridMeasures, usual: GridMeasures, limits: Limits) -> dict[str, D
         (top - gamma) / 10,
     ]
     score = _largest(np.stack(scores, axis=-1))
-    change = np.where(np.sign(top) == np.sign(score), top, top - gamma)
+    change = _largest(np.stack([top - middle, top - gamma], axis=-1))
     return {
         NOISE_FLOOR: Difference(np.where(filtered, 0, score), change),
         BANDWIDTH: Difference(np.where(filtered, -score, 0), change),

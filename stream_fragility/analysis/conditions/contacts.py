@@ -7,9 +7,9 @@ than the rest, and a change of gain leaves the shape alone.
 
 import numpy as np
 
-from ..._util.arrays import Codes, Floats, Indices
+from ..._util.arrays import Codes, Floats, Indices, median_of_known
 from .measures import ContactMeasures
-from .series import agreed, median_of_known, running_median
+from .series import agreed, running_median
 
 STEADY, COLLAPSED, JUMPED, BRIDGED = range(4)
 
@@ -29,7 +29,7 @@ def contact_changes(measures: ContactMeasures, usual: ContactMeasures, contacts:
     A bridge in only one of the two counts, whichever that is.
     """
     usual = ContactMeasures(*(field[..., contacts] for field in usual))
-    levels, own, _, distance = (
+    levels, own, distance = (
         running_median(np.where(np.isnan(series[..., contacts]), typical, series[..., contacts]))
         for series, typical in zip(measures, usual, strict=True)
     )
@@ -37,7 +37,7 @@ def contact_changes(measures: ContactMeasures, usual: ContactMeasures, contacts:
     by_band, own_by_band = _against_the_rest(moved), _against_the_rest(own - usual.own_levels)
     standing = usual.levels - median_of_known(usual.levels, axis=-1)[:, None]
     broad, even = by_band[:, _BROAD].mean(axis=1), np.ptp(by_band, axis=1) < EVEN
-    nearly_even = np.ptp(by_band[:, _BROAD], axis=1) < EVEN
+    nearly_even = np.ptp(by_band[:, _BROAD], axis=1) < 2 * EVEN
     sure, likely = np.zeros((2, *broad.shape))  # the sign of each change that is found
     # Gamma varies least with the state of the brain, but noise may hide a collapse in it.
     for bands, support in ((_BROAD, agreed(*by_band[:, _BROAD].swapaxes(0, 1))), (_GAMMA, broad)):

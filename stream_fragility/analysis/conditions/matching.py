@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from ..._util.arrays import Floats, Indices, Mask
+from ..._util.arrays import Indices, Mask
 from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...pipeline.preprocess.quality import NOT_CORTEX
@@ -24,7 +24,6 @@ from .contacts import (
     usual_contacts,
 )
 from .measures import GridMeasures
-from .series import median_of_known
 from .stretch import Stretch
 
 FEWEST_EPOCHS = 2
@@ -49,8 +48,6 @@ class Match:
     """A change of reference that is a cause only if an average reference moves the figure."""
     spoilt_by: list[str] = field(default_factory=list)
     """The codes of the conditions for which windows were left out."""
-    gains: Floats | None = None
-    """Each common contact's amplitude now, over that in the baseline."""
 
 
 def match(
@@ -106,12 +103,6 @@ class _Matcher:
                 (result.baseline, result.current), self._sides, self._good, strict=True
             )
         )
-        first, second = (
-            median_of_known(measures.amplitude[good][:, result.common])
-            for measures, good in zip(self._contacts, self._good, strict=True)
-        )
-        if (first > 0).all() and (second > 0).all():  # a flat contact has no gain
-            result.gains = second / first
 
     def _drop_changed_contacts(self, included: Collection[str]) -> None:
         """A contact that differs for over a tenth of a side goes. Otherwise those seconds do."""

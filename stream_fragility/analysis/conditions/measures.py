@@ -30,8 +30,6 @@ class ContactMeasures(NamedTuple):
     """(5, channels): power in four bands from 1 to 100 Hz, and near the top of the spectrum."""
     own_levels: Floats
     """The same, without the signal that all contacts share."""
-    amplitude: Floats
-    """RMS at 8-100 Hz, in an arbitrary unit. Slow waves have no part in it."""
     distance: Floats
     """1 less the highest correlation with any other contact, in dB."""
 
@@ -68,7 +66,6 @@ class Bins(NamedTuple):
     hertz: Floats
     window: Singles
     contact: list[Indices]
-    amplitude: Indices
     bridge: Indices
     reference: list[Indices]
     tail: list[Indices]
@@ -92,7 +89,6 @@ def bins_of(samples: int, sfreq: float, mains: float) -> Bins:
         hertz=hz,
         window=np.hanning(samples).astype(np.float32)[:, None],
         contact=[band(1, 5), band(5, 13), band(13, 35), band(35, 100), top],
-        amplitude=band(8, 100),
         bridge=band(4, 40),
         reference=[band(1, 8), band(4, 25), band(25, 100), band(100, sfreq)],
         tail=[band(40, min(80, sfreq / 4)), band(sfreq / 8, sfreq / 4), top],
@@ -129,7 +125,7 @@ def measure_contacts(epoch: Epoch, bins: Bins) -> ContactMeasures:
     contacts, channels = epoch.usable(), len(epoch.last.channels)
     if len(contacts) < 2:
         bands, one = np.full((5, channels), np.nan), np.full(channels, np.nan)
-        return ContactMeasures(bands, bands, one, one)
+        return ContactMeasures(bands, bands, one)
     spectra = _spectra(epoch, contacts, bins)
     levels = np.array([_power(spectra[band]).mean(axis=0) for band in bins.contact])
     own = np.array([_power(_without_shared(spectra[b])).mean(axis=0) for b in bins.contact[:-1]])
@@ -139,7 +135,6 @@ def measure_contacts(epoch: Epoch, bins: Bins) -> ContactMeasures:
     measures = ContactMeasures(
         levels=decibels(levels),
         own_levels=decibels(np.concatenate([own, levels[-1:]])),
-        amplitude=np.sqrt(_power(spectra[bins.amplitude]).mean(axis=0)),
         distance=decibels(np.maximum(1 - correlation.max(axis=0), 1e-6)),
     )
     return ContactMeasures(*(spread(field, contacts, channels) for field in measures))

@@ -25,13 +25,6 @@ def _to_length(values: Floats, length: int) -> Floats:
     return values[np.clip(places, 0, len(values) - 1)]
 
 
-def median_of_known(values: Floats, axis: int = 0) -> Floats:
-    """The median with NaN left out; NaN where there is nothing else."""
-    ordered, count = np.sort(values, axis), np.isfinite(values).sum(axis, keepdims=True)
-    low, high = (np.take_along_axis(ordered, k, axis) for k in ((count - 1) // 2, count // 2))
-    return np.asarray((low + high).squeeze(axis) / 2)
-
-
 def agreed(*changes: Floats) -> Floats:
     """The smallest of several changes if they all go the same way, and else 0.
 

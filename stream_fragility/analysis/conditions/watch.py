@@ -35,6 +35,7 @@ class ConditionWatch:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._changed: set[str] = set()
+        self._suspected: set[str] = set()
         self.alarms: dict[str, str] = {}
         """What is different now, by condition. It is replaced whole, so any thread may read it."""
 
@@ -71,7 +72,7 @@ class ConditionWatch:
     ) -> list[Announcement]:
         names = recent.frames[-1].channels
         before, now = usual.contacts(len(names)), recent.contacts(len(names))
-        present = [np.isfinite(each.amplitude).mean(axis=0) > 0.5 for each in (before, now)]
+        present = [np.isfinite(each.distance).mean(axis=0) > 0.5 for each in (before, now)]
         common, changed = np.flatnonzero(present[0] & present[1]), {}
         if self._config.quality.enabled and len(common) >= FEWEST_FOR_CONTACTS:
             codes = contact_changes(now, usual_contacts(before), common)[-1]
@@ -95,8 +96,16 @@ class ConditionWatch:
         now = changes.smoothed(recent.grid(contacts)).mapped(lambda series: series[-1])
         hertz = recent.frequency(changes.tone_index(now, before))
         alarms, announcements = {}, []
-        for code, found in changes.differences(now, before, changes.BRIEF, self._config).items():
-            if abs(found.score) > (CLEARED if code in self.alarms else 1):
+        differences = changes.differences(now, before, changes.BRIEF, self._config)
+        # The second in which a change begins can look like another kind, so it must be seen twice.
+        suspected, self._suspected = (
+            self._suspected,
+            {c for c, d in differences.items() if abs(d.score) > 1},
+        )
+        for code, found in differences.items():
+            if code in suspected & self._suspected or (
+                code in self.alarms and abs(found.score) > CLEARED
+            ):
                 alarms[code] = self.alarms.get(code) or changes.caution(code, found, hertz).text
                 if code not in self.alarms:
                     announcements.append(Announcement(alarms[code]))

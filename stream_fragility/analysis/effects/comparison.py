@@ -148,8 +148,9 @@ def _add_refitted(
             refit("averaged baseline", baseline.frames, common, average=True),
             refit("averaged current", current.frames, common, average=True),
         )
-    if match.gains is not None:
-        matched = refit("gain_matched", baseline.frames, common, match.gains)
+    amplitudes = np.array([baseline.amplitude(common), current.amplitude(common)])
+    if (amplitudes > 0).all():  # a flat contact, with quality checks off, has no gain
+        matched = refit("gain_matched", baseline.frames, common, amplitudes[1] / amplitudes[0])
         effects["gain_matched"] = figure(matched, after)
 
 

@@ -39,8 +39,10 @@ def _resampled(run: list[Frame], sfreq: float, config: Config) -> Iterator[Frame
             waiting = np.concatenate([waiting, resampler.apply(old.signal.astype(np.float64))])
         while len(waiting) >= length:
             number += 1
-            signal, rms = keep(waiting[:length])
-            steps.append(replace(old, number=number, end=frame.time, signal=signal, rms=rms))
+            signal, amplitude = keep(waiting[:length], sfreq)
+            steps.append(
+                replace(old, number=number, end=frame.time, signal=signal, amplitude=amplitude)
+            )
             waiting = waiting[length:]
             contacts = reduce(np.intersect1d, (f.contacts for f in run[max(0, k - 2) : k + 1]))
             if len(steps) == size and k > 0:  # the first window holds the resampler's start

@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices, Mask, padded
+from ..._util.arrays import Floats, Indices, Mask, median_of_known, padded
 from ...pipeline.frame import Frame
 
 USABLE_SHARE = 0.9
@@ -56,6 +56,16 @@ class WindowSet:
 
     def with_all(self, contacts: Indices) -> list[Frame]:
         return list(compress(self.frames, self.complete(contacts)))
+
+    def amplitude(self, contacts: Indices) -> Floats:
+        """The median amplitude of each of the contacts, over the windows that it is in."""
+        return median_of_known(self._amplitudes[:, contacts])
+
+    @cached_property
+    def _amplitudes(self) -> Floats:
+        return np.where(
+            self._known, self.stack([f.steps[-1].amplitude for f in self.frames]), np.nan
+        )
 
     def chosen(self, windows: Mask) -> "WindowSet":
         if windows.all():

@@ -4,8 +4,9 @@ import math
 from collections import deque
 
 LASTING_STEPS = 3  # a spike is shorter than this
-RISE, RISE_SECONDS = 3.0, 10.0  # a burst is this many times the lull that came shortly before it
+RISE, RISE_SECONDS = 5.0, 10.0  # a burst is this many times the lull that came shortly before it
 MEMORY_SECONDS = 20.0
+LONGEST_SECONDS = 8.0  # loud for longer than this, it is no burst
 
 
 class BurstTracker:
@@ -19,6 +20,7 @@ class BurstTracker:
         self._latest: deque[float] = deque(maxlen=LASTING_STEPS)
         self._lulls: deque[float] = deque(maxlen=math.ceil(RISE_SECONDS / step_seconds))
         self._bursts: deque[float] = deque(maxlen=math.ceil(MEMORY_SECONDS / step_seconds))
+        self._longest, self._loud_steps = LONGEST_SECONDS / step_seconds, 0
 
     def add(self, activity: float) -> float:
         """Take the next step's activity. Returns that of the highest recent burst, or 0."""
@@ -27,4 +29,9 @@ class BurstTracker:
             self._lulls.append(max(self._latest))
         level = min(self._latest, default=0.0)
         self._bursts.append(level if activity and level > RISE * min(self._lulls) else 0.0)
-        return max(self._bursts)
+        peak = max(self._bursts)
+        self._loud_steps = self._loud_steps + 1 if activity > peak / 4 > 0 else 0
+        if self._loud_steps > self._longest:
+            self._lulls.clear()
+            self._bursts.clear()
+        return peak

@@ -9,6 +9,7 @@ from ...config import SignalSettings
 from ...errors import InputError
 
 LANES = 64  # contacts in a tile
+AMPLITUDE_LAG = 0.012  # seconds
 
 
 def design(settings: SignalSettings, sfreq: float) -> Floats:
@@ -122,16 +123,26 @@ def _biquad(
     return y, b1 * x + z2 - a1 * y, b2 * x - a2 * y
 
 
+def keep(step: Floats, sfreq: float) -> tuple[Singles, Floats]:
+    """A step in single precision, which halves a stored baseline, and each contact's amplitude.
+
+    That is the RMS of a second difference, which passes 10 to 70 Hz and no slow waves.
+    """
+    return _keep(step, max(1, min(round(AMPLITUDE_LAG * sfreq), (len(step) - 1) // 3)))
+
+
 @kernel
-def keep(step: Floats) -> tuple[Singles, Floats]:
-    """A step in single precision, which halves a stored baseline, and each contact's RMS."""
+def _keep(step: Floats, lag: int) -> tuple[Singles, Floats]:
     samples, n = step.shape
     copy, power = np.empty((samples, n), np.float32), np.zeros(n)
     for t in range(samples):
         source, row = step[t], copy[t]
         for c in range(n):
             row[c] = source[c]
-            power[c] += source[c] * source[c]
+        if t >= 2 * lag:
+            middle, first = step[t - lag], step[t - 2 * lag]
+            for c in range(n):
+                power[c] += (source[c] - 2 * middle[c] + first[c]) ** 2
     for c in range(n):
-        power[c] = np.sqrt(power[c] / samples)
+        power[c] = np.sqrt(power[c] / (samples - 2 * lag))
     return copy, power

@@ -29,7 +29,8 @@ class Step:
     """Seconds from the first sample of the input."""
     signal: Singles
     """(samples, contacts) in microvolts, filtered."""
-    rms: Floats
+    amplitude: Floats
+    """Of each contact, without its slow waves. Only its ratio between two steps means anything."""
     faults: Codes
     """For each electrode, why it is out; 0 if it is not."""
     spoilt: str
@@ -111,5 +112,11 @@ class StepCutter:
             self._cascade.restart()
         activity = self.quality.activity
         return Step(
-            self.number, end, *keep(out), faults, spoilt, activity, self._bursts.add(activity)
+            self.number,
+            end,
+            *keep(out, self.sfreq),
+            faults,
+            spoilt,
+            activity,
+            self._bursts.add(activity),
         )

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 import reference
+from disturbed import cortex, stage_of
 from numpy.testing import assert_allclose
+from scipy import stats
 from scipy.signal import resample_poly
 from signals import PT1_BAD, analysed, case_of, ecog, events_of, labels, results_of, samples_of
 
-from stream_fragility import Config, compare, open_source
+from stream_fragility import Config, compare, compute_fragility, open_source
 from stream_fragility._util.cancelling import never
+from stream_fragility.analysis.effects.cohen import fragility_figure
+from stream_fragility.analysis.effects.window_set import moments
 from stream_fragility.contacts.names import NameIndex
 from stream_fragility.events import Chunk, Exclude, Mark
 
@@ -20,8 +24,8 @@ def figures(comparison):
 
 
 @pytest.mark.parametrize("mode", ["recorded", "average", "circle"])
-def test_all_five_figures_against_the_long_way(mode):
-    pre, post = ecog(7, 5), ecog(7, 4, seed=1)[2:] * np.array([[1], [0.5], [1], [2], [1]])
+def test_all_six_figures_against_the_long_way(mode):
+    pre, post = ecog(7, 5), ecog(7, 4, seed=1)[2:] * np.array([[1], [0.7], [1], [1.5], [1]])
     targets = 1.25 * np.exp(1j * np.linspace(0, np.pi, 9)) if mode == "circle" else [1.25]
 
     def product(x):
@@ -29,7 +33,9 @@ def test_all_five_figures_against_the_long_way(mode):
         return (column * row)[8:]
 
     def amplitude(x):
-        return np.median(np.sqrt((x.reshape(len(x), -1, 125)[:, 9:] ** 2).mean(axis=2)), axis=1)
+        steps = x.reshape(len(x), -1, 125)[:, 9:]
+        bends = steps[..., 24:] - 2 * steps[..., 12:-12] + steps[..., :-24]
+        return np.median(np.sqrt((bends**2).mean(axis=2)), axis=1)
 
     x, y = reference.filtered(pre, 1000), reference.filtered(post, 1000)
     whole, refitted, current = product(x), product(x[2:]), product(y)
@@ -43,6 +49,7 @@ def test_all_five_figures_against_the_long_way(mode):
             "contact_loss": reference.cohens_d(whole, refitted),
             "gain_matched": reference.cohens_d(matched, current),
             "baseline_drift": reference.cohens_d(refitted[:15], refitted[15:]),
+            "average_reference": reference.cohens_d(*(product(v - v.mean(0)) for v in (x[2:], y))),
         },
         abs=1e-5,
     )
@@ -76,6 +83,7 @@ def test_real_ecog_against_itself(public):
             "contact_loss": 0.4372,
             "gain_matched": 0,
             "baseline_drift": -0.0065,
+            "average_reference": 0,
         },
         abs=2e-4,
     )
@@ -85,17 +93,17 @@ def test_real_ecog_against_itself(public):
 @pytest.mark.parametrize(
     ("scenario", "expected", "caution"),
     [
-        ("complete", (0.58, 0.60, 0.15, 0.73), set()),
+        ("complete", (0.58, 0.60, 0.15, 0.51), set()),
         ("partial", (0.22, 0.25, 0.04, 0.19), set()),
         ("miss", (0.01, 0.03, 0.01, 0.01), {"within_drift"}),
         ("unplugged", (0, 0.52, 0.54, 0), {"within_drift", "mostly_contact_loss"}),
-        ("gain", (-0.5, -0.5, 0, 0.03), {"gain_disagrees"}),
+        ("gain", (0, -0.5, 0, 0.03), {"contacts_changed", "within_drift"}),
     ],
 )
 def test_the_virtual_patients_scenarios(scenario, expected, caution):
     (stage,) = analysed(f"sim:{scenario},seed=1").stages
     assert list(figures(stage).values())[:4] == pytest.approx(expected, abs=0.08)
-    assert codes(stage) == caution
+    assert (codes(stage), stage.comparable) == (caution, True)
     assert all(f.ci[0] <= f.d <= f.ci[1] for f in stage.effects.values())
 
 
@@ -143,7 +151,7 @@ def test_gain_matched_is_withheld_once_the_amplitudes_have_moved_on():
         analyzer.effects(case.snapshot(), False, never)[0].comparison.effects["gain_matched"].d
         is not None
     )
-    case.feed(Chunk(ecog(8, 12, seed=2).T * [0.4, *[1] * 7]))
+    case.feed(Chunk(ecog(8, 12, seed=2).T * [0.6, *[1] * 7]))
     effects = analyzer.effects(case.snapshot(), False, lambda: True)[0].comparison.effects
     assert (effects["gain_matched"].updating, effects["same_contacts"].updating) == (True, False)
 
@@ -171,3 +179,62 @@ def test_an_interval_needs_ten_seconds_a_side(seconds, has_interval):
     assert (result.seconds.current >= 10) == has_interval
     assert (result.effects["same_contacts"].ci is not None) == has_interval
     assert ("too_little_data" in codes(result)) != has_interval
+
+
+def test_a_change_of_gain_too_small_to_drop_a_contact_is_cautioned():
+    (stage,) = analysed("sim:gain,seed=1", settings={"quality.enabled": False}).stages
+    assert (stage.common, codes(stage)) == (64, {"gain_disagrees"})
+    assert stage.effects["same_contacts"].d == pytest.approx(-0.5, abs=0.08)
+
+
+def test_slow_waves_do_not_pass_for_gain():
+    effects = figures(stage_of(ecog(16, 14), ecog(16, 14, seed=1), 1000, "pulsation@post,size=2"))
+    assert effects["gain_matched"] == pytest.approx(effects["same_contacts"], abs=0.08)
+
+
+def test_an_average_reference_removes_a_loose_one_exactly():
+    pre, post = cortex(24, 12, 1000), cortex(24, 12, 1000, seed=1)
+    loose, sound = stage_of(pre, post, 1000, "reference@post"), stage_of(pre, post, 1000)
+    assert abs(figures(loose)["same_contacts"] - figures(sound)["same_contacts"]) > 0.3
+    assert figures(loose)["average_reference"] == pytest.approx(
+        figures(sound)["average_reference"], abs=1e-4
+    )
+    assert stage_of(pre, post, 1000, "reference@post", signal={"reference": "average"}).comparable
+
+
+def test_no_change_is_students_prediction_interval_for_one_more_segment():
+    pre = ecog(8, 31.125)
+    result, frames = compare(pre, ecog(8, 12, seed=1), 1000), compute_fragility(pre, 1000)
+    values = frames.product[frames.accepted]
+    means = values.reshape(10, -1).mean(axis=1)
+    scale = means.std(ddof=1) * np.sqrt(1.1) / values.std(ddof=1)
+    assert result.no_change == pytest.approx(stats.t.interval(0.95, 9, scale=scale))
+    inside = abs(result.effects["same_contacts"].d) <= result.no_change[1]
+    assert ("within_drift" in codes(result)) == inside
+
+
+def test_the_interval_still_covers_with_long_windows():
+    def covers(seed):
+        pre, post = ecog(4, 40, 100, seed=2 * seed), ecog(4, 40, 100, seed=2 * seed + 1)
+        first, second = (compute_fragility(x, 100, length=4, quality=False) for x in (pre, post))
+        sides = (moments(side.product[side.accepted]) for side in (first, second))
+        low, high = fragility_figure(*sides, Config(window={"length": 4})).ci
+        return low <= 0 <= high
+
+    assert sum(map(covers, range(30))) >= 26
+
+
+@pytest.mark.parametrize(("contacts", "mostly_used"), [(40, True), (12, False)])
+def test_glitches_cost_little_and_what_they_cost_is_said(contacts, mostly_used):
+    pre, post = ecog(contacts, 50, 500), ecog(contacts, 12, 500, seed=1)
+    glitchy = pre.copy()
+    for contact, start in enumerate(np.linspace(1000, 24_000, contacts, dtype=int)):
+        glitchy[contact, start : start + 30] = 0
+    result, clean = compare(glitchy, post, 500), compare(pre, post, 500)
+    seconds = result.seconds
+    assert (result.common, seconds.baseline) == (contacts, clean.seconds.baseline)
+    assert (seconds.baseline_used > 0.9 * seconds.baseline) == mostly_used
+    assert ("partly_used" in codes(result)) != mostly_used
+    assert figures(result)["same_contacts"] == pytest.approx(
+        figures(clean)["same_contacts"], abs=0.1
+    )

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from disturbed import good_contacts
+from disturbed import cortex, good_contacts
 from numpy.testing import assert_array_equal
-from signals import PT1_ZONE, ecog, events_of, frames_of, products
+from signals import PT1_ZONE, ecog, events_of, frames_of, labels, products
 
 from stream_fragility import Config, Pipeline, compute_fragility
 from stream_fragility.contacts.names import NameIndex
@@ -74,6 +74,54 @@ def test_hum_on_every_contact_is_left_to_the_notch():
     assert not any(frame.out for frame in frames_of(events_of(data)))
 
 
+def off_the_brain(kind, shape, sfreq):
+    noise = np.random.default_rng(3).standard_normal(shape)
+    hum = np.sin(2 * np.pi * 60.05 * np.arange(shape[1]) / sfreq + np.arange(shape[0])[:, None])
+    return {
+        "quiet noise": 2 * noise,
+        "noise as loud as cortex": 30 * noise,
+        "hum": 300 * hum + 2 * noise,
+        "hum at 150 times": 7000 * hum + 2 * noise,
+        "hum over cortex": 7000 * hum + ecog(shape[0], shape[1] / sfreq, sfreq, seed=4),
+    }[kind]
+
+
+@pytest.mark.parametrize("sfreq", [250, 2048])
+@pytest.mark.parametrize("start", [0, 3])
+@pytest.mark.parametrize("count", [2, 12])
+@pytest.mark.parametrize(
+    "kind", ["quiet noise", "noise as loud as cortex", "hum", "hum at 150 times", "hum over cortex"]
+)
+def test_inputs_that_are_not_on_cortex_go_and_the_rest_stay(kind, count, start, sfreq):
+    data = ecog(20, 12, sfreq)
+    data[:count, start * sfreq :] = off_the_brain(kind, (count, (12 - start) * sfreq), sfreq)
+    for frame in frames_of(events_of(data, sfreq))[-12:]:
+        assert (frame.accepted, list(frame.out)) == (True, labels(count))
+
+
+@pytest.mark.parametrize("start", [0, 3000])
+@pytest.mark.parametrize("kind", ["quiet noise", "hum", "saline", "saline with no noise"])
+def test_a_grid_off_the_brain_counts_for_nothing_and_counts_at_once_when_back(kind, start):
+    data = ecog(20, 14)
+    shape, shared = (20, 10_000 - start), 0.1 * data[0, start:10_000]
+    if kind.startswith("saline"):
+        data[:, start:10_000] = shared + (kind == "saline") * 0.1 * off_the_brain(
+            "quiet noise", shape, 1000
+        )
+    else:
+        data[:, start:10_000] = off_the_brain(kind, shape, 1000)
+    frames = frames_of(events_of(data))
+    assert not any(f.accepted for f in frames if start / 1000 + 1 < f.time <= 10)
+    assert frames[75].rejected == "no cortex"
+    assert frames[-1].accepted
+
+
+def test_bursts_after_suppression_are_no_artefact():
+    data = cortex(12, 60, 500)
+    data[:, 2500:] *= np.where(np.arange(27_500) % 2500 < 2000, 0.1, 1)
+    assert all(frame.accepted for frame in frames_of(events_of(data, 500))[8:])
+
+
 @pytest.mark.parametrize("share", [0.4, 1.0])
 @pytest.mark.parametrize("kind", ["cautery", "saturation", "handling"])
 def test_a_burst_rejects_windows_and_leaves_no_ringing(kind, share):
@@ -106,9 +154,10 @@ def test_a_strip_left_floating_is_dropped_and_the_rest_go_on():
     assert (last.accepted, len(last.out)) == (True, 8)
 
 
-def test_a_lasting_change_of_gain_is_accepted_in_the_end():
-    data = ecog(8, 30)
-    data[:, 3000:] *= 20
+@pytest.mark.parametrize("gain", [8, 10, 20, 1000])
+def test_a_lasting_change_of_gain_is_accepted_in_the_end(gain):
+    data = ecog(8, 18)
+    data[:, 3000:] *= gain
     assert frames_of(events_of(data))[-1].accepted
 
 
