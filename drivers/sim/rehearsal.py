@@ -71,7 +71,7 @@ class Rehearsal:
             raise InputError("--disturb is for rehearsals, so it cannot be added to live signal.")
         self._source, self._mains = source, mains or 60.0
         self._disturbances = [parse_disturbance(text) for text in disturbances]
-        self.about = replace(source.about, name=f"{source.about.name}, with rehearsed events")
+        self.about = replace(source.about, name=f"{source.about.name} as a rehearsal")
 
     def __iter__(self) -> Iterator[Event]:
         kinds = ", ".join(dict.fromkeys(each.kind for each in self._disturbances))

@@ -55,7 +55,10 @@ def _on_the_signal(comparison: Comparison, match: Match, behind: float) -> Itera
         yield Caution("recent_windows_left_out", text)
     if comparison.changed_contacts:
         named = by_reason(comparison.changed_contacts)
-        text = f"The headline leaves out contacts that published still has ({named})."
+        text = (
+            f"The headline leaves out some contacts ({named}). They sway published and the "
+            "heatmap until they are excluded."
+        )
         yield Caution("contacts_changed", text)
     if match.overruled:
         kept = {comparison.channels[k]: reason for k, reason in match.overruled.items()}

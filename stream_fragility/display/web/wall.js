@@ -148,7 +148,7 @@ function drawEffect(effect) {
   byId("effect-panel").classList.toggle("detailed", detailed);
   fill("cautions", "div", detailed ? effect.cautions : effect.cautions.slice(0, 1));
   fill("earlier", "div", effect.earlier);
-  const more = effect.cautions.length > 1 ? ` and ${effect.cautions.length - 1} more cautions` : "";
+  const more = effect.cautions.length > 1 ? ` and all ${effect.cautions.length} cautions` : "";
   byId("more").textContent = !figures.length ? "" : detailed ? "d: back to the headline" : `d: all figures${more}`;
 }
 
