@@ -13,6 +13,8 @@ from ..events import Channel, Montage
 from .kinds import not_brain, stray_scalp
 from .names import NameIndex, distinct, key, lead_and_number, short, with_later
 
+EXCLUDED = "excluded by the user"
+
 
 class Roster:
     """Keeps track of a run's brain contacts, and of who has excluded which.
@@ -84,7 +86,7 @@ class Roster:
             elsewhere = with_later([*self.names, *labels], [*self.left_out, *montage.later_names])
             NameIndex(elsewhere).resolve([*self._settings.exclude, *self._settings.keep])
         for name in self._named(self._settings.exclude, everything) - known:
-            self._decided[name] = "excluded by the user"
+            self._decided[name] = EXCLUDED
         self._update()
 
         repeated = [c.name for k, c in enumerate(montage.channels) if labels[k] != c.name]
@@ -114,7 +116,7 @@ class Roster:
 
     def decide(self, typed: tuple[str, ...], include: bool) -> None:
         for name in self.resolve(typed):
-            self._decided[name] = "" if include else "excluded by the user"
+            self._decided[name] = "" if include else EXCLUDED
             if include and self.pairs is not None and name in self.names:
                 for electrode in self.pairs[:, self.names.index(name)]:
                     self._decided[self.electrodes[electrode].name] = ""

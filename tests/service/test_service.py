@@ -206,3 +206,14 @@ def test_a_grid_off_the_brain_raises_an_alarm_that_ends_when_it_is_back():
         assert (
             33 < alarmed.time < 90 < receive(subscriber, on("status", lambda m: not m.alarms)).time
         )
+
+
+def test_the_final_figures_of_a_troubled_run_are_those_of_analyze(tmp_path):
+    spec = ["sim:miss,pre=14,resection=0,post=34", "--disturb", "reference@24-34"]
+    spec += ["--disturb", "cavity@post,contacts=G1-4"]
+    with Service("replay", *spec, "--speed", 10, "--out", tmp_path / "live") as service:
+        assert cli("analyze", *spec, "--out", tmp_path / "again").returncode == 0
+        assert service.wait() == 0
+    (live,), (again,) = (results(tmp_path / name)[0]["stages"] for name in ("live", "again"))
+    assert live == again
+    assert {"contacts_changed", "partly_used"} <= {caution["code"] for caution in live["cautions"]}

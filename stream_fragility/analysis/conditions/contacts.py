@@ -33,30 +33,38 @@ def contact_changes(measures: ContactMeasures, usual: ContactMeasures, contacts:
         running_median(np.where(np.isnan(series[..., contacts]), typical, series[..., contacts]))
         for series, typical in zip(measures, usual, strict=True)
     )
-    moved = levels - usual.levels
-    by_band, own_by_band = _against_the_rest(moved), _against_the_rest(own - usual.own_levels)
-    standing = usual.levels - median_of_known(usual.levels, axis=-1)[:, None]
-    broad, even = by_band[:, _BROAD].mean(axis=1), np.ptp(by_band, axis=1) < EVEN
-    nearly_even = np.ptp(by_band[:, _BROAD], axis=1) < 2 * EVEN
+    codes = _amplitude_changes(levels - usual.levels, own - usual.own_levels, usual.levels)
+    closest = np.minimum(distance, usual.distance)
+    codes[(closest < TOGETHER) & (np.abs(distance - usual.distance) > CLOSER)] = BRIDGED
+    return codes
+
+
+def _amplitude_changes(moved: Floats, own_moved: Floats, usual: Floats) -> Codes:
+    """From the changes of level (epochs, bands, contacts), with and without the shared signal."""
+    by_band, own_by_band = _against_the_rest(moved), _against_the_rest(own_moved)
+    standing = usual - median_of_known(usual, axis=-1)[:, None]
+    broad = by_band[:, _BROAD].mean(axis=1)
+    every_band = agreed(*by_band[:, _BROAD].swapaxes(0, 1))
+    same_shape = np.ptp(by_band, axis=1) < EVEN
+    similar_shape = np.ptp(by_band[:, _BROAD], axis=1) < 2 * EVEN
     sure, likely = np.zeros((2, *broad.shape))  # the sign of each change that is found
-    # Gamma varies least with the state of the brain, but noise may hide a collapse in it.
-    for bands, support in ((_BROAD, agreed(*by_band[:, _BROAD].swapaxes(0, 1))), (_GAMMA, broad)):
+    # Gamma varies least with the state of the brain, but noise may hide a collapse in it. So a
+    # change counts in gamma or overall, if the other bands bear out at least half of it.
+    for bands, support in ((_BROAD, every_band), (_GAMMA, broad)):
         change = by_band[:, bands].mean(axis=1)
         size = np.abs(agreed(change, own_by_band[:, bands].mean(axis=1), 2 * support))
         before = standing[bands].mean(axis=0)
         quiet, loud = np.minimum(before, before + change), np.maximum(before, before + change)
+        lost_cortex = (quiet < QUIET) & (quiet + loud < QUIET / 2)
         silent = (quiet < SILENT) & (np.abs(agreed(change, moved[:, bands].mean(axis=1))) > CHANGE)
         stands_out = (size > CHANGE) & (silent | (size > SCATTERS * _scatter(change)))
-        lost_cortex = (quiet < QUIET) & (quiet + loud < QUIET / 2)
-        sure = np.where(stands_out & (lost_cortex | even), np.sign(change), sure)
-        follows = (lost_cortex & (size > FOLLOWING)) | (nearly_even & (size > CHANGE))
+        sure = np.where(stands_out & (lost_cortex | same_shape), np.sign(change), sure)
+        follows = (lost_cortex & (size > FOLLOWING)) | (similar_shape & (size > CHANGE))
         likely = np.where(follows, np.sign(change), likely)
     codes = np.zeros(broad.shape, np.uint8)
     for sign, code in ((-1, COLLAPSED), (1, JUMPED)):
         several = (sure == sign).sum(axis=-1, keepdims=True) >= 2
         codes[(sure == sign) | (several & (likely == sign))] = code
-    closest = np.minimum(distance, usual.distance)
-    codes[(closest < TOGETHER) & (np.abs(distance - usual.distance) > CLOSER)] = BRIDGED
     return codes
 
 

@@ -9,7 +9,6 @@ from scipy.ndimage import binary_dilation
 from ..._util.arrays import Indices, Mask
 from ..._util.cancelling import CancelCheck
 from ...config import Config
-from ...pipeline.preprocess.quality import NOT_CORTEX
 from ...wire.comparison import Caution
 from ..effects.window_set import FEWEST_SECONDS, USABLE_SHARE, WindowSet
 from . import changes
@@ -23,6 +22,7 @@ from .contacts import (
     lasting_changes,
     usual_contacts,
 )
+from .dead_inputs import another_array, without_dead_spells
 from .measures import GridMeasures
 from .stretch import Stretch
 
@@ -48,6 +48,8 @@ class Match:
     """A change of reference that is a cause only if an average reference moves the figure."""
     spoilt_by: list[str] = field(default_factory=list)
     """The codes of the conditions for which windows were left out."""
+    measured: bool = False
+    """False if a side has too little unbroken signal for any of this to be known."""
 
 
 def match(
@@ -62,13 +64,18 @@ def match(
     `included` names the contacts that a person wants kept. With the quality checks off nothing is
     left out, but a change of conditions is still named.
     """
+    whole = baseline, current
+    if config.quality.enabled:
+        baseline, current = without_dead_spells(*whole), without_dead_spells(*whole[::-1])
     result = Match(baseline, current, np.flatnonzero(baseline.usable & current.usable))
+    result.spoilt_by += ["dead inputs"] * ((baseline, current) != whole)
     if len(result.common) >= 2:
         like = current.frames[-1]
         sides = [Stretch(side.frames, like, config, cancelled) for side in (baseline, current)]
         if all(len(side.epochs) >= FEWEST_EPOCHS for side in sides):
             _Matcher(result, sides, config).run(included)
-    result.causes[:0] = _another_array(baseline, current, result.changed)
+            result.measured = True
+    result.causes[:0] = another_array(baseline, current, result.changed)
     if len(result.common) < 2:
         result.common = result.common[:0]
     return result
@@ -183,23 +190,3 @@ def _spoilt(found: dict[str, Difference]) -> Mask:
 def _widened(flags: Mask) -> Mask:
     """With the epoch on either side, in which the trouble may have begun or ended."""
     return np.asarray(binary_dilation(flags))
-
-
-def _another_array(
-    baseline: WindowSet, current: WindowSet, changed: Collection[int]
-) -> list[Caution]:
-    """When most inputs have gone dead, nothing shows that the rest lie on the same tissue."""
-    gone = set(changed)
-    for has, lacks in ((baseline, current), (current, baseline)):
-        for contact in np.flatnonzero(has.usable & ~lacks.usable).tolist() if lacks.frames else ():
-            newest = lacks.frames[-1]
-            name = newest.channels[contact] if contact < len(newest.channels) else ""
-            gone |= {contact} if newest.out.get(name) in NOT_CORTEX else set()
-    total = len(gone.union(np.flatnonzero(baseline.usable & current.usable).tolist()))
-    if not gone or 2 * len(gone) < total:
-        return []
-    text = (
-        f"Only {total - len(gone)} of {total} contacts carry cortex alike on both sides. Check "
-        "whether another array is on these inputs. If it is the same one, exclude the rest."
-    )
-    return [Caution("array_changed", text)]

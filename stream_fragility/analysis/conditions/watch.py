@@ -1,6 +1,7 @@
 """The last few seconds against the baseline, so that the team hears of a change in time."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..._util.arrays import Indices
 from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...contacts.names import by_reason
+from ...pipeline.frame import Frame
 from ...pipeline.preprocess.rates import same_rate
 from ..case import CaseSnapshot
 from . import changes
@@ -45,20 +47,18 @@ class ConditionWatch:
         frames = stage.frames if stage else snapshot.baseline
         if not frames:
             return []
-        newest = frames[-1]
+        newest, config = frames[-1], self._config
+
+        def stretch(part: Sequence[Frame]) -> Stretch:
+            alike = [frame for frame in part if same_rate(frame.sfreq, newest.sfreq)]
+            return Stretch(alike, newest, config, cancelled)
+
         split = bisect_right(frames, newest.time - RECENT_SECONDS, key=lambda frame: frame.time)
-        if not stage:  # a short baseline is still its own first seconds
-            split = max(
-                split, min(len(frames) // 2, round(RECENT_SECONDS / self._config.window.step))
-            )
+        if not stage:  # during `pre`, the baseline is what came before the last few seconds
+            split = max(split, min(len(frames) // 2, round(RECENT_SECONDS / config.window.step)))
         usual, recent = (
-            Stretch(
-                [f for f in part if same_rate(f.sfreq, newest.sfreq)],
-                newest,
-                self._config,
-                cancelled,
-            )
-            for part in (stage.baseline if stage else frames[:split], frames[split:])
+            stretch(stage.baseline if stage else frames[:split]),
+            stretch(frames[split:]),
         )
         if len(usual.epochs) < FEWEST_USUAL or len(recent.epochs) < FEWEST_RECENT:
             return []
@@ -97,15 +97,11 @@ class ConditionWatch:
         hertz = recent.frequency(changes.tone_index(now, before))
         alarms, announcements = {}, []
         differences = changes.differences(now, before, changes.BRIEF, self._config)
+        over = {code for code, found in differences.items() if abs(found.score) > 1}
         # The second in which a change begins can look like another kind, so it must be seen twice.
-        suspected, self._suspected = (
-            self._suspected,
-            {c for c, d in differences.items() if abs(d.score) > 1},
-        )
+        confirmed, self._suspected = over & self._suspected, over
         for code, found in differences.items():
-            if code in suspected & self._suspected or (
-                code in self.alarms and abs(found.score) > CLEARED
-            ):
+            if code in confirmed or (code in self.alarms and abs(found.score) > CLEARED):
                 alarms[code] = self.alarms.get(code) or changes.caution(code, found, hertz).text
                 if code not in self.alarms:
                     announcements.append(Announcement(alarms[code]))

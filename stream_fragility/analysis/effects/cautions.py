@@ -16,6 +16,7 @@ _SPOILERS = {
     "reference_noise": "the reference noise was different",
     "noise_floor": "the noise floor was different",
     "bandwidth": "the bandwidth was different",
+    "dead inputs": "most inputs carried no cortex",
     "contacts": "some contacts recorded differently",
 }
 
@@ -43,6 +44,9 @@ def _on_the_signal(comparison: Comparison, match: Match, behind: float) -> Itera
             f"Too little data: {least:.1f} s {where}, and an interval needs {FEWEST_SECONDS:g} s."
         )
         yield Caution("too_little_data", text)
+    elif comparison.common and not match.measured:
+        text = "The signal is too broken up to check that both sides were recorded alike."
+        yield Caution("conditions_unknown", text)
     if comparison.common == 0 and seconds.baseline and seconds.current:
         yield Caution(
             "no_common_contacts",

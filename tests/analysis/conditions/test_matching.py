@@ -5,7 +5,7 @@ import pytest
 from disturbed import CAUSES, cortex, good_contacts, outcome, seeg, stage_of
 from signals import ecog, events_of, results_of
 
-from stream_fragility import Chunk, Mark, compare
+from stream_fragility import Chunk, Gap, Mark, compare
 from stream_fragility.events import Exclude, Include
 
 RATE = 500
@@ -97,7 +97,7 @@ def test_with_the_quality_checks_off_nothing_is_left_out_but_the_cause_is_still_
     assert codes(stage_of(PRE, POST, RATE, "reference@post", **off))[0] == "reference_noise"
 
 
-@pytest.mark.parametrize("kind", ["reference", "noise", "lowpass", "suppression", "tone"])
+@pytest.mark.parametrize("kind", ["reference", "noise", "lowpass", "suppression", "tone", "strip"])
 def test_spoilt_seconds_stay_out_once_it_is_put_right(kind):
     stage, clean = stage_of(PRE, LONG, RATE, f"{kind}@26-46"), stage_of(PRE, LONG, RATE)
     assert outcome(stage, clean, kind) == "close"
@@ -170,3 +170,18 @@ def test_real_seizures_lose_no_contact(public):
     for data, onset, rate in cases:
         sides = data[:, :onset], data[:, onset:]
         assert [stage_of(*sides[::way], rate).common for way in (1, -1)] == [len(data)] * 2
+
+
+def test_signal_too_broken_up_to_be_measured_says_so():
+    pieces = [event for part in np.array_split(LONG.T, 27) for event in (Chunk(part), Gap(1, ""))]
+    assert "conditions_unknown" in codes(
+        results_of([*events_of(PRE, RATE), Mark("post"), *pieces]).summary
+    )
+
+
+def test_excluding_the_dead_inputs_says_that_the_array_is_the_same():
+    dead = POST.copy()
+    dead[8:] = np.random.default_rng(0).standard_normal(dead[8:].shape)
+    events = [*events_of(PRE, RATE), Mark("post"), Chunk(dead.T)]
+    assert codes(results_of(events).summary)[0] == "array_changed"
+    assert results_of([*events, Exclude(("G9-24",)), Chunk(dead.T)]).summary.comparable
