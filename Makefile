@@ -26,6 +26,7 @@ evidence: .venv/installed-dev
 	$(BIN)/python benchmarks/intervals.py
 	$(BIN)/python benchmarks/simulations.py patient
 	$(BIN)/python benchmarks/simulations.py epileptor
+	$(BIN)/python benchmarks/theatre.py
 
 schema: install
 	$(BIN)/python -m stream_fragility.wire.schema > docs/protocol.schema.json

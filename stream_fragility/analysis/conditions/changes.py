@@ -1,8 +1,7 @@
 """How the grid's recording conditions differ from the usual ones, and what to check.
 
 Each condition gets a score, in which 1 is the limit and the sign says which is worse off: positive
-for the signal in hand, and negative for the usual. docs/method.md gives each limit beside what
-undisturbed recordings reach.
+for the signal in hand, and negative for the usual. docs/method.md lists the limits.
 """
 
 from collections.abc import Callable
