@@ -40,21 +40,23 @@ def test_the_same_windows_are_resampled_together():
     assert figure(values, values[:79], 80, 0).ci is None
 
 
-@pytest.mark.parametrize(
-    ("sizes", "shift", "tolerance"),
-    [((40, 25), 0.3, 1e-9), ((30, 30), 0, 1e-9), ((8, 7), 0.3, 0.06)],
-)
-def test_distance_correlation_agrees_with_hyppo(sizes, shift, tolerance):
-    rng = np.random.default_rng(1)
-    first, second = rng.normal(size=(sizes[0], 10)), rng.normal(shift, size=(sizes[1], 10))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        from hyppo.ksample import KSample
+def test_distance_correlation_agrees_with_hyppo():
+    # One test for all cases, since hyppo compiles for half a minute in each process that uses it.
+    for sizes, shift, tolerance in [
+        ((40, 25), 0.3, 1e-9),
+        ((30, 30), 0, 1e-9),
+        ((8, 7), 0.3, 0.06),
+    ]:
+        rng = np.random.default_rng(1)
+        first, second = rng.normal(size=(sizes[0], 10)), rng.normal(shift, size=(sizes[1], 10))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            from hyppo.ksample import KSample
 
-        expected = KSample("Dcorr").test(first, second, random_state=0)
-    statistic, p = distance_correlation_test(first, second, rng)
-    assert statistic == pytest.approx(expected.stat, abs=1e-9)
-    assert p == pytest.approx(expected.pvalue, abs=tolerance)
+            expected = KSample("Dcorr").test(first, second, random_state=0)
+        statistic, p = distance_correlation_test(first, second, rng)
+        assert statistic == pytest.approx(expected.stat, abs=1e-9), sizes
+        assert p == pytest.approx(expected.pvalue, abs=tolerance), sizes
 
 
 def test_block_statistics_agree_with_scipy():
