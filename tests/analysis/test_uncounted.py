@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 from disturbed import CAUSES, cortex
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from signals import case_of, events_of, frames_of, labels, results_of
 
@@ -20,6 +21,10 @@ EVENTS = st.tuples(
 
 
 @given(st.lists(EVENTS, min_size=1, max_size=4))
+@example([("saline", 0, 35, 1)])
+@example([("lowpass", 0, 35, 10)])
+@example([("suppression", 0, 35, 2)])
+@example([("lifted", 0, 20, 1), ("hum", 0, 20, 1)])
 def test_windows_count_again_within_30_s_of_any_sequence_of_events(sequence):
     events, end = [], 0
     for kind, pause, seconds, size in sequence:
@@ -28,6 +33,16 @@ def test_windows_count_again_within_30_s_of_any_sequence_of_events(sequence):
     late = [frame for frame in frames_of(Rehearsal(source, events, 60)) if frame.time > end + 30]
     assert late
     assert all(frame.accepted and not frame.out for frame in late)
+
+
+@pytest.mark.parametrize("gain", [10, 30, 1000])
+def test_a_level_that_stays_high_is_learnt(gain):
+    signal = SIGNAL[:, : 40 * RATE].copy()
+    signal[:, 10 * RATE :] *= gain
+    frames = frames_of(open_arrays([(signal, labels(12))], RATE))
+    rejected = [frame.time for frame in frames if frame.time > 5 and not frame.accepted]
+    assert 10 < rejected[0] < 11
+    assert rejected[-1] < 25
 
 
 def test_the_alarm_comes_after_30_s_names_the_cause_and_ends_with_it():
