@@ -45,6 +45,6 @@ if __name__ == "__main__":
     path = common.SCRATCH / "long.edf"
     long_edf(path, 128, 10)
     measure("10 minutes", 10, path)
-    measure("10 minutes, half of it post, with the refit for gain", 10, path, "--mark", "post@300")
+    measure("10 minutes, half of it post, with the refits", 10, path, "--mark", "post@300")
     long_edf(path, 128, 100)
     measure("100 minutes", 100, path)
