@@ -1,19 +1,30 @@
 """Recordings put in order as a case: the baseline, then each stage after a resection."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
-from stream_fragility._util.text import parse_clock
 from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
 from stream_fragility.errors import InputError
-from stream_fragility.events import Channel, Event, Gap, Mark, Montage, Notice, phase_named
+from stream_fragility.events import (
+    PHASES,
+    Channel,
+    Event,
+    Gap,
+    Mark,
+    MarkEdit,
+    Montage,
+    Notice,
+    Placement,
+)
+from stream_fragility.marks.record import INITIAL
 from stream_fragility.source import About, Selection, Source
 from stream_fragility.storage.folder import LOG
 
@@ -22,21 +33,29 @@ from .bids.sessions import SITUATION, choose, list_subjects
 from .files import read_recording
 from .recording import Recording
 from .saved_run import SavedRun
+from .selection import check_span, read_marks
 
 MOVED_MM = 5.0
+
+
+class Take(NamedTuple):
+    """One recording, or the parts of one, and where the grid lay for it."""
+
+    parts: list[Recording]
+    placement: str = INITIAL
 
 
 class RecordedInput:
     """A source that plays recordings one after another, with the marks between them.
 
-    `stages` holds the baseline's recordings, then those of each post stage.
+    `stages` holds the baseline's takes, then those of each post stage.
     """
 
     def __init__(
-        self, stages: list[list[Recording]], selection: Selection, announce: bool = False
+        self, stages: list[list[Take]], selection: Selection, announce: bool = False
     ) -> None:
         self._stages, self._selection = stages, selection
-        self._all = [recording for stage in stages for recording in stage]
+        self._all = [part for stage in stages for take in stage for part in take.parts]
         spans = [self._span(recording) for recording in self._all]
         self._marks = self._read_marks()
         roles = ["pre", *(f"post {k}" for k in range(1, len(stages)))]
@@ -49,33 +68,46 @@ class RecordedInput:
                 name: value for r in reversed(self._all) for name, value in r.settings.items()
             },
             chosen=tuple(
-                f"{role}: {r.path}"
+                f"{role}: {part.path}"
                 for role, stage in zip(roles, stages, strict=True)
-                for r in stage
+                for take in stage
+                for part in take.parts
                 if announce
             ),
         )
 
     def __iter__(self) -> Iterator[Event]:
-        names = tuple(channel.name for r in self._all[1:] for channel in r.montage.channels)
-        rates = tuple(r.montage.sfreq for r in self._all[1:])
+        placement = INITIAL
+        baselines = {take.placement: take.parts[0] for take in self._stages[0]}
         for number, stage in enumerate(self._stages):
-            for part, recording in enumerate(stage):
-                first, last = self._span(recording)
-                montage, opening = (
-                    replace(recording.montage, start=recording.time_of(first)),
-                    number == part == 0,
+            if number:
+                yield from [Mark("resection"), Mark("post")][number == 1 :]
+            for take in stage:
+                events = self._played(take.parts, baselines.get(take.placement) if number else None)
+                if take is self._stages[0][0]:
+                    yield next(events)  # a source begins with its montage
+                if take.placement != placement:
+                    yield Placement(placement := take.placement)
+                yield from events
+
+    def _played(self, parts: list[Recording], baseline: Recording | None) -> Iterator[Event]:
+        for recording in parts:
+            first, last = self._span(recording)
+            montage, opening = recording.montage, recording is self._all[0]
+            if recording is not parts[0]:
+                yield Gap(0.0, "the recording goes on in another file")
+            if opening:
+                montage = replace(
+                    montage,
+                    later_names=tuple(c.name for r in self._all[1:] for c in r.montage.channels),
+                    later_rates=tuple(r.montage.sfreq for r in self._all[1:]),
                 )
-                if part:
-                    yield Gap(0.0, "the recording goes on in another file")
-                elif number:
-                    yield from [Mark("resection"), Mark("post")][number == 1 :]
-                yield replace(montage, later_names=names, later_rates=rates) if opening else montage
-                if recording.truncated:
-                    yield Notice("A recording is truncated. Only the part before --stop was used.")
-                if number and not part:
-                    yield from _moved(self._stages[0][0], recording)
-                yield from recording.events(self._marks if opening else (), first, last)
+            yield replace(montage, start=recording.time_of(first))
+            if recording.truncated:
+                yield Notice("A recording is truncated. Only the part before --stop was used.")
+            if baseline and recording is parts[0]:
+                yield from _moved(baseline, recording)
+            yield from recording.events(self._marks if opening else (), first, last)
 
     def _span(self, recording: Recording) -> tuple[int, int]:
         start, stop = self._selection.start, self._selection.stop
@@ -84,45 +116,25 @@ class RecordedInput:
                 f"{recording.path} is truncated: {recording.truncated}. Copy it again, or use what "
                 f"is there with --stop {math.floor(recording.seconds * 100) / 100:g}."
             )
-        if not (0 <= start < (math.inf if stop is None else stop)):
-            raise InputError("--start must be 0 or more, and --stop must be later than --start.")
-        first = recording.sample_at(min(start, recording.seconds))
-        last = (
-            recording.samples if stop is None else recording.sample_at(min(stop, recording.seconds))
-        )
+        end = check_span(self._selection, recording.seconds, recording.path)
+        first = recording.sample_at(start)
+        last = recording.samples if stop is None else recording.sample_at(end)
         if first >= last:
-            raise InputError(
-                f"{recording.path} has no signal from --start {start:g} on: "
-                f"it lasts {recording.seconds:g} s."
-            )
+            raise InputError(f"{recording.path} has no sample between --start and --stop.")
         return first, last
 
-    def _read_marks(self) -> list[tuple[int, Mark]]:
-        """`--mark` overrides the annotations. With a post recording, the first can hold no post."""
+    def _read_marks(self) -> list[tuple[int, MarkEdit]]:
+        """Phases by `--mark` override the annotations. Before a post recording there is no post."""
         recording = self._all[0]
-        if not self._selection.marks:
-            return [
-                (at, m)
-                for at, m in recording.marks()
-                if len(self._stages) == 1 or m.phase != "post"
-            ]
-        if len(self._all) > 1:
+        if self._selection.marks and len(self._all) > 1:
             raise InputError("--mark cuts up one recording. With several, each later one is post.")
-        marks = []
-        for text in self._selection.marks:
-            name, _, when = str(text).partition("@")
-            phase, seconds = phase_named(name), parse_clock(when)
-            if phase is None or not seconds >= 0:
-                raise InputError(
-                    f"--mark {text}: write it like post@120, with pre, resection or post."
-                )
-            if seconds >= min(recording.seconds, self._selection.stop or math.inf):
-                raise InputError(
-                    f"--mark {text} is past the end, at "
-                    f"{min(recording.seconds, self._selection.stop or math.inf):g} s."
-                )
-            marks.append((recording.sample_at(seconds), Mark(phase)))
-        return marks
+        end = check_span(self._selection, recording.seconds, recording.path)
+        given = read_marks(self._selection.marks, end)
+        own = [] if any(mark.kind in PHASES for mark in given) else recording.marks()
+        return [
+            *((at, mark) for at, mark in own if len(self._stages) == 1 or mark.phase != "post"),
+            *((recording.sample_at(mark.time), mark.event(timed=False)) for mark in given),
+        ]
 
 
 def _moved(before: Recording, after: Recording) -> Iterator[Notice]:
@@ -154,17 +166,15 @@ def open_files(spec: str, selection: Selection) -> Source:
         for word in selection.later:
             if not Path(word).suffix and not Path(word).exists():
                 raise InputError(f"{word}: no such file. If it is a contact, join names by commas.")
-        stages = [[Path(each)] for each in (spec, *selection.later)]
-        return RecordedInput(
-            [[read_recording(p, selection.stream) for p in s] for s in stages], selection
-        )
+        files = [_read(Path(each), selection) for each in (spec, *selection.later)]
+        return RecordedInput([[Take([file])] for file in files], selection)
     if (path / LOG).exists():
-        if selection != Selection():
+        if selection.later or selection.subject or selection.sessions or selection.stream:
             raise InputError(
-                f"{path} is a saved run, which is replayed whole. "
-                "To cut it up, give one of its .vhdr files."
+                f"{path} is a saved run, so it takes no second input, --subject, --session or "
+                "--stream."
             )
-        return SavedRun(path)
+        return SavedRun(path, selection)
     if not list_subjects(path):
         raise InputError(
             f"{path} is neither a BIDS root (no sub-* folders) nor a saved run (no {LOG})."
@@ -173,24 +183,37 @@ def open_files(spec: str, selection: Selection) -> Source:
         raise InputError(
             "A BIDS folder takes no second input. Choose within it by --subject and --session."
         )
-    stages = choose(path, selection.subject, selection.sessions)
-    return RecordedInput(
-        [[read_recording(p, selection.stream) for p in stage] for stage in stages],
-        selection,
-        announce=True,
-    )
+    stages = [
+        [
+            Take([read_recording(part, selection.stream) for part in parts], placement)
+            for placement, parts in stage.items()
+        ]
+        for stage in choose(path, selection.subject, selection.sessions)
+    ]
+    return RecordedInput(stages, selection, announce=True)
+
+
+def _read(path: Path, selection: Selection) -> Recording:
+    recording = read_recording(path, selection.stream)
+    if re.fullmatch(r"raw-\d+", path.stem) and (path.resolve().parent / LOG).exists():
+        text = (
+            "This file is only the signal of a saved run. The run's exclusions, settings, holds, "
+            "placements and late marks are not in it, so the figures may be far from the run's. "
+            "Give the run's folder instead: it takes --mark, --reject, --start and --stop too."
+        )
+        recording.notices.append(Notice(text, caution="part_of_a_run"))
+    return recording
 
 
 def open_arrays(inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float | None) -> Source:
     """A case from arrays (contacts, samples) with their names, MNE `Raw` objects and paths."""
-    return RecordedInput(
-        [[_as_recording(data, names, sfreq)] for data, names in inputs], Selection()
-    )
+    stages = [[Take([_as_recording(data, names, sfreq)])] for data, names in inputs]
+    return RecordedInput(stages, Selection())
 
 
 def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:
     if isinstance(data, str | Path):
-        return read_recording(Path(data))
+        return _read(Path(data), Selection())
     if hasattr(data, "get_channel_types") and hasattr(data, "n_times"):
         from .formats.mne_raw import from_raw
 

@@ -55,7 +55,7 @@ class Recording:
         named = ((sample, phase_named(text)) for sample, text in self.annotations)
         return [(sample, Mark(phase)) for sample, phase in named if phase]
 
-    def events(self, marks: Sequence[tuple[int, Mark]], first: int, last: int) -> Iterator[Event]:
+    def events(self, marks: Sequence[tuple[int, Event]], first: int, last: int) -> Iterator[Event]:
         """Everything after the montage, for the samples from `first` to before `last`."""
         timed: list[tuple[int, Event]] = [
             (

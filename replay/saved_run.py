@@ -1,130 +1,230 @@
-"""The folder of a live run as an input: the same events again, as far as they were written."""
+"""The folder of a live run as an input: its signal, with its marks where they ended up."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import time
 from typing import Any
 
-import msgspec
+import numpy as np
+from msgspec import structs
 
-from stream_fragility._util.text import read_text
+from stream_fragility._util.signal_clock import SignalClock
 from stream_fragility.errors import InputError
-from stream_fragility.events import Action, Artefact, Event, Gap, Montage, Notice
-from stream_fragility.source import About
-from stream_fragility.storage.folder import FORMAT, LOG
+from stream_fragility.events import (
+    PHASES,
+    Chunk,
+    Event,
+    Gap,
+    MarkEdit,
+    Montage,
+    Note,
+    Undo,
+    Weigh,
+)
+from stream_fragility.marks.inserting import advance, inserted
+from stream_fragility.marks.mark_list import MarkList, time_of
+from stream_fragility.marks.record import MarkRecord
+from stream_fragility.source import About, Selection
+from stream_fragility.storage.folder import LOG
 
 from .formats.binary import interleaved
 from .recording import Recording
+from .run_log import LogLine, read_log
+from .selection import check_span, read_marks
 
-_REPLAYED = {"montage", "gap", "artefact", "notice", "mark", "exclude", "include", "note", "weigh"}
 _ANALYSIS = ("signal", "window", "model", "quality", "channels", "effects", "biomarkers", "display")
 
 
-class _Line(msgspec.Struct):
-    """The fields that every line of the log has, and the length of a skip."""
+@dataclass(frozen=True)
+class _Samples:
+    """A stretch of one of the run's files, which is read only when it is played."""
 
-    event: str
-    file: str | None
-    sample: int
-    samples: int = 0
+    recording: Recording
+    first: int
+    last: int
+    treatment: str = ""
+    """`skip` or `unfitted`, if the live run had fallen behind."""
+
+    def chunks(self) -> Iterator[Chunk]:
+        chunks = self.recording.chunks(self.first, self.last)
+        if self.treatment == "skip":  # each skip is a break in the signal, so it stays one chunk
+            chunks = iter([Chunk(np.concatenate([chunk.data for chunk in chunks]))])
+        return map(self._treated, chunks)
+
+    def outline(self) -> Chunk:
+        """A chunk of this size that takes no memory."""
+        shape = self.last - self.first, len(self.recording.montage.channels)
+        return self._treated(Chunk(np.broadcast_to(np.float32(0), shape)))
+
+    def _treated(self, chunk: Chunk) -> Chunk:
+        how = self.treatment
+        return replace(chunk, skipped=how == "skip", unfitted=how == "unfitted")
+
+
+_Timed = tuple[float, Event | _Samples]
 
 
 class SavedRun:
-    """A source that gives a recorded run's signal and events again, in their order."""
+    """A source that gives a recorded run again, as if every mark had been right and on time."""
 
-    def __init__(self, folder: Path) -> None:
-        self._lines: list[tuple[_Line, Event | None]] = []
-        self._recordings: dict[str | None, Recording] = {}
+    def __init__(self, folder: Path, selection: Selection | None = None) -> None:
+        self._folder, self._selection = folder, selection or Selection()
         self._written = 0.0
-        start = self._read(folder / LOG)
-        if not any(recording.samples for recording in self._recordings.values()):
+        self._happened: list[_Timed] = []
+        """Everything in the order that it happened, with its time."""
+        self._marks, self._clock = MarkList(), SignalClock()
+        self._revisions: dict[int, int] = {}  # of the marks, by the place of the edit
+        start, lines = read_log(folder / LOG)
+        self._follow(lines)
+        if not any(isinstance(item, _Samples) for _, item in self._happened):
             raise InputError(f"{folder} holds no signal: its run ended before the first sample.")
         self.spec = str(start.get("input", ""))
         """What the run was asked to open."""
         self.settings: dict[str, Any] = start["settings"]
         implied = {name: self.settings[name] for name in _ANALYSIS if name in self.settings}
         implied["channels.electrodes"] = ""  # the table's marks are in the recorded montage
-        gaps = sum(event.seconds for _, event in self._lines if isinstance(event, Gap))
+        self._end = check_span(self._selection, self._clock.time, folder)
+        self._given = read_marks(self._selection.marks, self._end)
+        self._replaced = [
+            mark
+            for mark in self._marks.listed()
+            if mark.kind in PHASES and any(given.kind in PHASES for given in self._given)
+        ]
+        replaced = f"--mark replaces the run's own: {', '.join(map(str, self._replaced))}."
         self.about = About(
             "saved run",
-            duration=gaps + sum(recording.seconds for recording in self._recordings.values()),
+            duration=self._end - self._selection.start,
             settings=implied,
+            chosen=(replaced,) if self._replaced else (),
         )
+
+    @property
+    def montages(self) -> list[Montage]:
+        return [item for _, item in self._happened if isinstance(item, Montage)]
 
     def idle_seconds(self) -> float:
         """How long ago the last sample was written."""
         return max(0.0, time() - self._written)
 
+    def outline(self) -> list[Event]:
+        """The events as they happened, edits included, with no samples read."""
+        return [
+            item.outline() if isinstance(item, _Samples) else item for _, item in self._happened
+        ]
+
     def __iter__(self) -> Iterator[Event]:
-        file, position = None, 0
-        for line, event in self._lines:
-            if recording := self._recordings.get(file):
-                until = (
-                    min(line.sample, recording.samples) if line.file == file else recording.samples
-                )
-                yield from recording.chunks(position, until)
-                position = max(position, until)
-                if line.event == "skip":
-                    until = min(position + line.samples, recording.samples)
-                    yield from (replace(c, skipped=True) for c in recording.chunks(position, until))
-                    position = until
-            if isinstance(event, Montage):
-                file, position = line.file, 0
-            if event:
-                yield event
-        if recording := self._recordings.get(file):
-            yield from recording.chunks(position, recording.samples)
+        start, (in_place, others) = self._selection.start, self._final_marks()
+        earlier = [(m.time, m.event(timed=False)) for m in others if m.time < start]
+        later = [(m.time, m.event()) for m in others if start <= m.time <= self._end]
+        return inserted(self._from_start(in_place, earlier), later)
 
-    def _read(self, log: Path) -> dict[str, Any]:
-        """Returns the first line, which has the settings."""
-        start: dict[str, Any] | None = None
-        torn = None
-        for number, text in enumerate(lines := read_text(log).split("\n"), 1):
-            if not text.strip() and not (torn and number == len(lines)):
-                continue
+    def _follow(self, lines: list[LogLine]) -> None:
+        """Put the samples between the log's events, and work out the final marks."""
+        recording, file, position = None, None, 0
+
+        def samples_until(sample: float, treatment: str = "") -> None:
+            nonlocal position
+            if recording and (until := int(min(sample, recording.samples))) > position:
+                self._add(_Samples(recording, position, until, treatment))
+                position = until
+
+        for line in lines:
+            samples_until(line.sample if line.file == file else math.inf)
+            if line.kind in ("skip", "unfitted"):
+                samples_until(position + line.samples, line.kind)
+            if isinstance(line.event, Montage):
+                recording, file, position = self._recording(line.event, line.file), line.file, 0
             try:
-                fields = msgspec.json.decode(text)
-            except msgspec.DecodeError:
-                fields = None
-            # A crash may tear the last line of a run. Then the file ends, or a new start follows.
-            if torn and not (isinstance(fields, dict) and fields.get("event") == "start"):
-                raise InputError(
-                    f"{log}, line {torn}, is not valid JSON. Repair or delete that line."
+                if line.event:
+                    self._add(line.event)
+            except InputError as error:
+                raise InputError(f"{self._folder / LOG}, line {line.number}: {error}") from None
+        samples_until(math.inf)
+
+    def _add(self, item: Event | _Samples) -> None:
+        if isinstance(item, MarkEdit):
+            self._marks.apply(item, self._clock.time)
+            self._revisions[len(self._happened)] = self._marks.revision
+        elif item == Undo("marks"):
+            self._marks.undo()
+        self._happened.append((self._clock.time, item))
+        advance(self._clock, item.outline() if isinstance(item, _Samples) else item)
+
+    def _recording(self, montage: Montage, file: str | None) -> Recording:
+        data = (self._folder / Path(file or "raw").name).with_suffix(".eeg")
+        if not data.exists():
+            raise InputError(
+                f"{self._folder / LOG} needs {data.name} beside it, and that file is missing."
+            )
+        samples, read, _ = interleaved(data, "<f4", len(montage.channels))
+        self._written = data.stat().st_mtime
+        return Recording(montage, samples, read, data)
+
+    def _final_marks(self) -> tuple[list[_Timed], list[MarkRecord]]:
+        """All but the edits, with the marks that were made on time; and the other marks."""
+        final = {
+            revision: mark for revision, mark in self._marks.entries if mark not in self._replaced
+        }
+        in_place: list[_Timed] = []
+        for place, (at, item) in enumerate(self._happened):
+            if isinstance(item, MarkEdit):
+                mark = final.get(self._revisions[place])
+                if mark and mark.time == at:
+                    in_place.append((at, self._cut(final.pop(self._revisions[place])).event(False)))
+            elif item != Undo("marks"):
+                in_place.append((at, item))
+        return in_place, [self._cut(mark) for mark in (*final.values(), *self._given)]
+
+    def _cut(self, mark: MarkRecord) -> MarkRecord:
+        """A stretch that reaches past the end of the selection ends there."""
+        if mark.stop is None or not mark.time < self._end < mark.stop:
+            return mark
+        return structs.replace(mark, stop=self._end)
+
+    def _from_start(
+        self, items: list[_Timed], earlier: Sequence[tuple[float, Event]]
+    ) -> Iterator[Event]:
+        """The selected part. It begins with the montage, marks and exclusions then in force."""
+        start, stop = self._selection.start, self._selection.stop or math.inf
+        actions: list[tuple[float, Event]] = []
+        montages: list[Montage] = []
+        begun = not start
+        for at, item in items:
+            if at >= stop:
+                return
+            if isinstance(item, _Samples):
+                sfreq, count = item.recording.montage.sfreq, item.last - item.first
+                first, last = (round(min(max(0, (t - at) * sfreq), count)) for t in (start, stop))
+                if first < last and not begun:
+                    begun = True
+                    yield from _opening(montages, [*actions, *earlier], at + first / sfreq)
+                if first < last:
+                    yield from replace(
+                        item, first=item.first + first, last=item.first + last
+                    ).chunks()
+            elif begun:
+                yield (
+                    Gap(min(item.seconds, stop - at), item.reason)
+                    if isinstance(item, Gap)
+                    else item
                 )
-            torn = number if fields is None else None
-            try:
-                if fields is not None:
-                    start = start or _checked_start(log, fields)
-                    self._add(log, msgspec.convert(fields, _Line), fields)
-            except msgspec.ValidationError as error:
-                raise InputError(f"{log}, line {number}: {error}.") from None
-        return start or _checked_start(log, None)
-
-    def _add(self, log: Path, line: _Line, fields: dict[str, Any]) -> None:
-        event: Event | None = None
-        if line.event in _REPLAYED:
-            event = msgspec.convert(fields, Montage | Gap | Artefact | Notice | Action)
-        if isinstance(event, Montage):
-            data = (log.parent / Path(line.file or "raw").name).with_suffix(".eeg")
-            if not data.exists():
-                raise InputError(f"{log} needs {data.name} beside it, and that file is missing.")
-            samples, read, _ = interleaved(data, "<f4", len(event.channels))
-            self._recordings[line.file] = Recording(event, samples, read, data)
-            self._written = data.stat().st_mtime
-        self._lines.append((line, event))
+            elif isinstance(item, Montage):
+                montages.append(item)
+            elif isinstance(item, Note):
+                actions.append((at, structs.replace(item, time=time_of(item, at))))
+            elif not isinstance(item, Gap | Weigh):
+                actions.append((at, item))
+        if not begun:
+            raise InputError(f"{self._folder} has only a gap between --start and --stop.")
 
 
-def _checked_start(log: Path, fields: Any) -> dict[str, Any]:
-    if (
-        not isinstance(fields, dict)
-        or fields.get("event") != "start"
-        or not isinstance(fields.get("settings"), dict)
-    ):
-        raise InputError(f"{log} does not begin with the start of a run.")
-    if fields.get("format") != FORMAT:
-        raise InputError(
-            f"{log} has format {fields.get('format')!r}, and this version reads {FORMAT}. "
-            "Upgrade stream-fragility."
-        )
-    return fields
+def _opening(
+    montages: list[Montage], actions: list[tuple[float, Event]], start: float
+) -> Iterator[Event]:
+    """What came before the first selected sample, in no time. Exclusions need their montages."""
+    *former, current = montages
+    yield from (each for each in former if each.channels != current.channels)
+    yield structs.replace(current, start=start)
+    yield from (action for _, action in sorted(actions, key=lambda pair: pair[0]))

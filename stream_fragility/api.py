@@ -121,8 +121,9 @@ def compute_fragility(
             windows.append((frame.time, frame.accepted, frame.column, frame.row))
             excluded.update(frame.out)
 
+    case.on_filed = keep
     with blas().limit(limits=1):
-        analyse_offline(source, case, Analyzer(config, cores()), keep)
+        analyse_offline(source, case, Analyzer(config, cores()))
     if not windows:
         raise InputError(
             f"{case.pipeline.time:g} s of signal hold no whole window of "
@@ -139,7 +140,7 @@ def compute_fragility(
         product=column * row,
         accepted=np.array(accepted),
         excluded=roster.left_out | excluded,
-        warnings=case.warnings,
+        warnings=case.journal.warnings,
     )
 
 
@@ -198,7 +199,8 @@ def compare(
         analyse_offline(source, case, analyzer)
         summary = conclude(case, analyzer, source.about.name, None, never, reported=False).summary
     fields = structs.asdict(summary.stages[-1])
-    del fields["blocks"]
+    for name in ("blocks", "fragility", "top"):
+        del fields[name]
     return ComparisonResult(**fields, warnings=summary.warnings)
 
 

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
-from msgspec import Struct
+import numpy as np
+from msgspec import Struct, structs
 
 from ._util.arrays import Samples
 
@@ -35,7 +36,21 @@ def phase_named(text: str) -> Phase | None:
     return next((phase for phase, words in _WORDS.items() if re.fullmatch(words, letters)), None)
 
 
-class Channel(Struct, frozen=True, omit_defaults=True):
+class _Plain(Struct, frozen=True, omit_defaults=True):
+    """Holds Python's own types. Drivers hand over NumPy's, which cannot be logged or published."""
+
+    def __post_init__(self) -> None:
+        for name in self.__struct_fields__:
+            structs.force_setattr(self, name, _plain(getattr(self, name)))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    return tuple(map(_plain, value)) if isinstance(value, list | tuple) else value
+
+
+class Channel(_Plain, frozen=True):
     """One column of a source's samples.
 
     Parameters
@@ -68,7 +83,7 @@ class Channel(Struct, frozen=True, omit_defaults=True):
     position: tuple[float, float, float] | None = None
 
 
-class _Event(Struct, frozen=True, omit_defaults=True, tag_field="event", tag=str.lower):
+class _Event(_Plain, frozen=True, tag_field="event", tag=str.lower):
     """An event that the log of a run can hold, under its class's name in lower case."""
 
 
@@ -117,7 +132,9 @@ class Chunk:
     stamp : float or None
         For LSL signal, the last sample's timestamp on this machine's LSL clock, in seconds.
     skipped : bool
-        Set by the service if it fell behind: the samples are recorded and not analysed.
+        Set by the service if it fell far behind: the samples are recorded and not analysed.
+    unfitted : bool
+        Set by the service if it is behind: the samples are filtered, and their windows not fitted.
 
     Examples
     --------
@@ -130,6 +147,7 @@ class Chunk:
     received: float | None = None
     stamp: float | None = None
     skipped: bool = False
+    unfitted: bool = False
 
 
 class Gap(_Event, frozen=True):
@@ -160,15 +178,75 @@ class Mark(_Event, frozen=True):
     phase : {"pre", "resection", "post"}
     correct : bool
         If true, nothing begins now: the last mark should have been this phase.
+    time : float or None
+        When it began, in seconds from the first sample. None is now, less `ago` seconds.
+    ago : float
+        For a source that learns of a mark late, how long before the next sample it belongs.
 
     Examples
     --------
-    >>> Mark("post")
-    Mark(phase='post', correct=False)
+    >>> Mark("resection", ago=90).time is None
+    True
     """
 
     phase: Phase
     correct: bool = False
+    time: float | None = None
+    ago: float = 0.0
+
+
+class Hold(_Event, frozen=True):
+    """The grid is off the brain: nothing counts from `time` until a release or a phase mark."""
+
+    time: float | None = None
+
+
+class Release(_Event, frozen=True):
+    """The grid is back, so windows count again from `time`. None is now, as for every mark."""
+
+    time: float | None = None
+
+
+class Placement(_Event, frozen=True):
+    """From `time` the grid lies at the place of this name, or another array is on the inputs."""
+
+    name: str
+    time: float | None = None
+
+
+class Reject(_Event, frozen=True):
+    """No window counts that has signal from between these times."""
+
+    start: float
+    stop: float
+
+
+class Baseline(_Event, frozen=True):
+    """The windows between these times are the baseline of the placement that they lie in."""
+
+    start: float
+    stop: float
+
+
+class Move(_Event, frozen=True):
+    """The mark of this number belongs at `time`. A stretch keeps its length, or ends at `stop`."""
+
+    number: int
+    time: float
+    stop: float | None = None
+
+
+class Remove(_Event, frozen=True):
+    """The mark of this number should not be there."""
+
+    number: int
+
+
+class Undo(_Event, frozen=True):
+    """The last change to the marks, to these contacts or to the notes is taken back."""
+
+    what: Literal["marks", "contacts", "notes"]
+    names: tuple[str, ...] = ()
 
 
 class Exclude(_Event, frozen=True):
@@ -204,9 +282,13 @@ class Artefact(_Event, frozen=True):
 
 
 class Note(_Event, frozen=True):
-    """Text for the record of the case."""
+    """Text for the record of the case. `time` and `ago` are as for a `Mark`."""
 
     text: str
+    time: float | None = None
+    ago: float = 0.0
+    from_marker: bool = False
+    """A marker stream sent it, so it is no action that a person could want to undo."""
 
 
 class Weigh(_Event, frozen=True):
@@ -257,7 +339,8 @@ class Link(_Event, frozen=True):
     lag: float | None = None
 
 
-Action = Mark | Exclude | Include | Note | Weigh
+MarkEdit = Mark | Hold | Release | Placement | Reject | Baseline | Move | Remove
+Action = MarkEdit | Undo | Exclude | Include | Note | Weigh
 Event = Montage | Chunk | Gap | Artefact | Notice | Link | Action
 
 

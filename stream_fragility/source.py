@@ -1,7 +1,8 @@
 """Where signal comes from, and the one route from an input and settings to a source."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -10,7 +11,8 @@ from .config import Config
 from .contacts.names import with_later
 from .contacts.table import ContactTable
 from .errors import InputError, did_you_mean
-from .events import Event, Exclude, Include, Montage
+from .events import Event, Exclude, Include, Montage, Reject, Undo
+from .marks.typed import parse_stretch
 
 SOURCES = "stream_fragility.sources"
 """The group of entry points under which a package offers a source, ours or a third party's."""
@@ -66,6 +68,7 @@ class Selection:
     start: float = 0.0
     stop: float | None = None
     marks: tuple[str, ...] = ()
+    reject: tuple[str, ...] = ()
 
 
 class OpenInput(NamedTuple):
@@ -86,10 +89,13 @@ def open_input(
     What the input implies fills in the settings that `config` does not state. `exclude` adds to
     the exclusions of both. `spec` may be a source already, as for signal that is in memory.
     """
+    selection = selection or Selection()
     if isinstance(spec, str | Path):
-        source = _open(str(spec), config.excluding(exclude), selection or Selection())
+        source = _open(str(spec), config.excluding(exclude), replace(selection, reject=()))
     else:
         source = spec
+    if selection.reject:
+        source = _Rejecting(source, selection)
     config = config.with_implied(source.about.settings).excluding(exclude)
     table = config.channels.electrodes
     recorded = Config().with_implied(source.about.settings).channels.exclude
@@ -114,7 +120,8 @@ def open_source(
         The settings that bear on opening it, such as ``channels.electrodes`` and ``lsl.scope``.
     **selection
         Which part of a recorded input to use: `subject` and `sessions` in a BIDS folder, `stream`
-        in an XDF file, `start` and `stop` in seconds, and `marks` such as ``["post@120"]``.
+        in an XDF file, `start` and `stop` in seconds, `marks` such as ``["post@120"]``, and
+        stretches to `reject` such as ``["1:00-1:40"]``.
 
     Returns
     -------
@@ -178,6 +185,31 @@ class _WithTable:
                 yield event
 
 
+class _Rejecting:
+    """A recorded source from which the user has taken some stretches out."""
+
+    def __init__(self, source: Source, selection: Selection) -> None:
+        if source.about.live:
+            raise InputError("--reject is for recordings. In a live run, use the `reject` command.")
+        self.about, self._source, self._stretches = source.about, source, []
+        for text in map(str, selection.reject):
+            try:
+                self._stretches.append(Reject(*parse_stretch(text)))
+            except InputError as error:
+                raise InputError(f"--reject {text}: {error}") from None
+            end = selection.start + (source.about.duration or math.inf)
+            if self._stretches[-1].start >= end and not (selection.later and selection.start):
+                raise InputError(f"--reject {text} is past the end, at {end:g} s.")
+
+    def __iter__(self) -> Iterator[Event]:
+        events = iter(self._source)
+        for event in events:
+            yield event
+            if isinstance(event, Montage):
+                yield from self._stretches
+                yield from events
+
+
 class _KeepingOut:
     """A source in which the user's exclusions stay, even where a saved run's operator included."""
 
@@ -187,5 +219,5 @@ class _KeepingOut:
     def __iter__(self) -> Iterator[Event]:
         for event in self._source:
             yield event
-            if isinstance(event, Include):
+            if isinstance(event, Include) or (isinstance(event, Undo) and event.names):
                 yield Exclude(self._names)

@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 CORE = ROOT / "stream_fragility"
-BASE = {"__version__", "errors", "_util", "config", "events", "contacts"}
+BASE = {"__version__", "errors", "_util", "config", "events", "contacts", "marks"}
 ANALYSIS = BASE | {"wire", "pipeline", "analysis"}
 SERVICE = ANALYSIS | {"source", "storage", "service"}
 MAY_IMPORT = {
@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "config": {"errors", "_util"},
     "events": {"errors", "_util"},
     "contacts": BASE,
+    "marks": BASE,
     "source": BASE,
     "wire": BASE,
     "display": BASE | {"wire"},

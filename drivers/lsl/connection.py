@@ -99,13 +99,11 @@ class Connection:
     ) -> Iterator[Event]:
         """The samples, with each marker before the first one that is not older than it."""
         while len(data):
-            due = markers.next_stamp() if markers else None
-            reached = due is not None and stamps.max() >= due - 1e-4
-            count = (
-                int(np.argmax(stamps >= due - 1e-4)) if due is not None and reached else len(data)
-            )
-            if count:
-                yield Chunk(data[:count], self.heard, float(stamps[count - 1]))
-            if markers and reached:
-                yield markers.pop()
+            count = len(data)
+            if markers:
+                yield from markers.reach(float(stamps[0]), 1 / self._sfreq)
+                if (due := markers.next_stamp()) is not None and stamps.max() >= due - 1e-4:
+                    count = max(1, int(np.argmax(stamps >= due - 1e-4)))
+                markers.passed(float(stamps[count - 1]) + 1 / self._sfreq)
+            yield Chunk(data[:count], self.heard, float(stamps[count - 1]))
             data, stamps = data[count:], stamps[count:]

@@ -102,12 +102,17 @@ class LslSource:
     def _follow(self, connection: Connection) -> Iterator[Event]:
         """Until the sender is lost, or is silent and has been replaced."""
         search, vanished, announced = None, False, False
+        early: list[Event] = []
         while True:
             for event in connection.pull(self._markers):
-                if not announced and isinstance(event, Chunk):
-                    yield from self._announce(connection, event)
+                if announced:
+                    yield event
+                elif isinstance(event, Chunk):
+                    # A marker counts back from the next sample, so it follows the gap.
+                    yield from (*self._announce(connection, event), *early, event)
                     announced = True
-                yield event
+                else:
+                    early.append(event)
             if monotonic() - connection.heard < STALL_SECONDS:
                 search, vanished = None, False
                 trouble = self._markers.trouble if self._markers else ""
@@ -156,6 +161,5 @@ class LslSource:
     def _idle(self, state: LinkState, detail: str) -> Iterator[Event]:
         if self._markers and self._montage:
             self._markers.poll()
-            while self._markers.next_stamp() == float("-inf"):
-                yield self._markers.pop()
+            yield from self._markers.while_stalled()
         yield Link(state, detail)

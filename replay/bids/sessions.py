@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stream_fragility.errors import InputError, did_you_mean
+from stream_fragility.marks.record import INITIAL
 
 from .names import entities
 
@@ -17,8 +18,8 @@ def list_subjects(root: Path) -> list[str]:
     return sorted(path.name[4:] for path in root.glob("sub-*") if path.is_dir())
 
 
-def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[list[Path]]:
-    """The stages in order, the baseline first; each is one recording, or its parts."""
+def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[dict[str, list[Path]]]:
+    """The stages in order, the baseline first. Each has a recording, or its parts, by placement."""
     subjects = list_subjects(root)
     if subject is None and len(subjects) > 1:
         raise InputError(
@@ -65,9 +66,24 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[list[
             f"{folder} has no recording from before the resection. "
             "Give the files to compare by path."
         )
-    return [
-        _one_of(takes[rank], asked, "before" if rank == ranks[0] else "after") for rank in ranks
-    ]
+    letters = {_placement(path) for path in paths if _sessions(path) & asked}
+    stages = []
+    for rank in ranks:
+        # A session that is named is used. In the other stages, so are those with its letter.
+        stage = takes[rank]
+        fitting = (
+            [words for words, parts in stage.items() if _sessions(parts[0]) & asked]
+            or [words for words, parts in stage.items() if _placement(parts[0]) in letters]
+            or list(stage)
+        )
+        by_placement: dict[str, dict[frozenset[str], list[Path]]] = {}
+        for words in fitting:
+            by_placement.setdefault(_placement(stage[words][0]), {})[words] = stage[words]
+        when = "before" if rank == ranks[0] else "after"
+        stages.append(
+            {name: _one_of(by_placement[name], asked, when) for name in sorted(by_placement)}
+        )
+    return stages
 
 
 def _one_of(takes: dict[frozenset[str], list[Path]], asked: set[str], when: str) -> list[Path]:
@@ -103,6 +119,12 @@ def _rank(path: Path) -> int:
     if session.startswith("intraresection"):
         return 100 + number
     return 200 + number if session.startswith("post") else 0
+
+
+def _placement(path: Path) -> str:
+    """A situation's letter names a position of the grid."""
+    situation = SITUATION.fullmatch(_session(path))
+    return situation[2].upper() if situation and situation[2] else INITIAL
 
 
 def _part(path: Path) -> int:

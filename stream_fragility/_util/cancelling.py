@@ -15,16 +15,25 @@ GRACE = 0.7
 """Seconds for final figures after the request. Writing them must fit in the rest of two."""
 
 
-class StopRequest:
-    """A request to stop, safe to make from a signal handler, and how long ago it was made."""
+class StopFlag:
+    """Whether a run is to stop, and how long ago that was asked. A signal handler may set it."""
 
     def __init__(self) -> None:
         self._at: float | None = None
+        self._unhurried = False
 
     def request(self) -> None:
+        """Stop within two seconds, even if that costs some final figures."""
         self._at = self._at or monotonic()
 
+    def request_unhurried(self) -> None:
+        """Stop, and take as long as the final figures need."""
+        self._unhurried = True
+
     def requested(self) -> bool:
+        return self._unhurried or self.hurried()
+
+    def hurried(self) -> bool:
         return self._at is not None
 
     def overdue(self) -> bool:

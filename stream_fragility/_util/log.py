@@ -1,6 +1,7 @@
 """The package's one logger. It carries what a developer needs; users get alarms and warnings."""
 
 import logging
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -32,6 +33,27 @@ def handled_by(handler: logging.Handler) -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         handler.close()
+
+
+@contextmanager
+def watching_threads() -> Iterator[list[str]]:
+    """Yields a list that gets an alarm for each thread that dies, a driver's own included."""
+    alarms: list[str] = []
+
+    def note(failure: threading.ExceptHookArgs) -> None:
+        name = failure.thread.name if failure.thread else "unknown"
+        alarm = (
+            f"The thread {name!r} has died of {failure.exc_type.__name__}, so part of the service "
+            "no longer works. Stop the run, and resume it."
+        )
+        logger.error(alarm, exc_info=failure.exc_value)
+        alarms.append(alarm)
+
+    before, threading.excepthook = threading.excepthook, note
+    try:
+        yield alarms
+    finally:
+        threading.excepthook = before
 
 
 @contextmanager

@@ -65,6 +65,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 
+def sentence(text: str) -> str:
+    """`text` with a capital first, and any names in it left as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def clock(seconds: float) -> str:
     """A duration as m:ss, or h:mm:ss from an hour on."""
     minutes, second = divmod(max(0, int(seconds)), 60)

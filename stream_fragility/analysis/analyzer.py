@@ -1,10 +1,7 @@
 """Everything that is worked out from stored frames, apart from the frame loop."""
 
-import math
-from collections.abc import Sequence
-
-import numpy as np
-from msgspec import structs
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from .._util.cancelling import CancelCheck
 from ..config import Config
@@ -14,19 +11,17 @@ from ..pipeline.frame import Frame
 from ..pipeline.model.fit import WindowModel
 from ..pipeline.model.fitter import Fitter
 from ..pipeline.model.stability import radius_beyond
-from ..wire.comparison import Caution, Comparison
+from .baselines import BaselineMeasurer, BaselineResult
 from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
-from .biomarkers.runner import BiomarkerRunner, Series
-from .case import CaseSnapshot
+from .case_cautions import in_its_case
 from .effects.cache import CachedComparison, StageResult
-from .effects.window_set import FEWEST_SECONDS, WindowSet
+from .snapshot import CaseSnapshot
 from .stage_cache import StageCache
-from .stages import StageSnapshot
-from .uncounted import off_brain
+from .stages import Stage
 
 
 class Analyzer:
-    """Computes effect sizes and biomarker comparisons from stored frames.
+    """Computes effect sizes, biomarker comparisons and baseline maps from stored frames.
 
     Different methods may run on different threads, but no method on two at once.
     """
@@ -34,45 +29,50 @@ class Analyzer:
     def __init__(self, config: Config, workers: int) -> None:
         self._config = config
         self.measures = chosen_measures(config.biomarkers.enabled)
-        self._contacts: Sequence[Channel] = ()
+        self._contacts: Mapping[str, Sequence[Channel]] = {}
         fitter = Fitter(config, workers)
         self._effects = StageCache(lambda: CachedComparison(config, fitter).compare)
         self._biomarker_effects = StageCache(
-            lambda: BiomarkerComparer(config, lambda: self._contacts).compare
+            lambda: BiomarkerComparer(config, self._contacts_at).compare
         )
-        self._baseline = BiomarkerRunner(config, self.measures)
+        self._baselines = StageCache(lambda: BaselineMeasurer(config, self._contacts_at).measure)
         self._model = WindowModel(config)
 
-    def seal(self, stages: Sequence[StageSnapshot]) -> None:
-        """Hand over finished stages, so that their signal is let go once they are compared."""
-        self._effects.seal(stages)
-        if self.measures:
-            self._biomarker_effects.seal(stages)
+    def settled(self, stage: Stage) -> bool:
+        """Whether all is known of a finished stage or baseline, so that its signal may go."""
+        if stage.phase == "pre":
+            return self._baselines.settled(stage)
+        return self._effects.settled(stage) and (
+            not self.measures or self._biomarker_effects.settled(stage)
+        )
 
     def effects(
         self, snapshot: CaseSnapshot, final: bool, cancelled: CancelCheck
     ) -> list[StageResult]:
-        """Every stage against the baseline, oldest first."""
-        return self._effects.update(snapshot.stages, final, cancelled)
+        """Each of the snapshot's stages against its baseline."""
+        results = self._effects.update(snapshot.stages, final, cancelled)
+        return [
+            replace(result, comparison=in_its_case(result.comparison, each.stage, snapshot))
+            for result, each in zip(results, snapshot.stages, strict=True)
+        ]
 
     def biomarker_effects(
         self, snapshot: CaseSnapshot, cancelled: CancelCheck
     ) -> list[BiomarkerResult]:
-        """The same for each chosen biomarker."""
+        """The same for each chosen biomarker; nothing if there is none."""
         if not self.measures:
             return []
-        self._contacts = snapshot.contacts
+        self._contacts = snapshot.contacts_at
         return self._biomarker_effects.update(snapshot.stages, True, cancelled)
 
-    def baseline_biomarkers(
-        self, snapshot: CaseSnapshot, cancelled: CancelCheck
-    ) -> dict[str, Series] | None:
-        """Each biomarker on all the baseline's usable contacts. None if time ran out."""
-        if not self.measures:
-            return {}
-        windows = WindowSet(snapshot.baseline, len(snapshot.contacts))
-        usable = np.flatnonzero(windows.usable)
-        return self._baseline.read(windows.with_all(usable), usable, snapshot.contacts, cancelled)
+    def baselines(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> list[BaselineResult]:
+        """The measures of each of the snapshot's baselines."""
+        self._contacts = snapshot.contacts_at
+        return self._baselines.update(snapshot.baselines, True, cancelled)
+
+    def _contacts_at(self, placement: str) -> Sequence[Channel]:
+        # Another thread's snapshot may be newer, and no longer have this placement.
+        return self._contacts.get(placement) or next(iter(self._contacts.values()))
 
     def needs_stability_check(self, frame: Frame) -> bool:
         """Whether this is the frame of its second whose stability is checked."""
@@ -88,23 +88,3 @@ class Analyzer:
             f"In some windows the model's spectral radius reaches model.radius ({radius:g}), "
             "where fragility has no meaning. Look for artefact, or raise the radius."
         )
-
-
-def with_cautions(result: StageResult, snapshot: CaseSnapshot) -> Comparison:
-    """The comparison, with the cautions that come from the case and not from the two sides."""
-    comparison, seconds = result.comparison, result.comparison.seconds
-    times = [time for time, _ in snapshot.marks] + [math.inf]
-    baseline_end = next((time for time, phase in snapshot.marks if phase != "pre"), math.inf)
-    stage_end = next(time for time in times if time > result.start)
-    causes: list[Caution] = []
-    general = list(snapshot.cautions)
-    for side, start, stop, seconds_left in (
-        ("the baseline", 0.0, baseline_end, seconds.baseline),
-        ("this stage", result.start, stage_end, seconds.current),
-    ):
-        lost = off_brain(snapshot.uncounted, start, stop, side)
-        (causes if seconds_left < FEWEST_SECONDS else general).extend(lost)
-    own = comparison.cautions
-    cautions = causes + (general + own if comparison.comparable else own + general)
-    comparable = comparison.comparable and not causes
-    return structs.replace(comparison, cautions=cautions, comparable=comparable)

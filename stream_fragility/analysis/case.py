@@ -1,13 +1,11 @@
 """A case from first sample to last: the pipeline, its stages, and a journal of what happened."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 
-from msgspec import Struct
-
-from .._util.text import printable
 from ..config import Config
+from ..contacts.roster import merged
+from ..errors import InputError
 from ..events import (
     Channel,
     Chunk,
@@ -16,202 +14,233 @@ from ..events import (
     Gap,
     Include,
     Mark,
+    MarkEdit,
     Montage,
     Note,
     Notice,
-    Phase,
+    Undo,
     Weigh,
 )
+from ..marks.mark_list import time_of
+from ..marks.spans import Span
 from ..pipeline import Pipeline
 from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter
-from ..wire import messages
 from ..wire.comparison import Caution
-from .plan.weigh import Weighing
-from .stages import StageSnapshot, Timeline
-from .uncounted import Uncounted, UncountedLog
+from .journal import GapRecord, Journal, NoteRecord
+from .plan.latest import LatestPlan
+from .snapshot import CaseSnapshot
+from .stages import Stage
+from .timeline import Settled, Timeline
+from .uncounted import UncountedLog
 
 SKIPPED = "analysis fell behind and skipped to the present"
-
-
-class GapRecord(Struct):
-    """Signal that is missing from `time` on, or was not analysed."""
-
-    time: float
-    seconds: float
-    reason: str
-
-
-class NoteRecord(Struct):
-    """What the operator or a marker stream noted."""
-
-    time: float
-    text: str
-
-
-@dataclass(frozen=True)
-class CaseSnapshot:
-    """What comparisons need of a case, frozen so that other threads can work on it."""
-
-    revision: int
-    """Changes with every mark and correction."""
-    baseline: tuple[Frame, ...]
-    stages: Sequence[StageSnapshot]
-    contacts: Sequence[Channel]
-    cautions: Sequence[Caution]
-    marks: Sequence[tuple[float, Phase]]
-    uncounted: Sequence[Uncounted]
-
-    @property
-    def current_stage(self) -> StageSnapshot | None:
-        """The stage that is still collecting windows; None during `pre`."""
-        return self.stages[-1] if self.stages and not self.stages[-1].finished else None
+THINNED = (
+    "The machine could not keep up at times, so some windows were not fitted. All signal was "
+    "filtered, and the figures rest on the windows that were fitted."
+)
+PRE_AGAIN = (
+    "pre was marked after a later phase, so new signal joins the baseline. "
+    "If that was a mistake, take it back with `undo`, or remove that mark."
+)
 
 
 class Case:
-    """Feeds events to the pipeline, sorts the frames into stages, and keeps the case's record."""
+    """Feeds events to the pipeline, files its frames, and keeps the case's record.
 
-    def __init__(self, config: Config, workers: int = 1) -> None:
+    In a `rereadable` case, frames that have left memory can be made again from a recording.
+    """
+
+    def __init__(self, config: Config, workers: int = 1, rereadable: bool = False) -> None:
         self.config = config
         self.pipeline = Pipeline(config, Fitter(config, workers))
-        self.timeline = Timeline(config)
+        self.marks = self.pipeline.marks
+        self.journal = Journal(self.pipeline)
+        self.timeline = Timeline(self.marks, config, rereadable)
+        self.plan = LatestPlan(self.timeline, self.journal, config)
         self.uncounted = UncountedLog()
-        self.gaps: list[GapRecord] = []
-        self.notes: list[NoteRecord] = []
         self.skipped_samples = 0
-        self.windows: Counter[str] = Counter()
-        """How many were accepted, and how many rejected for each reason."""
+        self.spoilt: Counter[str] = Counter()
+        """How many windows were rejected for each reason other than a mark."""
         self.dropouts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         """For each contact, how many windows it was out of for each reason."""
-        self._revision = 0
-        self.weighing: Weighing | None = None
-        """The latest plan, not yet worked out."""
-        self._cautions: list[Caution] = []
-        self._announcements: list[messages.EventMessage] = []
-        self._out: Mapping[str, str] = {}
+        self.on_filed: Callable[[list[Frame]], None] = lambda frames: None
+        """Is given all frames, in the order of time."""
+        self._undoable: list[tuple[Undo, NoteRecord | None]] = []
+        self._montages: list[tuple[float, list[Channel]]] = []  # the contacts as each began
+        self._waiting: list[Frame] | None = None  # new frames, while a resumed run is rebuilt
+        self._filed_until = 0.0
+        self._unfitted_before = 0
 
     @property
-    def warnings(self) -> list[str]:
-        """What has been noticed so far, by the pipeline or by anything after it."""
-        return self.pipeline.warnings
+    def span(self) -> Span:
+        """The phase and placement now."""
+        return self.marks.spans.at(self.pipeline.time)
+
+    @property
+    def unfitted_windows(self) -> int:
+        """How many windows were not fitted because the machine could not keep up."""
+        return self.pipeline.unfitted + self._unfitted_before
+
+    @property
+    def rebuilding(self) -> bool:
+        return self._waiting is not None
+
+    @property
+    def now(self) -> float:
+        """How far the stages have come. While a resumed run is rebuilt, that is in the past."""
+        return self._filed_until if self.rebuilding else self.pipeline.time
 
     def feed(self, event: Event) -> list[Frame]:
         """Take one event, and return the frames that it completes."""
-        pipeline, time = self.pipeline, self.pipeline.time
-        if isinstance(event, Mark) and event.phase != self.timeline.phase:
-            self._mark(event)
-        known = len(self.warnings)
+        pipeline, journal, time = self.pipeline, self.journal, self.pipeline.time
+        if isinstance(event, Mark) and event.correct and not self.span.period:
+            raise InputError("There is no mark to correct. Mark the phase without --correct.")
+        known, revision = len(journal.warnings), self.marks.revision
         frames = pipeline.feed(event)
-        for warning in self.warnings[known:]:
-            self.announce("warning", warning)
-        match event:
-            case Montage():
-                self.timeline.include(pipeline.roster.contacts_kept(), True)
-            case Gap():
-                self._gap(GapRecord(time, event.seconds, event.reason))
-            case Chunk(skipped=True):
-                self.skipped_samples += len(event.data)
-                self._gap(GapRecord(time, pipeline.time - time, SKIPPED))
-            case Note():
-                self.notes.append(NoteRecord(time, event.text))
-                self.announce("note", event.text)
-            case Weigh():
-                names, contacts = pipeline.roster.contacts_on(event.names), pipeline.roster.contacts
-                self.weighing = Weighing(self.timeline.baseline(), contacts, names, self.config)
-            case Notice():
-                self.warn(event.text)
-                if event.caution and Caution(event.caution, event.text) not in self._cautions:
-                    self._cautions.append(Caution(event.caution, event.text))
-            case Exclude() | Include():
-                # During `pre` there is nothing to overrule yet: an include just undoes an exclude.
-                overrules = isinstance(event, Include) and self.timeline.phase != "pre"
-                self.timeline.include(pipeline.roster.contacts_on(event.names), overrules)
-                self._announce_changes(pipeline.contacts_out(), time)
+        for warning in journal.warnings[known:]:
+            journal.announce("warning", warning)
+        self._record(event, time)
+        if self.marks.revision != revision:
+            self._marks_changed()
+        for frame in frames:
+            journal.contacts_out(frame.out, frame.time)
+        if self._waiting is None:
+            self.file(frames)
+        else:
+            self._waiting += frames
+        return frames
+
+    def file(self, frames: list[Frame]) -> None:
+        """Add the next frames to the stages and the counts."""
         for frame in frames:
             self.timeline.add(frame)
             self.uncounted.add(frame)
-            self.windows[frame.rejected or "accepted"] += 1
-            self._announce_changes(frame.out, frame.time)
+            self._filed_until = frame.time
+            if not frame.sound:
+                self.spoilt[frame.rejected] += 1
             for name, reason in frame.out.items():
                 self.dropouts[name][reason] += 1
-        return frames
+        self.on_filed(frames)
+
+    def take_up(self, outline: Sequence[Event]) -> None:
+        """Go through a resumed run's events without its samples, so that it can go on at once.
+
+        New frames wait until those of the past have been given to `file`, and `rebuilt` is called.
+        """
+        self._waiting = []
+        for event in outline:
+            if isinstance(event, Chunk) and not event.skipped:
+                self.pipeline.pass_over(len(event.data))
+            else:
+                self.feed(event)
+        self.journal.take_announcements()
+
+    def rebuilt(self, past: Pipeline) -> None:
+        """End the rebuilding. `past` is the pipeline that made the earlier frames again."""
+        self._unfitted_before = past.unfitted
+        for warning in past.warnings + [THINNED] * bool(past.unfitted):
+            self.journal.warn(warning)
+        waiting, self._waiting = self._waiting or [], None
+        self.file(waiting)
+
+    def next_undo(self) -> Undo:
+        """The event that takes back the last action."""
+        if not self._undoable:
+            raise InputError("There is nothing to undo.")
+        return self._undoable[-1][0]
+
+    def check_plan(self, remove: tuple[str, ...]) -> None:
+        """Raise why these contacts cannot be weighed on the baseline as it stands."""
+        roster = self.pipeline.roster
+        names = roster.contacts_on(remove)
+        if not self.rebuilding:
+            self.plan.check(names, roster.contacts, self.now)
+
+    def tidy(self, settled: Settled) -> list[Stage]:
+        """Let go of the frames that nothing needs. Returns the stages that do need theirs."""
+        needed = self.timeline.unsettled(self.now, settled)
+        if not self.rebuilding:
+            self.plan.update(self.contacts_at)
+        needed += self.plan.due()
+        self.timeline.let_go(self.now, needed)
+        return needed
 
     def snapshot(self) -> CaseSnapshot:
-        cautions = list(self._cautions)
+        cautions, memory = list(self.journal.cautions), self.timeline.memory
         if self.pipeline.rates_differ:
             text = "The rates differed. Resampling one side can move the figures by itself."
             cautions.append(Caution("resampled", text))
+        stages = self.timeline.stages(self.now)
         return CaseSnapshot(
-            revision=self._revision,
-            baseline=self.timeline.baseline(),
-            stages=self.timeline.open_stages(),
-            contacts=self.pipeline.roster.contacts,
+            revision=self.marks.revision,
+            span=self.marks.spans.at(self.now),
+            recent=memory.frames(stages.collected()[1].windows),
+            baselines=[memory.snapshot(each) for each in stages.baselines()],
+            stages=[memory.snapshot(each) for each in self.timeline.compared(self.now)],
+            contacts_at={s.placement: self.contacts_at(s.placement) for s in self.marks.spans.all},
             cautions=cautions,
-            marks=list(self.timeline.marks),
             uncounted=self.uncounted.stretches(),
         )
 
-    def warn(self, text: str) -> None:
-        """Add a warning and announce it, unless it has been given."""
-        if text not in self.warnings:
-            self.warnings.append(text)
-            self.announce("warning", text)
+    def contacts_at(self, placement: str) -> list[Channel]:
+        """All contacts, with the clinical marks and positions of that placement's recordings."""
+        contacts, spans = self.pipeline.roster.contacts, self.marks.spans
+        there = [each for time, each in self._montages if spans.at(time).placement == placement]
+        if len(there) in (0, len(self._montages)):
+            return contacts
+        own = [Channel(each.name, each.kind) for each in contacts]
+        for seen in dict.fromkeys(map(tuple, there)):
+            own[: len(seen)] = [merged(a, b, a.name) for a, b in zip(own, seen, strict=False)]
+        return own
 
-    def announce(
-        self,
-        kind: messages.EventKind,
-        text: str,
-        names: Iterable[str] = (),
-        time: float | None = None,
-    ) -> None:
-        """Queue an `event` message, for now unless it has a `time`."""
-        at, phase = self.pipeline.time if time is None else time, self.timeline.phase
-        self._announcements.append(
-            messages.EventMessage(
-                kind=kind, time=at, text=printable(text), phase=phase, names=list(names)
-            )
-        )
+    def _record(self, event: Event, time: float) -> None:
+        """Note in the journal and the timeline an event that the pipeline took at `time`."""
+        journal, roster = self.journal, self.pipeline.roster
+        match event:
+            case Chunk(skipped=True):
+                self.skipped_samples += len(event.data)
+                journal.gap(GapRecord(time, self.pipeline.time - time, SKIPPED))
+            case Chunk():
+                if self.pipeline.unfitted:
+                    journal.warn(THINNED)
+            case Montage():
+                self.timeline.decide(roster.contacts_kept(), "keep", time)
+                self._montages.append((self.pipeline.time, roster.contacts))
+            case Gap():
+                journal.gap(GapRecord(time, event.seconds, event.reason))
+            case Notice():
+                journal.notice(event)
+            case Note():
+                journal.note(note := NoteRecord(time_of(event, time), event.text))
+                self._undoable += [(Undo("notes"), note)] * (not event.from_marker)
+            case Weigh():
+                self.plan.ask(roster.contacts_on(event.names), time)
+            case Exclude() | Include():
+                names = roster.contacts_on(event.names)
+                self.timeline.decide(
+                    names, "include" if isinstance(event, Include) else "exclude", time
+                )
+                self._undoable.append((Undo("contacts", event.names), None))
+                journal.contacts_out(self.pipeline.contacts_out(), time)
+            case Undo():
+                self._undone(event, time)
+            case _ if isinstance(event, MarkEdit):
+                self._undoable.append((Undo("marks"), None))
 
-    def take_announcements(self) -> list[messages.EventMessage]:
-        announcements, self._announcements = self._announcements, []
-        return announcements
+    def _undone(self, undo: Undo, time: float) -> None:
+        for k in [k for k, (each, _) in enumerate(self._undoable) if each == undo][-1:]:
+            if note := self._undoable.pop(k)[1]:
+                self.journal.notes = [each for each in self.journal.notes if each is not note]
+                self.journal.announce("note", f"taken back: {note.text}")
+        if undo.what == "contacts":
+            self.timeline.decide(self.pipeline.roster.contacts_on(undo.names), "undo", time)
+            self.journal.contacts_out(self.pipeline.contacts_out(), time)
 
-    def _mark(self, mark: Mark) -> None:
-        if mark.correct:
-            self.timeline.correct(mark.phase)
+    def _marks_changed(self) -> None:
+        self.journal.announce("phase", self.marks.last_change)
+        self.timeline.memory.try_again()
+        if any(span.phase == "pre" and span.period for span in self.marks.spans.all):
+            self.journal.warn(PRE_AGAIN)
         else:
-            self.timeline.mark(mark.phase, self.pipeline.time)
-        self._revision += 1
-        self.announce(
-            "phase", f"{'last mark corrected to' if mark.correct else 'phase'} {mark.phase}"
-        )
-        text = (
-            "pre was marked after a later phase, so new signal joins the baseline. "
-            "If that was a mistake, mark the right phase with --correct."
-        )
-        if any(phase == "pre" for _, phase in self.timeline.marks[1:]):
-            self.warn(text)
-        elif text in self.warnings:
-            self.warnings.remove(text)
-
-    def _gap(self, gap: GapRecord) -> None:
-        last = self.gaps[-1] if self.gaps else None
-        if last and last.reason == gap.reason and abs(last.time + last.seconds - gap.time) < 1e-6:
-            last.seconds += gap.seconds
-        else:
-            self.gaps.append(gap)
-        self.announce("gap", f"gap of {gap.seconds:.2f} s: {gap.reason}", time=gap.time)
-
-    def _announce_changes(self, out: Mapping[str, str], time: float) -> None:
-        """Say which contacts have left the fit, and which are back."""
-        if out is self._out:
-            return
-        by_reason = defaultdict(list)
-        for name, reason in out.items():
-            if self._out.get(name) != reason:
-                by_reason[reason].append(name)
-        for reason, names in by_reason.items():
-            self.announce("exclude", f"out, {reason}: {', '.join(names)}", names, time)
-        if back := [name for name in self._out if name not in out]:
-            self.announce("include", f"back in: {', '.join(back)}", back, time)
-        self._out = out
+            self.journal.withdraw(PRE_AGAIN)

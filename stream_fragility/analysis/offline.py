@@ -4,19 +4,25 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 from .._util.cancelling import CancelCheck, never
+from .._util.log import logger
+from ..errors import InputError
 from ..events import Event
 from ..pipeline import Frame
 from .analyzer import Analyzer
 from .case import Case
+from .reread import Reopen, reread
+from .stages import Stage
+
+TIDY_WINDOWS = 128
 
 
 def analyse_offline(
     events: Iterable[Event],
     case: Case,
     analyzer: Analyzer,
-    on_frames: Callable[[list[Frame]], None] = lambda frames: None,
     stopped: Callable[[], bool] = never,
     cancelled: CancelCheck = never,
+    reopen: Reopen | None = None,
 ) -> None:
     """Feed the events to the case until they end or `stopped` says so."""
 
@@ -26,21 +32,57 @@ def analyse_offline(
 
     # While one event is analysed, the next is read and the last one's models are checked.
     with ThreadPoolExecutor(2, "offline") as helpers:
-        source, frames = iter(events), list[Frame]()
+        source, frames, untidy = iter(events), list[Frame](), 0
         next_event = helpers.submit(next, source, None)
         while (event := next_event.result()) is not None:
             next_event = helpers.submit(next, source, None)
             check = helpers.submit(instability, frames)
             frames = case.feed(event)
-            case.take_announcements()
-            on_frames(frames)
+            case.journal.take_announcements()
             if warning := check.result():
-                case.warn(warning)
-            if sealed := case.timeline.take_sealed():  # compared now, their signal can be let go
-                analyzer.seal(sealed)
-                analyzer.effects(case.snapshot(), False, cancelled)
-                analyzer.biomarker_effects(case.snapshot(), cancelled)
+                case.journal.warn(warning)
+            if (untidy := untidy + len(frames)) >= TIDY_WINDOWS:
+                untidy = 0
+                settle(case, analyzer, reopen, cancelled)
             if stopped():
-                return
+                break
     if warning := instability(frames):
-        case.warn(warning)
+        case.journal.warn(warning)
+    settle(case, analyzer, reopen, cancelled, last=True)
+
+
+def settle(
+    case: Case,
+    analyzer: Analyzer,
+    reopen: Reopen | None,
+    cancelled: CancelCheck,
+    last: bool = False,
+) -> None:
+    """Work out the finished stages, so that their signal can go. Frames are read back as needed.
+
+    The `last` time, the frames of the current stage are read back too.
+    """
+    memory, worked_on = case.timeline.memory, set[Stage]()
+    while due := [each for each in case.tidy(analyzer.settled) if each.finished or last]:
+        asked = next(filter(None, map(memory.missing, due)), None)
+        if (
+            ready := {each for each in due if each.finished and not memory.missing(each)}
+            - worked_on
+        ):
+            worked_on |= ready
+            finished = case.snapshot().finished()
+            analyzer.effects(finished, True, cancelled)
+            analyzer.biomarker_effects(finished, cancelled)
+            analyzer.baselines(finished, cancelled)
+        elif asked and reopen:
+            try:
+                frames = reread(reopen, case.config, asked, cancelled)
+            except (InputError, OSError):  # the figures then say how much is missing
+                logger.exception("Earlier signal could not be read back.")
+                frames = []
+            if frames is not None:
+                memory.restore(asked, frames)
+        else:
+            return
+        if cancelled():
+            return

@@ -1,15 +1,14 @@
-"""The comparisons of all stages: the current one kept up, the finished ones settled once."""
+"""The results of all stages: the current one kept up, and each finished one worked out once."""
 
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, Protocol, TypeVar
 
 from .._util.cancelling import CancelCheck
-from .stages import StageSnapshot
+from .stages import Stage, StageSnapshot
 
 
 class _Result(Protocol):
-    """The result for a stage, which is kept for good once it is exact."""
+    """The result for a stage, which is kept once it is exact."""
 
     @property
     def exact(self) -> bool: ...
@@ -20,49 +19,43 @@ Compare = Callable[[StageSnapshot, bool, CancelCheck], Result]
 
 
 class StageCache(Generic[Result]):
-    """Keeps a result for every stage, and lets a finished stage's signal go.
+    """Keeps a finished stage's result for as long as no edit changes its windows.
 
-    One thread at a time updates it, while another may `seal` stages.
+    One thread at a time updates it, while another may ask what is `settled`.
     """
 
     def __init__(self, new_compare: Callable[[], Compare[Result]]) -> None:
         self._new_compare = new_compare
-        # Sealed stages wait until their result is exact, and are then closed for good. A settled
-        # result is that of a finished stage which a corrected mark could still open again.
-        self._sealed: deque[StageSnapshot] = deque()
-        self._closed: dict[int, Result] = {}
-        self._comparers: dict[int, Compare[Result]] = {}
-        self._settled: dict[tuple[int, int], Result] = {}
+        self._settled: dict[Hashable, Result] = {}
+        self._comparers: dict[Hashable, Compare[Result]] = {}
         self._spare: Compare[Result] | None = None
 
-    def seal(self, stages: Sequence[StageSnapshot]) -> None:
-        self._sealed.extend(stages)
+    def settled(self, stage: Stage) -> bool:
+        return stage.key in self._settled
 
     def update(
         self, stages: Sequence[StageSnapshot], final: bool, cancelled: CancelCheck
     ) -> list[Result]:
-        """A result for each sealed stage and for each of the open `spans`, oldest first."""
-        sealed = list(self._sealed)
-        due = {stage.id: stage for stage in (*stages, *sealed) if stage.id not in self._closed}
-        # The comparer of a stage that has gone still knows the refitted baseline, so it is reused.
-        for gone in set(self._comparers) - set(due):
-            self._spare = self._comparers.pop(gone)
-        self._settled = {k: v for k, v in self._settled.items() if k[0] in due}
-        newest_first = sorted(due.values(), key=lambda stage: -stage.id)
-        results = {stage.id: self._result(stage, final, cancelled) for stage in newest_first}
-        for stage in sealed:
-            if stage.id in results and results[stage.id].exact:
-                self._closed[stage.id] = results[stage.id]
-                self._sealed.remove(stage)  # and with it goes the stage's signal
-        return [result for _, result in sorted((self._closed | results).items())]
+        """A result for each of the stages. The last, which is the newest, is worked on first."""
+        keys = [each.stage.key for each in stages]
+        self._settled = {key: self._settled[key] for key in keys if key in self._settled}
+        self._retire(keep=[each.stage for each in stages])
+        results = [self._result(each, final, cancelled) for each in reversed(stages)]
+        self._retire(keep=[each.stage for each in stages if not self.settled(each.stage)])
+        return results[::-1]
 
-    def _result(self, stage: StageSnapshot, final: bool, cancelled: CancelCheck) -> Result:
-        state = (stage.id, stage.frames[-1].number if stage.frames else 0)
-        if state in self._settled:
-            return self._settled[state]
+    def _retire(self, keep: Sequence[Stage]) -> None:
+        """A comparer holds signal, so few are kept. The spare still knows a refitted baseline."""
+        for gone in self._comparers.keys() - {stage.id for stage in keep}:
+            self._spare = self._comparers.pop(gone)
+
+    def _result(self, snapshot: StageSnapshot, final: bool, cancelled: CancelCheck) -> Result:
+        stage = snapshot.stage
+        if stage.key in self._settled:
+            return self._settled[stage.key]
         if stage.id not in self._comparers:
             self._comparers[stage.id], self._spare = self._spare or self._new_compare(), None
-        result = self._comparers[stage.id](stage, final or stage.finished, cancelled)
+        result = self._comparers[stage.id](snapshot, final or stage.finished, cancelled)
         if result.exact and stage.finished:
-            self._settled[state] = result
+            self._settled[stage.key] = result
         return result

@@ -1,150 +1,161 @@
-"""The accepted windows of each phase, kept for as long as a comparison may need them."""
+"""The stages of a case, derived from its marks and the times of its windows and nothing else."""
 
-from collections import deque
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import count
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
 
+from .._util.signal_clock import SLACK
 from ..config import Config
-from ..errors import InputError
 from ..events import Phase
+from ..marks.spans import Interval, Span, Spans
 from ..pipeline.frame import Frame
+from .window_index import WindowIndex, Windows, newest
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a comparison: its windows, and the intervals that they were taken from."""
+
+    windows: Windows = ()
+    intervals: tuple[Interval, ...] = ()
+    by_hand: bool = False
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A phase at one placement, with that placement's baseline. A `pre` stage is only that."""
+
+    phase: Phase
+    period: int
+    number: int
+    placement: str
+    baseline: Side
+    own: Side
+    finished: bool
+    included: frozenset[str] = frozenset()
+    """Contacts that a person wants in the comparison, even if they record differently."""
+
+    @property
+    def id(self) -> tuple[int, str]:
+        """Stays the same while the stage collects windows."""
+        return self.period, self.placement
+
+    @property
+    def key(self) -> tuple[Windows, Windows, frozenset[str]]:
+        """All that the stage's figures depend on."""
+        return self.baseline.windows, self.own.windows, self.included
 
 
 @dataclass(frozen=True, eq=False)
 class StageSnapshot:
-    """A stage as it stood at one moment. Nothing in it changes, so any thread may read it."""
+    """A stage with its frames. Nothing in it changes, so any thread may read it."""
 
-    id: int
-    phase: Phase
-    number: int
-    start: float
-    baseline: tuple[Frame, ...]
-    frames: tuple[Frame, ...]
-    finished: bool
-    included: frozenset[str]
-    """Contacts that a person wants in the comparison, even if they record differently."""
+    stage: Stage
+    baseline: tuple[Frame, ...] = ()
+    frames: tuple[Frame, ...] = ()
+    ready: bool = True
+    """False, with no frames, while some of them have to be read back from the recording."""
+    lost: int = 0
+    """How many of its windows are neither in memory nor in a recording."""
 
 
-@dataclass
-class _Stage:
-    """A stage while it collects windows."""
+class Stages:
+    """Works out which windows belong to which stage, for a case that has come as far as `now`."""
 
-    id: int
-    phase: Phase
-    number: int
-    start: float
-    baseline: tuple[Frame, ...]
-    frames: deque[Frame]
-    included: frozenset[str]
-
-
-class Timeline:
-    """Holds the case's marks, and sorts accepted windows into the stages between them.
-
-    It keeps the current stage, and the one before in case the last mark was a mistake.
-    """
-
-    def __init__(self, config: Config) -> None:
+    def __init__(self, spans: Spans, index: WindowIndex, now: float, config: Config) -> None:
+        self._spans, self._index, self._now = spans, index, now
+        self._begun = spans.up_to(now)
         effects, step = config.effects, config.window.step
-        self._windows = {
+        self._most = {
             "pre": max(1, round(effects.baseline_seconds / step)),
             "resection": max(1, round(effects.resection_seconds / step)),
             "post": max(1, round(effects.post_seconds / step)),
         }
-        self._ids = count()
-        self._previous: _Stage | None = None
-        self._current = _Stage(next(self._ids), "pre", 0, 0.0, (), self._room(()), frozenset())
-        self._sealed: list[StageSnapshot] = []
-        self.marks: list[tuple[float, Phase]] = [(0.0, "pre")]
-        """When each phase began, after corrections."""
+        # A grid may come back to a placement within a phase. Its stage then goes on.
+        self._visits: dict[tuple[int, str], list[Span]] = {}
+        for span in self._begun:
+            key = span.period, span.placement
+            self._visits[key] = [*self._visits.pop(key, []), span]
+
+    def compared(self, included: Callable[[float], frozenset[str]]) -> list[Stage]:
+        """Every post stage, and a resection that is under way, in the order that they end.
+
+        `included` gives the contacts that a person has insisted on by a time.
+        """
+        by_period = defaultdict(list)
+        for visits in self._visits.values():
+            last = visits[-1]
+            current = last is self._begun[-1]
+            if last.phase == "post" or (last.phase == "resection" and current):
+                stop = math.inf if current else last.stop
+                baseline = self.baseline(last.placement, min(stop, self._now))
+                own = self._own(visits, baseline, self._most[last.phase])
+                facts = last.phase, last.period, last.stage, last.placement
+                stage = Stage(*facts, baseline, own, not current, included(stop))
+                by_period[last.period].append(stage)
+        # A placement that was only passed through, or only held, is no stage.
+        return [
+            stage
+            for stages in by_period.values()
+            for stage in [s for s in stages if s.own.windows or not s.finished] or stages[-1:]
+        ]
+
+    def baselines(self) -> list[Stage]:
+        """The baseline of each placement, in the order in which they were first visited."""
+        return [
+            Stage("pre", 0, 0, name, self.baseline(name, self._now), Side(), name != self.placement)
+            for name in dict.fromkeys(span.placement for span in self._begun)
+        ]
 
     @property
-    def phase(self) -> Phase:
-        return self._current.phase
+    def placement(self) -> str:
+        return self._begun[-1].placement
 
-    @property
-    def number(self) -> int:
-        return self._current.number
+    def baseline(self, placement: str, time: float, spare: int = 0) -> Side:
+        """A placement's baseline at a time, with up to `spare` windows from just before it."""
+        there = [span for span in self._spans.up_to(time) if span.placement == placement]
+        for start, stop in reversed(self._spans.chosen_baselines(placement)):
+            if stop <= time + SLACK:
+                intervals = self._spans.counted(there, start, stop)
+                return Side(self._index.within(intervals), tuple(intervals), by_hand=True)
+        intervals = self._spans.counted((s for s in there if s.phase == "pre"), stop=time)
+        windows = newest(self._index.within(intervals), self._most["pre"] + spare)
+        return Side(windows, tuple(intervals))
 
-    def add(self, frame: Frame) -> None:
-        if frame.accepted:
-            kept = frame if frame.a_matrix is None else replace(frame, a_matrix=None)
-            self._current.frames.append(kept)
+    def collected(self) -> tuple[Side, Side]:
+        """The baseline of the present placement, and what the present phase has collected there."""
+        *_, visits = self._visits.values()
+        baseline, phase = self.baseline(self.placement, self._now), visits[-1].phase
+        if phase == "pre" and not baseline.by_hand:
+            return baseline, baseline
+        return baseline, self._own(visits, baseline, self._most[phase])
 
-    def mark(self, phase: Phase, time: float) -> None:
-        if phase == self.phase:
-            return
-        if self._previous and self._previous.phase == "post":
-            self._sealed.append(self._snapshot(self._previous, finished=True))
-        before = self._previous = self._current
-        baseline = self.baseline()
-        new_resection = phase != "pre" and before.phase != "resection"
-        frames = self._room(baseline if phase == "pre" else ())
-        self._current = _Stage(
-            next(self._ids),
-            phase,
-            before.number + new_resection,
-            time,
-            baseline,
-            frames,
-            before.included,
-        )
-        self.marks.append((time, phase))
+    def worth_keeping(self, everywhere: bool) -> list[range]:
+        """The windows that an undo, or a mark that is a little late, would call for.
 
-    def correct(self, phase: Phase) -> None:
-        """Act as if the last mark had been `phase`. If that was the phase before, it never was."""
-        if phase == self.phase:
-            return
-        if self._previous is None:
-            raise InputError("There is no mark to correct. Mark the phase without --correct.")
-        mistaken, self._current, self._previous = self._current, self._previous, None
-        self.marks.pop()
-        self.mark(phase, mistaken.start)
-        self._current.included = mistaken.included
-        self._current.frames.extend(f for f in mistaken.frames if f.time > mistaken.start)
+        With `everywhere`, also those that a return to any placement would.
+        """
+        longest, total = max(self._most.values()), len(self._index)
+        spare = longest // 5
+        runs, all_visits = [range(max(0, total - longest - spare), total)], self._visits.values()
+        period = self._begun[-1].period
+        for k, visits in enumerate(reversed(all_visits)):
+            last = visits[-1]
+            if k < 2 or (everywhere and last.period == period and last.phase != "pre"):
+                runs += self._own(visits, Side(), longest + spare).windows
+                runs += self.baseline(last.placement, min(last.stop, self._now), spare).windows
+        for name in {span.placement for span in self._spans.all}:
+            if everywhere or name == self.placement:
+                runs += self.baseline(name, self._now, spare).windows
+            # A recording's chosen baseline is known before its last window has come.
+            runs += self._index.within(
+                each for each in self._spans.chosen_baselines(name) if each[1] > self._now
+            )
+        return runs
 
-    def include(self, names: Iterable[str], wanted: bool) -> None:
-        """From this stage on, keep these contacts in the comparison; or no longer insist on it."""
-        included = self._current.included
-        self._current.included = included.union(names) if wanted else included.difference(names)
-
-    def baseline(self) -> tuple[Frame, ...]:
-        return self._last(self._current) if self.phase == "pre" else self._current.baseline
-
-    def windows(self) -> tuple[int, int]:
-        """How many windows the baseline and the current stage have to offer."""
-        own = min(len(self._current.frames), self._windows[self.phase])
-        return own if self.phase == "pre" else len(self._current.baseline), own
-
-    def take_sealed(self) -> list[StageSnapshot]:
-        """The post stages that no correction can reach any more. Each is handed over once."""
-        sealed, self._sealed = self._sealed, []
-        return sealed
-
-    def open_stages(self) -> list[StageSnapshot]:
-        stages = []
-        if self._previous and self._previous.phase == "post":
-            stages.append(self._snapshot(self._previous, finished=True))
-        if self.phase != "pre":
-            stages.append(self._snapshot(self._current, finished=False))
-        return stages
-
-    def _room(self, frames: tuple[Frame, ...]) -> deque[Frame]:
-        # The longest span for every phase, since a correction may change the phase.
-        return deque(frames, maxlen=max(self._windows.values()))
-
-    def _last(self, stage: _Stage) -> tuple[Frame, ...]:
-        return tuple(stage.frames)[-self._windows[stage.phase] :]
-
-    def _snapshot(self, stage: _Stage, finished: bool) -> StageSnapshot:
-        return StageSnapshot(
-            stage.id,
-            stage.phase,
-            stage.number,
-            stage.start,
-            stage.baseline,
-            self._last(stage),
-            finished,
-            stage.included,
-        )
+    def _own(self, visits: list[Span], baseline: Side, most: int) -> Side:
+        # A chosen baseline may reach into the stage. No window is ever on both sides.
+        start = baseline.intervals[-1][1] if baseline.by_hand and baseline.intervals else 0.0
+        intervals = self._spans.counted(visits, start)
+        return Side(newest(self._index.within(intervals), most), tuple(intervals))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._util.text import clock
+from ..marks.spans import Interval, Spans
 from ..pipeline.frame import Frame
 from ..pipeline.preprocess.quality import BURST, HUMMING, NO_CORTEX, REASONS
 from ..wire.comparison import Caution
@@ -40,7 +41,7 @@ class Uncounted(NamedTuple):
 
 
 class UncountedLog:
-    """Follows the frames, and keeps every long stretch without an accepted one."""
+    """Follows the frames, and keeps every long stretch without a sound one."""
 
     def __init__(self) -> None:
         self._closed: list[Uncounted] = []
@@ -49,13 +50,13 @@ class UncountedLog:
         self._causes: Counter[str] = Counter()
 
     def add(self, frame: Frame) -> None:
-        if frame.accepted:
+        if frame.sound:
             self._closed += self._open()
             self._causes.clear()
-        elif frame.rejected != "phase change":
+        else:
             humming = frame.rejected == NO_CORTEX and REASONS[HUMMING] in frame.out.values()
             self._causes[HUM if humming else frame.rejected] += 1
-        if frame.accepted or self._since is None:
+        if frame.sound or self._since is None:
             self._since = frame.time
         self._newest = frame.time
 
@@ -63,9 +64,21 @@ class UncountedLog:
         """All of them, with the one that still lasts."""
         return [*self._closed, *self._open()]
 
-    def alarm(self, now: float) -> str:
+    def alarm(self, now: float, spans: Spans) -> str:
         """What to tell the team if nothing has been counted for 30 s up to `now`; else empty."""
-        if self._since is None or now - self._since < ALARM_SECONDS:
+        if self._since is None:
+            return ""
+        begun = spans.up_to(now)
+        if begun[-1].held:  # then it is good signal that is not expected
+            since = spans.held_since(now)
+            sound_since = max([since, *(each.stop for each in self.stretches()[-1:])])
+            if self._since - sound_since < ALARM_SECONDS or now - self._since > NOTED_SECONDS:
+                return ""
+            return (
+                f"Nothing has been counted since the hold at {clock(since)}, although the "
+                "contacts carry signal. If the grid is back, release the hold."
+            )
+        if now - max([self._since, *(span.stop for span in begun if span.held)]) < ALARM_SECONDS:
             return ""
         flowing = self._causes and now - self._newest < ALARM_SECONDS / 2
         cause = self._cause() if flowing else NO_SIGNAL
@@ -81,14 +94,27 @@ class UncountedLog:
         return [Uncounted(self._since, self._newest, self._cause())]
 
 
-def off_brain(
-    stretches: Sequence[Uncounted], start: float, stop: float, side: str
-) -> list[Caution]:
-    """A caution if the contacts carried no cortex for a while between `start` and `stop`."""
-    seconds: Counter[str] = Counter()
+def within(stretches: Sequence[Uncounted], intervals: Sequence[Interval]) -> list[Uncounted]:
+    """The parts of the stretches that lie in the intervals. Parts that touch are joined."""
+    parts: list[Uncounted] = []
     for each in stretches:
+        for start, stop in intervals:
+            start, stop = max(each.start, start), min(each.stop, stop)
+            if start < stop:
+                if parts and parts[-1][1:] == (start, each.cause):
+                    start = parts.pop().start
+                parts.append(Uncounted(start, stop, each.cause))
+    return parts
+
+
+def off_brain(
+    stretches: Sequence[Uncounted], intervals: Sequence[Interval], side: str
+) -> list[Caution]:
+    """A caution if the contacts carried no cortex for a while in these intervals."""
+    seconds: Counter[str] = Counter()
+    for each in within(stretches, intervals):
         if each.cause in (HUM, NO_CORTEX):
-            seconds[each.cause] += round(max(0.0, min(each.stop, stop) - max(each.start, start)))
+            seconds[each.cause] += round(each.stop - each.start)
     if seconds.total() < NOTED_SECONDS:
         return []
     cause = _CAUSES[seconds.most_common(1)[0][0]]

@@ -5,7 +5,7 @@ import sys
 import threading
 
 from .._util.log import logger
-from .._util.text import printable
+from .._util.text import parse_clock, printable
 from ..errors import InputError
 from .signals import exit_on_signals
 
@@ -20,7 +20,11 @@ def main() -> None:
     from .commands import app
 
     try:
-        status = app(prog_name="stream-fragility", standalone_mode=False)
+        status = app(
+            _with_stretches_joined(sys.argv[1:]),
+            prog_name="stream-fragility",
+            standalone_mode=False,
+        )
     except InputError as error:
         sys.exit(f"error: {printable(str(error))}")
     except OSError as error:
@@ -31,6 +35,16 @@ def main() -> None:
         print(f"error: {printable(error.format_message())} See --help.", file=sys.stderr)
         sys.exit(2)
     sys.exit(status)
+
+
+def _with_stretches_joined(words: list[str]) -> list[str]:
+    """`--reject FROM TO`, written as for the `reject` command, becomes `--reject FROM-TO`."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-2:-1] == ["--reject"] and parse_clock(joined[-1]) + parse_clock(word) >= 0:
+            word = f"{joined.pop()}-{word}"
+        joined.append(word)
+    return joined
 
 
 def _log_thread_failure(failure: threading.ExceptHookArgs) -> None:

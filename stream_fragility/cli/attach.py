@@ -1,17 +1,13 @@
-"""Commands that attach to a running service."""
+"""The displays that attach to a running service."""
 
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import msgspec
 
-from .._util.text import printable
 from ..errors import InputError
-from ..events import PHASES
-from ..wire import requests
 from ..wire.keys import ClientKey
 from ..wire.sockets import is_loopback
 from ..wire.subscriber import Subscriber
@@ -29,17 +25,6 @@ def has_terminal() -> bool:
         all(s and s.isatty() for s in (sys.stdin, sys.stdout, sys.stderr))
         and os.environ.get("TERM") != "dumb"
     )
-
-
-def request(fields: dict[str, Any], endpoint: str, key: Path | None) -> None:
-    """Send one control request, and print the answer."""
-    if fields.get("phase", "pre") not in PHASES:
-        raise InputError(f"There is no phase {fields['phase']}. Choose from {', '.join(PHASES)}.")
-    try:
-        checked = msgspec.convert(fields, requests.Request)
-    except msgspec.ValidationError as error:
-        raise InputError(f"Cannot {fields['command']} that: {error}.") from None
-    print(printable(requests.send(checked, endpoint, key)))
 
 
 def dashboard(

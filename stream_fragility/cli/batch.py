@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from .._util.cancelling import StopRequest
+from .._util.cancelling import StopFlag
 from .._util.text import printable
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
-from ..analysis.offline import analyse_offline
+from ..analysis.offline import analyse_offline, settle
+from ..analysis.reread import Reopen
 from ..config import Config
 from ..contacts.roster import Roster
 from ..display.plain import say
@@ -49,7 +50,8 @@ def analyze(
         say(printable(line))
     prepare(opened.config)
     stop = stop_on_signals()
-    summary = analyse_to_folder(opened, duration, out, remove, stop, cores())
+    reopen = flags.reopener(spec, selection)
+    summary = analyse_to_folder(opened, reopen, duration, out, remove, stop, cores())
     for line in summary_lines(summary):
         say(line)
     if out:
@@ -59,16 +61,17 @@ def analyze(
 
 def analyse_to_folder(
     opened: OpenInput,
+    reopen: Reopen,
     duration: float | None,
     out: Path | None,
     remove: Sequence[str],
-    stop: StopRequest,
+    stop: StopFlag,
     workers: int,
     shown: bool = True,
 ) -> Summary:
     """Analyse an input, weigh the plan to `remove` if there is one, and write the results."""
     source, config = opened
-    case, analyzer = Case(config, workers), Analyzer(config, workers)
+    case, analyzer = Case(config, workers, rereadable=True), Analyzer(config, workers)
     store, plan = None, None
     with ExitStack() as stack:
         if out:
@@ -83,16 +86,19 @@ def analyse_to_folder(
                     store.flush()
                 show(case.pipeline.time)
 
-            analyse_offline(events, case, analyzer, keep, stop.requested, stop.overdue)
+            case.on_filed = keep
+            analyse_offline(events, case, analyzer, stop.requested, stop.overdue, reopen)
         if stop.requested():
-            case.warn(
+            case.journal.warn(
                 f"Interrupted: these results cover only the first {case.pipeline.time:.1f} s."
             )
         elif remove:
+            case.check_plan(tuple(remove))
             case.feed(Weigh(tuple(remove)))
-        if case.weighing:
+            settle(case, analyzer, reopen, stop.overdue, last=True)
+        if weighing := case.plan.weighing:
             with progress("Weighing the plan", None, shown):
-                *_, plan = case.weighing.results(Fitter(config, workers), stop.requested)
+                *_, plan = weighing.results(Fitter(config, workers), stop.requested)
         with progress("Comparing", None, shown):
             results = conclude(case, analyzer, source.about.name, plan, stop.overdue)
         if out and store:

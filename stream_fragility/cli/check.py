@@ -61,7 +61,7 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
     broken = (
         link.state != "live"
         or pipeline.time < duration - 0.5
-        or bool(case.gaps or link.detail)
+        or bool(case.journal.gaps or link.detail)
         or (link.lag or 0) > 1
     )
     lag = "" if link.lag is None else f", lag {link.lag * 1000:.0f} ms"
@@ -69,7 +69,7 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
     yield (
         "link",
         f"{link.state}: "
-        f"{pipeline.time:.1f} s of {duration:g} s came, {len(case.gaps)} gaps{lag}{detail}",
+        f"{pipeline.time:.1f} s of {duration:g} s came, {len(case.journal.gaps)} gaps{lag}{detail}",
         broken,
     )
     yield (
@@ -87,7 +87,7 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
         if name not in roster.barred
     }
     yield "quality", by_reason(faulty) or "no faulty contact", bool(faulty)
-    if off_brain := case.windows[NO_CORTEX]:
+    if off_brain := case.spoilt[NO_CORTEX]:
         text = (
             "carry no cortex. Check that the grid is on the brain, and not in the air or in saline."
         )
@@ -95,9 +95,9 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
     if pipeline.hum_share > MOST_HUM:
         text = "Check the ground and the reference, and that the grid is on the brain."
         yield "quality", f"the signal is {pipeline.hum_share:.0%} mains hum. {text}", True
-    if bursts := case.windows[BURST]:
+    if bursts := case.spoilt[BURST]:
         yield "quality", f"{bursts} windows were rejected for artefact on many contacts", True
-    for warning in case.warnings:
+    for warning in case.journal.warnings:
         yield "warning", warning, True
 
 
@@ -119,7 +119,7 @@ def _machine(case: Case, montage: Montage, busy: float, out: Path) -> Iterator[F
         f"analysis runs {headroom:.0f} times faster than the signal, on one core",
         headroom < LEAST_HEADROOM,
     )
-    seconds = 3 * max(effects.baseline_seconds, effects.post_seconds)
+    seconds = 3.6 * max(effects.baseline_seconds, effects.post_seconds)
     need = 4 * len(pipeline.roster.names) * (pipeline.sfreq or 0) * seconds
     total = (
         os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else None

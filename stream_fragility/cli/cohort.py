@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from .._util.cancelling import StopRequest
+from .._util.cancelling import StopFlag
 from .._util.log import logger, logging_to
 from .._util.text import printable
 from ..display.plain import say
@@ -29,7 +29,7 @@ COLUMNS = (
     "subject", "status", "contacts", "stages", "common",
     "same_contacts", "same_contacts_low", "same_contacts_high",
     "published", "contact_loss", "gain_matched", "baseline_drift", "cautions", "error",
-    "average_reference", "comparable", "no_change_low", "no_change_high",
+    "average_reference", "comparable", "no_change_low", "no_change_high", "placement",
 )  # fmt: skip
 
 
@@ -104,8 +104,9 @@ def _analyse_subject(
     try:
         opened = flags.open(root, selection)
         prepare(opened.config)
+        reopen, folder = flags.reopener(root, selection), out / f"sub-{subject}"
         summary = batch.analyse_to_folder(
-            opened, duration, out / f"sub-{subject}", (), StopRequest(), workers, shown=False
+            opened, reopen, duration, folder, (), StopFlag(), workers, shown=False
         )
     except Exception as error:  # one subject's trouble must not cost the others
         if not isinstance(error, InputError):
@@ -128,6 +129,7 @@ def _analyse_subject(
         row |= {
             "comparable": stage.comparable,
             "common": stage.common,
+            "placement": stage.placement,
             "cautions": ",".join(caution.code for caution in stage.cautions),
         }
     return row, opened.source.about.chosen

@@ -11,7 +11,7 @@ from typing import Any
 
 import msgspec
 
-from .._util.cancelling import StopRequest
+from .._util.cancelling import StopFlag
 from .._util.log import handled_by
 from ..display.plain import Printer, say
 from ..service.publisher import Publisher
@@ -28,7 +28,7 @@ class DashboardProcess:
         key: ClientKey | None,
         live: bool,
         headless: bool,
-        stop: StopRequest,
+        stop: StopFlag,
     ) -> None:
         self._publisher, self._live, self._stop = publisher, live, stop
         self._printer: Printer | None = None

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from .._util.text import parse_clock
 from ..config import SETTINGS, Config
 from ..config.parsing import parse_assignments, read_settings
 from ..errors import InputError
 
 if TYPE_CHECKING:
+    from ..analysis.reread import Reopen
     from ..source import OpenInput, Selection
 
 
@@ -48,12 +50,21 @@ Session = Annotated[
     list[str] | None, _text("--session", "1A,run-02", "Which of several BIDS recordings.")
 ]
 XdfStream = Annotated[str | None, _text("--stream", "NAME", "Which stream of an XDF file.")]
-Start = Annotated[float, _text("--start", "SECONDS", "Begin here in the recording.")]
-Stop = Annotated[float | None, _text("--stop", "SECONDS", "End here in the recording.")]
+Start = Annotated[str, _text("--start", "TIME", "Begin here in the recording: seconds, or m:ss.")]
+Stop = Annotated[str | None, _text("--stop", "TIME", "End here in the recording.")]
 Mark = Annotated[
     list[str] | None,
-    _text("--mark", "PHASE@SECONDS", "A phase change, such as post@120. Repeatable."),
+    _text(
+        "--mark",
+        "PHASE@TIME",
+        "As post@2:00; also hold@, release@, placement=NAME@ and baseline@FROM-TO. Repeatable.",
+    ),
 ]
+Reject = Annotated[
+    list[str] | None, _text("--reject", "FROM-TO", "A stretch that must not count. Repeatable.")
+]
+At = Annotated[str | None, _text("--at", "TIME", "When it was: seconds, or m:ss as displayed.")]
+Ago = Annotated[str | None, _text("--ago", "SECONDS", "How long ago it was: seconds, or m:ss.")]
 Disturb = Annotated[
     list[str] | None,
     _text("--disturb", "EVENT@WHEN", "Rehearse an event, such as reference@40-60. Repeatable."),
@@ -134,6 +145,10 @@ class SettingFlags:
             Config().updated(from_file, str(self.config))  # name the file if it is at fault
             raise
 
+    def reopener(self, spec: str, selection: "Selection | None" = None) -> "Reopen":
+        """A way to open the input again, and so to read back signal that has left memory."""
+        return lambda: self.open(spec, selection).source
+
     def open(self, spec: str, selection: "Selection | None" = None) -> "OpenInput":
         """The input, under these settings and with any events to rehearse."""
         from ..source import open_input
@@ -152,9 +167,10 @@ def selection(
     subject: str | None,
     session: list[str] | None,
     xdf_stream: str | None,
-    start: float,
-    stop: float | None,
+    start: str,
+    stop: str | None,
     mark: list[str] | None,
+    reject: list[str] | None = None,
 ) -> "Selection":
     """The part of a recorded input that a command's arguments choose."""
     from ..source import Selection
@@ -164,10 +180,17 @@ def selection(
         subject,
         tuple(session or ()),
         xdf_stream,
-        start,
-        stop,
+        _time("--start", start),
+        None if stop is None else _time("--stop", stop),
         tuple(mark or ()),
+        tuple(reject or ()),
     )
+
+
+def _time(flag: str, text: str) -> float:
+    if math.isnan(seconds := parse_clock(text)):
+        raise InputError(f"{flag} cannot be {text}: it takes seconds, or m:ss.")
+    return seconds
 
 
 def checked_duration(seconds: float | None) -> float | None:

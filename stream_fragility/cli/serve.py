@@ -10,7 +10,6 @@ from ..service.loop import Outlet
 from ..service.run import Run, RunOptions
 from ..source import OpenInput
 from .dashboard_process import DashboardProcess
-from .progress import progress
 from .signals import stop_on_signals
 from .startup import prepare
 from .summary_text import summary_lines, where_results_are
@@ -18,14 +17,12 @@ from .summary_text import summary_lines, where_results_are
 
 def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
     """Run the service until its input ends or it is stopped, and then print the figures."""
-    (source, config), saved = opened, options.resumed
+    source, config = opened
     with Run(source, config, options) as run:
         outlet = _outlet(config)
         prepare(config, writes_results=bool(options.out))
         stop = stop_on_signals(outlive_terminal=source.about.live)
-        seconds = saved.about.duration if saved else None
-        with progress("Rebuilding the run", seconds, shown=bool(saved)) as show:
-            run.open_folder(stop, show)
+        run.open_folder()
         for line in source.about.chosen:
             say(printable(line))
         say(f"Publishing on {run.publisher.endpoint}, control on {run.control.endpoint}.")
@@ -35,18 +32,18 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
             return
         key, live = run.access.own_key, source.about.live
         with closing(DashboardProcess(run.publisher, key, live, headless, stop)) as dashboard:
-            run.serve(stop, outlet)
+            run.serve(stop, outlet, say)
             while dashboard.showing and not (options.duration or run.failure):
                 run.answer_late_displays()
                 time.sleep(0.05)
     for line in summary_lines(run.results.summary) if run.results else ():
         say(line)
+    if run.results and options.out and (options.out / "report.html").exists():
+        say(where_results_are(options.out))
     if run.failure:
         raise run.failure
     if not run.results:
         say("Stopped before any signal came.")
-    elif options.out:
-        say(where_results_are(options.out))
 
 
 def _outlet(config: Config) -> Outlet | None:

@@ -4,7 +4,7 @@ import os
 import signal
 from collections.abc import Callable
 
-from .._util.cancelling import StopRequest
+from .._util.cancelling import StopFlag
 
 
 def on_signals(action: Callable[[int], None]) -> None:
@@ -17,9 +17,9 @@ def exit_on_signals() -> None:
     on_signals(lambda number: os._exit(128 + number))
 
 
-def stop_on_signals(outlive_terminal: bool = False) -> StopRequest:
+def stop_on_signals(outlive_terminal: bool = False) -> StopFlag:
     """From now on a signal asks for an orderly stop. If that hangs, another one forces it."""
-    stop = StopRequest()
+    stop = StopFlag()
     on_signals(lambda number: os._exit(128 + number) if stop.stuck() else stop.request())
     if hasattr(signal, "SIGHUP"):
         signal.signal(signal.SIGHUP, lambda *_: None if outlive_terminal else stop.request())

@@ -6,6 +6,7 @@ from pathlib import Path
 from .._util.text import printable
 from ..contacts.names import by_reason, shortened
 from ..display import wording
+from ..marks.record import at_placement
 from ..storage.summary import Summary
 
 
@@ -18,12 +19,12 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     )
     if summary.excluded:
         yield f"Left out: {by_reason(summary.excluded)}."
-    baseline = summary.baseline["product"]
-    means = dict(zip(summary.channels, baseline.values, strict=True))
     labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
-    if baseline.top:
-        top = ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6])
-        yield f"Most fragile in the baseline: {printable(top)}."
+    for placement in summary.placements:
+        baseline = placement.baseline["product"]
+        means = dict(zip(summary.channels, baseline.values, strict=True))
+        if top := ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6]):
+            yield printable(f"Most fragile in the baseline{at_placement(placement.name)}: {top}.")
     yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
     for stage in summary.stages:
         yield from wording.comparison_lines(stage)

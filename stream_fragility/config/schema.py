@@ -141,7 +141,7 @@ class ServiceSettings(Section, frozen=True):
     insecure: bool = False
     """Allow an address other than loopback without keys."""
     max_lag: Positive = 1.0
-    """Seconds that live signal may wait before analysis skips to the present."""
+    """Seconds that live signal may wait before some windows are left unfitted."""
 
 
 class DisplaySettings(Section, frozen=True):

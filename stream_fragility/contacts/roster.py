@@ -44,14 +44,21 @@ class Roster:
         self._pairs: list[tuple[int, int]] = []
         self._unfit: dict[str, str] = {}
         self._decided: dict[str, str] = {}  # a person's word: a reason to exclude, or "" to include
+        # For each decision, the names that it gave, and what had been decided before.
+        self._earlier: list[tuple[tuple[str, ...], dict[str, str | None]]] = []
 
     def copy(self) -> "Roster":
         twin = copy(self)
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
         return twin
 
-    def admit(self, montage: Montage) -> list[str]:
-        """Take on a montage, matching its channels to known ones. Returns warnings."""
+    def admit(self, montage: Montage, moved: bool = False) -> list[str]:
+        """Take on a montage, matching its channels to known ones. Returns warnings.
+
+        If the grid has `moved`, the clinical marks and positions of earlier montages are dropped.
+        """
+        if moved:
+            self.electrodes = [Channel(each.name, each.kind) for each in self.electrodes]
         labels = distinct(channel.name for channel in montage.channels)
         channels = [replace(c, name=name) for c, name in zip(montage.channels, labels, strict=True)]
         index = NameIndex(labels)
@@ -115,11 +122,21 @@ class Roster:
         return self.contacts_on(tuple(self._named(self._settings.keep, self._index())))
 
     def decide(self, typed: tuple[str, ...], include: bool) -> None:
-        for name in self.resolve(typed):
-            self._decided[name] = "" if include else EXCLUDED
+        names = self.resolve(typed)
+        affected = list(names)
+        for name in names:
             if include and self.pairs is not None and name in self.names:
-                for electrode in self.pairs[:, self.names.index(name)]:
-                    self._decided[self.electrodes[electrode].name] = ""
+                affected += [self.electrodes[k].name for k in self.pairs[:, self.names.index(name)]]
+        self._earlier.append((names, {name: self._decided.get(name) for name in affected}))
+        self._decided |= dict.fromkeys(affected, "" if include else EXCLUDED)
+        self._update()
+
+    def undo(self, typed: tuple[str, ...]) -> None:
+        """Take back the last decision that named just these contacts."""
+        names = self.resolve(typed)
+        for k in [k for k, (named, _) in enumerate(self._earlier) if named == names][-1:]:
+            decided = self._decided | self._earlier.pop(k)[1]
+            self._decided = {name: why for name, why in decided.items() if why is not None}
         self._update()
 
     def electrodes_named(self, typed: tuple[str, ...]) -> Mask:
@@ -144,7 +161,7 @@ class Roster:
             found = index.matches(channel.name)
             if found == [channel.name] or len(found) == spellings[key(channel.name)] == 1:
                 slots[column] = slot = slot_of[found[0]]
-                self.electrodes[slot] = _merged(
+                self.electrodes[slot] = merged(
                     self.electrodes[slot], channel, self.electrodes[slot].name
                 )
             else:
@@ -187,7 +204,7 @@ class Roster:
         self.contacts_allowed = np.array([name not in self.barred for name in self.names])
 
 
-def _merged(first: Channel, second: Channel, name: str) -> Channel:
+def merged(first: Channel, second: Channel, name: str) -> Channel:
     return Channel(
         name,
         first.kind,
@@ -198,7 +215,7 @@ def _merged(first: Channel, second: Channel, name: str) -> Channel:
 
 
 def _pair(first: Channel, second: Channel) -> Channel:
-    pair = _merged(first, second, f"{short(first.name)}-{short(second.name)}")
+    pair = merged(first, second, f"{short(first.name)}-{short(second.name)}")
     if first.position and second.position:
         x, y, z = ((a + b) / 2 for a, b in zip(first.position, second.position, strict=True))
         return replace(pair, position=(x, y, z))

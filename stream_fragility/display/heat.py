@@ -1,6 +1,7 @@
 """The recent windows as a picture: contacts grouped by lead, time in equal columns."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class Heatmap:
     """None for a column with no window: a gap, or time still to come."""
     counted: Mask
     """Columns with an accepted window."""
+    moves: list[int]
+    """The columns in which a new placement begins."""
     first: int
     """The first column starts at `first * seconds`."""
     seconds: float
@@ -44,6 +47,7 @@ def heat(state: DisplayState, measure: Measure, columns: int) -> Heatmap:
     total, count = np.zeros((columns, n)), np.zeros((columns, n))
     phases: list[Phase | None] = [None] * columns
     counted = np.zeros(columns, bool)
+    placements: dict[int, str] = {}
     for window in reversed(state.history):
         column = int((window.time - 1e-6) // seconds) - first
         if column < 0:
@@ -54,7 +58,9 @@ def heat(state: DisplayState, measure: Measure, columns: int) -> Heatmap:
         count[column, : len(values)] += known
         phases[column] = phases[column] or window.phase
         counted[column] |= not window.rejected
-    return Heatmap(total / np.where(count, count, np.nan), phases, counted, first, seconds)
+        placements.setdefault(column, window.placement)
+    moves = [k for k, before in pairwise(placements) if placements[k] != placements[before]]
+    return Heatmap(total / np.where(count, count, np.nan), phases, counted, moves, first, seconds)
 
 
 def bands(leads: list[Lead], limit: int) -> list[list[int]]:

@@ -8,6 +8,7 @@ from time import monotonic
 
 from .._util.text import clock, printable
 from ..contacts.names import by_reason
+from ..marks.record import at_placement
 from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
 from . import wording
 from .state import DisplayState
@@ -51,16 +52,18 @@ class Lines:
 
     def _status_line(self, status: StatusMessage) -> str:
         state = self._state
-        parts = [f"{clock(status.time):>7}", f"{status.phase:<9}", wording.link(status)]
+        where = printable(status.phase + at_placement(status.placement))
+        parts = [f"{clock(status.time):>7}", f"{where:<9}", wording.link(status)]
+        parts += wording.standing_notices(status, "")
         if halt := state.halt():
             return "  ".join([*parts, f"{halt.title}: {halt.detail}"])
         recent = state.recent("product")
         top = ", ".join(
             f"{state.labels[k]} {recent[k]:.2f}" for k in state.ranking("product", recent, 3)
         )
-        parts.append(
-            f"most fragile {top}" if top else wording.rejection(state.history[-1].rejected)
-        )
+        if not status.held:
+            rejected = state.history[-1].rejected
+            parts.append(f"most fragile {top}" if top else wording.rejection(rejected))
         if effect := state.effect():
             parts.append(f"same_contacts {wording.figure_text(effect)}")
             if effect.comparable:

@@ -14,6 +14,7 @@ from .._util.text import clock, printable
 from ..contacts.layout import Lead, leads
 from ..contacts.names import shortened
 from ..events import Phase
+from ..marks.spans import BY_A_MARK, Spans
 from ..wire.comparison import MEASURES, Measure, Values
 from ..wire.messages import (
     BiomarkerMessage,
@@ -43,6 +44,7 @@ class PastFrame(NamedTuple):
     rejected: str
     values: Floats
     """(3, channels), in the order of `MEASURES`."""
+    placement: str
 
 
 class Halt(NamedTuple):
@@ -75,6 +77,7 @@ class DisplayState:
         self._effect: EffectMessage | None = None
         self._heard = dict.fromkeys(("fragility", "effect", "status"), -np.inf)
         self._layout: object = None
+        self._spans = Spans(())
         self._rankings: dict[str, list[int]] = {}
 
     def take(self, message: Published) -> None:
@@ -140,7 +143,10 @@ class DisplayState:
         effect, status = self._effect, self.status
         if effect is None or status is None:
             return None
-        current = (effect.phase, effect.stage) == (status.phase, status.stage)
+        current = all(
+            getattr(effect, name) == getattr(status, name)
+            for name in ("phase", "stage", "placement", "revision")
+        )
         fresh = self.ended or self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
         return effect if current and fresh else None
 
@@ -149,7 +155,9 @@ class DisplayState:
         message, status = self._biomarkers.get(name), self.status
         if message is None or status is None:
             return None
-        return message if message.phase == status.phase and status.time - message.time < 8 else None
+        current = message.phase == status.phase and status.time - message.time < 8
+        same_place = self._spans.at(message.time - status.step / 2).placement == status.placement
+        return message if current and same_place and not status.held else None
 
     def array(self, values: Values) -> Floats:
         """A message's list over all channels, with NaN for null."""
@@ -161,8 +169,9 @@ class DisplayState:
         windows = takewhile(
             lambda w: w.time > self.history[-1].time - NOW_SECONDS, reversed(self.history)
         )
-        rows = [w.values[row] for w in windows if not w.rejected and w.values.shape[1] == n]
-        if not rows:
+        here = (w for w in windows if not self.status or w.placement == self.status.placement)
+        rows = [w.values[row] for w in here if not w.rejected and w.values.shape[1] == n]
+        if not rows or (self.status and self.status.held):
             return np.full(n, np.nan)
         return np.where(np.isnan(rows[0]), np.nan, mean_over_windows(np.array(rows)))
 
@@ -179,13 +188,16 @@ class DisplayState:
     def _add(self, frame: FragilityMessage) -> None:
         self._name(frame.channels)
         values = np.array([frame.product, frame.column, frame.row], float)
-        self.history.append(PastFrame(frame.time, frame.phase, frame.rejected, values))
+        self.history.append(
+            PastFrame(frame.time, frame.phase, frame.rejected, values, frame.placement)
+        )
         while self.history[0].time < frame.time - KEPT_SECONDS:
             self.history.popleft()
 
     def _set_status(self, status: StatusMessage) -> None:
         known, self.status = self.status, status
-        if known and known.phases != status.phases:
+        if known is None or (known.phases, known.marks) != (status.phases, status.marks):
+            self._spans = Spans(status.marks)
             self._relabel(status)
         self._name([contact.name for contact in status.contacts])
         layout = (status.contacts, status.grids)
@@ -194,12 +206,20 @@ class DisplayState:
             self.leads = leads(self.channels, [c.position for c in status.contacts], status.grids)
 
     def _relabel(self, status: StatusMessage) -> None:
-        """A corrected mark changes the phase of windows that have already come."""
+        """An edit of the marks changes the labels of windows that have already come."""
         starts = [mark.time for mark in status.phases]
-        self.history = deque(
-            window._replace(phase=status.phases[bisect_left(starts, window.time - 1e-9) - 1].phase)
-            for window in self.history
-        )
+
+        def relabelled(window: PastFrame) -> PastFrame:
+            last, rejected = window.time - 1e-6, window.rejected
+            if not rejected or rejected in BY_A_MARK:  # near enough for a picture
+                rejected = self._spans.why_not_counted(window.time - status.step, last)
+            return window._replace(
+                phase=status.phases[bisect_left(starts, last) - 1].phase,
+                placement=self._spans.at(last).placement,
+                rejected=rejected,
+            )
+
+        self.history = deque(map(relabelled, self.history))
 
     def _name(self, channels: list[str]) -> None:
         if len(channels) > len(self.channels):  # within a run, the list only grows

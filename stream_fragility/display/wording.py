@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from .._util.text import clock, printable
-from ..contacts.names import short
+from ..contacts.names import by_reason, short
+from ..marks.record import at_placement
+from ..marks.spans import ACROSS_A_MARK, HELD
 from ..wire.comparison import CAUSES, FIGURES, Comparison, signed
 from ..wire.messages import StatusMessage
 from ..wire.plan import Plan
@@ -20,6 +22,8 @@ def rejection(reason: str) -> str:
     return {
         "burst": "artefact on many contacts",
         "artefact": "marked artefact",
+        HELD: "on hold",
+        ACROSS_A_MARK: "across a mark",
         "no cortex": "the contacts carry no cortex",
     }.get(reason, reason)
 
@@ -29,9 +33,38 @@ def spaced(name: str) -> str:
 
 
 def phase_title(status: StatusMessage) -> str:
-    return status.phase.upper() + (
-        f" {status.stage}" if status.stage > 1 and status.phase != "pre" else ""
-    )
+    number = f" {status.stage}" if status.stage > 1 and status.phase != "pre" else ""
+    return printable(status.phase.upper() + number + at_placement(status.placement))
+
+
+def recording(status: StatusMessage) -> str:
+    """Whether live signal is being recorded; empty if there is none to record."""
+    if not status.live or status.link == "ended":
+        return ""
+    return {"on": "● REC", "off": "not recording", "failing": "REC FAILED"}[status.recording]
+
+
+def standing_notices(status: StatusMessage, rejected: str) -> Iterator[str]:
+    """Why nothing is counted or no figure is shown just now. `rejected` is the newest window's."""
+    if status.held:
+        yield "ON HOLD: nothing counts until the hold is released or a phase is marked."
+    elif rejected not in ("", ACROSS_A_MARK, HELD):
+        yield f"Windows are not counted just now: {rejection(rejected)}."
+    if status.reading_back is not None and status.link != "ended":
+        yield f"Reading earlier signal back from the recording: {status.reading_back:.0%}."
+
+
+def status_lines(status: StatusMessage, effect: Comparison | None) -> Iterator[str]:
+    """All that the `status` command says."""
+    detail = f" ({status.link_detail})" if status.link_detail else ""
+    parts = [f"{phase_title(status)}, {clock(status.time)}", link(status) + detail]
+    yield "; ".join(filter(None, [*parts, recording(status), collected(status)]))
+    yield from (f"ALARM: {alarm}" for alarm in status.alarms)
+    yield from standing_notices(status, "")
+    out = f"out: {by_reason(status.excluded)}" if status.excluded else "none is out"
+    yield f"{len(status.contacts)} contacts; {out}."
+    yield from (f"Warning: {warning}" for warning in status.warnings)
+    yield from comparison_lines(effect) if effect else ()
 
 
 def collected(status: StatusMessage) -> str:
@@ -56,6 +89,8 @@ def sides(comparison: Comparison) -> str:
         return f"{whole:.0f} s" if whole_used else f"{part:.0f} of {whole:.0f} s"
 
     seconds = comparison.seconds
+    if comparison.updating and not comparison.channels:
+        return f"{comparison.title}: waiting for earlier signal"
     return (
         f"{comparison.title}: {used(seconds.current_used, seconds.current)} against "
         f"{used(seconds.baseline_used, seconds.baseline)} of baseline, "
@@ -114,7 +149,8 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     behind = ", ".join(f"{names([name])} {value:.2f}" for name, value in plan.left_behind.items())
     yield (
         f"Plan: remove {names(plan.remove)}. "
-        f"Weighed on {plan.seconds:.0f} s of baseline, up to {clock(plan.time)}."
+        f"Weighed on {plan.seconds:.0f} s of baseline{at_placement(plan.placement)}, "
+        f"up to {clock(plan.time)}."
     )
     yield f"  contact loss d      {part('contact_loss', str(plan.contact_loss))}"
     yield "  its percentile      " + part(

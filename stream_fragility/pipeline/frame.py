@@ -7,6 +7,8 @@ import numpy as np
 
 from .._util.arrays import Floats, Indices
 from ..events import Phase
+from ..marks.record import INITIAL
+from ..marks.spans import BY_A_MARK
 from .model.fit import Window
 from .preprocess.steps import Step
 
@@ -38,6 +40,8 @@ class Frame:
         With the circle search, where the column and row minima fall, in Hz.
     a_matrix : ndarray, shape (contacts, contacts), or None
         The model, while `Pipeline.keep_model` is set.
+    placement : str
+        The name of the grid's placement. Like `phase`, it is as the marks stood at the time.
 
     Examples
     --------
@@ -61,10 +65,16 @@ class Frame:
     steps: tuple[Step, ...]
     frequencies: Floats | None = None
     a_matrix: Floats | None = None
+    placement: str = INITIAL
 
     @property
     def accepted(self) -> bool:
         return not self.rejected
+
+    @property
+    def sound(self) -> bool:
+        """Whether the signal was good, so that only the marks decide if the window counts."""
+        return not self.rejected or self.rejected in BY_A_MARK
 
     @property
     def number(self) -> int:
@@ -73,6 +83,12 @@ class Frame:
 
     def window(self, contacts: Indices) -> Window:
         return Window(self.number, tuple(step.signal for step in self.steps), contacts)
+
+
+def sample_times(steps: tuple[Step, ...], sfreq: float) -> tuple[float, float]:
+    """The times of a window's first and last sample."""
+    end = steps[-1].end
+    return end - len(steps) * len(steps[-1].signal) / sfreq, end - 1 / sfreq
 
 
 def spread(values: Floats, contacts: Indices, channels: int) -> Floats:

@@ -2,17 +2,20 @@
 
 import math
 from collections import deque
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._util.arrays import Codes, Indices, Mask
+from .._util.signal_clock import SignalClock
 from ..config import Config
 from ..config.limits import check_limits
 from ..contacts.roster import Roster
 from ..errors import InputError
-from ..events import Artefact, Chunk, Event, Exclude, Gap, Include, Mark, Montage, Phase
-from .frame import Frame, spread
+from ..events import Artefact, Chunk, Event, Exclude, Gap, Include, MarkEdit, Montage, Phase, Undo
+from ..marks.mark_list import MarkList
+from .frame import Frame, sample_times, spread
 from .model.fit import Fit, Window
 from .model.fitter import Fitter
 from .preprocess.measures import other_mains
@@ -67,7 +70,12 @@ class Pipeline:
             raise InputError("config must be a Config. Config.load(PATH) reads one from a file.")
         self.config = config or Config()
         self.roster = Roster(self.config)
-        self.phase: Phase = "pre"
+        self.marks = MarkList()
+        """The case's marks. A frame is labelled by them as they stand when it is made."""
+        self.only_windows: Container[int] | None = None
+        """If it is set, the numbers of the only windows to fit. All signal is still filtered."""
+        self.unfitted = 0
+        """How many windows were cut and not fitted."""
         self.keep_model = False
         self.warnings: list[str] = []
         self.rates_differ = False
@@ -79,15 +87,25 @@ class Pipeline:
         self._cutter: StepCutter | None = None
         self._steps: deque[Step] = deque(maxlen=self.config.window.steps)
         self._faults: Codes | None = None
-        self._run_start, self._run_samples = 0.0, 0
+        self._clock = SignalClock()
         self._settling = 0
-        self._marked = -math.inf
+        self._admitted = 0.0  # when the last montage began
         self._out: tuple[bytes, dict[str, str], Indices] | None = None
 
     @property
     def time(self) -> float:
         """Seconds from the first sample of the input to the end of the last, gaps included."""
-        return self._run_start + (self._run_samples / self.montage.sfreq if self.montage else 0)
+        return self._clock.time
+
+    @property
+    def phase(self) -> Phase:
+        """The phase of the next sample."""
+        return self.marks.spans.at(self.time).phase
+
+    @property
+    def step_number(self) -> int:
+        """Of the newest step, which is also the number of the window that it ends."""
+        return self._cutter.number if self._cutter else 0
 
     @property
     def hum_share(self) -> float:
@@ -119,10 +137,13 @@ class Pipeline:
                 self._admit(event)
             case Gap():
                 self._start_again(event.seconds)
-            case Mark() if event.phase != self.phase:
-                self.phase = event.phase
-                if not event.correct:
-                    self._marked = self.time
+            case _ if isinstance(event, MarkEdit):
+                self.marks.apply(event, self.time)
+            case Undo("marks"):
+                self.marks.undo()
+            case Undo("contacts"):
+                self.roster.undo(event.names)
+                self._out = None
             case Exclude() | Include():
                 self.roster.decide(event.names, include=isinstance(event, Include))
                 self._out = None
@@ -135,6 +156,12 @@ class Pipeline:
                     "a Montage and then each Chunk(samples), or give an array to compute_fragility."
                 )
         return []
+
+    def pass_over(self, samples: int) -> None:
+        """Count samples without seeing them, as a resumed run does. A montage must follow."""
+        assert self._cutter is not None
+        self._clock.samples += samples
+        self._cutter.pass_over(self._clock.samples)
 
     def contacts_out(self) -> dict[str, str]:
         """Each brain contact that is out of the fit now, and why."""
@@ -155,7 +182,8 @@ class Pipeline:
         """Take on a new montage. One that is refused changes nothing."""
         check_limits(len(montage.channels), montage.sfreq)
         roster = self.roster.copy()
-        warnings = roster.admit(montage)
+        before, now = (self.marks.spans.at(t).placement for t in (self._admitted, self.time))
+        warnings = roster.admit(montage, moved=now != before)
         rates = (montage.sfreq, *montage.later_rates)
         own, *later = (decimated(rate, self.config.signal.max_rate) for rate in rates)
         lowest, highest = min(own, self.sfreq or own, *later), max(own, self.sfreq or own)
@@ -165,11 +193,12 @@ class Pipeline:
             montage.sfreq,
             own if same_rate(own, lowest) else lowest,
             slots=self.config.window.steps + self._batch,
-            number=self._cutter.number if self._cutter else 0,
+            number=self.step_number,
         )
-        self._start_again(montage.start)
+        self._start_again(montage.start, montage.sfreq)
         self.roster, self.montage, self.sfreq = roster, montage, self._cutter.sfreq
         self._faults = self._out = None
+        self._admitted = self.time
         if not same_rate(lowest, highest):
             self.rates_differ = True
             warnings.append(
@@ -179,13 +208,13 @@ class Pipeline:
         for warning in warnings:
             self._warn(warning)
 
-    def _start_again(self, seconds: float) -> None:
+    def _start_again(self, seconds: float, sfreq: float | None = None) -> None:
         """End the unbroken run of samples, and begin the next `seconds` later."""
-        self._run_start, self._run_samples = self.time + seconds, 0
+        self._clock.start_again(seconds, sfreq)
         self._steps.clear()
         self._settling = self.config.window.settling
         if self._cutter:
-            self._cutter.restart(self._run_start)
+            self._cutter.restart(self.time)
 
     def _take(self, chunk: Chunk) -> list[Frame]:
         if self.montage is None or self._cutter is None:
@@ -201,14 +230,19 @@ class Pipeline:
             self._start_again(len(chunk.data) / self.montage.sfreq)
         if chunk.skipped or not len(chunk.data):
             return []
-        self._run_samples += len(chunk.data)
+        self._clock.samples += len(chunk.data)
         frames: list[Frame] = []
         pending: list[_Pending] = []
         for step in self._cutter.cut(chunk.data):
             self._steps.append(step)
             if len(self._steps) == self._steps.maxlen:
-                pending.append(self._window(self._cutter))
-            if len(pending) == self._batch:  # before the ring comes round
+                window, only = self._window(self._cutter), self.only_windows
+                if chunk.unfitted or (only is not None and step.number not in only):
+                    self.unfitted += 1
+                else:
+                    pending.append(window)
+            # They are fitted before the ring comes round.
+            if pending and step.number - pending[0].window.last_step + 1 == self._batch:
                 frames += self._fit(pending, self._cutter.sfreq)
                 pending = []
         if pending:
@@ -237,13 +271,10 @@ class Pipeline:
             usable = np.flatnonzero(self._usable(self._faults))
             self._out = (self._faults.tobytes(), self.contacts_out(), usable)
         _, out, contacts = self._out
-        start = steps[-1].end - len(steps) * len(steps[-1].signal) / cutter.sfreq
         if rejected := next((step.spoilt for step in steps if step.spoilt), ""):
             contacts, self._settling = contacts[:0], self.config.window.settling
         elif self._settling:
             rejected, self._settling = "settling", self._settling - 1
-        elif start < self._marked - 1e-9:
-            rejected = "phase change"
         signal = tuple(cutter.ring.slot(step.number) for step in steps)
         return _Pending(Window(steps[-1].number, signal, contacts), steps, rejected, out)
 
@@ -261,17 +292,20 @@ class Pipeline:
             rejected = NO_CORTEX if off_brain else "fewer than two contacts"
         elif not rejected and math.isnan(product[contacts[0]]):
             rejected = "no model"
+        first, last = sample_times(pending.steps, sfreq)
+        span = self.marks.spans.at(last)
         frequencies = None
         if fit.angles is not None:
             frequencies = spread(fit.angles * sfreq / (2 * np.pi), contacts, len(channels))
         return Frame(
             time=pending.steps[-1].end,
-            phase=self.phase,
+            phase=span.phase,
+            placement=span.placement,
             channels=channels,
             column=column,
             row=row,
             product=product,
-            rejected=rejected,
+            rejected=rejected or self.marks.spans.why_not_counted(first, last),
             sfreq=sfreq,
             contacts=contacts,
             out=pending.out,

@@ -1,46 +1,41 @@
-"""What each control request does. These run in the frame loop, between two chunks."""
+"""What the requests about contacts, notes, plans and pace do, between two chunks of signal."""
 
 from collections.abc import Callable
 
 from .. import events
+from .._util.text import sentence
 from ..analysis.case import Case
-from ..analysis.effects.window_set import FEWEST_SECONDS
 from ..errors import InputError
 from ..wire.requests import (
     ExcludeRequest,
     IncludeRequest,
-    MarkRequest,
     NoteRequest,
     PauseRequest,
     PlanRequest,
     SpeedRequest,
+    UndoRequest,
 )
+from .mark_actions import consequences
 from .pacing import Pacer
+
+Feed = Callable[[events.Event], None]
 
 
 def act(
-    request: MarkRequest | ExcludeRequest | IncludeRequest | NoteRequest | PlanRequest,
+    request: ExcludeRequest | IncludeRequest | NoteRequest | PlanRequest | UndoRequest,
     case: Case,
-    feed: Callable[[events.Event], None],
+    feed: Feed,
 ) -> str:
     """An operator's action becomes an event, so that it is recorded and replayed like the rest."""
+    if isinstance(request, UndoRequest):
+        return _undo(case, feed)
     if isinstance(request, NoteRequest):
         feed(events.Note(request.text))
         return "Noted."
-    if isinstance(request, MarkRequest):
-        if request.phase == case.timeline.phase:
-            return f"The phase is {request.phase} already."
-        feed(events.Mark(request.phase, request.correct))
-        seconds = case.timeline.windows()[0] * case.config.window.step
-        if request.phase == "pre" or seconds >= FEWEST_SECONDS:
-            return f"The phase is now {request.phase}."
-        return (
-            f"The phase is now {request.phase}, with only {seconds:.0f} s of baseline. "
-            "To undo this, correct it to pre."
-        )
     if not case.pipeline.roster.names:
         raise InputError("There are no contacts yet: the service is waiting for its stream.")
     if isinstance(request, PlanRequest):
+        case.check_plan(tuple(request.remove))
         feed(events.Weigh(tuple(request.remove)))
         return "Weighing the plan."
     names = case.pipeline.roster.resolve(tuple(request.names))
@@ -53,6 +48,19 @@ def act(
     out = case.pipeline.contacts_out()
     still = "".join(f" {name} stays out: {out[name]}." for name in names if name in out)
     return f"Included {', '.join(names)}.{still}"
+
+
+def _undo(case: Case, feed: Feed) -> str:
+    undo, before = case.next_undo(), case.span
+    feed(undo)
+    if undo.what == "marks":
+        return " ".join([f"{sentence(case.marks.last_change)}.", *consequences(case, before)])
+    if undo.what == "notes":
+        return "Taken back: the last note."
+    return (
+        f"Taken back: the last change to {', '.join(undo.names)}. This holds from now on; the "
+        "windows in between stay as they were fitted."
+    )
 
 
 def change_pace(request: PauseRequest | SpeedRequest, pacer: Pacer) -> str:

@@ -8,13 +8,13 @@ from time import monotonic
 from msgspec.structs import asdict
 
 from .._util.cancelling import CancelCheck
-from ..analysis.analyzer import Analyzer, with_cautions
+from ..analysis.analyzer import Analyzer
 from ..analysis.biomarkers.comparison import UPDATING, BiomarkerResult
 from ..analysis.biomarkers.runner import LiveBiomarkerRunner
-from ..analysis.case import CaseSnapshot
 from ..analysis.conditions.watch import Announcement, ConditionWatch
 from ..analysis.effects.cohen import listed
 from ..analysis.plan.weigh import Weighing
+from ..analysis.snapshot import CaseSnapshot
 from ..config import Config
 from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter, cores
@@ -46,18 +46,21 @@ class BackgroundWork:
         self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.announcements: queue.SimpleQueue[Announcement] = queue.SimpleQueue()
         self._watch = ConditionWatch(config)
-        self.plan: Plan | None = None
+        self._plan: tuple[Weighing, Plan] | None = None
+        self._effect: tuple[float, EffectMessage] | None = None
         self._closing = False
         self._for_stability: deque[Frame] = deque(maxlen=64)
         self._for_biomarkers: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
         self._runner = LiveBiomarkerRunner(config, analyzer.measures)
-        self._biomarker_effects: list[BiomarkerResult] = []
+        self._biomarker_effects: tuple[object, BiomarkerResult] | None = None
         self._weighing: Weighing | None = None
         self._weighed: Weighing | None = None
         self._effects = Worker("effect sizes", self._update_effects, 3600)
         self._conditions = Worker("recording conditions", self._update_conditions, 3600)
         self._planner = Worker("plans", self._update_plan, 3600)
+        self._baselines = Worker("baseline maps", self._update_baselines, BIOMARKER_EFFECT_SECONDS)
         self._workers = [
+            self._baselines,
             self._effects,
             self._conditions,
             self._planner,
@@ -76,10 +79,24 @@ class BackgroundWork:
         failures = [worker.alarm for worker in self._workers if worker.alarm]
         return [*self._watch.alarms.values(), *failures]
 
-    def take(self, frame: Frame) -> None:
-        """Queue a new frame for the checks and the biomarkers."""
+    def plan_for(self, weighing: Weighing | None) -> Plan | None:
+        """As much of this plan as has been worked out."""
+        return self._plan[1] if self._plan and self._plan[0] is weighing else None
+
+    def fresh_effect(self, revision: int) -> EffectMessage | None:
+        """The figures last published, if they are recent and for these marks."""
+        sent, effect = self._effect or (0.0, None)
+        fresh = effect and effect.revision == revision and monotonic() < sent + 4 * EFFECT_SECONDS
+        return effect if fresh else None
+
+    def check(self, frame: Frame) -> None:
+        """Queue a frame for the check of its model."""
         if self._analyzer.needs_stability_check(frame):
             self._for_stability.append(frame)
+
+    def take(self, frame: Frame) -> None:
+        """Queue a new frame for the checks and the biomarkers."""
+        self.check(frame)
         if self._analyzer.measures:
             self._for_biomarkers.append(frame)
 
@@ -88,6 +105,8 @@ class BackgroundWork:
         self._snapshot = snapshot
         self._effects.wake()
         self._conditions.wake()
+        if not all(self._analyzer.settled(each.stage) for each in snapshot.finished().baselines):
+            self._baselines.wake()
 
     def weigh(self, weighing: Weighing | None) -> None:
         """Start on this plan, unless it is the one in hand."""
@@ -115,7 +134,9 @@ class BackgroundWork:
         )
         # Figures for a stage that has since been marked over must not go out as current.
         if snapshot.current_stage and snapshot.revision == self._snapshot.revision:
-            self._publisher.publish(effect_message([with_cautions(c, snapshot) for c in compared]))
+            message = effect_message([each.comparison for each in compared], snapshot.revision)
+            self._publisher.publish(message)
+            self._effect = monotonic(), message
 
     def _update_conditions(self) -> None:
         for announcement in self._watch.update(self._snapshot, lambda: self._closing):
@@ -124,18 +145,22 @@ class BackgroundWork:
     def _update_biomarker_effects(self) -> None:
         snapshot = self._snapshot
         cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
-        self._biomarker_effects = self._analyzer.biomarker_effects(snapshot, cancelled)
-        # Done as the case goes, so that little is left for the end.
-        self._analyzer.baseline_biomarkers(snapshot, cancelled)
+        results = self._analyzer.biomarker_effects(snapshot, cancelled)
+        if snapshot.current_stage:
+            self._biomarker_effects = _identity(snapshot), results[-1]
+
+    def _update_baselines(self) -> None:
+        # Biomarkers are slow, so they are read as the case goes, and little is left for the end.
+        snapshot = self._snapshot if self._analyzer.measures else self._snapshot.finished()
+        cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
+        self._analyzer.baselines(snapshot, cancelled)
 
     def _update_biomarkers(self) -> None:
         for frame in _drained(self._for_biomarkers):
             self._runner.push(frame)
         snapshot = self._snapshot
-        stage = snapshot.current_stage.id if snapshot.current_stage else None
-        biomarker_effects = next(
-            (each.by_measure for each in self._biomarker_effects if each.stage == stage), {}
-        )
+        stage, known = snapshot.current_stage, self._biomarker_effects
+        biomarker_effects = known[1].by_measure if known and known[0] == _identity(snapshot) else {}
         for frame, series in self._runner.due(snapshot.contacts):
             for name, each in series.items():
                 self._publisher.publish(
@@ -163,7 +188,7 @@ class BackgroundWork:
         for plan in weighing.results(
             fitter, lambda: self._closing or weighing is not self._weighing
         ):
-            self.plan = plan
+            self._plan = weighing, plan
             self._publisher.publish(PlanMessage(**asdict(plan)))
 
     def _housekeeping(self) -> None:
@@ -176,12 +201,19 @@ class BackgroundWork:
             self._frame_store.flush()
 
 
-def effect_message(stages: Sequence[Comparison]) -> EffectMessage:
+def effect_message(stages: Sequence[Comparison], revision: int) -> EffectMessage:
     """The message for the last of the stages, with the earlier ones inside it."""
     *earlier, current = (
         {key: getattr(stage, key) for key in Comparison.__struct_fields__} for stage in stages
     )
-    return EffectMessage(**current, stages=[Comparison(**each) for each in earlier])
+    return EffectMessage(
+        **current, stages=[Comparison(**each) for each in earlier], revision=revision
+    )
+
+
+def _identity(snapshot: CaseSnapshot) -> object:
+    """Changes when the current stage does, or any mark."""
+    return snapshot.revision, snapshot.span.period, snapshot.span.placement
 
 
 def _drained(frames: deque[Frame]) -> Iterator[Frame]:

@@ -9,8 +9,9 @@ from concurrent.futures import Future
 import msgspec
 import zmq
 
+from .._util.log import logger
 from ..errors import InputError
-from ..wire.requests import LARGEST, Reply, Request
+from ..wire.requests import LARGEST, Reply, Request, StopRequest
 from .access import Access, reachable
 
 PATIENCE = 3.0  # seconds; less than a client waits, so that it always learns what happened
@@ -22,24 +23,40 @@ class Control:
 
     def __init__(self, access: Access, endpoint: str) -> None:
         # Up to MAXMSGSIZE a request gets its refusal; past it, ZeroMQ drops the connection.
-        options = {zmq.LINGER: 0, zmq.MAXMSGSIZE: 64 * LARGEST, zmq.RCVHWM: 8, zmq.SNDHWM: 64}
+        options = {zmq.LINGER: 100, zmq.MAXMSGSIZE: 64 * LARGEST, zmq.RCVHWM: 8, zmq.SNDHWM: 64}
         self._socket = access.bind(zmq.ROUTER, endpoint, "--control", options)
         self.endpoint = reachable(self._socket)
         self._waiting: queue.SimpleQueue[tuple[Request, Future[Reply]]] = queue.SimpleQueue()
-        self._open = True
+        self._open, self._ended = True, False
+        self._stop_asked, self._stop_told = False, threading.Event()
+        self._stop_reply = Reply(True, "The run has ended, and is writing its results.")
         self._thread = threading.Thread(target=self._serve, name="control", daemon=True)
         self._thread.start()
 
-    def carry_out(self, handle: Callable[[Request], str]) -> None:
-        """Called by the frame loop. `handle` returns what it did, or raises why not."""
+    def carry_out(self, handle: Callable[[Request], Reply]) -> None:
+        """Called by the frame loop. `handle` says what it did, or raises why not."""
         if self._waiting.empty():
             return
         request, reply = self._waiting.get()
         if reply.set_running_or_notify_cancel():
             try:
-                reply.set_result(Reply(True, handle(request)))
+                reply.set_result(handle(request))
             except InputError as error:
                 reply.set_result(Reply(False, str(error)))
+            except Exception as error:  # no request may end a case
+                logger.exception("The request %r failed.", request)
+                text = f"The request failed on a fault in the software: {type(error).__name__}."
+                reply.set_result(Reply(False, text))
+
+    def end(self) -> None:
+        """From now on, only say that the run is over."""
+        self._ended = True
+
+    def report_stop(self, text: str) -> None:
+        """Tell a client that is waiting for the run to stop how it has ended."""
+        self._stop_reply = Reply(True, text, stopped=True)
+        if self._stop_asked:
+            self._stop_told.wait(1.0)
 
     def close(self) -> None:
         self._open = False
@@ -53,6 +70,8 @@ class Control:
                     envelope = parts[:1] if len(parts) > 1 and not parts[0] else []
                     reply = self._answer(parts[len(envelope) :])
                     socket.send_multipart([client, *envelope, msgspec.json.encode(reply)])
+                    if reply.stopped:
+                        self._stop_told.set()
                     time.sleep(PAUSE_SECONDS)
 
     def _answer(self, parts: list[bytes]) -> Reply:
@@ -62,13 +81,18 @@ class Control:
             request: Request = msgspec.json.decode(parts[0], type=Request)
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
             return Reply(False, f"Not a valid request: {str(error)[:200]}.")
+        self._stop_asked |= isinstance(request, StopRequest)
         reply: Future[Reply] = Future()
-        self._waiting.put((request, reply))
+        if not self._ended:
+            self._waiting.put((request, reply))
         deadline = time.monotonic() + PATIENCE
-        while self._open:
+        while self._open and (not self._ended or reply.done()):
             try:
                 return reply.result(0.05)
             except TimeoutError:
                 if time.monotonic() > deadline and reply.cancel():
                     break
+        if self._ended:
+            over = Reply(False, "The run has ended, so nothing was changed.")
+            return self._stop_reply if isinstance(request, StopRequest) else over
         return Reply(False, "The service is not taking requests just now. Nothing was changed.")

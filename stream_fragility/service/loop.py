@@ -1,31 +1,64 @@
 """The frame loop: events from the source, frames to the publisher, and nothing slow between."""
 
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from time import monotonic
 
-from .._util.cancelling import StopRequest
+from .._util.cancelling import StopFlag
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
+from ..analysis.reread import Reopen
 from ..errors import InputError
-from ..events import Chunk, Event, Gap, Link, Montage, Note, PhaseRecord, first_seconds, part
+from ..events import (
+    Chunk,
+    Event,
+    Exclude,
+    Gap,
+    Include,
+    Link,
+    Montage,
+    Note,
+    Undo,
+    first_seconds,
+    part,
+)
+from ..marks.inserting import inserted
+from ..marks.record import mark_lines
 from ..pipeline.frame import Frame
 from ..source import Source
 from ..storage.frame_store import FrameStore
 from ..storage.recorder import Recorder
-from ..wire.messages import Contact, EffectMessage, StatusMessage
-from ..wire.requests import PauseRequest, Request, SpeedRequest
+from ..wire import requests
+from ..wire.messages import EffectMessage, StatusMessage
+from ..wire.requests import Reply
 from .actions import act, change_pace
 from .background import BackgroundWork
 from .control import Control
+from .mark_actions import MarksChange, change_marks
+from .overload import LoadShedder
 from .pacing import Pacer
 from .publisher import Publisher
+from .rereading import Rebuilder, Rereader
+from .status import case_fields
 
 STATUS_SECONDS = 1.0
 SLEEP_SECONDS = 0.02
 OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
+SILENT_SECONDS = 0.5  # with no signal for longer, the case's clock has fallen behind the wall's
 Outlet = Callable[[Frame, float | None], None]
+
+
+@dataclass(frozen=True)
+class Attachments:
+    """What a run may have around its frame loop."""
+
+    frame_store: FrameStore | None = None
+    recorder: Recorder | None = None
+    rebuilder: Rebuilder | None = None
+    reopen: Reopen | None = None
+    outlet: Outlet | None = None
+    dead_threads: Sequence[str] = ()
 
 
 class FrameLoop:
@@ -39,17 +72,19 @@ class FrameLoop:
         publisher: Publisher,
         control: Control,
         pacer: Pacer,
-        frame_store: FrameStore | None = None,
-        recorder: Recorder | None = None,
-        outlet: Outlet | None = None,
+        stop: StopFlag,
+        attached: Attachments,
     ) -> None:
         self.source, self.case, self.analyzer = source, case, analyzer
         self.publisher, self.control, self.pacer = publisher, control, pacer
-        self.frame_store, self.recorder, self._outlet = frame_store, recorder, outlet
+        self._stop, self._attached = stop, attached
         self.link = self.last_link = Link("waiting" if source.about.live else "live")
         self.background = BackgroundWork(
-            case.config, analyzer, publisher, frame_store, case.snapshot()
+            case.config, analyzer, publisher, attached.frame_store, case.snapshot().finished()
         )
+        self._rereader = Rereader(case, self.events_again)
+        self._shedder = LoadShedder(case.config.service.max_lag)
+        self._decisions: list[tuple[float, Event]] = []  # of the operator, about contacts
         self._refusal = ""
         self._refused_seconds = 0.0
         self._sfreq = 1.0
@@ -57,16 +92,16 @@ class FrameLoop:
         self._began: float | None = None
         self._heard = monotonic()
 
-    def run(self, stop: StopRequest, duration: float | None = None) -> None:
+    def run(self, duration: float | None = None) -> None:
         """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
         started = monotonic()
         self.pacer.change(self.pacer.speed, paused=False)
-        self.case.announce("start", f"started: {self.source.about.name}")
+        self.case.journal.announce("start", f"started: {self.source.about.name}")
         try:
             for event in self._pieces(first_seconds(self.source, duration)):
                 if isinstance(event, Chunk):
-                    self._pace(event, stop)
-                if stop.requested():
+                    self._pace(event)
+                if self._stop.requested():
                     return
                 self._take(event)
                 self._between_chunks()
@@ -75,60 +110,62 @@ class FrameLoop:
                     return
         finally:
             self.last_link, self.link = self.link, Link("ended")
+            self.control.end()
             self._publish_announcements()
             self.publisher.publish(self._status())
-            self.background.close()
+            self.close()
 
-    def finish(self, final: EffectMessage | None) -> None:
+    def close(self) -> None:
+        self.background.close()
+        self._rereader.close()
+
+    def finish(self, final: EffectMessage | None, text: str) -> None:
         """Publish the final figures, and then the end of the run."""
         if final:
             self.publisher.publish(final)
-        self.case.announce("end", "the run has ended")
+        self.case.journal.announce("end", text)
         self._publish_announcements()
 
+    def events_again(self) -> Iterable[Event]:
+        """The run from its first sample. A replay's input lacks what the operator has excluded."""
+        assert self._attached.reopen is not None
+        events = self._attached.reopen()
+        return events if self.source.about.live else inserted(events, list(self._decisions))
+
+    @property
+    def _silence(self) -> float:
+        """Live, time goes on while no signal comes."""
+        seconds = monotonic() - self._heard if self.source.about.live else 0.0
+        return seconds if seconds > SILENT_SECONDS else 0.0
+
     def _status(self) -> StatusMessage:
-        case, link, about = self.case, self.link, self.source.about
-        config, pipeline, recorder = case.config, case.pipeline, self.recorder
-        baseline, stage = (windows * config.window.step for windows in case.timeline.windows())
+        link, about, recorder = self.link, self.source.about, self._attached.recorder
+        rebuilding = self._attached.rebuilder.progress if self._attached.rebuilder else None
+        off = recorder is None or link.state == "ended"
         return StatusMessage(
-            time=pipeline.time,
-            phase=case.timeline.phase,
-            stage=case.timeline.number,
-            phases=[PhaseRecord(*mark) for mark in case.timeline.marks],
+            **case_fields(self.case),
+            run=self.publisher.run,
             input=about.name,
             live=about.live,
             link=link.state,
             link_detail=link.detail,
             lag_ms=None if link.lag is None else round(link.lag * 1000, 1),
             speed=None if about.live else self.pacer.speed,
-            sfreq=pipeline.sfreq,
-            step=config.window.step,
-            baseline_seconds=baseline,
-            stage_seconds=stage,
-            gaps=len(case.gaps),
-            skipped_samples=case.skipped_samples,
-            contacts=[
-                Contact(c.name, c.resected, c.onset_zone, c.position)
-                for c in pipeline.roster.contacts
-            ],
-            excluded=pipeline.contacts_out(),
-            left_out=dict(pipeline.roster.left_out),
-            recording="off" if recorder is None else "failing" if recorder.alarm else "on",
-            warnings=list(case.warnings),
+            recording="off" if off else "failing" if recorder and recorder.alarm else "on",
+            reading_back=self._rereader.progress if rebuilding is None else rebuilding,
             alarms=self._alarms(),
             biomarkers=self.analyzer.measures,
             control=self.control.endpoint,
-            palette=config.display.palette,
-            grids=list(config.display.grids),
         )
 
     def _alarms(self) -> list[str]:
-        # Live, time goes on while no signal comes.
-        silence = monotonic() - self._heard if self.source.about.live else 0.0
-        uncounted = self.case.uncounted.alarm(self.case.pipeline.time + silence)
-        alarms = [self.recorder.alarm if self.recorder else "", self._refusal, uncounted]
+        case, recorder = self.case, self._attached.recorder
+        alarms = [recorder.alarm if recorder else "", *self._attached.dead_threads, self._refusal]
+        if not case.rebuilding:
+            alarms.append(case.uncounted.alarm(case.now + self._silence, case.marks.spans))
         if self.link.state == "live" and (self.link.lag or 0) > OLD_SIGNAL:
             alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
+        alarms += [self._shedder.alarm, self._rereader.worker.alarm]
         return [*filter(None, alarms), *self.background.alarms]
 
     def _pieces(self, source: Iterator[Event]) -> Iterator[Event]:
@@ -139,18 +176,18 @@ class FrameLoop:
             if not isinstance(event, Chunk) or event.skipped:
                 yield event
                 continue
-            step = max(1, self.case.config.window.step_samples(self._sfreq))
-            for start in range(0, len(event.data), step):
-                waited = monotonic() - (event.received or monotonic())
-                if waited > self.case.config.service.max_lag:
-                    yield replace(part(event, start, len(event.data), self._sfreq), skipped=True)
+            step, size = max(1, self.case.config.window.step_samples(self._sfreq)), len(event.data)
+            for start in range(0, size, step):
+                if self._shedder.hopeless(event):
+                    yield replace(part(event, start, size, self._sfreq), skipped=True)
                     break
-                yield part(event, start, start + step, self._sfreq)
+                piece = part(event, start, start + step, self._sfreq)
+                yield self._shedder.treated(piece, max(0, size - start - step) // step)
 
-    def _pace(self, chunk: Chunk, stop: StopRequest) -> None:
+    def _pace(self, chunk: Chunk) -> None:
         if not self.source.about.live and not chunk.skipped:
             self.pacer.advance(len(chunk.data) / self._sfreq)
-            while (wait := self.pacer.wait()) and not stop.requested():
+            while (wait := self.pacer.wait()) and not self._stop.requested():
                 time.sleep(min(wait, SLEEP_SECONDS))
                 self._between_chunks()
 
@@ -177,11 +214,11 @@ class FrameLoop:
     def feed(self, event: Event) -> None:
         """Analyse and record one event, and publish its frames."""
         arrived = monotonic()
-        case, pipeline = self.case, self.case.pipeline
-        pipeline.keep_model = self.publisher.model_wanted
+        case, pipeline, attached = self.case, self.case.pipeline, self._attached
+        pipeline.keep_model, unfitted = self.publisher.model_wanted, pipeline.unfitted
         frames = case.feed(event)
-        if self.recorder:
-            self.recorder.put(event)
+        if attached.recorder:
+            attached.recorder.put(event)
         if not isinstance(event, Chunk):
             if not isinstance(event, Note):  # a marker stream may send many a second
                 self._status_due = self._snapshot_due = 0.0
@@ -189,49 +226,74 @@ class FrameLoop:
         self._began, self._heard = self._began or arrived, arrived
         for frame in frames:
             self.publisher.publish_frame(frame, monotonic() - (event.received or arrived))
-            if self._outlet:
-                self._outlet(frame, event.stamp and event.stamp - (pipeline.time - frame.time))
+            if attached.outlet:
+                attached.outlet(frame, event.stamp and event.stamp - (pipeline.time - frame.time))
             self.background.take(frame)
-        if self.frame_store:
-            self.frame_store.add(frames)
+        self._shedder.took(monotonic() - arrived, len(frames), pipeline.unfitted - unfitted)
 
     def _set_link(self, link: Link) -> None:
         if (link.state, link.detail) != (self.link.state, self.link.detail):
-            self.case.announce(
-                "link", f"link {link.state}{': ' if link.detail else ''}{link.detail}"
-            )
+            text = f"link {link.state}{': ' if link.detail else ''}{link.detail}"
+            self.case.journal.announce("link", text)
         self.link = link
 
     def _between_chunks(self) -> None:
-        """Carry out a request, hand work to the background, and publish events and status."""
+        """Carry out a request, trade work with the background, and publish events and status."""
+        case, background, rebuilder = self.case, self.background, self._attached.rebuilder
         self.control.carry_out(self._handle)
         self.publisher.poll_subscriptions()
-        while not self.background.warnings.empty():
-            self.case.warn(self.background.warnings.get())
-        while not self.background.announcements.empty():
-            text, cleared, names = self.background.announcements.get()
-            self.case.announce("note" if cleared else "warning", text, names)
+        while not background.warnings.empty():
+            case.journal.warn(background.warnings.get())
+        while not background.announcements.empty():
+            text, cleared, names = background.announcements.get()
+            case.journal.announce("note" if cleared else "warning", text, names)
+        for frames in rebuilder.deliver() if rebuilder and case.rebuilding else ():
+            for frame in frames:
+                background.check(frame)
         now = monotonic()
-        if now >= self._snapshot_due:
+        if self._rereader.deliver() or now >= self._snapshot_due:
             self._snapshot_due = now + STATUS_SECONDS
-            self.analyzer.seal(self.case.timeline.take_sealed())
-            self.background.update(self.case.snapshot())
-            self.background.weigh(self.case.weighing)
+            needed = case.tidy(self.analyzer.settled)
+            if case.rebuilding:
+                background.update(case.snapshot().finished())
+            else:
+                self._rereader.fetch_for(needed)
+                background.update(case.snapshot())
+                background.weigh(case.plan.weighing)
         if self._publish_announcements() or now >= self._status_due:
             self._status_due = now + STATUS_SECONDS
             self.publisher.publish(self._status())
 
     def _publish_announcements(self) -> bool:
-        announcements = self.case.take_announcements()
+        announcements = self.case.journal.take_announcements()
         for each in announcements:
             self.publisher.publish(each)
-            if self.recorder:
-                self.recorder.put_announcement(each)
+            if self._attached.recorder:
+                self._attached.recorder.put_announcement(each)
         return bool(announcements)
 
-    def _handle(self, request: Request) -> str:
-        if not isinstance(request, PauseRequest | SpeedRequest):
-            return act(request, self.case, self.feed)
+    def _handle(self, request: requests.Request) -> Reply:
+        match request:
+            case requests.StatusRequest():
+                effect = self.background.fresh_effect(self.case.marks.revision)
+                return Reply(True, f"The phase is {self.case.span.phase}.", self._status(), effect)
+            case requests.MarksRequest():
+                return Reply(True, "\n".join(mark_lines(self.case.marks.listed())), self._status())
+            case requests.StopRequest():
+                self._stop.request_unhurried()
+                return Reply(True, "The run is stopping.")
+            case requests.PauseRequest() | requests.SpeedRequest():
+                return Reply(True, self._change_pace(request))
+        if isinstance(request, MarksChange):
+            return Reply(True, change_marks(request, self.case, self._silence, self.feed))
+        return Reply(True, act(request, self.case, self._feed_action))
+
+    def _feed_action(self, event: Event) -> None:
+        self.feed(event)
+        if isinstance(event, Exclude | Include) or (isinstance(event, Undo) and event.names):
+            self._decisions.append((self.case.pipeline.time, event))
+
+    def _change_pace(self, request: requests.PauseRequest | requests.SpeedRequest) -> str:
         if self.source.about.live:
             raise InputError("Live signal cannot be paused or sped up.")
         answer = change_pace(request, self.pacer)

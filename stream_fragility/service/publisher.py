@@ -76,9 +76,10 @@ class Publisher:
                 row=frame.row.tolist(),
                 accepted=frame.accepted,
                 rejected=frame.rejected,
-                latency_ms=round(latency * 1000, 3),
+                latency_ms=round(float(latency) * 1000, 3),
                 column_hz=hz[0],
                 row_hz=hz[1],
+                placement=frame.placement,
             )
         )
         if frame.a_matrix is not None:

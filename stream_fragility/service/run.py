@@ -1,45 +1,49 @@
 """The life of a live or replayed run: its sockets, its folder, its frame loop and its results."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, Self
 
-from .._util.cancelling import StopRequest
-from .._util.log import logging_to
+from .._util.cancelling import StopFlag, never
+from .._util.log import ERROR_LOG, logger, logging_to, watching_threads
+from .._util.text import clock
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
-from ..analysis.offline import analyse_offline
+from ..analysis.offline import settle
+from ..analysis.reread import Reopen
 from ..config import Config
 from ..errors import InputError
-from ..events import Event, Gap
-from ..pipeline import Frame
-from ..pipeline.model.fitter import cores
-from ..source import About, Source
+from ..events import Event
+from ..pipeline.model.fitter import Fitter, cores
+from ..source import Source
 from ..storage.conclude import conclude
-from ..storage.folder import check_unused, claimed
+from ..storage.folder import check_unused, claimed, set_results_aside
 from ..storage.frame_store import FrameStore
 from ..storage.recorder import Recorder
 from ..storage.summary import RunResults
 from .access import Access
 from .background import effect_message
 from .control import Control
-from .loop import FrameLoop, Outlet
+from .loop import Attachments, FrameLoop, Outlet
 from .pacing import Pacer
 from .publisher import Publisher
+from .rereading import Rebuilder
 
 
 class Resumable(Protocol):
     """A saved run, as far as resuming needs it."""
 
-    about: About
-
     def __iter__(self) -> Iterator[Event]: ...
 
-    def idle_seconds(self) -> float:
-        """How long ago the last sample was written."""
+    def outline(self) -> Sequence[Event]:
+        """The events as they happened, with no samples read."""
+
+
+class NotThisCaseError(InputError):
+    """The stream does not belong to the run that was to be resumed, whose results must stay."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,9 @@ class RunOptions:
     recorded_as: str | None = None
     """If the signal is to be recorded, the input's spec, by which a resumed run finds it again."""
     resumed: Resumable | None = None
+    reopen: Reopen | None = None
+    """Gives the run's recording, or a replay's input, again. Without it, a late mark can use only
+    what memory still holds."""
 
 
 class Run:
@@ -66,9 +73,13 @@ class Run:
         if options.out and not options.resumed:
             check_unused(options.out)
         self._source, self._config, self._options = source, config, options
-        self._case, self._analyzer = Case(config), Analyzer(config, cores())
+        self._case, self._analyzer = (
+            Case(config, rereadable=bool(options.reopen)),
+            Analyzer(config, cores()),
+        )
         self._frame_store: FrameStore | None = None
         self._recorder: Recorder | None = None
+        self._rebuilder: Rebuilder | None = None
         self.results: RunResults | None = None
         """Set by `serve`, unless no signal ever came."""
         self.failure: InputError | None = None
@@ -77,6 +88,7 @@ class Run:
     def __enter__(self) -> Self:
         settings = self._config.service
         with ExitStack() as stack:
+            self._dead_threads = stack.enter_context(watching_threads())
             self.access = stack.enter_context(closing(Access(settings)))
             self.publisher = stack.enter_context(closing(Publisher(self.access, settings.publish)))
             self.control = stack.enter_context(closing(Control(self.access, settings.control)))
@@ -86,52 +98,64 @@ class Run:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def open_folder(self, stop: StopRequest, on_progress: Callable[[float], None]) -> None:
-        """Claim the run's folder if it has one, rebuild a resumed run, and start the recorder."""
-        options, stack = self._options, self._stack
+    def open_folder(self) -> None:
+        """Claim the run's folder if it has one, take up a resumed run, and start the recorder."""
+        options, stack, case = self._options, self._stack, self._case
         if options.out is None:
             return
         stack.enter_context(claimed(options.out, resume=bool(options.resumed)))
         stack.enter_context(logging_to(options.out))
         store = self._frame_store = stack.enter_context(closing(FrameStore(options.out)))
-
-        def keep(frames: list[Frame]) -> None:
-            store.add(frames)
-            store.flush()
-            on_progress(self._case.pipeline.time)
-
-        if saved := options.resumed:
-            analyse_offline(saved, self._case, self._analyzer, keep, stop.requested, stop.overdue)
+        case.on_filed = store.add
+        if options.resumed:
+            case.take_up(options.resumed.outline())
+            self._rebuilder = stack.enter_context(closing(Rebuilder(case, options.resumed)))
         if options.recorded_as:
             self._recorder = Recorder(options.out, self._config, options.recorded_as)
             stack.callback(self._recorder.close, 0.0)
 
-    def serve(self, stop: StopRequest, outlet: Outlet | None = None) -> None:
-        """Run the frame loop to its end, then publish the final figures and write the results."""
+    def serve(
+        self, stop: StopFlag, outlet: Outlet | None = None, say: Callable[[str], None] = print
+    ) -> None:
+        """Run the frame loop to its end, then publish the final figures and write the results.
+
+        Whatever ends the run, subscribers are told, and what came before is written.
+        """
         sys.setswitchinterval(0.0005)  # the frame loop must not queue long for the interpreter
-        loop = FrameLoop(
-            self._source,
-            self._case,
-            self._analyzer,
-            self.publisher,
-            self.control,
-            Pacer(self._options.speed),
+        options = self._options
+        attached = Attachments(
             self._frame_store,
             self._recorder,
+            self._rebuilder,
+            options.reopen,
             outlet,
+            self._dead_threads,
         )
-        self._stack.callback(loop.background.close)
-        if saved := self._options.resumed:
-            loop.feed(Gap(saved.idle_seconds(), "the service was down"))
-        try:
-            loop.run(stop, self._options.duration)
-        except InputError as error:  # what came before it is still written
-            self.failure = error
-        self._conclude(loop, stop)
+        parts = self._source, self._case, self._analyzer, self.publisher, self.control
+        loop = FrameLoop(*parts, Pacer(options.speed), stop, attached)
+        self._stack.callback(loop.close)
+        with self._surviving("The run ended early"):
+            loop.run(options.duration)
+        loop.close()
+        ending = "the run has ended" + " early, on an error" * bool(self.failure)
+        if self._case.pipeline.time and not isinstance(self.failure, NotThisCaseError):
+            with self._surviving("The final figures could not be worked out"):
+                self._finish_rebuilding(say)
+                self.results = self._conclude(loop, stop)
+        stages = self.results.summary.stages if self.results else []
+        loop.finish(effect_message(stages, self._case.marks.revision) if stages else None, ending)
+        recorded = not self._recorder or self._recorder.close(0.3 if stop.hurried() else 5.0)
         if self.results:
-            self._write(self.results)
+            text = "The recording is incomplete: not all of the run could be written to the disk."
+            self.results.summary.warnings += [text] * (not recorded)
+            with self._surviving("The results could not all be written"):
+                self._write(self.results)
         elif not stop.requested() and not self.failure:
             self.failure = InputError(f"No signal came: {loop.last_link.detail}")
+        where = f" Its results are in {options.out.absolute()}." if options.out else ""
+        outcome = f" {self.failure}" if self.failure else where * bool(self.results)
+        self.control.report_stop(f"The run has stopped.{outcome}")
+        self.control.close()
 
     def answer_late_displays(self) -> None:
         """After the end, send the final picture to any display that has just joined."""
@@ -139,30 +163,56 @@ class Run:
         if self.publisher.snapshot_wanted:
             self.publisher.publish_snapshot()
 
-    def _conclude(self, loop: FrameLoop, stop: StopRequest) -> None:
-        self.control.close()
-        if self._case.pipeline.time:
-            self.results = conclude(
-                self._case,
-                self._analyzer,
-                self._source.about.name,
-                loop.background.plan,
-                stop.overdue,
-                reported=bool(self._frame_store),
+    @contextmanager
+    def _surviving(self, what: str) -> Iterator[None]:
+        """A failure is kept and not raised, so that all that is left can still be done."""
+        try:
+            yield
+        except InputError as error:
+            self.failure = error
+            cause = "its input could not be used any further"
+        except Exception as error:
+            logger.exception("%s.", what)
+            cause = f"of an unexpected {type(error).__name__}"
+            options = self._options
+            remedy = f" The traceback is in {options.out / ERROR_LOG}." if options.out else ""
+            if options.recorded_as:
+                remedy += " The recording can be analysed, or carried on with `monitor --resume`."
+            detail = f" ({error})" if str(error) else ""
+            self.failure = InputError(f"{what}, because {cause}{detail}.{remedy}")
+        else:
+            return
+        # The error's own text may name a file, and so a patient. It stays out of the results.
+        if not isinstance(self.failure, NotThisCaseError):
+            self._case.journal.warn(
+                f"{what}, at {clock(self._case.pipeline.time)}, because {cause}."
             )
-        stages = self.results.summary.stages if self.results else []
-        loop.finish(effect_message(stages) if stages else None)
-        seconds = 0.3 if stop.requested() else 5.0
-        if self._recorder and not self._recorder.close(seconds) and self.results:
-            text = "The recording is incomplete: the disk did not take all of the signal."
-            self.results.summary.warnings.append(text)
+
+    def _finish_rebuilding(self, say: Callable[[str], None]) -> None:
+        case, rebuilder = self._case, self._rebuilder
+        if rebuilder and case.rebuilding:
+            say(
+                "Reading the earlier recording to its end, so that the results are whole. The "
+                "recording is safe; if you cannot wait, press Ctrl-C again and `analyze` it later."
+            )
+            while case.rebuilding:
+                for _ in rebuilder.deliver(wait=1.0):
+                    settle(case, self._analyzer, None, never)
+
+    def _conclude(self, loop: FrameLoop, stop: StopFlag) -> RunResults:
+        case, reopen = self._case, loop.events_again if self._options.reopen else None
+        settle(case, self._analyzer, reopen, stop.overdue, last=True)
+        weighing = case.plan.weighing
+        plan = loop.background.plan_for(weighing)
+        if weighing and (plan is None or (plan.pending and not stop.hurried())):
+            *_, plan = weighing.results(Fitter(self._config, cores()), stop.overdue)
+        name, reported = self._source.about.name, bool(self._frame_store)
+        return conclude(case, self._analyzer, name, plan, stop.overdue, reported)
 
     def _write(self, results: RunResults) -> None:
-        """A failure is kept and not raised, so that the figures can still be printed."""
         if self._options.out and self._frame_store:
             from ..storage.results import write_results  # the report's libraries load slowly
 
-            try:
-                write_results(self._options.out, results, self._frame_store)
-            except InputError as error:
-                self.failure = error
+            if self._options.resumed:
+                set_results_aside(self._options.out)
+            write_results(self._options.out, results, self._frame_store)

@@ -1,24 +1,28 @@
 """The end of a run: its exact figures, gathered for the result files."""
 
+from collections.abc import Iterator
+
 import msgspec
-import numpy as np
+from msgspec.structs import asdict, replace
 
 from .. import __version__
-from .._util.arrays import Floats, mean_over_windows
+from .._util.arrays import mean_over_windows
 from .._util.cancelling import CancelCheck
-from ..analysis.analyzer import Analyzer, with_cautions
-from ..analysis.biomarkers.ranking import auc, interpretability, top_tenth
-from ..analysis.biomarkers.runner import Series
-from ..analysis.case import Case, CaseSnapshot
-from ..analysis.effects.blocks import block_statistics
+from ..analysis.analyzer import Analyzer
+from ..analysis.baselines import BaselineResult
+from ..analysis.biomarkers.comparison import BiomarkerResult
+from ..analysis.biomarkers.ranking import top_tenth
+from ..analysis.case import Case
+from ..analysis.effects.blocks import block_statistics, enough_for_blocks
+from ..analysis.effects.cache import StageResult
+from ..analysis.effects.cautions import signal_gone
 from ..analysis.effects.cohen import listed
-from ..analysis.effects.window_set import FEWEST_SECONDS, WindowSet
-from ..analysis.uncounted import ALARM_SECONDS
-from ..events import PhaseRecord
-from ..wire.comparison import MEASURES
+from ..analysis.effects.window_set import FEWEST_SECONDS
+from ..analysis.uncounted import ALARM_SECONDS, within
+from ..marks.record import INITIAL
 from ..wire.plan import Plan
 from .folder import FORMAT
-from .summary import BaselineMeasure, RunResults, StageSummary, Summary
+from .summary import PlacementSummary, RunResults, StageSummary, Summary
 
 CUT_SHORT = (
     "To stop promptly, some final figures were left out or kept as last shown. "
@@ -34,50 +38,37 @@ def conclude(
     cancelled: CancelCheck,
     reported: bool = True,
 ) -> RunResults:
-    """Work out the final figures; the papers' block statistics only if they will be `reported`."""
-    analyzer.seal(case.timeline.take_sealed())
+    """Work out the final figures; the papers' block statistics only if they will be `reported`.
+
+    Frames that have left memory must have been read back by `settle`.
+    """
     snapshot, config, pipeline = case.snapshot(), case.config, case.pipeline
     compared = analyzer.effects(snapshot, True, cancelled)
-    biomarker_effects = {
-        each.stage: each for each in analyzer.biomarker_effects(snapshot, cancelled)
-    }
-    series = analyzer.baseline_biomarkers(snapshot, cancelled)
+    biomarkers = analyzer.biomarker_effects(snapshot, cancelled)
+    measured = analyzer.baselines(snapshot, cancelled)
     stages = [
-        StageSummary(
-            **msgspec.structs.asdict(with_cautions(each, snapshot)),
-            blocks=block_statistics(each.baseline, each.current, config.effects.seed, cancelled)
-            if reported
-            else None,
-            biomarkers=biomarker_effects[each.stage].by_measure if biomarker_effects else {},
-        )
-        for each in compared
+        _stage(each, biomarkers[k] if biomarkers else None) for k, each in enumerate(compared)
     ]
-    baseline = WindowSet(snapshot.baseline, len(snapshot.contacts))
-    warnings = list(case.warnings)
-    warnings += [
-        each.warning() for each in snapshot.uncounted if each.stop - each.start >= ALARM_SECONDS
-    ]
-    if baseline.seconds < FEWEST_SECONDS:
-        warnings.append(
-            f"The baseline is too short for statistics: {baseline.seconds:.1f} s accepted, "
-            f"of the {FEWEST_SECONDS:g} s that they need."
-        )
-    shares = np.isfinite(baseline.product).sum(axis=0) / max(1, len(baseline.frames))
-    if partly := np.flatnonzero((shares > 0) & ~baseline.usable).tolist():
-        names = ", ".join(f"{pipeline.roster.names[k]} ({1 - shares[k]:.0%})" for k in partly)
-        warnings.append(
-            "These contacts were faulty or excluded for over a tenth of the baseline, so they are "
-            f"left out of the comparison, the plan and the biomarkers: {names}. Their baseline "
-            "means cover the time that they were in."
-        )
-    exact = all(each.exact for each in compared) and all(
-        each.exact for each in biomarker_effects.values()
-    )
-    if cancelled() and not (
-        exact and series is not None and all(stage.blocks or not reported for stage in stages)
-    ):
-        warnings.append(CUT_SHORT)
-    changed = stages[-1].changed_contacts if stages else {}
+    cut_short = not all(each.exact for part in (compared, biomarkers, measured) for each in part)
+    for stage, sides in zip(stages, compared, strict=True):
+        if reported and enough_for_blocks(sides.baseline, sides.current):
+            seed = config.effects.seed
+            stage.blocks = block_statistics(sides.baseline, sides.current, seed, cancelled)
+            cut_short |= stage.blocks is None
+
+    names = [each.stage.placement for each in snapshot.baselines]
+    placement = stages[-1].placement if stages else snapshot.span.placement
+    used = {placement, *(stage.placement for stage in stages)}
+    baselines = {
+        each: result
+        for each, result in zip(names, measured, strict=True)
+        if each in used or result.seconds or not result.exact
+    }
+    channels, last = list(pipeline.roster.names), stages[-1] if stages else None
+    placements = [_placement(each, result, len(channels)) for each, result in baselines.items()]
+    own = next(each for each in placements if each.name == placement)
+    warnings = [*case.journal.warnings, *_warnings(case, baselines)]
+    marks = [mark for mark in case.marks.listed() if mark.time <= pipeline.time]
     summary = Summary(
         format=FORMAT,
         version=__version__,
@@ -85,59 +76,89 @@ def conclude(
         settings=msgspec.to_builtins(config),
         sfreq=pipeline.sfreq,
         seconds=pipeline.time,
-        windows=dict(case.windows),
-        phases=[PhaseRecord(*mark) for mark in case.timeline.marks],
-        channels=list(pipeline.roster.names),
-        effects=stages[-1].effects if stages else None,
-        provisional=bool(stages) and stages[-1].provisional,
-        comparable=not stages or stages[-1].comparable,
-        no_change=stages[-1].no_change if stages else None,
-        cautions=stages[-1].cautions if stages else [],
+        windows=dict(case.spoilt + case.timeline.tally()),
+        phases=case.marks.spans.phases(pipeline.time),
+        marks=[replace(mark, number=number) for number, mark in enumerate(marks, 1)],
+        channels=channels,
+        effects=last.effects if last else None,
+        provisional=bool(last and last.provisional),
+        comparable=not last or last.comparable,
+        no_change=last.no_change if last else None,
+        cautions=last.cautions if last else [],
         stages=stages,
-        baseline_seconds=baseline.seconds,
-        baseline=_baseline_measures(baseline, series or {}, snapshot),
+        placement=placement,
+        baseline_seconds=own.baseline_seconds,
+        baseline=own.baseline,
+        placements=placements,
         plan=plan,
-        excluded=pipeline.roster.left_out | changed | pipeline.contacts_out(),
+        excluded=pipeline.roster.left_out
+        | (last.changed_contacts if last else {})
+        | pipeline.contacts_out(),
         dropouts={
             contact: {reason: count * config.window.step for reason, count in reasons.items()}
             for contact, reasons in case.dropouts.items()
         },
-        gaps=case.gaps,
+        gaps=case.journal.gaps,
         skipped_samples=case.skipped_samples,
-        notes=case.notes,
-        warnings=warnings,
+        unfitted_windows=case.unfitted_windows,
+        notes=sorted(case.journal.notes, key=lambda note: note.time),
+        warnings=warnings + [CUT_SHORT] * (cut_short and cancelled()),
     )
     return RunResults(
         summary,
-        list(snapshot.contacts),
-        baseline.product,
-        [(c.baseline, c.current) for c in compared],
+        snapshot.contacts_at,
+        {each: result.product for each, result in baselines.items()},
+        [(each.baseline, each.current) for each in compared],
+        case.marks.spans.up_to(pipeline.time),
+        case.timeline.counted(),
     )
 
 
-def _baseline_measures(
-    windows: WindowSet, series: dict[str, Series], snapshot: CaseSnapshot
-) -> dict[str, BaselineMeasure]:
-    def fragility(heatmap: Floats) -> Series:
-        return Series(heatmap, mean_over_windows(heatmap), 0)
+def _stage(result: StageResult, biomarkers: BiomarkerResult | None) -> StageSummary:
+    means = mean_over_windows(result.current)
+    return StageSummary(
+        **asdict(result.comparison),
+        blocks=None,
+        biomarkers=biomarkers.by_measure if biomarkers else {},
+        fragility=listed(means),
+        top=[result.comparison.channels[k] for k in top_tenth(means)],
+    )
 
-    own = {
-        m: fragility(windows.stack([getattr(frame, m) for frame in windows.frames]))
-        for m in MEASURES
+
+def _placement(name: str, result: BaselineResult, channels: int) -> PlacementSummary:
+    """Contacts may have joined the run since this baseline was measured."""
+    measures = {
+        key: replace(each, values=[*each.values, *[None] * (channels - len(each.values))])
+        for key, each in result.measures.items()
     }
-    zone = np.array([contact.onset_zone for contact in snapshot.contacts], bool)
-    most_fragile = set(top_tenth(own["product"].overall))
+    return PlacementSummary(name, result.seconds, measures)
 
-    def measure(each: Series) -> BaselineMeasure:
-        top = top_tenth(each.overall)
-        return BaselineMeasure(
-            values=listed(each.overall),
-            top=[snapshot.contacts[k].name for k in top],
-            shared_with_fragility=len(most_fragile.intersection(top)) / len(top) if top else None,
-            onset_zone_auc=auc(each.overall, zone),
-            interpretability=interpretability(each.by_epoch, zone) if zone.any() else None,
-            unavailable=each.unavailable,
-            note=each.note,
-        )
 
-    return {name: measure(each) for name, each in (*own.items(), *series.items())}
+def _warnings(case: Case, baselines: dict[str, BaselineResult]) -> Iterator[str]:
+    spans = case.marks.spans
+    for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
+        if each.stop - each.start >= ALARM_SECONDS:
+            yield each.warning()
+    for name, baseline in baselines.items():
+        where = "" if list(baselines) == [INITIAL] else f" of placement {name}"
+        if baseline.lost:
+            gone = signal_gone(baseline.lost, case.config)
+            yield f"The baseline{where} is not whole. {gone.text}"
+        # A stage says it by itself if its placement has no baseline at all.
+        known = baseline.exact or baseline.seconds
+        if (
+            known
+            and baseline.seconds < FEWEST_SECONDS
+            and (baseline.seconds or len(baselines) == 1)
+        ):
+            yield (
+                f"The baseline{where} is too short for statistics: {baseline.seconds:.1f} s "
+                f"accepted, of the {FEWEST_SECONDS:g} s that they need."
+            )
+        if baseline.partly_out:
+            names = ", ".join(f"{n} ({share:.0%})" for n, share in baseline.partly_out.items())
+            yield (
+                f"These contacts were faulty or excluded for over a tenth of the baseline{where}, "
+                f"so they are left out of the comparison, the plan and the biomarkers: {names}. "
+                "Their baseline means cover the time that they were in."
+            )

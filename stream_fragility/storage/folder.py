@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,16 +12,12 @@ from filelock import FileLock, Timeout
 from ..errors import InputError
 
 FORMAT = 1
+"""Of the result files."""
+LOG_FORMAT = 2
+"""Format 1 has no late marks, holds, placements or edits. It is still read."""
 LOG = "events.jsonl"
-_OURS = (
-    "summary.json",
-    "fragility.npz",
-    "contacts.tsv",
-    "report.html",
-    "subjects.tsv",
-    LOG,
-    "raw-*.eeg",
-)
+RESULTS = ("summary.json", "contacts.tsv", "placements.tsv", "fragility.npz", "report.html")
+_OURS = (*RESULTS, "subjects.tsv", LOG, "raw-*.eeg")
 
 
 def check_unused(folder: Path) -> None:
@@ -35,6 +32,24 @@ def check_unused(folder: Path) -> None:
         raise InputError(
             f"{folder} holds an earlier run, which is never overwritten. Choose another --out."
         )
+
+
+def set_results_aside(folder: Path) -> Path | None:
+    """Move the results of a run that goes on into a folder of their own. None if it has none."""
+    results = [folder / name for name in RESULTS if (folder / name).exists()]
+    if not results:
+        return None
+    earlier = next(path for k in count(1) if not (path := folder / f"earlier-{k}").exists())
+    try:
+        earlier.mkdir()
+        for path in results:
+            path.rename(earlier / path.name)
+    except OSError as error:
+        raise InputError(
+            f"Cannot move the earlier results into {earlier}: {error.strerror}. Close them if they "
+            "are open, and try again."
+        ) from None
+    return earlier
 
 
 @contextmanager

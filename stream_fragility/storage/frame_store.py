@@ -10,8 +10,9 @@ from typing import BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from .._util.arrays import Floats, padded
-from ..events import Phase
+from .._util.arrays import Floats, Mask, padded
+from .._util.signal_clock import SLACK
+from ..marks.spans import Span
 from ..pipeline.frame import Frame
 
 BLOCK = 256  # windows
@@ -30,7 +31,7 @@ class FrameStore:
         self._end = 0
 
     def add(self, frames: Iterable[Frame]) -> None:
-        self._waiting.extend((f.time, f.accepted, f.column, f.row) for f in frames)
+        self._waiting.extend((f.time, f.sound, f.column, f.row) for f in frames)
 
     def flush(self) -> None:
         """Move whole blocks to disk. If it is full they stay in memory, and nothing is lost."""
@@ -48,17 +49,18 @@ class FrameStore:
                 self._waiting.popleft()
 
     def write(
-        self, file: BinaryIO, channels: Sequence[str], marks: Sequence[tuple[float, Phase]]
+        self, file: BinaryIO, channels: Sequence[str], spans: Sequence[Span], counted: Mask
     ) -> None:
-        """Phases come from `marks`, so that a corrected mark is corrected here too."""
-        time, accepted = np.concatenate(
-            [np.empty((0, 2)), *(b[:, :2].copy() for b in self._all())]
-        ).T
-        starts, phases = map(np.array, zip(*marks, strict=True))
+        """The labels come from the final marks. `counted` has an entry for each sound window."""
+        time, sound = np.concatenate([np.empty((0, 2)), *(b[:, :2].copy() for b in self._all())]).T
+        places = np.searchsorted([span.start for span in spans], time - SLACK) - 1
+        accepted = sound.astype(bool)
+        accepted[accepted.copy()] = counted
         small = {
             "time": time,
-            "phase": phases[np.searchsorted(starts, time - 1e-9) - 1],
-            "accepted": accepted.astype(bool),
+            "phase": np.array([span.phase for span in spans])[places],
+            "placement": np.array([span.placement for span in spans])[places],
+            "accepted": accepted,
             "channels": np.array(channels, str),
         }
         header = {"descr": "<f8", "fortran_order": False, "shape": (len(time), len(channels))}
@@ -79,7 +81,7 @@ class FrameStore:
 
     @staticmethod
     def _block(rows: list[tuple[float, bool, Floats, Floats]]) -> Floats:
-        """A row per window: time, accepted, then column and row fragility."""
+        """A row per window: time, whether it is sound, then column and row fragility."""
         n = len(rows[-1][2])
         return np.array(
             [np.concatenate([row[:2], padded(row[2], n), padded(row[3], n)]) for row in rows]

@@ -10,16 +10,18 @@ from typing import Any
 import msgspec
 
 from .. import __version__
+from .._util.log import logger
 from ..config import Config
-from ..events import Chunk, Event, Gap, Mark, Montage, Note
+from ..events import Action, Chunk, Event, Gap, Mark, Montage, Note
 from ..wire import messages
 from .brainvision import AppendOnly, BrainVisionWriter
-from .folder import FORMAT, LOG
+from .folder import LOG, LOG_FORMAT
 
 BACKLOG_BYTES = 256 * 2**20
 """Signal held in memory while the disk refuses it. Past this it is lost, and a gap says so."""
 SYNC_SECONDS = 0.5
 STUCK_SECONDS = 3.0
+LATE_SECONDS = 0.5
 
 _Item = Event | dict[str, Any]
 
@@ -40,12 +42,13 @@ class Recorder:
         earlier = (path.stem[4:] for path in folder.glob("raw-*.*"))
         self._files = max((int(number) for number in earlier if number.isdigit()), default=0)
         self._started = self._closing = False
+        self._whole = True
         self._wake = threading.Event()
         settings = msgspec.to_builtins(config)
         self.put(
             {
                 "event": "start",
-                "format": FORMAT,
+                "format": LOG_FORMAT,
                 "version": __version__,
                 "input": spec,
                 "settings": settings,
@@ -56,6 +59,8 @@ class Recorder:
 
     @property
     def alarm(self) -> str:
+        if not self._thread.is_alive() and not self._closing:
+            return "NOT RECORDING: the recorder has failed. Stop the run, and resume it."
         stuck = time.monotonic() - self._beat > STUCK_SECONDS
         if not self._error and not stuck:
             return ""
@@ -75,10 +80,13 @@ class Recorder:
             self._dropping = 0.0
         if isinstance(item, Chunk):
             self._bytes_in += item.data.nbytes
-            if item.skipped:
-                self._queue.append(({"event": "skip", "samples": len(item.data)}, time.time()))
+            if item.skipped or item.unfitted:
+                kind = "skip" if item.skipped else "unfitted"
+                self._queue.append(({"event": kind, "samples": len(item.data)}, time.time()))
         elif isinstance(item, Montage):
             self._sfreq, self._started = item.sfreq, True
+        elif isinstance(item, Action) and self._files:  # of a resumed run that waits for signal
+            self._started = True
         self._queue.append((item, time.time()))
 
     def put_announcement(self, message: messages.EventMessage) -> None:
@@ -92,7 +100,7 @@ class Recorder:
         self._closing = True
         self._wake.set()
         self._thread.join(timeout)
-        return not self._started or not (self._queue or self.lost_seconds)
+        return not self._started or (self._whole and not (self._queue or self.lost_seconds))
 
     def _run(self) -> None:
         synced, last = time.monotonic(), False
@@ -127,18 +135,24 @@ class Recorder:
             return
         if self._log is None:
             self._log = _open_log(self._folder / LOG)
-        line = item if isinstance(item, dict) else msgspec.to_builtins(item)
         if isinstance(item, Montage):
-            self._begin(item, line, wall)
+            self._begin(item, msgspec.to_builtins(item), wall)
             return
-        self._append(line, self._name, self._signal.samples if self._signal else 0, wall)
+        try:
+            line = item if isinstance(item, dict) else msgspec.to_builtins(item)
+            self._append(line, self._name, self._signal.samples if self._signal else 0, wall)
+        except (TypeError, ValueError):  # a line that cannot be encoded must not cost the signal
+            logger.exception("A line of the log could not be written: %r", item)
+            self._whole = False
         with suppress(OSError):  # a courtesy to other tools; the log is the record
             if self._signal and isinstance(item, Gap) and self._signal.samples:
                 self._signal.mark("New Segment")
-            elif self._signal and isinstance(item, Mark | Note):
-                self._signal.mark(
-                    "Comment", item.phase if isinstance(item, Mark) else f"note: {item.text}"
-                )
+            elif self._signal and isinstance(item, Note):
+                self._signal.mark("Comment", f"note: {item.text}")
+            elif self._signal and isinstance(item, Mark):
+                # A marker lies where it is written, so a late one must not pass for a phase mark.
+                late = item.time is not None or item.ago > LATE_SECONDS
+                self._signal.mark("Comment", item.phase + " began earlier" * late)
 
     def _begin(self, montage: Montage, line: dict[str, Any], wall: float) -> None:
         name = f"raw-{self._files + 1:03}.vhdr"

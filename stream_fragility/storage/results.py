@@ -9,7 +9,7 @@ from .folder import written
 from .frame_store import FrameStore
 from .report.page import render
 from .summary import RunResults
-from .tables import contacts_table
+from .tables import contacts_table, placements_table
 
 
 def write_results(folder: Path, results: RunResults, frame_store: FrameStore) -> None:
@@ -20,10 +20,11 @@ def write_results(folder: Path, results: RunResults, frame_store: FrameStore) ->
             file.write(msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n")
         with written(folder / "contacts.tsv") as file:
             file.write(contacts_table(results))
+        if len(summary.placements) > 1:
+            with written(folder / "placements.tsv") as file:
+                file.write(placements_table(results))
         with written(folder / "fragility.npz") as file:
-            frame_store.write(
-                file, summary.channels, [(each.time, each.phase) for each in summary.phases]
-            )
+            frame_store.write(file, summary.channels, results.spans, results.counted)
         with written(folder / "report.html") as file:
             file.write(render(results).encode())
     except OSError as error:

@@ -1,14 +1,18 @@
 """The layout of summary.json. docs/results.md is its manual."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from msgspec import Struct
 
-from .._util.arrays import Floats
-from ..analysis.case import GapRecord, NoteRecord
+from .._util.arrays import Floats, Mask
+from ..analysis.baselines import BaselineMeasure
 from ..analysis.effects.blocks import BlockStatistics
+from ..analysis.journal import GapRecord, NoteRecord
 from ..events import Channel, PhaseRecord
+from ..marks.record import MarkRecord
+from ..marks.spans import Span
 from ..wire.comparison import BiomarkerEffect, Caution, Comparison, Figure, Values
 from ..wire.plan import Plan
 
@@ -18,20 +22,18 @@ class StageSummary(Comparison, kw_only=True):
 
     blocks: BlockStatistics | None
     biomarkers: dict[str, BiomarkerEffect]
-
-
-class BaselineMeasure(Struct):
-    """One measure over the baseline, on all its usable contacts."""
-
-    values: Values
+    fragility: Values
+    """Each contact's mean product fragility as first fitted, which needs no baseline."""
     top: list[str]
-    """The highest tenth of the contacts."""
-    shared_with_fragility: float | None
-    """The share of `top` that is also in the top tenth by product fragility."""
-    onset_zone_auc: float | None
-    interpretability: float | None
-    unavailable: str = ""
-    note: str = ""
+    """The highest tenth of the contacts by that."""
+
+
+class PlacementSummary(Struct):
+    """The baseline of one placement of the grid."""
+
+    name: str
+    baseline_seconds: float
+    baseline: dict[str, BaselineMeasure]
 
 
 class Summary(Struct, kw_only=True):
@@ -45,6 +47,7 @@ class Summary(Struct, kw_only=True):
     seconds: float
     windows: dict[str, int]
     phases: list[PhaseRecord]
+    marks: list[MarkRecord]
     channels: list[str]
     effects: dict[str, Figure] | None
     """The last stage's, or null if the run never left `pre`."""
@@ -53,13 +56,17 @@ class Summary(Struct, kw_only=True):
     no_change: tuple[float, float] | None
     cautions: list[Caution]
     stages: list[StageSummary]
+    placement: str
+    """The last stage's, or else the one in which the run ended. The next two are its own."""
     baseline_seconds: float
     baseline: dict[str, BaselineMeasure]
+    placements: list[PlacementSummary]
     plan: Plan | None
     excluded: dict[str, str]
     dropouts: dict[str, dict[str, float]]
     gaps: list[GapRecord]
     skipped_samples: int
+    unfitted_windows: int
     notes: list[NoteRecord]
     warnings: list[str]
 
@@ -69,8 +76,16 @@ class RunResults:
     """The summary, and what the table and the report need beyond it."""
 
     summary: Summary
-    contacts: list[Channel]
-    baseline: Floats
-    """Product fragility, (windows, channels)."""
+    contacts_at: Mapping[str, Sequence[Channel]]
+    """The contacts, with their clinical marks and positions at each placement."""
+    baselines: dict[str, Floats]
+    """Each placement's product fragility, (windows, channels)."""
     heatmaps: list[tuple[Floats, Floats]]
     """The same for the two sides of each stage."""
+    spans: list[Span]
+    counted: Mask
+    """For each sound window, whether the marks let it count."""
+
+    @property
+    def contacts(self) -> Sequence[Channel]:
+        return self.contacts_at[self.summary.placement]

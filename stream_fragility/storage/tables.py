@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._util.text import printable
 from ..wire.comparison import MEASURES
-from .summary import RunResults
+from .summary import PlacementSummary, RunResults
 
 Cell = str | float | bool | None
 
@@ -31,7 +31,27 @@ def _cell(value: Cell) -> str:
 
 
 def contacts_table(results: RunResults) -> bytes:
-    summary, contacts = results.summary, results.contacts
+    """A row for each contact, at the placement of the last stage."""
+    (own,) = (each for each in results.summary.placements if each.name == results.summary.placement)
+    return tsv(*_contact_rows(results, own))
+
+
+def placements_table(results: RunResults) -> bytes:
+    """The same for every placement, one below the other."""
+    tables = {each.name: _contact_rows(results, each) for each in results.summary.placements}
+    header = max((header for header, _ in tables.values()), key=len)
+    rows = (
+        [name, *map(dict(zip(own, row, strict=True)).get, header)]
+        for name, (own, rows) in tables.items()
+        for row in rows
+    )
+    return tsv(["placement", *header], rows)
+
+
+def _contact_rows(
+    results: RunResults, placement: PlacementSummary
+) -> tuple[list[str], list[list[Cell]]]:
+    summary, contacts = results.summary, results.contacts_at[placement.name]
     reasons = [summary.excluded.get(contact.name, "") for contact in contacts]
     columns: dict[str, Sequence[Cell]] = {
         "name": [contact.name for contact in contacts],
@@ -41,19 +61,20 @@ def contacts_table(results: RunResults) -> bytes:
         "onset_zone": [contact.onset_zone for contact in contacts],
         **{axis: [c.position and c.position[k] for c in contacts] for k, axis in enumerate("xyz")},
     }
-    last = summary.stages[-1] if summary.stages else None
+    last = next((s for s in reversed(summary.stages) if s.placement == placement.name), None)
     for measure in MEASURES:
-        columns[f"{measure}_pre"] = summary.baseline[measure].values
+        columns[f"{measure}_pre"] = placement.baseline[measure].values
         columns[f"{measure}_refitted"] = last.before[measure] if last else []
         columns[f"{measure}_post"] = last.after[measure] if last else []
+    if last and not placement.baseline_seconds:  # then nothing is refitted
+        columns["product_post"] = last.fragility
     columns["d"] = last.contact_d if last else []
-    for name, each in summary.baseline.items():
+    for name, each in placement.baseline.items():
         if name not in MEASURES:
             columns[name] = each.values
             if last:
                 columns[f"{name}_post"] = last.biomarkers[name].after
-    rows = (
+    return list(columns), [
         [cells[k] if k < len(cells) else None for cells in columns.values()]
         for k in range(len(contacts))
-    )
-    return tsv(list(columns), rows)
+    ]

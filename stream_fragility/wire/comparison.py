@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 from ..events import Phase
+from ..marks.record import INITIAL, at_placement
 
 Measure = Literal["product", "column", "row"]
 MEASURES: tuple[Measure, ...] = ("product", "column", "row")
@@ -20,6 +21,7 @@ FIGURES = {
 }
 
 CAUSES = (
+    "no_baseline",
     "no_cortex",
     "array_changed",
     "suppression",
@@ -109,6 +111,8 @@ class Comparison(Struct, kw_only=True):
     """The range in which `same_contacts` would fall with no surgery, 19 times in 20."""
     changed_contacts: dict[str, str] = field(default_factory=dict)
     """The contacts that left the common set because they record differently, and how."""
+    placement: str = INITIAL
+    """Where the grid lay, on both sides."""
 
     @property
     def updating(self) -> bool:
@@ -116,4 +120,5 @@ class Comparison(Struct, kw_only=True):
 
     @property
     def title(self) -> str:
-        return f"resection {self.stage} (provisional)" if self.provisional else f"post {self.stage}"
+        where = at_placement(self.placement)
+        return f"{self.phase} {self.stage}{where}" + " (provisional)" * self.provisional

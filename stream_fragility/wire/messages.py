@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal
 from msgspec import Struct, field
 
 from ..events import LinkState, Phase, PhaseRecord
+from ..marks.record import INITIAL, MarkRecord
 from .comparison import BiomarkerEffect, Comparison, Values
 from .plan import Plan
 
@@ -42,6 +43,7 @@ class FragilityMessage(Message, kw_only=True):
     column_hz: Values | None = None
     """With the circle search, the frequency of each contact's minimum."""
     row_hz: Values | None = None
+    placement: str = INITIAL
 
 
 class EffectMessage(Comparison, kw_only=True):
@@ -53,6 +55,8 @@ class EffectMessage(Comparison, kw_only=True):
     seq: int = 0
     stages: list[Comparison] = field(default_factory=list)
     """The post stages before it, oldest first."""
+    revision: int = 0
+    """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
 
 
 class Contact(Struct):
@@ -72,7 +76,7 @@ class StatusMessage(Message, kw_only=True):
     phase: Phase
     stage: int
     phases: list[PhaseRecord]
-    """When each phase began, after corrections."""
+    """When each phase began, after any edits."""
     input: str
     live: bool
     link: LinkState
@@ -100,6 +104,17 @@ class StatusMessage(Message, kw_only=True):
     control: str
     palette: str
     grids: list[str]
+    placement: str = INITIAL
+    held: bool = False
+    """The grid is off, and nothing counts."""
+    marks: list[MarkRecord] = field(default_factory=list)
+    """As they stand, in order of time."""
+    revision: int = 0
+    """Counts the changes to the marks."""
+    reading_back: float | None = None
+    """While signal is read back from the recording, the share that is done."""
+    unfitted_windows: int = 0
+    """Left out because the machine could not keep up."""
 
 
 class EventMessage(Message, kw_only=True):

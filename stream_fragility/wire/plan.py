@@ -2,6 +2,7 @@
 
 from msgspec import Struct, field
 
+from ..marks.record import INITIAL
 from .comparison import Caution, Figure, Values
 
 
@@ -56,3 +57,5 @@ class Plan(Struct, kw_only=True):
     cautions: list[Caution] = field(default_factory=list)
     pending: list[str] = field(default_factory=list)
     """The parts not yet computed."""
+    placement: str = INITIAL
+    """Whose baseline was weighed."""

@@ -13,27 +13,97 @@ from ..config import CONTROL
 from ..errors import InputError
 from ..events import Phase
 from .keys import ClientKey
+from .messages import EffectMessage, StatusMessage
 from .sockets import connect
 
 LARGEST = 32_768
 """Bytes in a request."""
 Names = Annotated[list[str], Meta(min_length=1, max_length=2048)]
+Seconds = Annotated[float, Meta(ge=0, le=1e9)]
 
 
 def _command(class_name: str) -> str:
     return class_name.removesuffix("Request").lower()
 
 
-class _Request(Struct, forbid_unknown_fields=True, tag_field="command", tag=_command):
+class _Request(
+    Struct, forbid_unknown_fields=True, omit_defaults=True, tag_field="command", tag=_command
+):
     """A control request. Its `command` field says which."""
 
 
-class MarkRequest(_Request):
+class TimedRequest(_Request, kw_only=True):
+    """A request that takes effect now, unless it has one of these."""
+
+    at: Seconds | None = None
+    """Seconds from the first sample."""
+    ago: Seconds | None = None
+    """Seconds before now."""
+
+
+class MarkRequest(TimedRequest):
     """Begin a phase."""
 
     phase: Phase
     correct: bool = False
     """The last mark was a mistake, and should have been this phase."""
+
+
+class HoldRequest(TimedRequest):
+    """The grid is off the brain: count nothing until a release or a phase mark."""
+
+
+class ReleaseRequest(TimedRequest):
+    """The grid is back: count again."""
+
+
+class PlacementRequest(TimedRequest):
+    """The grid lies at the place of this name, which has a baseline of its own."""
+
+    name: str
+
+
+class RejectRequest(_Request):
+    """Take a past stretch out of every figure. Without `stop`, it lasts until now."""
+
+    start: Seconds
+    stop: Seconds | None = None
+
+
+class BaselineRequest(_Request):
+    """Choose a past stretch as the baseline. Without `stop`, it lasts until now."""
+
+    start: Seconds
+    stop: Seconds | None = None
+
+
+class MarksRequest(_Request):
+    """List the marks."""
+
+
+class MoveRequest(TimedRequest):
+    """Move the mark of this number. A stretch keeps its length, unless it is given a `stop`."""
+
+    number: int
+    stop: Seconds | None = None
+
+
+class RemoveRequest(_Request):
+    """Remove the mark of this number."""
+
+    number: int
+
+
+class UndoRequest(_Request):
+    """Take back the last mark, edit, exclusion, inclusion or note."""
+
+
+class StatusRequest(_Request):
+    """Ask for the state of the service."""
+
+
+class StopRequest(_Request):
+    """End the run, and write its results."""
 
 
 class ExcludeRequest(_Request):
@@ -75,6 +145,17 @@ class SpeedRequest(_Request):
 
 Request = (
     MarkRequest
+    | HoldRequest
+    | ReleaseRequest
+    | PlacementRequest
+    | RejectRequest
+    | BaselineRequest
+    | MarksRequest
+    | MoveRequest
+    | RemoveRequest
+    | UndoRequest
+    | StatusRequest
+    | StopRequest
     | ExcludeRequest
     | IncludeRequest
     | NoteRequest
@@ -84,12 +165,18 @@ Request = (
 )
 
 
-class Reply(Struct):
+class Reply(Struct, omit_defaults=True):
     """The service's answer to a request."""
 
     ok: bool
     message: str
     """What was done, or why not."""
+    status: StatusMessage | None = None
+    """For a `status` or `marks` request."""
+    effect: EffectMessage | None = None
+    """For a `status` request, the figures of the current stage, if there are fresh ones."""
+    stopped: bool = False
+    """For a `stop` request: the run is over. Until then, the request may be repeated."""
 
 
 def send(
@@ -99,6 +186,13 @@ def send(
     timeout: float = 4.0,
 ) -> str:
     """Have a running service carry out the request. Returns its answer, or raises its refusal."""
+    return ask(request, endpoint, key, timeout).message
+
+
+def ask(
+    request: Request, endpoint: str, key: ClientKey | Path | None, timeout: float = 4.0
+) -> Reply:
+    """As `send`, with the whole reply."""
     payload = msgspec.json.encode(request)
     if len(payload) > LARGEST:
         raise InputError(f"The request is too long: the limit is {LARGEST} bytes.")
@@ -112,7 +206,7 @@ def send(
         reply = msgspec.json.decode(socket.recv(), type=Reply)
     if not reply.ok:
         raise InputError(reply.message)
-    return reply.message
+    return reply
 
 
 def send_later(request: Request, endpoint: str, key: ClientKey | None) -> Future[str]:

@@ -108,9 +108,10 @@ def test_an_empty_side_gives_no_figure(steps):
     assert [caution.code for caution in summary.cautions] == ["too_little_data"]
 
 
-def test_a_stage_that_no_correction_can_reach_gives_its_signal_back():
-    events = script(4, "post", 3, "resection", 2, "post", 2, "resection", 1)
-    case, analyzer = case_of(events[:4], Config())
+def test_a_stage_that_is_long_over_gives_its_signal_back():
+    events = script(4, "post", 3, "resection", 12, "post", 9, "resection", 9)
+    spans = dict.fromkeys(("baseline_seconds", "post_seconds", "resection_seconds"), 4)
+    case, analyzer = case_of(events[:4], Config(effects=spans))
     stored = weakref.ref(case.snapshot().current_stage.frames[8].steps[-1].signal)
     analyse_offline(events[4:], case, analyzer)
     assert stored() is None

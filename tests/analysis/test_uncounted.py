@@ -7,6 +7,7 @@ from signals import case_of, events_of, frames_of, labels, results_of
 
 from stream_fragility import Chunk, Config
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
+from stream_fragility.events import Hold, Release
 from stream_fragility.replay.inputs import open_arrays
 
 RATE = 250
@@ -49,14 +50,14 @@ def test_the_alarm_comes_after_30_s_names_the_cause_and_ends_with_it():
     case, _ = case_of(
         [*events_of(SIGNAL[:, : 10 * RATE], RATE), Chunk(NOISE[: 30 * RATE])], Config()
     )
-    assert case.uncounted.alarm(case.pipeline.time) == ""
+    assert case.uncounted.alarm(case.pipeline.time, case.marks.spans) == ""
     case.feed(Chunk(NOISE[: 2 * RATE]))
-    assert case.uncounted.alarm(case.pipeline.time).startswith(
+    assert case.uncounted.alarm(case.pipeline.time, case.marks.spans).startswith(
         "Nothing has been counted since 0:10: the contacts carry only noise"
     )
     case.feed(Chunk(SIGNAL.T[: 4 * RATE]))
-    assert case.uncounted.alarm(case.pipeline.time) == ""
-    assert "no signal is coming" in case.uncounted.alarm(case.pipeline.time + 31)
+    assert case.uncounted.alarm(case.pipeline.time, case.marks.spans) == ""
+    assert "no signal is coming" in case.uncounted.alarm(case.pipeline.time + 31, case.marks.spans)
 
 
 def test_a_recording_warns_of_what_a_live_run_would_have_alarmed():
@@ -65,3 +66,16 @@ def test_a_recording_warns_of_what_a_live_run_would_have_alarmed():
     assert warning.startswith(
         "Nothing was counted from 0:12 to 0:53: the contacts carry only noise"
     )
+
+
+def test_on_hold_noise_is_no_alarm_and_a_hold_that_is_forgotten_is_one():
+    def alarm():
+        return case.uncounted.alarm(case.pipeline.time, case.marks.spans)
+
+    events = [*events_of(SIGNAL[:, : 12 * RATE], RATE), Hold(), Chunk(NOISE)]
+    case, _ = case_of(events, Config())
+    assert (alarm(), results_of(events).summary.warnings) == ("", [])
+    case.feed(Chunk(SIGNAL.T[: 35 * RATE]))
+    assert alarm().startswith("Nothing has been counted since the hold at 0:12")
+    case.feed(Release())
+    assert alarm() == ""

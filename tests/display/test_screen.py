@@ -11,8 +11,8 @@ from running import Service, on, receive
 from stream_fragility.display.plain import Lines
 from stream_fragility.display.state import DisplayState
 from stream_fragility.display.terminal.canvas import Theme
-from stream_fragility.display.terminal.dialogs import details
 from stream_fragility.display.terminal.screen import ViewChoices, draw
+from stream_fragility.display.terminal.texts import details
 from stream_fragility.display.web.view import page_view
 from stream_fragility.events import PhaseRecord
 from stream_fragility.wire.comparison import Caution

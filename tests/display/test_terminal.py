@@ -16,6 +16,7 @@ from stream_fragility._util.text import printable
 SIZES = [(80, 24), (200, 60)]
 LONG = "sim:complete,pre=3000"
 ESCAPE, ENTER, DOWN, PAGE_DOWN = "\x1b", "\r", "\x1b[B", "\x1b[6~"
+LEFT = "\x1b[D"
 
 
 @pytest.mark.parametrize("size", SIZES, ids=str)
@@ -60,6 +61,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press("p ", "PAUSED")
         press(" ", without=["PAUSED"])
         press("+", "simulation 8×")
+        press("-", "simulation 4×")
         press("x", "Exclude which contacts?")
         press(f"g19-21,g99{ENTER}", "There is no contact g99")
         press("x", "Exclude which contacts?")
@@ -71,8 +73,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press(ESCAPE, without=["Esc closes"])
         press("3", "Mark the phase post?")
         press("n", " PRE ", without=["Mark the phase"])
-        press("2", "Mark the phase resection?")
-        press("y", " RESECTION ", "provisional")
+        press("2y", " RESECTION ", "provisional")
         press("3", "Mark the phase post?")
         press("c", " POST ", "post 1", "published", "fell +")
         until(lambda: re.search(r"same contacts +[+-]\d\.\d\d \[", terminal.text))
@@ -180,3 +181,46 @@ def test_a_dashboard_whose_service_is_killed_gives_the_terminal_back():
         terminal.read()
         assert terminal.raw.rfind(b"\x1b[?1049l") > terminal.raw.rfind(b"\x1b[?1049h")
         assert b"monitor --resume" in terminal.raw
+
+
+def test_marks_are_made_and_mended_by_keys_typed_with_no_pause(tmp_path):
+    with Terminal("replay", LONG, "--speed", 8, "--out", tmp_path, *ANY_PORTS) as terminal:
+
+        def press(keys, *shown, without=()):
+            terminal.press(keys)
+            terminal.shows(*shown, without=without)
+
+        until(lambda: re.search(r"baseline [3-9]\d s", terminal.text))
+        press(" ", "PAUSED")
+        press(f"lleft[/x]{ENTER}t0:02{ENTER}2t20{ENTER}", " RESECTION at left[/x] ")
+        press("oy", " HOLD ", "o release")
+        press(f"ot0:99:{ENTER}", "is not a time")
+        press(f"{ESCAPE}", without=["is not a time"])
+        press("uy", "Taken back: hold", without=[" HOLD "])
+        press(f"j5 6{ENTER}e3-19{ENTER}m", "0:05 to 0:06  reject", "0:03 to 0:19  baseline")
+        press(f"mve 2 21{LEFT * 7}o{ENTER}", "Moved resection at 0:20: it is now at 0:21")
+        press(f"mremove 4{ENTER}", "Removed reject")
+        press(f"3a1{ENTER}", " POST at left[/x] ")
+        terminal.press("sy")
+        assert (terminal.wait(), terminal.restored) == (0, True)
+    summary = results(tmp_path)[0]
+    assert [(mark["kind"], mark["time"]) for mark in summary["marks"]] == [
+        ("placement", 2),
+        ("baseline", 3),
+        ("resection", 21),
+        ("post", summary["seconds"] - 1),
+    ]
+    assert summary["baseline_seconds"] == 15.875
+
+
+def test_rec_goes_out_when_the_run_has_ended(tmp_path):
+    name = unique()
+    with (
+        Sender(name),
+        Service("monitor", "--stream", name, "--out", tmp_path) as service,
+        Terminal("dashboard", "--connect", service.publish) as terminal,
+    ):
+        terminal.shows("● REC", "live, lag")
+        terminal.press("sy")
+        terminal.shows("ENDED", without=["REC", "not recording"])
+        assert service.wait() == 0

@@ -2,6 +2,7 @@
 
 import re
 import signal
+import sys
 import time
 from contextlib import contextmanager
 
@@ -11,9 +12,9 @@ import pytest
 from loopback import keep_lsl_on_loopback
 from numpy.testing import assert_allclose, assert_array_equal
 from running import Process, Sender, Service, cli, frames_in, on, receive, results, unique, until
-from signals import ecog, frames_of, labels, products, samples_of, write_edf
+from signals import ecog, events_of, frames_of, labels, products, samples_of, write_edf
 
-from stream_fragility import Config, InputError, open_source
+from stream_fragility import Config, InputError, Pipeline, open_source
 from stream_fragility.drivers.lsl.library import configuration
 from stream_fragility.events import Chunk, Gap, Link, Mark, Montage, Note, Notice, first_seconds
 from stream_fragility.wire import requests
@@ -163,30 +164,62 @@ def test_a_sender_that_returns_at_another_rate_or_unusable_is_never_silently_com
             assert "resampled" in [caution.code for caution in effect.cautions]
 
 
-def test_a_service_that_falls_behind_records_everything_and_skips_to_the_present(tmp_path):
-    name = unique()
-    slow = (
-        "--set",
-        "model.search=circle",
-        "--set",
-        "model.targets=2000",
-        "--set",
-        "service.max_lag=0.05",
-    )
+def test_under_lasting_overload_windows_are_still_accepted_and_there_is_an_alarm(tmp_path):
+    name, seen = unique(), []
+    slow_fits = """
+import sys
+import time
+from stream_fragility.cli import main
+from stream_fragility.pipeline.model.fitter import Fitter
+
+fit = Fitter.fit
+Fitter.fit = lambda *given, **named: time.sleep(0.4) or fit(*given, **named)
+main()
+"""
+    arguments = "monitor", "--stream", name, "--out", tmp_path, "--set", "service.max_lag=0.3"
     with (
-        Sender(name, contacts=64),
-        monitoring(name, "--out", tmp_path, *slow) as (service, subscriber),
+        Sender(name),
+        Service(*arguments, program=[sys.executable, "-c", slow_fits]) as service,
+        service.subscriber() as subscriber,
     ):
-        receive(subscriber, on("fragility"))
-        service.popen.send_signal(signal.SIGSTOP)
-        list(first_seconds(open_source(f"lsl:{name}"), 2))
-        service.popen.send_signal(signal.SIGCONT)
-        receive(subscriber, on("status", lambda m: m.skipped_samples > 250))
+        alarmed = receive(subscriber, on("status", lambda m: m.unfitted_windows))
+        assert "cannot keep up" in alarmed.alarms[0]
+        receive(subscriber, on("fragility", lambda m: m.time > alarmed.time + 2))
+        for _ in range(6):
+            receive(subscriber, on("fragility"), seen)
         assert service.stop() == 0
-    summary, arrays = results(tmp_path)
-    assert samples_of(open_source(tmp_path))[1].shape[1] == round(summary["seconds"] * 1000)
-    assert "fell behind" in summary["gaps"][0]["reason"]
-    assert_allclose([frame.time for frame in frames_of(open_source(tmp_path))], arrays["time"])
+    assert [frame.accepted for frame in frames_in(seen)] == [True] * 6
+    (summary, arrays), again = results(tmp_path), frames_of(open_source(tmp_path))
+    assert (summary["gaps"], "could not keep up" in summary["warnings"][0]) == ([], True)
+    assert summary["unfitted_windows"] > len(arrays["time"])
+    assert_array_equal(products(again), arrays["product"])
+    # The filters never broke off, so each value is the one that a quick machine would have given.
+    whole = {f.time: f.product for f in frames_of(events_of(samples_of(open_source(tmp_path))[1]))}
+    assert_array_equal([whole[time] for time in arrays["time"]], arrays["product"])
+
+
+@pytest.mark.parametrize(
+    ("offset", "lands_at"), [(1.5, 1.5), (6.5, 6.5), (-1e6, 3.0)], ids=["late", "early", "foreign"]
+)
+def test_a_marker_lands_at_its_timestamp_however_it_arrives(offset, lands_at):
+    name = unique()
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "EEG", 4, 1000, "float32", name))
+    markers = pylsl.StreamOutlet(pylsl.StreamInfo(f"{name}-m", "Markers", 1, 0, "string", "m"))
+    events = iter(open_source(f"lsl:{name}", config=Config(lsl={"markers": f"{name}-m"})))
+    take(events, lambda _: outlet.have_consumers() and markers.have_consumers())
+    start, data, pipeline = pylsl.local_clock() - 3, ecog(4, 7).T.astype(np.float32), Pipeline()
+
+    def follow(done):
+        take(events, lambda event: (pipeline.feed(event), done())[1])
+
+    outlet.push_chunk(data[:3000].copy(), start + 2.999)
+    follow(lambda: pipeline.time == 3)
+    markers.push_sample(["post"], start + offset)
+    # The early one waits through a stall of over two seconds.
+    follow(lambda: pipeline.phase == "post" or pylsl.local_clock() > start + 6 + 60 * (offset < 3))
+    outlet.push_chunk(data[3000:].copy(), start + 6.999)
+    follow(lambda: pipeline.time == 7)
+    assert [mark.time for mark in pipeline.marks.listed()] == [pytest.approx(lands_at, abs=0.01)]
 
 
 def test_labels_that_are_short_repeated_or_not_brain_and_markers():

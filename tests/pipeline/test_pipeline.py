@@ -177,3 +177,14 @@ def test_1024_channels_at_32_khz_are_taken():
     (frame,) = frames_of(events_of(ecog(1024, 0.25, 32_000), 32_000))
     assert frame.sfreq == 2000
     assert np.isfinite(frame.product).all()
+
+
+@pytest.mark.parametrize("samples", [0, 999, 2998, 2999, 3000])
+def test_samples_that_are_passed_over_number_the_steps_as_if_they_had_been_fed(samples):
+    fed, passed = Pipeline(), Pipeline()
+    for pipeline in (fed, passed):
+        pipeline.feed(montage(4, 4000))
+    fed.feed(Chunk(ecog(4, 1, 4000).T[:samples]))
+    for part in (samples // 3, samples - samples // 3):
+        passed.pass_over(part)
+    assert (passed.step_number, passed.time) == (fed.step_number, fed.time)

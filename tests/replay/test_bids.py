@@ -61,13 +61,33 @@ def samples_of_first(root, **selection):
     return next(iter(open_source(root, **selection))).channels
 
 
-def test_several_fitting_recordings_are_listed_and_can_be_chosen(tmp_path):
-    for session in ("1A", "1B", "2APART1", "2APART2", "10A"):
+def test_a_situations_letter_is_a_placement_with_its_own_baseline_and_marks(tmp_path):
+    resected = {"1A": {"G1": "ECOG|good|resected"}, "1B": {"G4": "ECOG|good|resected"}}
+    paths = {
+        session: add(tmp_path, "01", f"SITUATION{session}", rows=resected.get(session))
+        for session in ("1A", "1B", "2B", "2C", "3A")
+    }
+    for seed, path in enumerate(paths.values()):
+        write_edf(path, ecog(6, 4, seed=seed))
+    assert cli("analyze", tmp_path, "--subject", "01", "--out", tmp_path / "out").returncode == 0
+    stages = results(tmp_path / "out")[0]["stages"]
+    assert [(s["stage"], s["placement"]) for s in stages] == [(1, "B"), (1, "C"), (2, "A")]
+    for stage, pair in ((stages[0], ("1B", "2B")), (stages[2], ("1A", "3A"))):
+        alone = analysed(*(paths[session] for session in pair)).effects["same_contacts"]
+        assert stage["effects"]["same_contacts"]["d"] == pytest.approx(alone.d, abs=1e-12)
+    assert {figure["d"] for figure in stages[1]["effects"].values()} == {None}
+    assert (stages[1]["comparable"], stages[1]["cautions"][0]["code"]) == (False, "no_baseline")
+    rows = table(tmp_path / "out/placements.tsv")
+    marked = [(row["placement"], row["name"]) for row in rows if row["resected"] == "yes"]
+    assert marked == [("A", "G1"), ("B", "G4")]
+
+
+def test_sessions_can_be_chosen(tmp_path):
+    for session in ("1A", "1B", "2APART1", "2APART2", "2B", "10A"):
         add(tmp_path, "01", f"SITUATION{session}")
-    with pytest.raises(InputError, match=r"SITUATION1A or SITUATION1B. Choose with --session"):
-        open_source(tmp_path)
-    assert chosen(tmp_path, sessions=("1b",)) == [
-        "pre SITUATION1B",
+    assert len(chosen(tmp_path)) == 6
+    assert chosen(tmp_path, sessions=("1a",)) == [
+        "pre SITUATION1A",
         "post 1 SITUATION2APART1",
         "post 1 SITUATION2APART2",
         "post 2 SITUATION10A",
@@ -76,6 +96,7 @@ def test_several_fitting_recordings_are_listed_and_can_be_chosen(tmp_path):
     assert "grid_may_have_moved" in {
         caution.code for caution in analysed(tmp_path, sessions=("1A",)).cautions
     }
+    assert analysed(tmp_path, sessions=("1A,2B",)).cautions[0].code == "no_baseline"
     with pytest.raises(InputError, match=r"no subject 02. Did you mean 01"):
         open_source(tmp_path, subject="02")
 

@@ -48,7 +48,7 @@ def test_figures_are_not_published_if_their_mark_was_corrected_meanwhile():
     def corrected_meanwhile(snapshot, final, cancelled):
         assert begin.wait(60)
         results = effects(snapshot, final, cancelled)
-        if case.timeline.phase == "post":
+        if case.span.phase == "post":
             case.feed(Mark("resection", correct=True))
             background.update(case.snapshot())
         return results

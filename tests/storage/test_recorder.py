@@ -112,7 +112,7 @@ def test_files_cut_short_give_the_frames_up_to_the_cut(saved):
     [
         ('{"event":"gap"', '{"event:"gap"', "line 6, is not valid JSON"),
         ('"raw-002.vhdr",', '"raw-002.vhdr",,', "line 8, is not valid JSON"),
-        ('"format":1', '"format":2', "Upgrade"),
+        ('"format":2', '"format":3', "Upgrade"),
         ('"post"', '"past"', "line 7"),
     ],
 )

@@ -14,6 +14,8 @@ from writers import write_persyst
 from stream_fragility._util.text import printable
 from stream_fragility.contacts.table import ContactTable
 from stream_fragility.events import Chunk, Exclude, Mark, Note
+from stream_fragility.marks.record import MarkRecord
+from stream_fragility.marks.spans import Spans
 from stream_fragility.storage.frame_store import FrameStore
 from stream_fragility.storage.report.page import render
 from stream_fragility.storage.tables import contacts_table
@@ -81,12 +83,13 @@ def test_the_report_in_a_browser(awkward, tmp_path, browser):
     assert sorted(opacities) == [0] + [255] * 7
 
 
-def test_the_spool_keeps_every_window_when_contacts_join_and_marks_are_corrected(tmp_path):
+def test_the_store_keeps_every_window_when_contacts_join_and_marks_are_corrected(tmp_path):
     frames = frames_of([*events_of(ecog(3, 40)), *events_of(ecog(4, 40))])
     with closing(FrameStore(tmp_path)) as frame_store, (tmp_path / "a.npz").open("wb") as file:
         frame_store.add(frames)
         frame_store.flush()
-        frame_store.write(file, labels(4), [(0, "pre"), (10, "resection"), (10, "post")])
+        spans = Spans([MarkRecord(1, "resection", 10), MarkRecord(2, "post", 10)]).all
+        frame_store.write(file, labels(4), spans, np.ones(sum(f.sound for f in frames), bool))
     with np.load(tmp_path / "a.npz") as arrays:
         assert_array_equal(arrays["row"][:319], [[*f.row, np.nan] for f in frames[:319]])
         assert_array_equal(arrays["product"][319:], [f.product for f in frames[319:]])

@@ -21,7 +21,6 @@ UPDATING = BiomarkerEffect(Figure(updating=True), [], [])
 class BiomarkerResult:
     """Each biomarker's effect in one stage, and whether all of them are complete."""
 
-    stage: int
     by_measure: dict[str, BiomarkerEffect]
     exact: bool
 
@@ -29,20 +28,20 @@ class BiomarkerResult:
 class BiomarkerComparer:
     """Compares one stage's biomarkers with the baseline's, reading each epoch once."""
 
-    def __init__(self, config: Config, channels: Callable[[], Sequence[Channel]]) -> None:
-        self._config, self._channels = config, channels
+    def __init__(self, config: Config, contacts_at: Callable[[str], Sequence[Channel]]) -> None:
+        self._config, self._contacts_at = config, contacts_at
         self._measures = chosen_measures(config.biomarkers.enabled)
         self._matches = MatchCache(config)
         self._before = BiomarkerRunner(config, self._measures)
         self._after = BiomarkerRunner(config, self._measures)
 
     def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BiomarkerResult:
-        unfinished = BiomarkerResult(stage.id, dict.fromkeys(self._measures, UPDATING), exact=False)
+        unfinished = BiomarkerResult(dict.fromkeys(self._measures, UPDATING), exact=False)
         match, _ = self._matches.of(stage, cancelled)
         if match is None:
             return unfinished
         baseline, current, common = match.baseline, match.current, match.common
-        channels = self._channels()[: current.channels]
+        channels = self._contacts_at(stage.stage.placement)[: current.channels]
         after = self._after.read(current.with_all(common), common, channels, cancelled)
         before = self._before.read(baseline.with_all(common), common, channels, cancelled)
         if before is None or after is None:
@@ -51,7 +50,7 @@ class BiomarkerComparer:
             m: UPDATING if cancelled() else self._effect(before[m], after[m])
             for m in self._measures
         }
-        return BiomarkerResult(stage.id, effects, exact=UPDATING not in effects.values())
+        return BiomarkerResult(effects, exact=UPDATING not in effects.values())
 
     def _effect(self, before: Series, after: Series) -> BiomarkerEffect:
         effect = figure(

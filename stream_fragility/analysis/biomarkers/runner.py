@@ -131,7 +131,9 @@ class LiveBiomarkerRunner:
         self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._runner.families}
 
     def push(self, frame: Frame) -> None:
-        if self._frames and self._frames[-1].phase != frame.phase:
+        last = self._frames[-1] if self._frames else frame
+        if (last.phase, last.placement) != (frame.phase, frame.placement):
+            self._frames.clear()
             for recent in self._recent.values():
                 recent.clear()
         if frame.accepted:

@@ -12,7 +12,7 @@ from ...config import Config
 from ...contacts.names import by_reason
 from ...pipeline.frame import Frame
 from ...pipeline.preprocess.rates import same_rate
-from ..case import CaseSnapshot
+from ..snapshot import CaseSnapshot
 from . import changes
 from .contacts import contact_changes, describe, usual_contacts
 from .matching import FEWEST_FOR_CONTACTS
@@ -36,6 +36,7 @@ class ConditionWatch:
 
     def __init__(self, config: Config) -> None:
         self._config = config
+        self._placement = ""
         self._changed: set[str] = set()
         self._suspected: set[str] = set()
         self.alarms: dict[str, str] = {}
@@ -43,8 +44,14 @@ class ConditionWatch:
 
     def update(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> list[Announcement]:
         """Look at the newest windows. If there are too few, the alarms stay as they are."""
-        stage = snapshot.current_stage
-        frames = stage.frames if stage else snapshot.baseline
+        stage, frames, span = snapshot.current_stage, snapshot.recent, snapshot.span
+        if span.held or span.placement != self._placement:  # what was found there is over
+            self._placement, self.alarms = span.placement, {}
+            self._changed, self._suspected = set(), set()
+        if span.held or (stage and not stage.ready):
+            return []
+        if stage and not stage.baseline:
+            stage = None
         if not frames:
             return []
         newest, config = frames[-1], self._config
@@ -54,7 +61,7 @@ class ConditionWatch:
             return Stretch(alike, newest, config, cancelled)
 
         split = bisect_right(frames, newest.time - RECENT_SECONDS, key=lambda frame: frame.time)
-        if not stage:  # during `pre`, the baseline is what came before the last few seconds
+        if not stage:  # with no baseline yet, it is what came before the last few seconds
             split = max(split, min(len(frames) // 2, round(RECENT_SECONDS / config.window.step)))
         usual, recent = (
             stretch(stage.baseline if stage else frames[:split]),
@@ -63,7 +70,7 @@ class ConditionWatch:
         if len(usual.epochs) < FEWEST_USUAL or len(recent.epochs) < FEWEST_RECENT:
             return []
         try:
-            return self._compare(usual, recent, stage.included if stage else frozenset())
+            return self._compare(usual, recent, stage.stage.included if stage else frozenset())
         except CancelledError:
             return []
 

@@ -26,11 +26,15 @@ class BlockStatistics(Struct, frozen=True):
     distance_correlation_p: list[float]
 
 
+def enough_for_blocks(baseline: Floats, current: Floats) -> bool:
+    return min(len(baseline), len(current)) >= WINDOWS
+
+
 def block_statistics(
     baseline: Floats, current: Floats, seed: int, cancelled: CancelCheck = never
 ) -> BlockStatistics | None:
     """From product fragility, (windows, channels). None if there is too little data or time."""
-    if min(len(baseline), len(current)) < WINDOWS:
+    if not enough_for_blocks(baseline, current):
         return None
     rng = np.random.default_rng(seed)
     result = BlockStatistics([], [], [])

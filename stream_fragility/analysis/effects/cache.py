@@ -15,6 +15,7 @@ from ...wire.comparison import Comparison, Seconds
 from ..conditions.matching import Match, match
 from ..conditions.stretch import CancelledError
 from ..stages import StageSnapshot
+from .cautions import signal_gone
 from .comparison import compare_windows, empty_comparison, still_updating
 from .lower_rate import at_rate
 from .refit import GainFollower, Refit
@@ -25,9 +26,6 @@ from .window_set import WindowSet
 class StageResult:
     """A stage's comparison, with the values that the report draws."""
 
-    stage: int
-    """The `id` of the stage."""
-    start: float
     comparison: Comparison
     baseline: Floats
     """Product fragility as first fitted, (windows, channels), without the spoilt windows."""
@@ -53,6 +51,9 @@ class MatchCache:
         newest = (stage.frames or stage.baseline)[-1:]
         sfreq, channels = (newest[0].sfreq, len(newest[0].channels)) if newest else (0.0, 0)
         current = WindowSet([f for f in stage.frames if same_rate(f.sfreq, sfreq)], channels)
+        if not stage.ready:
+            self.baseline = self._frames = None
+            return None, current
         if self._frames is not stage.baseline or self._layout != (sfreq, channels):
             self._frames, self._layout, self.baseline = stage.baseline, (sfreq, channels), None
             self._resampling, self._resampled = at_rate(stage.baseline, sfreq, self._config), []
@@ -63,7 +64,9 @@ class MatchCache:
                     return None, current
             self.baseline = WindowSet(self._resampled, channels)
         try:
-            return match(self.baseline, current, stage.included, self._config, cancelled), current
+            return match(
+                self.baseline, current, stage.stage.included, self._config, cancelled
+            ), current
         except CancelledError:
             return None, current
 
@@ -89,9 +92,7 @@ class CachedComparison:
         )
         if matched is None:
             waiting = still_updating(result)
-            return StageResult(
-                stage.id, stage.start, waiting, current.product[:0], current.product, False
-            )
+            return StageResult(waiting, current.product[:0], current.product, False)
         if baseline is not self._baseline or not np.array_equal(matched.common, self._contacts):
             self._baseline = baseline
             self._forget(matched.common)
@@ -113,10 +114,12 @@ class CachedComparison:
             return values
 
         result = compare_windows(result, matched, self._config, refit)
+        if stage.lost:
+            result.cautions.insert(
+                int(not result.comparable), signal_gone(stage.lost, self._config)
+            )
         sides = matched.baseline.product, matched.current.product
-        return StageResult(
-            stage.id, stage.start, result, *sides, gains_exact and not result.updating
-        )
+        return StageResult(result, *sides, gains_exact and not result.updating)
 
     def _forget(self, contacts: Indices) -> None:
         self._contacts = contacts

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...config import Config
 from ...contacts.names import by_reason
 from ...wire.comparison import Caution, Comparison
 from ..conditions.matching import Match
@@ -27,6 +28,14 @@ def cautions(comparison: Comparison, match: Match, behind: float) -> Iterator[Ca
     if comparison.comparable:
         yield from _on_the_figures(comparison)
     yield from _on_the_model(comparison, match)
+
+
+def signal_gone(windows: int, config: Config) -> Caution:
+    return Caution(
+        "signal_gone",
+        f"{windows * config.window.step:.0f} s that the marks call for are left out: they are no "
+        "longer in memory, and could not be read back from a recording.",
+    )
 
 
 def _on_the_signal(comparison: Comparison, match: Match, behind: float) -> Iterator[Caution]:

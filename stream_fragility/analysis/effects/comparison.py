@@ -4,7 +4,7 @@ Nothing here remembers anything. The same windows always give the same figures.
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from msgspec.structs import replace
@@ -14,7 +14,7 @@ from ...config import Config
 from ...pipeline.frame import Frame, spread
 from ...wire.comparison import FIGURES, MEASURES, Comparison, Figure, Measure, Seconds, Values
 from ..conditions.matching import Match
-from ..stages import StageSnapshot
+from ..stages import Stage, StageSnapshot
 from .cautions import cautions
 from .cohen import cohens_d, fragility_figure, listed, no_change_range
 from .window_set import WindowSet, moments
@@ -81,9 +81,7 @@ def empty_comparison(stage: StageSnapshot, seconds: Seconds) -> Comparison:
     names = list(newest[0].channels) if newest else []
     nothing: Values = [None] * len(names)
     return Comparison(
-        phase=stage.phase,
-        stage=stage.number,
-        provisional=stage.phase == "resection",
+        **title_fields(stage.stage),
         time=newest[0].time if newest else 0.0,
         effects=dict.fromkeys(FIGURES, Figure()),
         seconds=seconds,
@@ -93,6 +91,16 @@ def empty_comparison(stage: StageSnapshot, seconds: Seconds) -> Comparison:
         before=dict.fromkeys(MEASURES, nothing),
         after=dict.fromkeys(MEASURES, nothing),
     )
+
+
+def title_fields(stage: Stage) -> dict[str, Any]:
+    """The fields of a comparison that say which stage it is."""
+    return {
+        "phase": stage.phase,
+        "stage": stage.number,
+        "placement": stage.placement,
+        "provisional": stage.phase == "resection",
+    }
 
 
 def still_updating(result: Comparison) -> Comparison:

@@ -13,6 +13,7 @@ from ...config import Config
 from ...config.catalogue import BANDS, HFO_BANDS, not_carried
 from ...errors import InputError
 from ...events import Channel
+from ...marks.record import INITIAL
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
@@ -43,12 +44,13 @@ class Weighing:
         channels: Sequence[Channel],
         remove: Sequence[str],
         config: Config,
+        placement: str = INITIAL,
     ) -> None:
         if not frames:
             raise InputError(
                 "There is no baseline to weigh a plan on: no window is accepted in pre."
             )
-        self._config, self._frames = config, frames
+        self._config, self._frames, self._placement = config, frames, placement
         self._channels = [replace(c, resected=c.name in remove) for c in channels]
         self._removed = np.array([channel.resected for channel in self._channels])
         if not self._removed.any() or (~self._removed).sum() < 2:
@@ -101,6 +103,7 @@ class Weighing:
             left_behind={names[k]: float(means["fragility"][k]) for k in spared[:LEFT_BEHIND]},
             d_rs={key: auc(values, removed) for key, values in means.items()},
             pending=pending,
+            placement=self._placement,
         )
         taken = int((windows.usable & removed).sum())
         if min(taken, len(spared)) < FEWEST_A_SIDE:

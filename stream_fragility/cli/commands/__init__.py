@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from ... import __version__
-from . import clients, recordings, running
+from . import clients, operating, recordings, running
 
 app = typer.Typer(
     add_completion=False,
@@ -39,10 +39,19 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     recordings.plan,
     clients.dashboard,
     clients.web,
-    clients.mark,
-    clients.exclude,
-    clients.include,
-    clients.note,
+    operating.mark,
+    operating.hold,
+    operating.release,
+    operating.placement,
+    operating.reject,
+    operating.baseline,
+    operating.marks,
+    operating.undo,
+    operating.exclude,
+    operating.include,
+    operating.note,
+    operating.status,
+    operating.stop,
     recordings.streams,
     recordings.play,
     running.check,

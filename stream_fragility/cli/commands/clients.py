@@ -1,7 +1,7 @@
-"""The commands that watch or control a running service, and their keys."""
+"""The commands that watch a running service, and the keys of its clients."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -45,45 +45,6 @@ def web(
     web(connect, host, port, key, insecure)
 
 
-def mark(
-    phase: Annotated[str, Argument(metavar="pre|resection|post")],
-    correct: Annotated[
-        bool, Option("--correct", help="The last mark was a mistake, and should have been this.")
-    ] = False,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
-    """Tell a running service that a phase begins."""
-    _request(
-        {"command": "mark", "phase": phase.casefold(), "correct": correct}, config, control, key
-    )
-
-
-def exclude(
-    names: o.Names, control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None
-) -> None:
-    """Take contacts out of a running service's fit."""
-    _request({"command": "exclude", "names": names}, config, control, key)
-
-
-def include(
-    names: o.Names, control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None
-) -> None:
-    """Put excluded contacts back."""
-    _request({"command": "include", "names": names}, config, control, key)
-
-
-def note(
-    text: Annotated[list[str], Argument(metavar="TEXT")],
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
-    """Add a note to a running service's record."""
-    _request({"command": "note", "text": " ".join(text)}, config, control, key)
-
-
 def keys(
     folder: Annotated[
         Path, Argument(metavar="DIR", help="Made if need be; an existing one is added to.")
@@ -105,11 +66,3 @@ def keys(
             "Give it to that client as --key."
         )
     print(f"Start the service with --keys {folder}.")
-
-
-def _request(
-    fields: dict[str, Any], config: Path | None, control: str | None, key: Path | None
-) -> None:
-    from ..attach import request
-
-    request(fields, o.SettingFlags(config=config, control=control).settings().service.control, key)

@@ -15,9 +15,10 @@ def analyze(
     subject: o.Subject = None,
     session: o.Session = None,
     xdf_stream: o.XdfStream = None,
-    start: o.Start = 0.0,
+    start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
+    reject: o.Reject = None,
     duration: o.Duration = None,
     disturb: o.Disturb = None,
     config: o.ConfigFile = None,
@@ -38,7 +39,7 @@ def analyze(
         electrodes=electrodes,
         biomarkers=biomarkers,
     )
-    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
+    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark, reject)
     if not later and subject is None and list_subjects(Path(input)):
         return cohort.analyze(input, selection, flags, o.checked_duration(duration), out)
     return batch.analyze(input, selection, flags, o.checked_duration(duration), out)
@@ -53,9 +54,10 @@ def plan(
     subject: o.Subject = None,
     session: o.Session = None,
     xdf_stream: o.XdfStream = None,
-    start: o.Start = 0.0,
+    start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
+    reject: o.Reject = None,
     duration: o.Duration = None,
     config: o.ConfigFile = None,
     set_: o.Set = None,
@@ -69,7 +71,7 @@ def plan(
     flags = o.SettingFlags(
         config=config, set_=set_, exclude=exclude, electrodes=electrodes, biomarkers=biomarkers
     )
-    selection = o.selection(None, subject, session, xdf_stream, start, stop, mark)
+    selection = o.selection(None, subject, session, xdf_stream, start, stop, mark, reject)
     return analyze(input, selection, flags, o.checked_duration(duration), out, remove)
 
 
@@ -85,7 +87,7 @@ def play(
     subject: o.Subject = None,
     session: o.Session = None,
     xdf_stream: o.XdfStream = None,
-    start: o.Start = 0.0,
+    start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
     disturb: o.Disturb = None,

@@ -45,8 +45,9 @@ def demo(
         keys=keys,
         insecure=insecure,
     )
-    options = RunOptions(o.parsed_speed(speed), o.checked_duration(duration), out)
-    serve(flags.open(f"sim:{scenario},seed={seed}"), options, headless)
+    spec, pace = f"sim:{scenario},seed={seed}", o.parsed_speed(speed)
+    options = RunOptions(pace, o.checked_duration(duration), out, reopen=flags.reopener(spec))
+    serve(flags.open(spec), options, headless)
 
 
 def monitor(
@@ -62,6 +63,9 @@ def monitor(
     resume: Annotated[
         Path | None, Option(metavar="DIR", help="Carry on the run in this folder.")
     ] = None,
+    yes: Annotated[
+        bool, Option("--yes", help="With --resume: it is the same operation, so do not ask.")
+    ] = False,
     record: Annotated[bool, Option(help="Record the raw signal and every event.")] = True,
     duration: o.Duration = None,
     headless: o.Headless = False,
@@ -96,7 +100,7 @@ def monitor(
         keys=keys,
         insecure=insecure,
     )
-    monitor(stream, flags, o.checked_duration(duration), out, resume, record, headless)
+    monitor(stream, flags, o.checked_duration(duration), out, resume, record, headless, yes)
 
 
 def replay(
@@ -105,9 +109,10 @@ def replay(
     subject: o.Subject = None,
     session: o.Session = None,
     xdf_stream: o.XdfStream = None,
-    start: o.Start = 0.0,
+    start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
+    reject: o.Reject = None,
     speed: o.Speed = "1",
     duration: o.Duration = None,
     out: o.Out = None,
@@ -141,8 +146,9 @@ def replay(
         keys=keys,
         insecure=insecure,
     )
-    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
-    options = RunOptions(o.parsed_speed(speed), o.checked_duration(duration), out)
+    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark, reject)
+    pace, reopen = o.parsed_speed(speed), flags.reopener(input, selection)
+    options = RunOptions(pace, o.checked_duration(duration), out, reopen=reopen)
     serve(flags.open(input, selection), options, headless)
 
 

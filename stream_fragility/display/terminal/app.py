@@ -3,18 +3,20 @@
 import asyncio
 import os
 from collections.abc import Callable
+from functools import partial
 from time import monotonic
 from typing import ClassVar, Literal
 
 from rich.style import Style
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
+from textual.events import Key, Paste
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from ..._util.text import printable
 from ...errors import InputError
-from ...events import Phase
 from ...wire import requests
 from ...wire.comparison import Measure
 from ...wire.keys import ClientKey
@@ -23,12 +25,14 @@ from ...wire.subscriber import Subscriber
 from .. import wording
 from ..state import TOPICS, DisplayState
 from .canvas import Theme
-from .dialogs import HELP, Prompt, Question, Reader, details
+from .controls import Controls
+from .dialogs import Answer, Dialog, Question, Reader, over
 from .screen import ViewChoices, draw
+from .texts import HELP, details
 
 Leaving = Literal["close", "stop"]
 DRAW_SECONDS = 0.33
-MESSAGE_SECONDS = 6.0
+MESSAGE_SECONDS = 8.0
 
 
 class Picture(Widget):
@@ -58,42 +62,10 @@ class Dashboard(App[Leaving]):
     """
 
     ENABLE_COMMAND_PALETTE = False
-    CSS = """
-    Screen { background: #000000; overflow: hidden; }
-    ModalScreen { background: transparent; align: center bottom; }
-    .dialog {
-        width: 90; max-width: 100%; height: auto; padding: 0 1;
-        border: heavy #e4e4e4; background: #1c1c1c; color: #e4e4e4;
-    }
-    .reader { width: 120; max-height: 88%; }
-    """
+    CSS = "Screen { background: #000000; overflow: hidden; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+c", "interrupt", priority=True),
-        Binding("q,ctrl+q", "leave"),
-        Binding("1", "mark('pre')"),
-        Binding("2", "mark('resection')"),
-        Binding("3", "mark('post')"),
-        Binding("x", "exclude"),
-        Binding("i", "include"),
-        Binding("n", "note"),
-        Binding("w", "plan"),
-        Binding("p", "measure('product')"),
-        Binding("c", "measure('column')"),
-        Binding("r", "measure('row')"),
-        Binding("b", "biomarker(1)"),
-        Binding("B", "biomarker(-1)"),
-        Binding("g", "maps"),
-        Binding("up", "move(-1)"),
-        Binding("down", "move(1)"),
-        Binding("pageup", "move(-10)"),
-        Binding("pagedown", "move(10)"),
-        Binding("escape,home", "overview"),
-        Binding("space", "pause"),
-        Binding("plus,equals_sign", "speed(2)"),
-        Binding("minus", "speed(0.5)"),
-        Binding("v", "palette"),
-        Binding("d", "details"),
-        Binding("question_mark,h", "help"),
+        Binding("ctrl+q", "leave", priority=True),
     ]
 
     def __init__(
@@ -112,6 +84,9 @@ class Dashboard(App[Leaving]):
         self._state, self._choices, self._picture = DisplayState(), ViewChoices(), Picture()
         self._drawn: tuple[float, object] = (0.0, None)
         self._message_until = 0.0
+        self._dialog: Dialog | None = None
+        self._actions, self._presses = self._keys(), 0
+        self._asking = asyncio.Lock()  # so that requests arrive in the order of their keys
 
     def compose(self) -> ComposeResult:
         yield self._picture
@@ -122,6 +97,19 @@ class Dashboard(App[Leaving]):
     def on_unmount(self) -> None:
         self._subscriber.close()
 
+    def on_key(self, event: Key) -> None:
+        self._presses += 1
+        if self._dialog:
+            typed = event.character if event.is_printable else None
+            self._dialog = self._dialog.press(event.key, typed or "")
+        elif action := self._actions.get(event.key):
+            self._dialog = action()
+
+    def on_paste(self, event: Paste) -> None:
+        self._presses += 1
+        if self._dialog:
+            self._dialog = self._dialog.press("paste", printable(event.text))
+
     def _tick(self) -> None:
         if self._stopped():
             self.exit("close")
@@ -129,12 +117,14 @@ class Dashboard(App[Leaving]):
         if monotonic() > self._message_until:
             self._choices.message = ""
         halt = self._state.halt()
-        appearance = (halt and halt.title, self._picture.size, repr(self._choices), self._palette)
+        appearance = (halt and halt.title, self._picture.size, repr(self._choices), self._presses)
         if appearance != self._drawn[1] or monotonic() - self._drawn[0] > DRAW_SECONDS:
             self._drawn = (monotonic(), appearance)
             theme = Theme(self._colours(), colour=not os.environ.get("NO_COLOR"))
             width, height = self._picture.size
             lines = draw(self._state, self._choices, theme, width, height)
+            if self._dialog and lines:
+                lines = over(lines, self._dialog, theme, width)
             self._picture.show([Strip(line, width).simplify() for line in lines])
 
     def _colours(self) -> str:
@@ -146,11 +136,9 @@ class Dashboard(App[Leaving]):
     async def _request(self, request: requests.Request) -> None:
         self._say("Asking the service…")
         try:
-            self._say(
-                await asyncio.wrap_future(
-                    requests.send_later(request, self._control_endpoint(), self._key)
-                )
-            )
+            async with self._asking:
+                answer = requests.send_later(request, self._control_endpoint(), self._key)
+                self._say(await asyncio.wrap_future(answer))
         except InputError as error:
             self._say(str(error), refused=True)
 
@@ -171,53 +159,47 @@ class Dashboard(App[Leaving]):
         self._choices.message, self._choices.refused = text, refused
         self._message_until = monotonic() + MESSAGE_SECONDS
 
-    def _ask_for(self, question: str, request: Callable[[str], requests.Request]) -> None:
-        self.push_screen(Prompt(question), lambda text: self._send(request(text)) if text else None)
-
-    def action_mark(self, phase: Phase) -> None:
-        answers = {
-            "y": f"yes, {phase} begins now",
-            "c": f"correct: the last mark should have been {phase}",
+    def _keys(self) -> dict[str, Callable[[], Dialog | None]]:
+        """What each key does while no dialog is open. Names with a comma between do the same."""
+        state = self._state
+        controls = Controls(state, self._send, lambda: self._choices.message)
+        table: dict[str, Callable[[], Dialog | None]] = {
+            "1": partial(controls.mark, "pre"),
+            "2": partial(controls.mark, "resection"),
+            "3": partial(controls.mark, "post"),
+            "o": controls.hold,
+            "l": controls.placement,
+            "j": partial(controls.stretch, "reject"),
+            "e": partial(controls.stretch, "baseline"),
+            "m": controls.marks,
+            "u": controls.undo,
+            "s": controls.stop,
+            "x": controls.exclude,
+            "i": controls.include,
+            "n": controls.note,
+            "w": controls.plan,
+            "p": partial(self._show_measure, "product"),
+            "c": partial(self._show_measure, "column"),
+            "r": partial(self._show_measure, "row"),
+            "b": partial(self._show_biomarker, 1),
+            "B": partial(self._show_biomarker, -1),
+            "g": self._show_maps,
+            **{key: partial(self._scroll_by, step) for key, step in Reader.STEPS.items()},
+            "escape,home": self._show_all,
+            "space": self._pause,
+            "plus,equals_sign": partial(self._speed_up, 2),
+            "minus": partial(self._speed_up, 0.5),
+            "v": self._swap_palette,
+            "d": lambda: Reader(lambda: details(state)),
+            "question_mark,h": lambda: Reader(lambda: [*HELP.split("\n"), wording.DISCLAIMER]),
+            "q": self._leave,
         }
-        if phase == "pre":
-            answers["y"] = "yes, add the signal from now on to the baseline"
-        self.push_screen(
-            Question(f"Mark the phase {phase}?", answers),
-            lambda key: (
-                self._send(requests.MarkRequest(phase, correct=key == "c")) if key else None
-            ),
-        )
+        return {key: action for keys, action in table.items() for key in keys.split(",")}
 
-    def action_exclude(self) -> None:
-        self._ask_for("Exclude which contacts?", lambda text: requests.ExcludeRequest([text]))
-
-    def action_include(self) -> None:
-        self._ask_for("Include which contacts?", lambda text: requests.IncludeRequest([text]))
-
-    def action_note(self) -> None:
-        self._ask_for("Note:", requests.NoteRequest)
-
-    def action_plan(self) -> None:
-        def show(text: str | None) -> None:
-            if text:
-                self._state.plan = None
-                self._send(requests.PlanRequest([text]))
-                self.push_screen(
-                    Reader(
-                        lambda: (
-                            wording.plan_lines(p)
-                            if (p := self._state.plan)
-                            else [self._choices.message]
-                        )
-                    )
-                )
-
-        self.push_screen(Prompt("Weigh the removal of which contacts?"), show)
-
-    def action_measure(self, measure: Measure) -> None:
+    def _show_measure(self, measure: Measure) -> None:
         self._choices.measure, self._choices.biomarker = measure, None
 
-    def action_biomarker(self, by: int) -> None:
+    def _show_biomarker(self, by: int) -> None:
         views = [None, *(self._state.status.biomarkers if self._state.status else ())]
         if len(views) == 1:
             self._say("This run has no biomarkers. Start it with --biomarkers.")
@@ -226,54 +208,49 @@ class Dashboard(App[Leaving]):
             ((views.index(current) if current in views else 0) + by) % len(views)
         ]
 
-    def action_maps(self) -> None:
+    def _show_maps(self) -> None:
         self._choices.maps_only, self._choices.scroll = not self._choices.maps_only, None
 
-    def action_move(self, by: int) -> None:
+    def _scroll_by(self, by: int) -> None:
         scroll = self._choices.scroll
         self._choices.scroll = (
             0 if scroll is None and not self._choices.maps_only else (scroll or 0) + by
         )
 
-    def action_overview(self) -> None:
+    def _show_all(self) -> None:
         self._choices.scroll = None
 
-    def action_pause(self) -> None:
+    def _pause(self) -> None:
         self._send(
             requests.PauseRequest(not (self._state.status and self._state.status.link == "paused"))
         )
 
-    def action_speed(self, factor: float) -> None:
+    def _speed_up(self, factor: float) -> None:
         speed = self._state.status.speed if self._state.status else 1.0
         self._send(requests.SpeedRequest(min(256.0, max(0.125, (speed or 128.0) * factor))))
 
-    def action_palette(self) -> None:
+    def _swap_palette(self) -> None:
         self._palette = "cividis" if self._colours() == "turbo" else "turbo"
 
-    def action_details(self) -> None:
-        self.push_screen(Reader(lambda: details(self._state)))
-
-    def action_help(self) -> None:
-        self.push_screen(Reader(lambda: [*HELP.split("\n"), wording.DISCLAIMER]))
+    def _leave(self) -> Dialog | None:
+        status, close, stop = self._state.status, partial(self.exit, "close"), self.action_interrupt
+        if self._state.ended:
+            close()
+            return None
+        if not self._owner:
+            return Question("Quit?", {"y": ("yes; the service goes on", close)})
+        if status and not status.live:
+            return Question("Quit?", {"y": ("yes, stop the replay", stop)})
+        # A service that answers is given the time for all its figures.
+        finish = partial(self._send, requests.StopRequest()) if status else stop
+        answers: dict[str, Answer] = {
+            "s": ("stop the service and write the results", finish),
+            "d": ("close the dashboard only; the service goes on", close),
+        }
+        return Question("Quit?", answers)
 
     def action_interrupt(self) -> None:
         self.exit("stop")
 
     def action_leave(self) -> None:
-        status = self._state.status
-        if self._state.ended:
-            self.exit("close")
-            return
-        if not self._owner:
-            answers = {"y": "yes; the service goes on"}
-        elif status is None or status.live:
-            answers = {
-                "s": "stop the service and write the results",
-                "d": "close the dashboard only; the service goes on",
-            }
-        else:
-            answers = {"y": "yes, stop the replay"}
-        self.push_screen(
-            Question("Quit?", answers),
-            lambda key: self.exit("close" if key == "d" else "stop") if key else None,
-        )
+        self._dialog = self._leave()

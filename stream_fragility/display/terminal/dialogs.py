@@ -1,111 +1,139 @@
-"""Questions, typed answers and long texts, shown over the dashboard."""
+"""Questions, typed answers and long texts, shown over the dashboard.
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+A dialog opens and closes within the handling of one key. Textual's own screens take longer, and
+lose what is typed meanwhile.
+"""
 
-from rich.text import Text
-from textual.app import ComposeResult
-from textual.containers import Vertical, VerticalScroll
-from textual.events import Key
-from textual.screen import ModalScreen
-from textual.widgets import Input, Static
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from typing import ClassVar, Protocol
 
-from ..._util.text import clock, printable
-from ...contacts.names import by_reason
-from .. import wording
-from ..state import DisplayState
+from rich.cells import cell_len
 
-HELP = """\
-1 2 3     mark pre, resection or post (asks first, and can correct the last mark)
-x i       exclude or include contacts, such as G5,G9-12
-n         add a note to the record
-w         weigh a planned resection on the baseline
-p c r     show product, column or row fragility
-b B       next or previous biomarker
-g         maps of the grids in place of the heatmap
-↑ ↓       scroll, one contact a line (PgUp, PgDn); Esc shows all again
-d         details: all six figures, every caution, excluded contact and event
-v         colours: turbo, or colour-blind-safe cividis
-space     pause a replay;  + -  change its speed
-q         quit (asks first);  Ctrl-C stops at once
+from ..._util.text import printable
+from ...errors import InputError
+from .canvas import BOLD, CAUTION, DIM, Line, Theme, fit
 
-×  contact out    ·  gap    ░  window rejected    ~  shown but not counted
-│  phase change.  Fragility is relative to the other contacts in the window."""
+LONGEST = 2000  # characters of a typed line
+CURSOR = "bold #000000 on #e4e4e4"
 
 
-class Question(ModalScreen[str | None]):
+class Dialog(Protocol):
+    """Takes the keyboard until it is answered."""
+
+    def press(self, key: str, typed: str) -> "Dialog | None":
+        """Take a key, with the text that it types. Returns the dialog to show next, if any."""
+
+    def lines(self, theme: Theme, width: int, height: int) -> list[Line]: ...
+
+
+Answer = tuple[str, Callable[[], Dialog | None]]
+"""What a key means, and what it does."""
+
+
+class Question:
     """A question that one of the keys in `answers` answers. Any other key cancels."""
 
-    def __init__(self, question: str, answers: Mapping[str, str]) -> None:
-        super().__init__()
-        self._answers = answers
-        choices = [*(f"{key}    {meaning}" for key, meaning in answers.items()), "Esc  cancel"]
-        self._text = Text.assemble((question, "bold"), "\n\n", "\n".join(choices))
+    def __init__(self, question: str, answers: Mapping[str, Answer]) -> None:
+        self._question, self._answers = question, answers
 
-    def compose(self) -> ComposeResult:
-        yield Static(self._text, classes="dialog")
+    def press(self, key: str, typed: str) -> Dialog | None:
+        return self._answers[key][1]() if key in self._answers else None
 
-    def on_key(self, event: Key) -> None:
-        event.stop()
-        self.dismiss(event.key if event.key in self._answers else None)
+    def lines(self, theme: Theme, width: int, height: int) -> list[Line]:
+        choices = [f"{key}    {meaning}" for key, (meaning, _) in self._answers.items()]
+        body = _wrapped(["", *choices, "Esc  cancel"], theme, width)
+        return _wrapped([self._question], theme, width, BOLD) + body
 
 
-class Prompt(ModalScreen[str | None]):
-    """A question that is answered by typing a line."""
+class Prompt:
+    """A question that is answered by typing a line, under an optional text.
 
-    def __init__(self, question: str) -> None:
-        super().__init__()
-        self._question = question
+    If `answer` raises `InputError`, that is shown, and the line can be mended.
+    """
 
-    def compose(self) -> ComposeResult:
-        with Vertical(classes="dialog"):
-            yield Static(Text.assemble((self._question, "bold"), "  Enter sends, Esc cancels"))
-            yield Input(max_length=2000)
+    def __init__(
+        self,
+        question: str,
+        answer: Callable[[str], Dialog | None],
+        above: Callable[[], Iterable[str]] = tuple,
+    ) -> None:
+        self._question, self._answer, self._above = question, answer, Reader(above, from_end=True)
+        self._left = self._right = self._mistake = ""  # the line, on either side of the cursor
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        self.dismiss(event.value.strip() or None)
+    def press(self, key: str, typed: str) -> Dialog | None:
+        left, right = self._left, self._right
+        if key == "escape" or (key == "enter" and not (left + right).strip()):
+            return None
+        if key == "enter":
+            try:
+                return self._answer((left + right).strip())
+            except InputError as error:
+                self._mistake = str(error)
+        elif key in Reader.STEPS:
+            self._above.press(key, "")
+        self._left, self._right = {
+            "backspace": (left[:-1], right),
+            "delete": (left, right[1:]),
+            "left": (left[:-1], left[-1:] + right),
+            "right": (left + right[:1], right[1:]),
+            "home": ("", left + right),
+            "end": (left + right, ""),
+        }.get(key, (left + typed[: LONGEST - len(left + right)], right))
+        return self
 
-    def key_escape(self) -> None:
-        self.dismiss(None)
+    def lines(self, theme: Theme, width: int, height: int) -> list[Line]:
+        left = self._left
+        while cell_len(left) > max(0, width - 4):
+            left = left[max(1, len(left) - width) :]
+        line = [f"> {left}", self._right[:1] or " ", self._right[1:]]
+        own = [
+            *_wrapped([self._question], theme, width, BOLD),
+            [theme.text(text, style) for text, style in zip(line, ("", CURSOR, ""), strict=True)],
+            *_wrapped([self._mistake] if self._mistake else [], theme, width, CAUTION),
+            [theme.text("Enter sends, Esc cancels", DIM)],
+        ]
+        return self._above.page(theme, width, height - len(own)) + own
 
 
-class Reader(ModalScreen[None]):
-    """A text that keeps itself up to date. It leaves the top lines, and their alarms, in view."""
+class Reader:
+    """A text that keeps itself up to date, and scrolls."""
 
-    def __init__(self, lines: Callable[[], Iterable[str]]) -> None:
-        super().__init__()
-        self._lines = lines
+    STEPS: ClassVar = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10}
 
-    def compose(self) -> ComposeResult:
-        with VerticalScroll(classes="dialog reader") as box:
-            box.border_subtitle = "Esc closes"
-            yield Static(self._text())
+    def __init__(self, text: Callable[[], Iterable[str]], from_end: bool = False) -> None:
+        self._text, self._first, self._more = text, 10**9 * from_end, False
 
-    def on_mount(self) -> None:
-        self.set_interval(0.3, lambda: self.query_one(Static).update(self._text()))
+    def press(self, key: str, typed: str) -> Dialog | None:
+        self._first += self.STEPS.get(key, 0)
+        return None if key in ("escape", "enter", "q", "d", "question_mark") else self
 
-    def on_key(self, event: Key) -> None:
-        if event.key in ("escape", "enter", "q", "d", "question_mark"):
-            event.stop()
-            self.dismiss()
+    def lines(self, theme: Theme, width: int, height: int) -> list[Line]:
+        page = self.page(theme, width, height - 1)
+        return [*page, [theme.text("↑ ↓ show more, " * self._more + "Esc closes", DIM)]]
 
-    def _text(self) -> Text:
-        return Text("\n".join(map(printable, self._lines())))
+    def page(self, theme: Theme, width: int, height: int) -> list[Line]:
+        lines, height = _wrapped(self._text(), theme, width), max(0, height)
+        self._first, self._more = max(0, min(self._first, len(lines) - height)), len(lines) > height
+        return lines[self._first : self._first + height]
 
 
-def details(state: DisplayState) -> Iterator[str]:
-    status, effect, halt = state.status, state.effect(), state.halt()
-    if halt:
-        yield f"{halt.title}: {halt.detail}"
-    if status is None:
-        return
-    yield from (f"ALARM: {alarm}" for alarm in status.alarms)
-    if effect and not (halt and halt.stale and not state.ended):
-        for comparison in (effect, *reversed(effect.stages)):
-            yield from wording.comparison_lines(comparison)
-    if state.plan:
-        yield from wording.plan_lines(state.plan)
-    yield from (f"Warning: {warning}" for warning in status.warnings)
-    yield f"Out: {by_reason(status.excluded, 2048) or 'none'}"
-    yield f"Not brain: {by_reason(status.left_out, 2048) or 'none'}"
-    yield ""
-    yield from (f"{clock(event.time):>7}  {event.text}" for event in reversed(state.events))
+def over(screen: list[Line], dialog: Dialog, theme: Theme, width: int) -> list[Line]:
+    """The screen with the dialog at its foot. The top lines, and their alarms, stay in view."""
+    room, inner = max(1, len(screen) - 5), max(1, width - 4)
+    box = [
+        [theme.text(f"┏{'━' * (width - 2)}┓")],
+        *(
+            [theme.text("┃ "), *fit(line, inner), theme.text(" ┃")]
+            for line in dialog.lines(theme, inner, room)[-room:]
+        ),
+        [theme.text(f"┗{'━' * (width - 2)}┛")],
+    ]
+    return [*screen[: -len(box)], *(fit(line, width) for line in box)][-len(screen) :]
+
+
+def _wrapped(texts: Iterable[str], theme: Theme, width: int, style: str = "") -> list[Line]:
+    parts = (
+        textwrap.wrap(printable(text), max(4, width), subsequent_indent="  ") for text in texts
+    )
+    return [[theme.text(part, style)] for lines in parts for part in lines or [""]]

@@ -74,7 +74,8 @@ def _column_marks(picture: Heatmap) -> list[str]:
         if own is None:
             marks.append("·" if phase is None or any(picture.phases[column:]) else " ")
         else:
-            marks.append("│" if phase not in (None, own) else "░" if empty[column] else "")
+            begins = phase not in (None, own) or column in picture.moves
+            marks.append("│" if begins else "░" if empty[column] else "")
         phase = own or phase
     return marks
 

@@ -14,7 +14,7 @@ from .. import wording
 from ..colours import TOP, levels
 from ..maps import Maps
 from ..state import DisplayState
-from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, Line, Theme, fit
+from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, WITHHELD, Line, Theme, fit
 
 LEAD_MARGIN = 7
 
@@ -22,6 +22,7 @@ LEAD_MARGIN = 7
 def strip(status: StatusMessage, theme: Theme, wide: bool) -> Line:
     line = [
         theme.text(f" {wording.phase_title(status)} ", PHASE_STYLES[status.phase]),
+        *[theme.text(" HOLD ", WITHHELD)] * status.held,
         theme.text(f" {clock(status.time)}  ", BOLD),
     ]
     line.append(
@@ -29,12 +30,8 @@ def strip(status: StatusMessage, theme: Theme, wide: bool) -> Line:
             wording.link(status), "" if status.link in ("live", "paused", "ended") else ALARM
         )
     )
-    if status.live:
-        text, style = {
-            "on": ("● REC", ""),
-            "off": ("not recording", CAUTION),
-            "failing": ("REC FAILED", ALARM),
-        }[status.recording]
+    if text := wording.recording(status):
+        style = {"on": "", "off": CAUTION, "failing": ALARM}[status.recording]
         line += [theme.text("  "), theme.text(text, style)]
     line.append(theme.text(f"  {len(status.excluded)} out", CAUTION if status.excluded else ""))
     line.append(theme.text(f"  {wording.collected(status)}"))
@@ -56,9 +53,9 @@ def notices(state: DisplayState, theme: Theme) -> list[Line]:
         return []
     lines = [[theme.text(f" {alarm} ", ALARM)] for alarm in status.alarms]
     rejected = state.history[-1].rejected if state.history and not state.halt() else ""
-    if rejected not in ("", "phase change"):
-        text = f"Windows are not counted just now: {wording.rejection(rejected)}."
-        lines.append([theme.text(text, f"bold {CAUTION}")])
+    lines += [
+        [theme.text(text, f"bold {CAUTION}")] for text in wording.standing_notices(status, rejected)
+    ]
     if status.link == "live" and status.link_detail:
         lines.append([theme.text(status.link_detail, CAUTION)])
     lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]

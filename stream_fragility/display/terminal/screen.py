@@ -1,5 +1,6 @@
 """The whole dashboard laid out for one size of terminal."""
 
+import textwrap
 from dataclasses import dataclass, replace
 
 from ...wire.comparison import Measure
@@ -32,12 +33,16 @@ def draw(
     halt, wide, roomy = state.halt(), width >= WIDE, height >= 36
     plain, theme = theme, replace(theme, stale=bool(halt and halt.stale))
     head = [panels.strip(state.status, theme, wide) if state.status else []]
-    notices = panels.notices(state, theme)
+    notices, answer = panels.notices(state, theme), []
     if choices.message:
-        notices.insert(0, [plain.text(choices.message, ALARM if choices.refused else NOTICE)])
+        style = ALARM if choices.refused else NOTICE
+        answer = [
+            [plain.text(text, style)] for text in textwrap.wrap(choices.message, max(4, width))
+        ]
     if halt:
         notices.insert(0, _banner(f"{halt.title}: {halt.detail}", halt, plain, width))
     head += _at_most(notices, 4 if roomy else 2, theme, width)
+    head += answer[:3]
     head += [[]] * ((3 if roomy else 2) - len(head))
 
     message = state.biomarker(choices.biomarker) if choices.biomarker else None
@@ -142,17 +147,18 @@ def _keys(state: DisplayState, theme: Theme, wide: bool) -> Line:
         "?": "keys",
         "q": "quit",
         "123": "phase",
+        "o": "release" if status and status.held else "hold",
+        "m": "marks",
+        "u": "undo",
         "xi": "out/in",
-        "pcr": "measure",
         "g": "map",
-        "↑↓": "scroll",
     }
     if status and not status.live:
         keys |= {"␣": "pause"}
     if wide:
         keys |= {"+-": "speed"} if status and not status.live else {}
         keys |= {"b": "biomarker"} if status and status.biomarkers else {}
-        keys |= {"w": "weigh a plan", "n": "note", "d": "all figures", "v": "colours"}
+        keys |= {"l": "placement", "pcr": "measure", "n": "note", "d": "details"}
     line = [
         part
         for key, action in keys.items()

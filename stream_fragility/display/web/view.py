@@ -22,23 +22,21 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
     if status is None:
         return view
     rejected = state.history[-1].rejected if state.history and not halt else ""
-    recording = {"on": "● REC", "off": "not recording", "failing": "REC FAILED"}[status.recording]
     recent, shown = state.recent(measure), fragility_maps(state, measure)
     view |= {
         "measure": measure,
         "phase": status.phase,
-        "phase_title": wording.phase_title(status),
+        "phase_title": wording.phase_title(status) + ", on HOLD" * status.held,
         "strip": [
             clock(status.time),
             wording.link(status),
-            *[recording] * status.live,
+            *filter(None, [wording.recording(status)]),
             wording.collected(status),
             f"{len(status.excluded)} out",
         ],
         "alarms": [printable(text) for text in status.alarms],
         "notices": [
-            *[f"Windows are not counted just now: {wording.rejection(rejected)}."]
-            * (rejected not in ("", "phase change")),
+            *wording.standing_notices(status, rejected),
             *map(printable, reversed(status.warnings)),
             *[f"Out: {by_reason(status.excluded)}"] * bool(status.excluded),
         ],
@@ -79,6 +77,7 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             "levels": levels(pooled(picture.values, members) / TOP[measure]).tolist(),
             "phases": picture.phases,
             "counted": picture.counted.tolist(),
+            "moves": picture.moves,
             "ticks": picture.ticks(),
         }
     return view

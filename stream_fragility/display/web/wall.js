@@ -113,6 +113,8 @@ function drawHeat({ heat, palette }) {
     write(context, phase, left + column * dx + 4, bottom + 0.7 * type, type, "#fff", "left", Math.max(1, ((end < 0 ? heat.phases.length : end) - column) * dx - 6));
     previous = phase;
   });
+  context.fillStyle = "#fff";
+  for (const column of heat.moves) context.fillRect(left + column * dx, 0, 3, bottom);
   const every = Math.ceil((1.2 * type) / dy);
   heat.labels.forEach((label, k) => {
     if (k % every === 0) write(context, label, left - 6, Math.max(type / 2, (k + 0.5) * dy), type, "#b0b0b0", "right", left - 8);

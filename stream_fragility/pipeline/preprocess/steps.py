@@ -1,5 +1,6 @@
 """One montage's samples, cut into filtered steps."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ class StepCutter:
     def __init__(
         self, config: Config, roster: Roster, sfreq: float, rate: float, slots: int, number: int
     ) -> None:
-        factor = ratio(sfreq, rate)
+        factor = self._factor = ratio(sfreq, rate)
         self.sfreq = sfreq * factor.numerator / factor.denominator
         """The rate of the steps."""
         self.number = number
@@ -75,6 +76,11 @@ class StepCutter:
         self._cascade.restart()
         if self._resampler:
             self._resampler.restart()
+
+    def pass_over(self, samples: int) -> None:
+        """Number the steps as if this run had had so many samples by now."""
+        count = math.ceil(samples * self._factor) // self._length
+        self.number, self._count = self.number + count - self._count, count
 
     def mark_artefact(self, start: float, stop: float, electrodes: Mask | None) -> None:
         self._artefacts.append((start, stop, electrodes))

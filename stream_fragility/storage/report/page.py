@@ -11,13 +11,16 @@ from matplotlib import colormaps
 from matplotlib.image import imsave
 
 from ..._util.arrays import Floats, mean_over_windows, padded
-from ..._util.text import clock, printable
+from ..._util.text import clock, printable, sentence
+from ...analysis.effects.blocks import enough_for_blocks
 from ...contacts.layout import leads
 from ...contacts.names import shortened
 from ...display import wording
 from ...display.colours import CHANGE, TOP, levels, scale, top_label
+from ...marks.record import at_placement
 from ...wire.comparison import FIGURES, MEASURES, Values, signed
-from ..summary import RunResults
+from ..conclude import CUT_SHORT
+from ..summary import RunResults, Summary
 
 COLUMNS = 400
 
@@ -32,6 +35,7 @@ def _load() -> jinja2.Template:
     )
     environment.filters |= {
         "clock": clock,
+        "sentence": sentence,
         "number": wording.number,
         "spaced": wording.spaced,
         "signed": lambda value: "n/a" if value is None else signed(value),
@@ -73,7 +77,12 @@ def render(results: RunResults) -> str:
         "labels": shortened(summary.channels),
         "leads": grouped,
         "order": order,
-        "baseline": results.baseline,
+        "contacts_at": results.contacts_at,
+        "baselines": results.baselines,
+        "at_placement": at_placement,
+        "record": _record(summary),
+        "enough_for_blocks": enough_for_blocks,
+        "cut_short": CUT_SHORT in summary.warnings,
         "stages": list(zip(summary.stages, results.heatmaps, strict=True)),
         "picture": picture,
         "colours": colours,
@@ -85,6 +94,13 @@ def render(results: RunResults) -> str:
         "wording": wording,
     }
     return _TEMPLATE.render(context)
+
+
+def _record(summary: Summary) -> list[tuple[float, str]]:
+    """The marks and notes, in order of time."""
+    marks = [(m.time, str(m) if m.stop else m.title) for m in summary.marks]
+    notes = [(note.time, f"note: {note.text}") for note in summary.notes]
+    return sorted([*marks, *notes], key=lambda line: line[0])
 
 
 def _heatmap(values: Floats, palette: str) -> str:

@@ -23,7 +23,7 @@ ZONE = ["G19", "G20", "G21", "G27", "G28", "G29"]
 
 def weighed(case, remove, cancelled=never):
     weighing = Weighing(
-        case.timeline.baseline(), case.pipeline.roster.contacts, remove, case.config
+        case.snapshot().baselines[0].baseline, case.pipeline.roster.contacts, remove, case.config
     )
     return weighing.results(Fitter(case.config), cancelled)
 

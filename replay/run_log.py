@@ -1,0 +1,82 @@
+"""The log of a live run, read and checked."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from stream_fragility._util.text import read_text
+from stream_fragility.errors import InputError
+from stream_fragility.events import Action, Artefact, Event, Gap, Montage, Notice
+from stream_fragility.storage.folder import LOG_FORMAT
+
+_Logged = Montage | Gap | Artefact | Notice | Action
+_EVENTS = {kind.__name__.lower() for kind in _Logged.__args__}
+
+
+class _Fields(msgspec.Struct):
+    """The fields that every line of the log has, and the length of a skip."""
+
+    event: str
+    file: str | None
+    sample: int
+    samples: int = 0
+
+
+@dataclass(frozen=True)
+class LogLine:
+    """One line: where in the recording it was written, and its event if it is one."""
+
+    number: int
+    kind: str
+    file: str | None
+    sample: int
+    samples: int
+    """That follow, and were skipped or not fitted."""
+    event: Event | None
+
+
+def read_log(log: Path) -> tuple[dict[str, Any], list[LogLine]]:
+    """The first line, which has the settings, and all the lines."""
+    start: dict[str, Any] | None = None
+    lines, torn = [], None
+    for number, text in enumerate(texts := read_text(log).split("\n"), 1):
+        if not text.strip() and not (torn and number == len(texts)):
+            continue
+        try:
+            fields = msgspec.json.decode(text)
+        except msgspec.DecodeError:
+            fields = None
+        starts = isinstance(fields, dict) and fields.get("event") == "start"
+        # A crash may tear the last line of a run. Then the file ends, or a new start follows.
+        if torn and not starts:
+            raise InputError(f"{log}, line {torn}, is not valid JSON. Repair or delete that line.")
+        torn = number if fields is None else None
+        if fields is None:
+            continue
+        if starts or start is None:
+            checked = _checked_start(log, fields)
+            start = start or checked
+        try:
+            own = msgspec.convert(fields, _Fields)
+            event = msgspec.convert(fields, _Logged) if own.event in _EVENTS else None
+        except msgspec.ValidationError as error:
+            raise InputError(f"{log}, line {number}: {error}.") from None
+        lines.append(LogLine(number, own.event, own.file, own.sample, own.samples, event))
+    return start or _checked_start(log, None), lines
+
+
+def _checked_start(log: Path, fields: Any) -> dict[str, Any]:
+    if (
+        not isinstance(fields, dict)
+        or fields.get("event") != "start"
+        or not isinstance(fields.get("settings"), dict)
+    ):
+        raise InputError(f"{log} does not begin with the start of a run.")
+    if fields.get("format") not in range(1, LOG_FORMAT + 1):
+        raise InputError(
+            f"{log} has format {fields.get('format')!r}, and this version reads up to "
+            f"{LOG_FORMAT}. Upgrade stream-fragility."
+        )
+    return fields

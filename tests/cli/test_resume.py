@@ -1,0 +1,106 @@
+"""`monitor --resume` never joins another case to a run, and loses nothing of it."""
+
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from running import ANY_PORTS, Sender, Service, cli, on, receive, results, unique, until
+from signals import analysed, ecog, labels
+from terminal import Terminal
+
+from stream_fragility import Channel, Chunk, Config, Mark, Montage
+from stream_fragility.storage.recorder import Recorder
+from stream_fragility.wire import requests
+
+OTHERS = "G1,G2,G3,G4,H1,H2,H3,H4"
+ACCEPTED = on("fragility", lambda m: m.accepted)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """A run that has ended, whose contact table is gone. It was decimated, and broke off mid-step."""
+    config = Config(channels={"electrodes": str(tmp_path / "moved.tsv")}, signal={"max_rate": 500})
+    channels = [Channel(n, bad="broken" * (n == "G8"), resected=n == "G1") for n in labels(8)]
+    data, recorder = ecog(8, 9).T.astype(np.float32), Recorder(tmp_path, config, "")
+    for event in (
+        Montage(channels, 1000),
+        Chunk(data[:5000]),
+        Mark("post"),
+        Chunk(data[5000:8749]),
+    ):
+        recorder.put(event)
+    assert recorder.close(30)
+    (tmp_path / "summary.json").write_text("the first summary")
+    (tmp_path / "report.html").write_text("the first report")
+    return tmp_path
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_another_montage_is_refused_and_the_folder_left_as_it_was(run):
+    name, before = unique(), contents(run)
+    with Sender(name, labels=OTHERS):
+        done = cli("monitor", "--resume", run, "--stream", name, *ANY_PORTS)
+    assert done.returncode == 1
+    assert "4 of its 8 channel names are new (H1, H2, H3, H4)" in done.stderr
+    assert contents(run) == before
+
+
+def test_a_terminal_asks_about_a_finished_run_and_about_another_montage(run):
+    name, before = unique(), contents(run)
+    arguments = "monitor", "--resume", run, "--stream", name, "--headless", *ANY_PORTS
+    with Sender(name, labels=OTHERS):
+        with Terminal(*arguments, size=(300, 40)) as terminal:
+            terminal.shows("This run had ended", "[y/N]")
+            terminal.press("\r")
+            assert (terminal.wait(), contents(run)) == (1, before)
+        with Terminal(*arguments, size=(300, 40)) as terminal:
+            terminal.shows("[y/N]")
+            terminal.press("y\r")
+            terminal.shows("Is this the same patient")
+            terminal.press("y\r")
+            terminal.shows("most fragile")
+            terminal.popen.terminate()
+            assert terminal.wait() == 0
+    assert "montage_changed" in [caution["code"] for caution in results(run)[0]["cautions"]]
+
+
+def test_it_records_and_takes_marks_while_it_rebuilds_and_keeps_the_earlier_results(run):
+    name, gate = unique(), run / "gate"
+    held_up = f"""
+import os, time
+from stream_fragility.cli import main
+from stream_fragility.service import rereading
+
+def frames_again(*given, original=rereading.frames_again):
+    while not os.path.exists({str(gate)!r}):
+        time.sleep(0.01)
+    return original(*given)
+
+rereading.frames_again = frames_again
+main()
+"""
+    program = [sys.executable, "-c", held_up]
+    with (
+        Sender(name),
+        Service("monitor", "--resume", run, "--stream", name, program=program) as service,
+        service.subscriber() as subscriber,
+    ):
+        frame = receive(subscriber, ACCEPTED)
+        assert (frame.phase, frame.product[7]) == ("post", None)
+        until(lambda: (run / "raw-002.eeg").stat().st_size > 4 * 8 * 4000)
+        service.ask(requests.MoveRequest(1, at=4))
+        assert receive(subscriber, on("status")).reading_back == 0
+        service.ask(requests.StopRequest())
+        service.expect("Reading the earlier recording to its end")
+        gate.touch()
+        assert service.wait() == 0
+    assert (run / "earlier-1/report.html").read_text() == "the first report"
+    (summary, arrays), again = results(run), analysed(run)
+    assert summary["effects"]["same_contacts"]["d"] == again.effects["same_contacts"].d
+    assert (summary["windows"], summary["phases"][1]["time"]) == (again.windows, 4)
+    assert_array_equal(arrays["time"], np.sort(arrays["time"]))
+    assert "The earlier results are in the folder earlier-1" in summary["warnings"][0]

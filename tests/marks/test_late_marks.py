@@ -1,0 +1,198 @@
+"""Marks give the same figures whenever, and in whatever order, they are made."""
+
+import tempfile
+from pathlib import Path
+
+import msgspec
+import numpy as np
+import pytest
+from hypothesis import Phase, example, given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from signals import ecog, frames_of, montage
+
+from stream_fragility import Config, open_source
+from stream_fragility._util.cancelling import never
+from stream_fragility.analysis.analyzer import Analyzer
+from stream_fragility.analysis.case import Case
+from stream_fragility.analysis.offline import analyse_offline, settle
+from stream_fragility.events import Chunk, Exclude, Gap, Mark, Move, Reject, Remove, Undo, Weigh
+from stream_fragility.marks.inserting import inserted
+from stream_fragility.marks.record import MarkRecord
+from stream_fragility.storage.conclude import conclude
+from stream_fragility.storage.recorder import Recorder
+
+RATE, SECONDS = 200, 60
+DATA = ecog(5, SECONDS, RATE).T.astype(np.float32)
+SPAN = 3  # seconds, so short that most of the case has left memory by its end
+CONFIG = Config(effects={f"{name}_seconds": SPAN for name in ("baseline", "post", "resection")})
+SIGNAL = [montage(5, RATE), *map(Chunk, np.split(DATA, SECONDS // 2))]
+SIGNAL[10:10] = [Exclude(("G5",))]
+SIGNAL[20:20] = [Gap(0.33, "test")]
+KINDS = ["pre", "resection", "post", "post", "hold", "release", "A", "B", "A", "reject", "baseline"]
+
+
+def mark(kind, time, seconds=4):
+    if kind in ("A", "B"):
+        return MarkRecord(0, "placement", time, name=kind)
+    stop = min(time + seconds, SECONDS) if kind in ("reject", "baseline") else None
+    return MarkRecord(0, kind, time, stop)
+
+
+def outcome(events, rereadable=True, reread=None):
+    """Everything in the results that rests on the marks. Memory is freed after every event."""
+    case, analyzer = Case(CONFIG, rereadable=rereadable), Analyzer(CONFIG, 1)
+
+    def reopen():
+        if reread is not None:
+            reread.append(case.pipeline.time)
+        return SIGNAL
+
+    for event in events:
+        case.feed(event)
+        settle(case, analyzer, reopen if rereadable else None, never)
+    analyse_offline([], case, analyzer, reopen=reopen if rereadable else None)
+    results = conclude(case, analyzer, "test", None, never, reported=False)
+    summary = msgspec.to_builtins(results.summary)
+    for each in summary["marks"] + summary["phases"]:  # a typed time and a counted one
+        each["time"] = round(each["time"], 9)
+    return summary, results.counted.tolist()
+
+
+def recorded(events):
+    """The events as `analyze` gets them from the folder of a run that had these."""
+    with tempfile.TemporaryDirectory() as folder:
+        recorder = Recorder(Path(folder), CONFIG, "")
+        for event in events:
+            recorder.put(event)
+        assert recorder.close(30)
+        return list(open_source(folder))
+
+
+def on_time(marks):
+    return list(inserted(SIGNAL, [(m.time, m.event(timed=False)) for m in marks]))
+
+
+@st.composite
+def cases(draw):
+    """Marks at different times, each with how late it is made, and what goes wrong in making it."""
+    samples = draw(st.lists(st.integers(1, 57 * RATE), min_size=2, max_size=9, unique=True))
+    kinds = ["post", *(draw(st.sampled_from(KINDS)) for _ in samples[1:])]
+    # Of two chosen baselines the later choice wins, so there the order does matter.
+    kinds = [k if k != "baseline" or k not in kinds[:n] else "reject" for n, k in enumerate(kinds)]
+    return [
+        (
+            mark(kind, sample / RATE, draw(st.integers(1, 9))),
+            draw(st.integers(0, SECONDS)),
+            draw(st.sampled_from(["", "", "moved", "removed", "undone"])),
+        )
+        for kind, sample in zip(kinds, samples, strict=True)
+    ]
+
+
+def made_late(case):
+    timed, number = [], 0
+    for when, (right, _, slip) in sorted(
+        (((m.stop or m.time) + delay, (m, delay, slip)) for m, delay, slip in case),
+        key=lambda pair: pair[0],
+    ):
+        wrong = msgspec.structs.replace(right, time=right.time / 2).event()
+        edits = {
+            "": [right.event()],
+            "moved": [wrong, Move(number + 1, right.time, right.stop)],
+            "removed": [wrong, right.event(), Remove(number + 1)],
+            "undone": [right.event(), Remove(number + 1), wrong, Undo("marks"), Undo("marks")],
+        }[slip]
+        number += 1 + (slip in ("removed", "undone"))
+        timed += [(when, edit) for edit in edits]
+    return list(inserted(SIGNAL, timed))
+
+
+THEATRE = [("A", 2), ("B", 9), ("resection", 16), ("hold", 17), ("post", 40), ("A", 48)]
+
+
+@settings(phases=[Phase.explicit, Phase.generate])  # shrinking takes minutes
+@given(cases())
+@example([(mark(*each), 55 - 9 * k, "moved") for k, each in enumerate(THEATRE)])
+def test_late_marks_in_any_order_give_the_figures_of_timely_ones_and_of_analyze(case):
+    marks, late = [each for each, _, _ in case], made_late(case)
+    expected = outcome(on_time(marks), rereadable=False)
+    assert outcome(late) == expected
+    # The recording splits the chunks elsewhere, and its marks come where they ended up.
+    assert outcome(recorded(late)) == expected
+
+
+def test_the_sides_are_the_windows_that_a_plain_reading_of_the_marks_gives():
+    marks = [mark(*each) for each in THEATRE] + [mark("reject", 6.3, 1.5), mark("reject", 58, 1)]
+    reread = []
+    summary, _ = outcome([*SIGNAL, *(each.event() for each in marks)], reread=reread)
+    frames = [frame for frame in frames_of(SIGNAL) if frame.accepted]
+
+    def values(*intervals):
+        inside = [f for f in frames for a, b in intervals if a <= f.time - 0.25 and f.time <= b]
+        return np.array([frame.product for frame in inside[-8 * SPAN :]])
+
+    def cohens_d(a, b):
+        a, b = a[np.isfinite(a)], b[np.isfinite(b)]
+        pooled = ((len(a) - 1) * a.var(ddof=1) + (len(b) - 1) * b.var(ddof=1)) / (
+            len(a) + len(b) - 2
+        )
+        return (a.mean() - b.mean()) / np.sqrt(pooled)
+
+    sides = {
+        "B": (values((9, 16)), values((40, 48))),
+        "A": (values((2, 6.3), (7.8, 9)), values((48, 58), (59, 61))),
+    }
+    assert {s["placement"]: s["effects"]["published"]["d"] for s in summary["stages"]} == {
+        name: pytest.approx(cohens_d(*pair), abs=1e-12) for name, pair in sides.items()
+    }
+    for each in summary["placements"][1:]:
+        means = each["baseline"]["product"]["values"]
+        assert means == pytest.approx(sides[each["name"]][0].mean(axis=0).tolist())
+    assert reread
+    assert summary["windows"]["hold"] == sum(17 < frame.time <= 40 for frame in frames)
+    assert sum(summary["windows"].values()) == len(frames_of(SIGNAL))
+
+
+def test_a_mark_that_is_a_little_late_needs_no_recording():
+    reread = []
+    outcome(list(inserted(SIGNAL, [(30.5, Mark("post", time=30))])), reread=reread)
+    assert reread == []
+
+
+def test_without_a_recording_the_figures_say_what_they_lack():
+    summary, _ = outcome([*SIGNAL, Mark("post", time=10)], rereadable=False)
+    assert summary["effects"]["same_contacts"]["d"] is None
+    assert "3 s that the marks call for are left out" in summary["cautions"][0]["text"]
+
+
+def test_a_chosen_baseline_is_used_whole_and_never_on_both_sides():
+    summary, _ = outcome(on_time([mark("post", 10), mark("baseline", 50, 9)]))
+    (stage,) = summary["stages"]
+    assert (stage["seconds"]["baseline"], stage["seconds"]["current"]) == (8.75, 1.125)
+    assert "chosen by hand, from 0:50 to 0:59" in stage["cautions"][-1]["text"]
+
+
+def test_a_plan_follows_its_baseline_through_an_edit():
+    def weighed(events):
+        case, analyzer = Case(CONFIG, rereadable=True), Analyzer(CONFIG, 1)
+        analyse_offline(events, case, analyzer, reopen=lambda: SIGNAL)
+        return next(case.plan.weighing.results(None, never))
+
+    planned = list(inserted(SIGNAL, [(12, Weigh(("G1",)))]))
+    expected = np.mean([f.product for f in frames_of(SIGNAL) if 5 < f.time <= 8], axis=0)
+    plan = weighed([*planned, Reject(8, 30)])
+    assert (plan.time, weighed(planned).time) == (8, 12)
+    assert plan.fragility == pytest.approx(expected.tolist())
+
+
+def test_a_pipeline_labels_its_frames_by_the_marks():
+    frames = frames_of(on_time([mark(*each) for each in THEATRE]))
+    labels = {f.time: (f.phase, f.placement, f.rejected) for f in frames}
+    assert [labels[time] for time in (9, 9.125, 9.25, 17.125)] == [
+        ("pre", "A", ""),
+        ("pre", "B", "phase change"),
+        ("pre", "B", ""),
+        ("resection", "B", "hold"),
+    ]
+    assert_array_equal([f.product for f in frames], [f.product for f in frames_of(SIGNAL)])
