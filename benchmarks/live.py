@@ -95,7 +95,7 @@ class Run:
 @contextmanager
 def running(contacts, *arguments, head_start=0):
     name, context = unique(), multiprocessing.get_context("spawn")
-    pushed = context.RawArray("d", 8 * 1000)
+    pushed = context.RawArray("d", 8 * 1500)
     sender = context.Process(
         target=amplifier, args=(name, contacts, head_start, pushed, os.environ["LSLAPICFG"])
     )
@@ -144,6 +144,40 @@ def refit():
             f"headline after {headline:.1f} s, all six after {everything:.1f} s",
         )
         print(f"<!-- stopped in {run.stop():.2f} s -->")
+
+
+def edits():
+    """Each kind of edit, after 15 minutes. The first calls for a baseline that has left memory."""
+    with running(64, head_start=900) as run:
+
+        def edit(request, revision):
+            began = time.monotonic()
+            requests.send_later(request, run.service.control, None)
+            run.follow(on("status", lambda m: m.revision == revision))
+            if not isinstance(request, requests.HoldRequest):
+                run.follow(on("effect", lambda m: m.revision == revision and not m.updating))
+            return time.monotonic() - began
+
+        seconds = [
+            edit(request, revision)
+            for revision, request in enumerate(
+                (
+                    requests.MarkRequest("post", at=400),
+                    requests.RejectRequest(200, 260),
+                    requests.BaselineRequest(10, 100),
+                    requests.UndoRequest(),
+                    requests.MoveRequest(1, at=500),
+                    requests.PlacementRequest("B", ago=100),
+                    requests.HoldRequest(),
+                    requests.RemoveRequest(4),
+                ),
+                1,
+            )
+        ]
+        run.report(
+            "64, eight edits after 15 min",
+            f"all six {seconds[0]:.0f} s after a mark 500 s late; slowest {max(seconds):.0f} s",
+        )
 
 
 def plan():
@@ -204,6 +238,7 @@ SCENARIOS = {
     "circle": circle,
     "biomarkers": lambda: steady("128, all biomarkers", 128, 60, "--biomarkers", "all"),
     "refit": refit,
+    "edits": edits,
     "plan": plan,
     "subscribers": subscribers,
     "dashboard": dashboard,

@@ -1,4 +1,7 @@
-"""Eight hours of 64 contacts through the real service, at full speed: memory, and exactness."""
+"""Eight hours of 64 contacts through the real service, at full speed: memory, and exactness.
+
+The grid has ten placements before the resection, and returns to each of them after it.
+"""
 
 import common
 import numpy as np
@@ -9,9 +12,11 @@ from scipy.signal import sosfilt
 
 from stream_fragility import open_source
 from stream_fragility.events import Chunk
+from stream_fragility.wire.requests import PlacementRequest
 
 HOURS = 8
 SPEC = f"sim:complete,pre=3600,resection=1800,post={(HOURS - 1.5) * 3600}"
+HOURS_OF_MOVES = [*np.linspace(0.1, 1, 10), *np.linspace(2.1, HOURS - 0.1, 10)]
 
 
 def plain_ends():
@@ -28,17 +33,19 @@ def plain_ends():
 
 if __name__ == "__main__":
     out = common.SCRATCH / "soak"
-    common.header("hours of signal", "resident MB")
+    common.header("hours of signal", "placement", "most resident MB")
     with (
         Service("replay", SPEC, "--speed", "max", "--out", out) as service,
         service.subscriber(["status"]) as subscriber,
     ):
         process = psutil.Process(service.popen.pid)
-        for hour in (0.5, 2, 3, 4, 5, 6, 7, 7.9):
+        for number, hour in enumerate(HOURS_OF_MOVES):
+            service.ask(PlacementRequest(f"P{number % 10 + 1}"))
+            most = 0
             while receive(subscriber, on("status")).time < hour * 3600:
-                pass
-            common.row(hour, process.memory_info().rss // 10**6)
-        assert service.wait() == 0
+                most = max(most, process.memory_info().rss)
+            common.row(f"{hour:.1f}", number % 10 + 1, most // 10**6)
+        assert service.popen.wait(600) == 0
     product, (first, last, alive) = results(out)[1]["product"], plain_ends()
     print(f"\n{len(product)} windows. Largest difference from plain NumPy/SciPy:")
     print(

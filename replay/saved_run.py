@@ -193,7 +193,7 @@ class SavedRun:
         begun = not start
         for at, item in items:
             if at >= stop:
-                return
+                break
             if isinstance(item, _Samples):
                 sfreq, count = item.recording.montage.sfreq, item.last - item.first
                 first, last = (round(min(max(0, (t - at) * sfreq), count)) for t in (start, stop))

@@ -3,6 +3,7 @@
 from bisect import insort
 from collections.abc import Iterator
 from contextlib import suppress
+from socket import gethostname
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -64,7 +65,7 @@ class MarkerInlet:
 
     def reach(self, stamp: float, period: float) -> Iterator[Event]:
         """The markers that belong before the next sample, which has this stamp."""
-        self._first = stamp if self._first is None else self._first
+        self._first = stamp if self._first is None else min(self._first, stamp)
         yield from self._misfits(self._first - BEFORE, stamp + AHEAD)
         while (due := self.next_stamp()) is not None and due - 1e-4 <= stamp:
             event, ago = self._waiting.pop(0).event, stamp - due
@@ -115,6 +116,7 @@ class MarkerInlet:
         if len(found) != 1:
             self.trouble = f"{len(found) or 'no'} marker streams named {self._name}"
             return
+        self._correction = 0.0 if found[0].hostname() == gethostname() else None
         self._inlet, self.trouble = (
             self._lsl.StreamInlet(found[0], recover=False, as_numpy=True),
             "",

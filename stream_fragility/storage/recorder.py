@@ -103,6 +103,13 @@ class Recorder:
         return not self._started or (self._whole and not (self._queue or self.lost_seconds))
 
     def _run(self) -> None:
+        try:
+            self._write_until_closed()
+        finally:
+            for file in self._open_files():
+                file.close()
+
+    def _write_until_closed(self) -> None:
         synced, last = time.monotonic(), False
         while not last:
             self._wake.wait(0.05)
@@ -121,8 +128,6 @@ class Recorder:
             except OSError as error:
                 self._error = error.strerror or str(error)
             self._beat = time.monotonic()
-        for file in self._open_files():
-            file.close()
 
     def _open_files(self) -> list[BrainVisionWriter | AppendOnly]:
         return [file for file in (self._signal, self._log) if file]

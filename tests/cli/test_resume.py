@@ -19,7 +19,7 @@ ACCEPTED = on("fragility", lambda m: m.accepted)
 
 @pytest.fixture
 def run(tmp_path):
-    """A run that has ended, whose contact table is gone. It was decimated, and broke off mid-step."""
+    """A run that has ended in the middle of a step, and whose contact table is gone."""
     config = Config(channels={"electrodes": str(tmp_path / "moved.tsv")}, signal={"max_rate": 500})
     channels = [Channel(n, bad="broken" * (n == "G8"), resected=n == "G1") for n in labels(8)]
     data, recorder = ecog(8, 9).T.astype(np.float32), Recorder(tmp_path, config, "")

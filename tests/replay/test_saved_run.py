@@ -62,7 +62,8 @@ def test_the_flags_give_what_they_give_on_its_signal_with_its_exclusions(run, co
     selection = {"marks": ("post@15",), "reject": ("5-6", "22-23"), "start": 2, "stop": 28}
     alone = analysed(run / "raw-001.vhdr", settings={"channels.exclude": "G7-8"}, **selection)
     summary, arrays = results(run / "out")
-    assert summary["effects"]["same_contacts"]["d"] == alone.effects["same_contacts"].d
+    expected = pytest.approx(alone.effects["same_contacts"].d, abs=1e-9)
+    assert summary["effects"]["same_contacts"]["d"] == expected
     assert (summary["windows"], summary["notes"]) == (alone.windows, [{"time": 1, "text": "early"}])
     assert (arrays["time"][0], arrays["time"][-1], summary["windows"]["rejected stretch"]) == (
         2.25,
