@@ -1,7 +1,10 @@
-"""Eight hours of 64 contacts through the real service, at full speed: memory, and exactness.
+"""A long case of 64 contacts through the real service, at full speed: memory, and exactness.
 
+`python soak.py [HOURS]`; 2.6 unless given.
 The grid has ten placements before the resection, and returns to each of them after it.
 """
+
+import sys
 
 import common
 import numpy as np
@@ -14,9 +17,9 @@ from stream_fragility import open_source
 from stream_fragility.events import Chunk
 from stream_fragility.wire.requests import PlacementRequest
 
-HOURS = 8
+HOURS = float(sys.argv[1]) if sys.argv[1:] else 2.6
 SPEC = f"sim:complete,pre=3600,resection=1800,post={(HOURS - 1.5) * 3600}"
-HOURS_OF_MOVES = [*np.linspace(0.1, 1, 10), *np.linspace(2.1, HOURS - 0.1, 10)]
+HOURS_OF_MOVES = [*np.linspace(0.1, 1, 10), *np.linspace(1.5, HOURS - 0.05, 11)[1:]]
 
 
 def plain_ends():

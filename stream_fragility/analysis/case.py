@@ -21,7 +21,7 @@ from ..events import (
     Undo,
     Weigh,
 )
-from ..marks.mark_list import time_of
+from ..marks.mark_list import MarkList, time_of
 from ..marks.spans import Span
 from ..pipeline import Pipeline
 from ..pipeline.frame import Frame
@@ -49,12 +49,19 @@ class Case:
     """Feeds events to the pipeline, files its frames, and keeps the case's record.
 
     In a `rereadable` case, frames that have left memory can be made again from a recording.
+    A replay that goes back hands on its `marks`.
     """
 
-    def __init__(self, config: Config, workers: int = 1, rereadable: bool = False) -> None:
+    def __init__(
+        self,
+        config: Config,
+        workers: int = 1,
+        rereadable: bool = False,
+        marks: MarkList | None = None,
+    ) -> None:
         self.config = config
         self.pipeline = Pipeline(config, Fitter(config, workers))
-        self.marks = self.pipeline.marks
+        self.marks = self.pipeline.marks = marks or self.pipeline.marks
         self.journal = Journal(self.pipeline)
         self.timeline = Timeline(self.marks, config, rereadable)
         self.plan = LatestPlan(self.timeline, self.journal, config)
@@ -67,6 +74,7 @@ class Case:
         self.on_filed: Callable[[list[Frame]], None] = lambda frames: None
         """Is given all frames, in the order of time."""
         self._undoable: list[tuple[Undo, NoteRecord | None]] = []
+        self._undoable += [(Undo("marks"), None)] * self.marks.undoable
         self._montages: list[tuple[float, list[Channel]]] = []  # the contacts as each began
         self._waiting: list[Frame] | None = None  # new frames, while a resumed run is rebuilt
         self._filed_until = 0.0

@@ -7,6 +7,7 @@ same frames. It is still quick, since it fits none but the windows that are want
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from .._util.cancelling import CancelCheck
+from .._util.priority import let_frames_pass
 from ..config import Config
 from ..events import Chunk, Event, part
 from ..pipeline import Frame, Pipeline
@@ -39,6 +40,7 @@ def reread(
 
 def frames_again(events: Iterable[Event], pipeline: Pipeline) -> Iterator[list[Frame]]:
     """The frames of each piece of signal. The pieces are short, so that a caller can break off."""
+    pipeline.on_trace = lambda _: let_frames_pass()
     for event in events:
         if isinstance(event, Chunk) and not event.skipped and pipeline.montage:
             sfreq = pipeline.montage.sfreq

@@ -28,7 +28,6 @@ class StageCache(Generic[Result]):
         self._new_compare = new_compare
         self._settled: dict[Hashable, Result] = {}
         self._comparers: dict[Hashable, Compare[Result]] = {}
-        self._spare: Compare[Result] | None = None
 
     def settled(self, stage: Stage) -> bool:
         return stage.key in self._settled
@@ -39,23 +38,29 @@ class StageCache(Generic[Result]):
         """A result for each of the stages. The last, which is the newest, is worked on first."""
         keys = [each.stage.key for each in stages]
         self._settled = {key: self._settled[key] for key in keys if key in self._settled}
-        self._retire(keep=[each.stage for each in stages])
-        results = [self._result(each, final, cancelled) for each in reversed(stages)]
-        self._retire(keep=[each.stage for each in stages if not self.settled(each.stage)])
+        # A new stage takes over the comparer of one that has gone, with its refitted baseline.
+        ids = {each.stage.id for each in stages}
+        spare = [self._comparers.pop(gone) for gone in self._comparers.keys() - ids]
+        waiting = [e for e in stages if e.ready and e.stage.finished and not self.settled(e.stage)]
+        for each in waiting[:-1]:  # but finished ones must not pile up, as they hold their signal
+            self._result(each, final, cancelled, spare)
+        results = [self._result(each, final, cancelled, spare) for each in reversed(stages)]
         return results[::-1]
 
-    def _retire(self, keep: Sequence[Stage]) -> None:
-        """A comparer holds signal, so few are kept. The spare still knows a refitted baseline."""
-        for gone in self._comparers.keys() - {stage.id for stage in keep}:
-            self._spare = self._comparers.pop(gone)
-
-    def _result(self, snapshot: StageSnapshot, final: bool, cancelled: CancelCheck) -> Result:
+    def _result(
+        self,
+        snapshot: StageSnapshot,
+        final: bool,
+        cancelled: CancelCheck,
+        spare: list[Compare[Result]],
+    ) -> Result:
         stage = snapshot.stage
         if stage.key in self._settled:
             return self._settled[stage.key]
         if stage.id not in self._comparers:
-            self._comparers[stage.id], self._spare = self._spare or self._new_compare(), None
+            self._comparers[stage.id] = spare.pop() if spare else self._new_compare()
         result = self._comparers[stage.id](snapshot, final or stage.finished, cancelled)
         if result.exact and stage.finished:
             self._settled[stage.key] = result
+            del self._comparers[stage.id]
         return result

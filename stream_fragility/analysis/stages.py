@@ -142,7 +142,10 @@ class Stages:
         period = self._begun[-1].period
         for k, visits in enumerate(reversed(all_visits)):
             last = visits[-1]
-            if k < 2 or (everywhere and last.period == period and last.phase != "pre"):
+            may_go_on = last.period == period and last.phase != "pre"
+            if (k < 2 and last.placement == self.placement) or (
+                everywhere and (k < 2 or may_go_on)
+            ):
                 runs += self._own(visits, Side(), longest + spare).windows
                 runs += self.baseline(last.placement, min(last.stop, self._now), spare).windows
         for name in {span.placement for span in self._spans.all}:

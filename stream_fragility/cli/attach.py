@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import msgspec
@@ -78,24 +79,21 @@ def web(connect: str, host: str, port: int, key: Path | None, insecure: bool) ->
     """Serve the wall page until Ctrl-C."""
     import asyncio
 
-    from ..display.state import TOPICS
+    check_page_can_be_served(host, insecure)
+    from ..display.web.server import serve
 
+    def subscribe(topics: tuple[str, ...]) -> Subscriber:
+        return Subscriber(connect, topics, key)
+
+    stopped = stop_on_signals().requested
+    asyncio.run(serve(subscribe, host, port, stopped, lambda line: print(line, flush=True)))
+
+
+def check_page_can_be_served(host: str, insecure: bool) -> None:
     if not is_loopback(host) and not insecure:
         raise InputError(
             f"--host {host} shows the page to other machines, with no password. "
             "Accept that with --insecure."
         )
-    try:
-        from ..display.web.server import serve
-    except ModuleNotFoundError as error:
-        raise InputError(f'The page needs {error.name}: pip install ".[web]".') from None
-    with Subscriber(connect, TOPICS, key) as subscriber:
-        asyncio.run(
-            serve(
-                subscriber,
-                host,
-                port,
-                stop_on_signals().requested,
-                lambda line: print(line, flush=True),
-            )
-        )
+    if not find_spec("aiohttp"):
+        raise InputError('The page needs aiohttp: pip install ".[web]".')

@@ -37,12 +37,16 @@ class Heatmap:
         ]
 
 
-def heat(state: DisplayState, measure: Measure, columns: int) -> Heatmap:
+def heat(
+    state: DisplayState, measure: Measure, columns: int, until: float | None = None
+) -> Heatmap:
+    """The newest windows, or those up to an earlier time."""
     seconds = 4 * state.status.step if state.status else 0.5
     n, row = len(state.channels), MEASURES.index(measure)
     first = 0
     if state.history:  # it fills from the left, beside the labels, and then scrolls
         oldest, newest = (int((state.history[k].time - 1e-6) // seconds) for k in (0, -1))
+        newest = newest if until is None else min(newest, int(until // seconds))
         first = max(oldest, newest - columns + 1)
     total, count = np.zeros((columns, n)), np.zeros((columns, n))
     phases: list[Phase | None] = [None] * columns
@@ -52,6 +56,8 @@ def heat(state: DisplayState, measure: Measure, columns: int) -> Heatmap:
         column = int((window.time - 1e-6) // seconds) - first
         if column < 0:
             break
+        if column >= columns:
+            continue
         values = window.values[row]
         known = values == values
         total[column, : len(values)] += np.where(known, values, 0)

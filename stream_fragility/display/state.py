@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, mean_over_windows
+from .._util.arrays import Floats, Singles, mean_over_windows
 from .._util.text import clock, printable
 from ..contacts.layout import Lead, leads
 from ..contacts.names import shortened
@@ -29,7 +29,7 @@ from ..wire.messages import (
 from ..wire.subscriber import Subscriber
 
 TOPICS = ("fragility", "effect", "status", "event", "biomarker", "plan", "snapshot")
-KEPT_SECONDS = 120.0
+KEPT_SECONDS = 1200.0
 NOW_SECONDS = 5.0
 STALE_SECONDS = 0.7
 EFFECT_STALE_SECONDS = 4.0
@@ -42,7 +42,7 @@ class PastFrame(NamedTuple):
     time: float
     phase: Phase
     rejected: str
-    values: Floats
+    values: Singles
     """(3, channels), in the order of `MEASURES`."""
     placement: str
 
@@ -173,7 +173,7 @@ class DisplayState:
         rows = [w.values[row] for w in here if not w.rejected and w.values.shape[1] == n]
         if not rows or (self.status and self.status.held):
             return np.full(n, np.nan)
-        return np.where(np.isnan(rows[0]), np.nan, mean_over_windows(np.array(rows)))
+        return np.where(np.isnan(rows[0]), np.nan, mean_over_windows(np.array(rows, float)))
 
     def ranking(self, name: str, values: Floats, count: int) -> list[int]:
         """The highest of values from 0 to 1. The list holds still: a newcomer must win clearly,
@@ -187,7 +187,7 @@ class DisplayState:
 
     def _add(self, frame: FragilityMessage) -> None:
         self._name(frame.channels)
-        values = np.array([frame.product, frame.column, frame.row], float)
+        values = np.array([frame.product, frame.column, frame.row], np.float32)
         self.history.append(
             PastFrame(frame.time, frame.phase, frame.rejected, values, frame.placement)
         )

@@ -53,6 +53,11 @@ class MarkList:
         self._numbers = 0
         self._history: list[tuple[tuple[Entry, ...], str]] = []
 
+    @property
+    def undoable(self) -> int:
+        """How many changes can be taken back."""
+        return len(self._history)
+
     def listed(self) -> list[MarkRecord]:
         """The marks in order of time."""
         marks = sorted((entry.mark for entry in self.entries), key=lambda mark: mark.time)

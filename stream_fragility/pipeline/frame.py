@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, Indices
+from .._util.arrays import Floats, Indices, Singles
 from ..events import Phase
 from ..marks.record import INITIAL
 from ..marks.spans import BY_A_MARK
@@ -83,6 +84,17 @@ class Frame:
 
     def window(self, contacts: Indices) -> Window:
         return Window(self.number, tuple(step.signal for step in self.steps), contacts)
+
+
+class Trace(NamedTuple):
+    """One step of signal as a display shows it, with every brain contact."""
+
+    time: float
+    """Of its end."""
+    sfreq: float
+    channels: tuple[str, ...]
+    signal: Singles
+    """(samples, channels) in microvolts."""
 
 
 def sample_times(steps: tuple[Step, ...], sfreq: float) -> tuple[float, float]:

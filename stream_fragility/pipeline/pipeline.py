@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..contacts.roster import Roster
 from ..errors import InputError
 from ..events import Artefact, Chunk, Event, Exclude, Gap, Include, MarkEdit, Montage, Phase, Undo
 from ..marks.mark_list import MarkList
-from .frame import Frame, sample_times, spread
+from .frame import Frame, Trace, sample_times, spread
 from .model.fit import Fit, Window
 from .model.fitter import Fitter
 from .preprocess.measures import other_mains
@@ -74,6 +74,8 @@ class Pipeline:
         """The case's marks. A frame is labelled by them as they stand when it is made."""
         self.only_windows: Container[int] | None = None
         """If it is set, the numbers of the only windows to fit. All signal is still filtered."""
+        self.on_trace: Callable[[Trace], None] | None = None
+        """Is given each step's signal, even if its window is rejected or not fitted."""
         self.unfitted = 0
         """How many windows were cut and not fitted."""
         self.keep_model = False
@@ -235,6 +237,9 @@ class Pipeline:
         pending: list[_Pending] = []
         for step in self._cutter.cut(chunk.data):
             self._steps.append(step)
+            if self.on_trace:
+                shown = self._cutter.shown(step)
+                self.on_trace(Trace(step.end, self._cutter.sfreq, self.roster.names, shown))
             if len(self._steps) == self._steps.maxlen:
                 window, only = self._window(self._cutter), self.only_windows
                 if chunk.unfitted or (only is not None and step.number not in only):

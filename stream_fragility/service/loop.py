@@ -1,11 +1,16 @@
 """The frame loop: events from the source, frames to the publisher, and nothing slow between."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from time import monotonic
 
 from .._util.cancelling import StopFlag
+from .._util.priority import going_first
+from .._util.signal_clock import SLACK
+from .._util.text import clock
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
 from ..analysis.reread import Reopen
@@ -13,10 +18,10 @@ from ..errors import InputError
 from ..events import (
     Chunk,
     Event,
-    Exclude,
     Gap,
-    Include,
     Link,
+    LinkState,
+    MarkEdit,
     Montage,
     Note,
     Undo,
@@ -40,6 +45,8 @@ from .overload import LoadShedder
 from .pacing import Pacer
 from .publisher import Publisher
 from .rereading import Rebuilder, Rereader
+from .seeking import Handover
+from .signal_feed import SignalFeed
 from .status import case_fields
 
 STATUS_SECONDS = 1.0
@@ -51,8 +58,9 @@ Outlet = Callable[[Frame, float | None], None]
 
 @dataclass(frozen=True)
 class Attachments:
-    """What a run may have around its frame loop."""
+    """What a run has around its frame loop."""
 
+    signal: SignalFeed
     frame_store: FrameStore | None = None
     recorder: Recorder | None = None
     rebuilder: Rebuilder | None = None
@@ -74,17 +82,20 @@ class FrameLoop:
         pacer: Pacer,
         stop: StopFlag,
         attached: Attachments,
+        handover: Handover,
     ) -> None:
         self.source, self.case, self.analyzer = source, case, analyzer
         self.publisher, self.control, self.pacer = publisher, control, pacer
-        self._stop, self._attached = stop, attached
+        self._stop, self._attached, self._handover = stop, attached, handover
+        self.rewinding = False
+        """The loop has been left to go back in a replay, and not because the run is over."""
         self.link = self.last_link = Link("waiting" if source.about.live else "live")
         self.background = BackgroundWork(
             case.config, analyzer, publisher, attached.frame_store, case.snapshot().finished()
         )
         self._rereader = Rereader(case, self.events_again)
+        case.pipeline.on_trace = attached.signal.add
         self._shedder = LoadShedder(case.config.service.max_lag)
-        self._decisions: list[tuple[float, Event]] = []  # of the operator, about contacts
         self._refusal = ""
         self._refused_seconds = 0.0
         self._sfreq = 1.0
@@ -95,24 +106,30 @@ class FrameLoop:
     def run(self, duration: float | None = None) -> None:
         """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
         started = monotonic()
-        self.pacer.change(self.pacer.speed, paused=False)
+        self.pacer.change(self.pacer.speed, self.pacer.paused)
         self.case.journal.announce("start", f"started: {self.source.about.name}")
         try:
-            for event in self._pieces(first_seconds(self.source, duration)):
+            events = self._handover.merged(first_seconds(self.source, duration))
+            for event in self._pieces(events):
                 if isinstance(event, Chunk):
                     self._pace(event)
-                if self._stop.requested():
+                if self._leaving and not isinstance(event, MarkEdit):  # that is counted as taken
                     return
-                self._take(event)
-                self._between_chunks()
+                # A fast replay has too few pauses for the background to wait for them.
+                with going_first() if self._keeps_time else nullcontext():
+                    self._take(event)
+                    if not self.rewinding:
+                        self._between_chunks()
                 silent = self.link.state != "live" and self.source.about.live
                 if silent and duration and monotonic() - (self._began or started) > duration:
                     return
         finally:
-            self.last_link, self.link = self.link, Link("ended")
-            self.control.end()
-            self._publish_announcements()
-            self.publisher.publish(self._status())
+            self.rewinding = self.rewinding and not self._stop.requested()
+            if not self.rewinding:
+                self.last_link, self.link = self.link, Link("ended")
+                self.control.end()
+                self._publish_announcements()
+                self.publisher.publish(self._status())
             self.close()
 
     def close(self) -> None:
@@ -130,7 +147,15 @@ class FrameLoop:
         """The run from its first sample. A replay's input lacks what the operator has excluded."""
         assert self._attached.reopen is not None
         events = self._attached.reopen()
-        return events if self.source.about.live else inserted(events, list(self._decisions))
+        return events if self.source.about.live else inserted(events, list(self._handover.actions))
+
+    @property
+    def _keeps_time(self) -> bool:
+        return self.source.about.live or (self.pacer.speed or math.inf) <= 1
+
+    @property
+    def _leaving(self) -> bool:
+        return self.rewinding or self._stop.requested()
 
     @property
     def _silence(self) -> float:
@@ -165,7 +190,11 @@ class FrameLoop:
             alarms.append(case.uncounted.alarm(case.now + self._silence, case.marks.spans))
         if self.link.state == "live" and (self.link.lag or 0) > OLD_SIGNAL:
             alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
-        alarms += [self._shedder.alarm, self._rereader.worker.alarm]
+        alarms += [
+            self._shedder.alarm,
+            self._rereader.worker.alarm,
+            self._attached.signal.worker.alarm,
+        ]
         return [*filter(None, alarms), *self.background.alarms]
 
     def _pieces(self, source: Iterator[Event]) -> Iterator[Event]:
@@ -185,11 +214,23 @@ class FrameLoop:
                 yield self._shedder.treated(piece, max(0, size - start - step) // step)
 
     def _pace(self, chunk: Chunk) -> None:
-        if not self.source.about.live and not chunk.skipped:
-            self.pacer.advance(len(chunk.data) / self._sfreq)
-            while (wait := self.pacer.wait()) and not self._stop.requested():
-                time.sleep(min(wait, SLEEP_SECONDS))
-                self._between_chunks()
+        if self.source.about.live or chunk.skipped or self._seeking():
+            return
+        self.pacer.advance(len(chunk.data) / self._sfreq)
+        while (wait := self.pacer.wait()) and not self._leaving and not self._seeking():
+            time.sleep(min(wait, SLEEP_SECONDS))
+            self._between_chunks()
+
+    def _seeking(self) -> bool:
+        """Whether the time that was asked for is still ahead. The link's state follows."""
+        goal = self._handover.seek_to
+        seeking = self.case.pipeline.time < goal - SLACK
+        if seeking or goal or (self.pacer.paused and self.link.state != "paused"):
+            state: LinkState = "paused" if self.pacer.paused and not seeking else "live"
+            self._set_link(Link(state, f"seeking to {clock(goal)}" * seeking))
+            self.pacer.change(self.pacer.speed, self.pacer.paused)
+            self._handover.seek_to *= seeking
+        return seeking
 
     def _take(self, event: Event) -> None:
         if isinstance(event, Link):
@@ -282,6 +323,8 @@ class FrameLoop:
             case requests.StopRequest():
                 self._stop.request_unhurried()
                 return Reply(True, "The run is stopping.")
+            case requests.SeekRequest():
+                return Reply(True, self._seek(request))
             case requests.PauseRequest() | requests.SpeedRequest():
                 return Reply(True, self._change_pace(request))
         if isinstance(request, MarksChange):
@@ -290,8 +333,22 @@ class FrameLoop:
 
     def _feed_action(self, event: Event) -> None:
         self.feed(event)
-        if isinstance(event, Exclude | Include) or (isinstance(event, Undo) and event.names):
-            self._decisions.append((self.case.pipeline.time, event))
+        if event != Undo("marks") and not self.source.about.live:
+            self._handover.actions.append((self.case.pipeline.time, event))
+
+    def _seek(self, request: requests.SeekRequest) -> str:
+        about, now = self.source.about, self.case.pipeline.time
+        if about.live or not self._attached.reopen:
+            raise InputError("Only a replay can seek. To look back at a live case, use `review`.")
+        base = (self._handover.seek_to or now) if request.to is None else request.to
+        goal = max(0.0, base + request.by)
+        montage = self.case.pipeline.montage
+        end = (montage.start if montage else 0.0) + (about.duration or math.inf)
+        if goal >= end:
+            raise InputError(f"The replay ends at {clock(end)}, so it cannot go to {clock(goal)}.")
+        self._handover.seek_to, self.rewinding = goal, goal < now
+        again = " Its analysis starts again from the first sample." * self.rewinding
+        return f"The replay is going to {clock(goal)}.{again}"
 
     def _change_pace(self, request: requests.PauseRequest | requests.SpeedRequest) -> str:
         if self.source.about.live:

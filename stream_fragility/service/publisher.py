@@ -37,16 +37,22 @@ class Publisher:
         options = {zmq.LINGER: LINGER_MS, zmq.XPUB_VERBOSE: 1, zmq.MAXMSGSIZE: 4096}
         self._socket = access.bind(zmq.XPUB, endpoint, "--publish", options)
         self.endpoint = reachable(self._socket)
-        self.run = uuid.uuid4().hex[:12]
-        self.model_wanted = False
-        self.snapshot_wanted = False
+        self.model_wanted = self.signal_wanted = self.snapshot_wanted = False
+        self.signal_joins = 0
+        """Counts the subscriptions to `signal`."""
         self.listener: Callable[[Published], None] | None = None
         """Told of every message in this process. It must not block."""
         self._lock = threading.Lock()
-        self._seq: Counter[str] = Counter()
-        self._history: deque[FragilityMessage] = deque(maxlen=HISTORY)
-        self._events: deque[EventMessage] = deque(maxlen=100)
-        self._latest: dict[str, Published] = {}
+        self.begin_run()
+
+    def begin_run(self) -> None:
+        """Take a new `run`, by which displays know to forget all that came before."""
+        with self._lock:
+            self.run = uuid.uuid4().hex[:12]
+            self._seq: Counter[str] = Counter()
+            self._history: deque[FragilityMessage] = deque(maxlen=HISTORY)
+            self._events: deque[EventMessage] = deque(maxlen=100)
+            self._latest: dict[str, Published] = {}
 
     def publish(self, message: Published, *binary: bytes) -> None:
         topic = topic_of(message)
@@ -88,7 +94,7 @@ class Publisher:
             self.publish(model, frame.a_matrix.astype("<f8").tobytes())
 
     def poll_subscriptions(self) -> None:
-        """`model` and `snapshot` cost work, so only a subscription by name asks for them."""
+        """`model`, `signal` and `snapshot` cost work, so only a subscription by name gets them."""
         with self._lock:
             for _ in range(100):
                 try:
@@ -97,6 +103,9 @@ class Publisher:
                     return
                 if change[1:] == b"model":
                     self.model_wanted = change[0] == 1
+                if change[1:] == b"signal":
+                    self.signal_wanted = change[0] == 1
+                    self.signal_joins += self.signal_wanted
                 self.snapshot_wanted |= change == b"\x01snapshot"
 
     def publish_snapshot(self) -> None:

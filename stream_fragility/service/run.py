@@ -31,6 +31,8 @@ from .loop import Attachments, FrameLoop, Outlet
 from .pacing import Pacer
 from .publisher import Publisher
 from .rereading import Rebuilder
+from .seeking import Handover
+from .signal_feed import SignalFeed
 
 
 class Resumable(Protocol):
@@ -80,6 +82,7 @@ class Run:
         self._frame_store: FrameStore | None = None
         self._recorder: Recorder | None = None
         self._rebuilder: Rebuilder | None = None
+        self._handover = Handover()
         self.results: RunResults | None = None
         """Set by `serve`, unless no signal ever came."""
         self.failure: InputError | None = None
@@ -92,6 +95,7 @@ class Run:
             self.access = stack.enter_context(closing(Access(settings)))
             self.publisher = stack.enter_context(closing(Publisher(self.access, settings.publish)))
             self.control = stack.enter_context(closing(Control(self.access, settings.control)))
+            self._signal = stack.enter_context(closing(SignalFeed(self.publisher, self._config)))
             self._stack = stack.pop_all()
         return self
 
@@ -122,21 +126,14 @@ class Run:
         Whatever ends the run, subscribers are told, and what came before is written.
         """
         sys.setswitchinterval(0.0005)  # the frame loop must not queue long for the interpreter
-        options = self._options
-        attached = Attachments(
-            self._frame_store,
-            self._recorder,
-            self._rebuilder,
-            options.reopen,
-            outlet,
-            self._dead_threads,
-        )
-        parts = self._source, self._case, self._analyzer, self.publisher, self.control
-        loop = FrameLoop(*parts, Pacer(options.speed), stop, attached)
-        self._stack.callback(loop.close)
-        with self._surviving("The run ended early"):
-            loop.run(options.duration)
-        loop.close()
+        options, pacer = self._options, Pacer(self._options.speed)
+        while True:
+            loop = self._new_loop(pacer, stop, outlet)
+            with self._surviving("The run ended early"), closing(loop):
+                loop.run(options.duration)
+            if not loop.rewinding or self.failure:
+                break
+            self._start_again()
         ending = "the run has ended" + " early, on an error" * bool(self.failure)
         if self._case.pipeline.time and not isinstance(self.failure, NotThisCaseError):
             with self._surviving("The final figures could not be worked out"):
@@ -162,6 +159,29 @@ class Run:
         self.publisher.poll_subscriptions()
         if self.publisher.snapshot_wanted:
             self.publisher.publish_snapshot()
+
+    def _new_loop(self, pacer: Pacer, stop: StopFlag, outlet: Outlet | None) -> FrameLoop:
+        attached = Attachments(
+            self._signal,
+            self._frame_store,
+            self._recorder,
+            self._rebuilder,
+            self._options.reopen,
+            outlet,
+            self._dead_threads,
+        )
+        parts = self._source, self._case, self._analyzer, self.publisher, self.control
+        return FrameLoop(*parts, pacer, stop, attached, self._handover)
+
+    def _start_again(self) -> None:
+        """Forget all of a replay but its marks and what the operator has done."""
+        self._case = Case(self._config, rereadable=True, marks=self._case.marks)
+        self._analyzer = Analyzer(self._config, cores())
+        if self._frame_store:
+            self._frame_store.clear()
+            self._case.on_filed = self._frame_store.add
+        self._signal.clear()
+        self.publisher.begin_run()
 
     @contextmanager
     def _surviving(self, what: str) -> Iterator[None]:

@@ -33,6 +33,11 @@ class FrameStore:
     def add(self, frames: Iterable[Frame]) -> None:
         self._waiting.extend((f.time, f.sound, f.column, f.row) for f in frames)
 
+    def clear(self) -> None:
+        """Forget every window. No other thread may be at work."""
+        self._waiting.clear()
+        self._blocks, self._end = [], 0
+
     def flush(self) -> None:
         """Move whole blocks to disk. If it is full they stay in memory, and nothing is lost."""
         while len(self._waiting) >= BLOCK:

@@ -143,6 +143,20 @@ class ModelWithMatrix(ModelMessage, kw_only=True):
     matrix: Any
 
 
+class SignalMessage(Message, kw_only=True):
+    """One step of the filtered signal, thinned so that its peaks survive."""
+
+    topic: ClassVar[str] = "signal"
+    time: float
+    """The end of the step."""
+    seconds: float
+    channels: list[str]
+    values: list[Values]
+    """For each channel, evenly spaced points in microvolts; null where it has no signal."""
+    again: bool = False
+    """A step from the last seconds, sent because someone has just subscribed."""
+
+
 class BiomarkerMessage(Message, kw_only=True):
     """One biomarker's newest values, sent under the topic `biomarker.` and its name."""
 
@@ -188,6 +202,7 @@ Published = (
     | StatusMessage
     | EventMessage
     | ModelMessage
+    | SignalMessage
     | BiomarkerMessage
     | PlanMessage
     | SnapshotMessage
@@ -200,6 +215,7 @@ TOPICS: dict[str, type[Published]] = {
         StatusMessage,
         EventMessage,
         ModelMessage,
+        SignalMessage,
         BiomarkerMessage,
         PlanMessage,
         SnapshotMessage,

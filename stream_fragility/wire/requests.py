@@ -143,6 +143,13 @@ class SpeedRequest(_Request):
     """Null: as fast as possible."""
 
 
+class SeekRequest(_Request):
+    """Take a replay to a time, or `by` some seconds forward or back."""
+
+    to: Seconds | None = None
+    by: Annotated[float, Meta(ge=-1e9, le=1e9)] = 0.0
+
+
 Request = (
     MarkRequest
     | HoldRequest
@@ -162,6 +169,7 @@ Request = (
     | PlanRequest
     | PauseRequest
     | SpeedRequest
+    | SeekRequest
 )
 
 

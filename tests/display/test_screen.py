@@ -11,7 +11,8 @@ from running import Service, on, receive
 from stream_fragility.display.plain import Lines
 from stream_fragility.display.state import DisplayState
 from stream_fragility.display.terminal.canvas import Theme
-from stream_fragility.display.terminal.screen import ViewChoices, draw
+from stream_fragility.display.terminal.choices import ViewChoices
+from stream_fragility.display.terminal.screen import draw
 from stream_fragility.display.terminal.texts import details
 from stream_fragility.display.web.view import page_view
 from stream_fragility.events import PhaseRecord

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._util.arrays import Indices, Mask, padded
 from ..._util.cancelling import CancelCheck
+from ..._util.priority import let_frames_pass
 from ...config import Config
 from ...pipeline.frame import Frame
 from ..epochs import epochs
@@ -76,6 +77,7 @@ class Stretch:
         return float(self._bins.hertz[index])
 
     def _check_time(self) -> None:
+        let_frames_pass()
         self._fresh += 1  # the last few seconds of a run are always worth measuring
         if self._fresh % 32 == 0 and self._cancelled():
             raise CancelledError

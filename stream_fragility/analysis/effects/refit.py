@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._util.arrays import Floats, Indices, padded
 from ..._util.cancelling import CancelCheck
+from ..._util.priority import let_frames_pass
 from ...pipeline.frame import Frame, spread
 from ...pipeline.model.fit import Window
 from ...pipeline.model.fitter import Fitter
@@ -35,6 +36,7 @@ class Refit:
         }
         due = []
         for frame in (frame for frame in frames if frame.number not in done):
+            let_frames_pass()
             values = np.array([frame.product, frame.column, frame.row])
             values = padded(values, max(len(frame.channels), self.contacts[-1] + 1))[
                 :, self.contacts
@@ -51,6 +53,7 @@ class Refit:
             part = due[start : start + size]
             fits = self._fitter.fit([self._window(*each) for each in part])
             for (frame, present), fit in zip(part, fits, strict=True):
+                let_frames_pass()
                 values = np.array([fit.column * fit.row, fit.column, fit.row])
                 done[frame.number] = spread(values, present, len(self.contacts))
         return np.array([done[frame.number] for frame in frames]).reshape(-1, 3, len(self.contacts))

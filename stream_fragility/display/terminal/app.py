@@ -18,20 +18,23 @@ from textual.widget import Widget
 from ..._util.text import printable
 from ...errors import InputError
 from ...wire import requests
-from ...wire.comparison import Measure
 from ...wire.keys import ClientKey
 from ...wire.sockets import host_of, is_loopback
 from ...wire.subscriber import Subscriber
 from .. import wording
+from ..recent_signal import RecentSignal
 from ..state import TOPICS, DisplayState
 from .canvas import Theme
+from .choices import ViewChoices
 from .controls import Controls
 from .dialogs import Answer, Dialog, Question, Reader, over
-from .screen import ViewChoices, draw
+from .navigation import Navigation
+from .screen import draw
 from .texts import HELP, details
 
 Leaving = Literal["close", "stop"]
 DRAW_SECONDS = 0.33
+SEEK_SECONDS = 30.0
 MESSAGE_SECONDS = 8.0
 
 
@@ -85,7 +88,9 @@ class Dashboard(App[Leaving]):
         self._drawn: tuple[float, object] = (0.0, None)
         self._message_until = 0.0
         self._dialog: Dialog | None = None
-        self._actions, self._presses = self._keys(), 0
+        self._presses, self._run = 0, ""
+        self._signal = RecentSignal(lambda: Subscriber(endpoint, ["signal"], key))
+        self._navigation = Navigation(self._state, self._signal, self._choices, self._say)
         self._asking = asyncio.Lock()  # so that requests arrive in the order of their keys
 
     def compose(self) -> ComposeResult:
@@ -96,13 +101,14 @@ class Dashboard(App[Leaving]):
 
     def on_unmount(self) -> None:
         self._subscriber.close()
+        self._signal.close()
 
     def on_key(self, event: Key) -> None:
         self._presses += 1
         if self._dialog:
             typed = event.character if event.is_printable else None
             self._dialog = self._dialog.press(event.key, typed or "")
-        elif action := self._actions.get(event.key):
+        elif action := self._keys().get(event.key):
             self._dialog = action()
 
     def on_paste(self, event: Paste) -> None:
@@ -114,6 +120,12 @@ class Dashboard(App[Leaving]):
         if self._stopped():
             self.exit("close")
         self._state.drain(self._subscriber)
+        if self._choices.traces.shown:
+            self._signal.follow()
+        else:
+            self._signal.close()
+        if self._state.run != self._run:  # its times are not those of the run before
+            self._run, self._choices.until = self._state.run, None
         if monotonic() > self._message_until:
             self._choices.message = ""
         halt = self._state.halt()
@@ -122,7 +134,9 @@ class Dashboard(App[Leaving]):
             self._drawn = (monotonic(), appearance)
             theme = Theme(self._colours(), colour=not os.environ.get("NO_COLOR"))
             width, height = self._picture.size
-            lines = draw(self._state, self._choices, theme, width, height)
+            lines = draw(
+                self._state, self._choices, theme, width, height, self._signal.pieces(self._run)
+            )
             if self._dialog and lines:
                 lines = over(lines, self._dialog, theme, width)
             self._picture.show([Strip(line, width).simplify() for line in lines])
@@ -178,14 +192,10 @@ class Dashboard(App[Leaving]):
             "i": controls.include,
             "n": controls.note,
             "w": controls.plan,
-            "p": partial(self._show_measure, "product"),
-            "c": partial(self._show_measure, "column"),
-            "r": partial(self._show_measure, "row"),
-            "b": partial(self._show_biomarker, 1),
-            "B": partial(self._show_biomarker, -1),
-            "g": self._show_maps,
-            **{key: partial(self._scroll_by, step) for key, step in Reader.STEPS.items()},
-            "escape,home": self._show_all,
+            **self._navigation.keys(),
+            "left_square_bracket": partial(self._send, requests.SeekRequest(by=-SEEK_SECONDS)),
+            "right_square_bracket": partial(self._send, requests.SeekRequest(by=SEEK_SECONDS)),
+            "at": controls.seek,
             "space": self._pause,
             "plus,equals_sign": partial(self._speed_up, 2),
             "minus": partial(self._speed_up, 0.5),
@@ -194,31 +204,12 @@ class Dashboard(App[Leaving]):
             "question_mark,h": lambda: Reader(lambda: [*HELP.split("\n"), wording.DISCLAIMER]),
             "q": self._leave,
         }
+        if self._choices.traces.shown:
+            table |= self._navigation.trace_keys()
+            if contact := self._navigation.chosen_contact():
+                table["x"] = partial(controls.exclude_one, contact)
+                table["i"] = partial(controls.include_one, contact)
         return {key: action for keys, action in table.items() for key in keys.split(",")}
-
-    def _show_measure(self, measure: Measure) -> None:
-        self._choices.measure, self._choices.biomarker = measure, None
-
-    def _show_biomarker(self, by: int) -> None:
-        views = [None, *(self._state.status.biomarkers if self._state.status else ())]
-        if len(views) == 1:
-            self._say("This run has no biomarkers. Start it with --biomarkers.")
-        current = self._choices.biomarker
-        self._choices.biomarker = views[
-            ((views.index(current) if current in views else 0) + by) % len(views)
-        ]
-
-    def _show_maps(self) -> None:
-        self._choices.maps_only, self._choices.scroll = not self._choices.maps_only, None
-
-    def _scroll_by(self, by: int) -> None:
-        scroll = self._choices.scroll
-        self._choices.scroll = (
-            0 if scroll is None and not self._choices.maps_only else (scroll or 0) + by
-        )
-
-    def _show_all(self) -> None:
-        self._choices.scroll = None
 
     def _pause(self) -> None:
         self._send(

@@ -82,6 +82,16 @@ class Controls:
     def include(self) -> Dialog:
         return self._asking("Include which contacts?", lambda text: requests.IncludeRequest([text]))
 
+    def exclude_one(self, name: str) -> Dialog:
+        return self._confirming(f"Exclude {name}?", "take it out", requests.ExcludeRequest([name]))
+
+    def include_one(self, name: str) -> Dialog:
+        return self._confirming(f"Include {name}?", "put it back", requests.IncludeRequest([name]))
+
+    def seek(self) -> Dialog:
+        question = "Take the replay to what time? Such as 12:30."
+        return self._asking(question, lambda text: requests.SeekRequest(parse_time(text)))
+
     def note(self) -> Dialog:
         return self._asking("Note:", requests.NoteRequest)
 

@@ -7,13 +7,20 @@ from ...wire.comparison import Measure
 from ..colours import TOP, levels, top_label
 from ..heat import Heatmap, bands, heat, pooled
 from ..state import DisplayState
-from .canvas import BOLD, DIM, PHASE_STYLES, Line, Theme, fit
+from .canvas import BOLD, DIM, PHASE_STYLES, WITHHELD, Line, Theme, fit
 
+LOOKING_BACK = " LOOKING BACK: End returns to now "
 CHROME = 3  # the title, the phase bar and the time axis
 
 
 def heatmap(
-    state: DisplayState, measure: Measure, theme: Theme, width: int, height: int, scroll: int | None
+    state: DisplayState,
+    measure: Measure,
+    theme: Theme,
+    width: int,
+    height: int,
+    scroll: int | None,
+    until: float | None,
 ) -> list[Line]:
     """With `scroll` None all contacts are shown, pooled if need be; else one a line from there."""
     rows, per_row = height - CHROME, 2 if theme.colour else 1
@@ -31,7 +38,7 @@ def heatmap(
         shown = order[first:][:rows]
         members = [[index] for index in shown for _ in range(per_row * min(4, rows // len(shown)))]
         note = f"{first + 1}-{first + len(shown)} of {len(order)}, Esc for all" * (shown != order)
-    picture = heat(state, measure, min(240, width - margin))
+    picture = heat(state, measure, min(240, width - margin), until)
     steps = levels(pooled(picture.values, members) / TOP[measure]).tolist()
     marks = _column_marks(picture)
     starts = {next(iter(lead.cells)) for lead in state.leads}
@@ -42,7 +49,9 @@ def heatmap(
         *theme.key(8),
         theme.text(f" {top_label(measure)}  {note}", DIM),
     ]
-    if width > 80:
+    if until is not None:
+        title[1:] = [theme.text(LOOKING_BACK, WITHHELD)]
+    elif width > 80:
         title.append(theme.text("  × out  · gap  ░ rejected  ~ not counted", DIM))
     lines, last = [title], None
     for row in range(0, len(members), per_row):

@@ -1,34 +1,29 @@
 """The whole dashboard laid out for one size of terminal."""
 
 import textwrap
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
-from ...wire.comparison import Measure
 from .. import wording
 from ..maps import biomarker_maps, fragility_maps
 from ..state import DisplayState, Halt
+from ..traces import Piece
 from . import effect_panel, panels
 from .canvas import ALARM, BOLD, CAUTION, DIM, NOTICE, Line, Theme, block, fit
+from .choices import ViewChoices
 from .heatmap import heatmap
+from .trace_panel import trace_panel
 
 WIDE = 140
 
 
-@dataclass
-class ViewChoices:
-    """What the person at the keyboard has chosen to see."""
-
-    measure: Measure = "product"
-    biomarker: str | None = None
-    maps_only: bool = False
-    scroll: int | None = None
-    message: str = ""
-    """The answer to the last request."""
-    refused: bool = False
-
-
 def draw(
-    state: DisplayState, choices: ViewChoices, theme: Theme, width: int, height: int
+    state: DisplayState,
+    choices: ViewChoices,
+    theme: Theme,
+    width: int,
+    height: int,
+    signal: Sequence[Piece] = (),
 ) -> list[Line]:
     halt, wide, roomy = state.halt(), width >= WIDE, height >= 36
     plain, theme = theme, replace(theme, stale=bool(halt and halt.stale))
@@ -54,14 +49,21 @@ def draw(
     foot = [[]] * roomy + _at_most(foot, 13 if roomy else 7, theme, width)
     if state.status and state.status.phase != "pre":  # or the heatmap jumps with each caution
         foot += [[]] * ((7 if roomy else 6) - len(foot))
+    foot = [] if choices.traces.shown else foot
     room = height - len(head) - len(foot) - 1
-    body = _body(state, choices, theme, width, room)
+    if choices.traces.shown:
+        body = block(trace_panel(state, signal, choices, theme, width, room), width, room)
+    else:
+        body = _body(state, choices, theme, width, room)
     if halt and halt.stale and room >= 3:
         middle = room // 2
         body[middle - 1 : middle + 2] = [
             _banner(text, halt, plain, width) for text in ("", " ".join(halt.title), "")
         ]
-    return [*block([*head, *body, *foot], width, height - 1), fit(_keys(state, plain, wide), width)]
+    return [
+        *block([*head, *body, *foot], width, height - 1),
+        fit(_keys(state, choices, plain, wide), width),
+    ]
 
 
 def _body(
@@ -115,7 +117,9 @@ def _body(
         )
     else:
         choices.scroll = _clamped(choices.scroll, len(state.channels) - height + 3)
-        left = heatmap(state, choices.measure, theme, left_width, height, choices.scroll)
+        left = heatmap(
+            state, choices.measure, theme, left_width, height, choices.scroll, choices.until
+        )
     columns = zip(block(left, left_width + 2, height), block(right, side, height), strict=True)
     return [a + b for a, b in columns]
 
@@ -141,7 +145,7 @@ def _banner(text: str, halt: Halt, theme: Theme, width: int) -> Line:
     return [theme.text(text.center(width), ALARM if halt.stale else NOTICE)]
 
 
-def _keys(state: DisplayState, theme: Theme, wide: bool) -> Line:
+def _keys(state: DisplayState, choices: ViewChoices, theme: Theme, wide: bool) -> Line:
     status = state.status
     keys = {
         "?": "keys",
@@ -149,16 +153,18 @@ def _keys(state: DisplayState, theme: Theme, wide: bool) -> Line:
         "123": "phase",
         "o": "release" if status and status.held else "hold",
         "m": "marks",
-        "u": "undo",
-        "xi": "out/in",
+        "t": "traces",
         "g": "map",
     }
     if status and not status.live:
         keys |= {"␣": "pause"}
     if wide:
-        keys |= {"+-": "speed"} if status and not status.live else {}
+        keys |= {"+-": "speed", "[]": "seek"} if status and not status.live else {}
         keys |= {"b": "biomarker"} if status and status.biomarkers else {}
-        keys |= {"l": "placement", "pcr": "measure", "n": "note", "d": "details"}
+        keys |= {"l": "placement", "u": "undo", "xi": "out/in", "d": "details"}
+    if choices.traces.shown:
+        keys = {"?": "keys", "t": "back", "↑↓": "contact", "xi": "out/in", "+-": "gain"}
+        keys |= {"<>": "seconds", "L": "lead"} | ({"←→": "look back"} if wide else {})
     line = [
         part
         for key, action in keys.items()

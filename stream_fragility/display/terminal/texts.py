@@ -18,11 +18,14 @@ n         add a note to the record
 w         weigh a planned resection on the baseline
 p c r     show product, column or row fragility
 b B       next or previous biomarker
+t         traces; there + - gain, < > seconds, L one lead, ↑ ↓ x i a contact
+← →       look back in the heatmap or the traces; End returns to now
 g         maps of the grids in place of the heatmap
 ↑ ↓       scroll, one contact a line (PgUp, PgDn); Esc shows all again
 d         details: all six figures, every caution, excluded contact and event
 v         colours: turbo, or colour-blind-safe cividis
 space     pause a replay;  + -  change its speed
+[ ] @     take a replay 30 s back or forward, or to a time
 s q       stop the run, or quit (both ask first);  Ctrl-C stops at once
 
 ×  contact out    ·  gap    ░  window rejected    ~  shown but not counted

@@ -1,79 +1,60 @@
-"""Serves the page and its view. It subscribes and never controls."""
+"""Serves the wall page and the traces. It subscribes and never controls."""
 
-import asyncio
 from collections.abc import Callable
-from importlib.resources import files
+from contextlib import closing
+from time import monotonic
 
-import msgspec
 from aiohttp import web
 
-from ...errors import InputError
 from ...wire.comparison import MEASURES
-from ...wire.sockets import is_loopback
 from ...wire.subscriber import Subscriber
-from ..state import DisplayState
-from .view import page_view
+from ..recent_signal import RecentSignal
+from ..state import TOPICS, DisplayState
+from ..traces import TIME_BASES
+from .site import as_json, asked_page, number, serve_site, static
+from .view import live_traces_view, page_view
 
-_FILES = {
-    "/": ("index.html", "text/html"),
-    "/wall.css": ("wall.css", "text/css"),
-    "/wall.js": ("wall.js", "text/javascript"),
+_FILES = {"/": "index.html", "/traces": "traces.html"} | {
+    f"/{name}": name
+    for name in ("wall.css", "wall.js", "desk.css", "common.js", "traces.js", "live_traces.js")
 }
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:",
-    "Cache-Control": "no-store",
-    "X-Content-Type-Options": "nosniff",
-}
+IDLE_SECONDS = 3.0  # with no page asking for traces, after which the service is spared them
 
 
 async def serve(
-    subscriber: Subscriber,
+    subscribe: Callable[[tuple[str, ...]], Subscriber],
     host: str,
     port: int,
     stopped: Callable[[], bool],
     say: Callable[[str], None],
 ) -> None:
-    state = DisplayState()
+    state, signal = DisplayState(), RecentSignal(lambda: subscribe(("signal",)))
+    wanted_until = 0.0
 
-    async def answer(request: web.Request) -> web.Response:
-        # Another site's page could otherwise read this one, by pointing its own name at loopback.
-        if is_loopback(host) and not is_loopback(request.url.host or ""):
-            raise web.HTTPForbidden
-        if request.path in _FILES:
-            name, kind = _FILES[request.path]
-            body = files(__package__).joinpath(name).read_bytes()
-            return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS)
-        asked = request.query.get("measure")
-        measure = asked if asked in MEASURES else MEASURES[0]
+    def follow() -> None:
         state.drain(subscriber)
-        return web.Response(
-            body=msgspec.json.encode(page_view(state, measure)),
-            content_type="application/json",
-            headers=_HEADERS,
+        if monotonic() < wanted_until:
+            signal.follow()
+        else:
+            signal.close()
+
+    async def wall(request: web.Request) -> web.Response:
+        asked = request.query.get("measure")
+        state.drain(subscriber)
+        return as_json(page_view(state, asked if asked in MEASURES else MEASURES[0]))
+
+    async def traces(request: web.Request) -> web.Response:
+        nonlocal wanted_until
+        wanted_until = monotonic() + IDLE_SECONDS
+        follow()
+        seconds = number(request, "seconds", 10, TIME_BASES[0], TIME_BASES[-1])
+        return as_json(
+            live_traces_view(state, signal.pieces(state.run), seconds, asked_page(request))
         )
 
-    app = web.Application()
-    app.add_routes(web.get(path, answer) for path in (*_FILES, "/view"))
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
-    await runner.setup()
-    try:
-        try:
-            await web.TCPSite(runner, host, port).start()
-        except OSError as error:
-            cause = (
-                "is already in use"
-                if "in use" in str(error)
-                else f"cannot be used ({error.strerror})"
-            )
-            raise InputError(
-                f"Port {port} on {host} {cause}. Choose another --port or --host."
-            ) from None
-        say(
-            "The page is at "
-            f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}/"
-        )
-        while not stopped():
-            state.drain(subscriber)
-            await asyncio.sleep(0.05)
-    finally:
-        await runner.cleanup()
+    def ready(address: str) -> None:
+        say(f"The page is at {address} and the traces are at {address}traces")
+
+    with subscribe(TOPICS) as subscriber, closing(signal):
+        routes = [*static(_FILES), web.get("/view", wall), web.get("/signal", traces)]
+        await serve_site(routes, host, port, stopped, ready, follow)

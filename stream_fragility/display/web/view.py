@@ -1,5 +1,6 @@
 """What the page draws, as JSON. The page decides only whether this has stopped coming."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..._util.text import clock, printable
@@ -11,35 +12,19 @@ from ..colours import CHANGE, TOP, levels, scale
 from ..heat import bands, heat, pooled
 from ..maps import fragility_maps
 from ..state import DisplayState
+from ..traces import Page, Piece, traces_view
 
 COLUMNS = 120
 BANDS = 160
 
 
 def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
-    status, halt, effect = state.status, state.halt(), state.effect()
-    view: dict[str, Any] = {"halt": halt and halt._asdict()}
+    view, status = _header(state), state.status
     if status is None:
         return view
-    rejected = state.history[-1].rejected if state.history and not halt else ""
     recent, shown = state.recent(measure), fragility_maps(state, measure)
     view |= {
         "measure": measure,
-        "phase": status.phase,
-        "phase_title": wording.phase_title(status) + ", on HOLD" * status.held,
-        "strip": [
-            clock(status.time),
-            wording.link(status),
-            *filter(None, [wording.recording(status)]),
-            wording.collected(status),
-            f"{len(status.excluded)} out",
-        ],
-        "alarms": [printable(text) for text in status.alarms],
-        "notices": [
-            *wording.standing_notices(status, rejected),
-            *map(printable, reversed(status.warnings)),
-            *[f"Out: {by_reason(status.excluded)}"] * bool(status.excluded),
-        ],
         "palette": scale(status.palette),
         "change_palette": scale(CHANGE),
         "scale_top": shown.high,
@@ -68,7 +53,7 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             }
             for m in shown.maps
         ],
-        "effect": _effect_view(status, effect),
+        "effect": _effect_view(status, state.effect()),
     }
     if state.channels:
         picture, members = heat(state, measure, COLUMNS), bands(state.leads, BANDS)
@@ -81,6 +66,44 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             "ticks": picture.ticks(),
         }
     return view
+
+
+def live_traces_view(
+    state: DisplayState, pieces: Sequence[Piece], seconds: float, page: Page
+) -> dict[str, Any]:
+    """The newest seconds of signal."""
+    view = _header(state)
+    if state.status and pieces:
+        span = pieces[-1].time - seconds, pieces[-1].time
+        out = state.status.excluded
+        view["traces"] = traces_view(pieces, state.channels, state.leads, out, span, page)
+    return view
+
+
+def _header(state: DisplayState) -> dict[str, Any]:
+    """What stands at the top of both pages."""
+    status, halt = state.status, state.halt()
+    if status is None:
+        return {"halt": halt and halt._asdict()}
+    rejected = state.history[-1].rejected if state.history and not halt else ""
+    return {
+        "halt": halt and halt._asdict(),
+        "phase": status.phase,
+        "phase_title": wording.phase_title(status) + ", on HOLD" * status.held,
+        "strip": [
+            clock(status.time),
+            wording.link(status),
+            *filter(None, [wording.recording(status)]),
+            wording.collected(status),
+            f"{len(status.excluded)} out",
+        ],
+        "alarms": [printable(text) for text in status.alarms],
+        "notices": [
+            *wording.standing_notices(status, rejected),
+            *map(printable, reversed(status.warnings)),
+            *[f"Out: {by_reason(status.excluded)}"] * bool(status.excluded),
+        ],
+    }
 
 
 def _effect_view(status: StatusMessage, effect: EffectMessage | None) -> dict[str, Any]:

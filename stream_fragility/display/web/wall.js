@@ -1,44 +1,7 @@
-// Draws the server's view. Text only ever enters the page as text nodes.
+// Draws the wall page.
 "use strict";
 
-const POLL_MS = 150;
-const SILENT_MS = 800;
-const PHASES = { pre: "#1f5fa8", resection: "#e6a817", post: "#6f42a8" };
-const byId = (id) => document.getElementById(id);
-const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
-let heard = -Infinity;
 let detailed = false;
-
-function element(tag, className, ...children) {
-  const node = document.createElement(tag);
-  node.className = className;
-  node.append(...children);
-  return node;
-}
-
-function fill(id, tag, texts) {
-  byId(id).replaceChildren(...texts.map((text) => element(tag, "", text)));
-}
-
-function pen(canvas) {
-  const { width, height } = canvas.getBoundingClientRect();
-  canvas.width = width * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
-  const context = canvas.getContext("2d");
-  context.scale(devicePixelRatio, devicePixelRatio);
-  context.textBaseline = "middle";
-  return { context, width, height };
-}
-
-function write(context, text, x, y, size, colour, align, room) {
-  Object.assign(context, { font: `${size}px system-ui, sans-serif`, fillStyle: colour, textAlign: align });
-  context.fillText(text, x, y, room);
-}
-
-function inkOn(colour) {
-  const [r, g, b] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-  return 0.3 * r + 0.59 * g + 0.11 * b > 120 ? "#000" : "#fff";
-}
 
 // Leads are set in rows like words, at the largest size of cell that fits.
 function placeLeads(leads, width, height) {
@@ -70,12 +33,6 @@ function drawMap(canvas, view, map) {
       if (cell * size > 7) write(context, text, x + cell * 0.47, y + cell * 0.5, cell * size, level < 0 ? "#999" : inkOn(colour), "center", cell * 0.9);
     }
   });
-}
-
-function colourKey(palette, low, high) {
-  const key = element("span", "key");
-  key.style.background = `linear-gradient(to right, ${palette.join()})`;
-  return element("span", "", low, key, high);
 }
 
 function drawMaps(view) {
@@ -154,43 +111,16 @@ function drawEffect(effect) {
   byId("more").textContent = !figures.length ? "" : detailed ? "d: back to the headline" : `d: all figures${more}`;
 }
 
-function showHalt(halt) {
-  document.body.classList.toggle("stale", Boolean(halt?.stale));
-  byId("halt").hidden = !halt;
-  byId("halt-title").textContent = halt?.title ?? "";
-  byId("halt-detail").textContent = halt?.detail ?? "";
-}
-
 function draw(view) {
-  if (view.phase) {
-    Object.assign(byId("phase"), { className: view.phase, textContent: view.phase_title });
-    fill("strip", "span", view.strip);
-    for (const id of ["alarms", "notices"]) fill(id, "div", view[id]);
-    byId("measure").textContent = `${view.measure}, last 5 s`;
-    byId("top").replaceChildren(...view.top.map((c) => element("li", "", element("b", "", c.label), c.value)));
-    drawEffect(view.effect);
-    drawMaps(view);
-    drawHeat(view);
-  }
-  showHalt(view.halt);
-}
-
-async function poll() {
-  try {
-    const response = await fetch(`view${location.search}`, { signal: AbortSignal.timeout(SILENT_MS) });
-    draw(await response.json());
-    heard = performance.now();
-  } catch {
-    // The watchdog below says so, whatever the cause.
-  }
-  setTimeout(poll, POLL_MS);
+  byId("measure").textContent = `${view.measure}, last 5 s`;
+  byId("top").replaceChildren(...view.top.map((c) => element("li", "", element("b", "", c.label), c.value)));
+  drawEffect(view.effect);
+  drawMaps(view);
+  drawHeat(view);
 }
 
 addEventListener("keydown", (event) => {
   if (event.key === "d") detailed = !detailed;
 });
 byId("more").addEventListener("click", () => (detailed = !detailed));
-setInterval(() => {
-  if (performance.now() - heard > SILENT_MS) showHalt({ title: "STALE", detail: "this page has lost its server", stale: true });
-}, 100);
-poll();
+follow(() => `view${location.search}`, draw);

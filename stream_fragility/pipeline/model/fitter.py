@@ -9,6 +9,7 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
+from ..._util.priority import let_frames_pass
 from ...config import Config
 from .fit import Fit, Window, WindowModel
 
@@ -42,9 +43,13 @@ class Fitter:
     def fit(self, windows: Sequence[Window], keep_matrix: bool = False) -> list[Fit]:
         shares = max(1, min(self.workers, len(windows)))
 
+        def fit_one(model: WindowModel, window: Window) -> Fit:
+            let_frames_pass()
+            return model.fit(window, keep_matrix)
+
         def fit_share(k: int) -> list[Fit]:
             share = windows[k * len(windows) // shares : (k + 1) * len(windows) // shares]
-            return [self._models[k].fit(window, keep_matrix) for window in share]
+            return [fit_one(self._models[k], window) for window in share]
 
         if self._pool is None or shares == 1:
             return fit_share(0)

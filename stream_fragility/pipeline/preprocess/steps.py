@@ -64,6 +64,7 @@ class StepCutter:
         self._cascade = Cascade(design(config.signal, self.sfreq), electrodes)
         self._unreferenced = np.empty((self._length, electrodes))
         self._artefacts: list[tuple[float, float, Mask | None]] = []
+        self._faulty: Mask = np.zeros(electrodes, bool)
         self.quality = QualityCheck(config, self.sfreq, electrodes)
         self._bursts = BurstTracker(self._length / self.sfreq)
         self.ring = StepRing(self._length, electrodes, len(roster.contacts), slots)
@@ -95,6 +96,21 @@ class StepCutter:
             if complete:
                 yield self._step()
 
+    def shown(self, step: Step) -> Singles:
+        """The newest step, to be looked at. A faulty contact is unfiltered, less its mean.
+
+        The filters give zeros for such a contact, which would hide what is wrong with it.
+        """
+        faulty, pairs, raw = self._faulty, self._roster.pairs, self.ring.raw
+        if not faulty.any():
+            return step.signal
+        contacts = np.flatnonzero(faulty if pairs is None else faulty[pairs].any(axis=0))
+        signal = step.signal.copy()
+        with np.errstate(all="ignore"):
+            own = raw[:, contacts] if pairs is None else np.subtract(*raw.T[pairs[:, contacts]]).T
+            signal[:, contacts] = own - own.mean(axis=0)
+        return signal
+
     def _step(self) -> Step:
         self.number += 1
         self._count += 1
@@ -110,6 +126,7 @@ class StepCutter:
                 else:
                     faults = np.where(electrodes & (faults == 0), np.uint8(ARTEFACT), faults)
 
+        self._faulty = faulty
         out, pairs = self.ring.slot(self.number), self._roster.pairs
         self._cascade.apply(self.ring.raw, faulty, out if pairs is None else self._unreferenced)
         if pairs is not None:

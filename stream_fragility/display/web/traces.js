@@ -1,0 +1,121 @@
+// A page of traces with its controls, live or in a review. The server cuts them into columns.
+"use strict";
+
+const TIME_BASES = [1, 2, 5, 10, 20];
+
+class TracePanel {
+  // `changed` is called when other traces are wanted. `action` may give a row a button.
+  constructor(root, changed, action = () => null) {
+    Object.assign(this, { changed, action, seconds: 10, scale: null, first: 0, view: null });
+    const button = (text, title, act) => {
+      const node = element("button", "", text);
+      Object.assign(node, { title, onclick: () => this.press(act) });
+      return node;
+    };
+    this.lead = element("select", "");
+    Object.assign(this.lead, { title: "Lead", onchange: () => this.press("lead") });
+    [this.range, this.gain, this.timeBase] = [0, 1, 2].map(() => element("output", ""));
+    this.controls = element(
+      "div", "controls", this.lead,
+      button("▲", "Earlier contacts (PgUp)", "PageUp"), this.range, button("▼", "Later contacts (PgDn)", "PageDown"),
+      button("−", "Less gain (-)", "-"), this.gain, button("+", "More gain (+)", "+"),
+      button("<", "Fewer seconds (<)", "<"), this.timeBase, button(">", "More seconds (>)", ">"),
+    );
+    [this.labels, this.canvas] = [element("div", "labels"), element("canvas", "")];
+    root.append(this.controls, element("div", "paper", this.labels, this.canvas));
+    addEventListener("keydown", (event) => {
+      const typing = event.target.matches("input") || event.ctrlKey || event.metaKey;
+      if (!typing && this.press(event.key)) event.preventDefault();
+    });
+  }
+
+  get count() {
+    return Math.max(4, Math.min(64, Math.floor((this.canvas.clientHeight - 24) / 27)));
+  }
+
+  query() {
+    const { seconds, first, count } = this;
+    const columns = Math.min(1600, Math.round(this.canvas.clientWidth));
+    return { seconds, first, count, columns, lead: this.lead.selectedIndex - 1, scale: this.scale ?? "" };
+  }
+
+  press(key) {
+    if (!this.view) return false;
+    const base = TIME_BASES.indexOf(this.seconds);
+    const change = {
+      lead: { first: 0 },
+      PageUp: { first: Math.max(0, this.view.first - this.count) },
+      PageDown: { first: this.view.first + this.count },
+      "+": { scale: this.view.scales[0] },
+      "-": { scale: this.view.scales[1] },
+      "<": { seconds: TIME_BASES[base - 1] ?? this.seconds },
+      ">": { seconds: TIME_BASES[base + 1] ?? this.seconds },
+    }[key];
+    if (!change) return false;
+    Object.assign(this, change);
+    this.changed();
+    return true;
+  }
+
+  draw(view, cursor = null) {
+    this.view = view;
+    this.scale ??= view.scale;
+    const leads = ["all leads", ...view.leads];
+    if (String(leads) !== String([...this.lead.options].map((option) => option.text))) {
+      this.lead.replaceChildren(...leads.map((name) => element("option", "", name)));
+    }
+    this.range.value = `${view.first + Math.min(1, view.rows.length)}–${view.first + view.rows.length} of ${view.total}`;
+    this.gain.value = view.scale_text;
+    this.timeBase.value = `${this.seconds} s`;
+
+    const { context, width, height } = pen(this.canvas);
+    const [start, stop] = view.span;
+    const [bottom, x] = [height - 24, (time) => ((time - start) / (stop - start)) * width];
+    const lane = Math.min(80, bottom / (view.rows.length + 0.5));
+    const middle = (k) => (k + 0.75) * lane;
+    const style = getComputedStyle(this.canvas);
+    const [ink, other, faulty, faint] = ["ink", "other-ink", "faulty", "faint"].map((name) => style.getPropertyValue(`--${name}`));
+    for (const [time, text] of view.ticks) {
+      context.fillStyle = faint;
+      context.fillRect(x(time), 0, 1, bottom + 4);
+      write(context, text, Math.min(Math.max(x(time), 18), width - 18), bottom + 14, 13, ink, "center", 80);
+    }
+    if (cursor !== null) {
+      context.fillStyle = "#d9910030";
+      context.fillRect(x(cursor[0]), 0, x(cursor[1]) - x(cursor[0]), bottom);
+    }
+    context.save();
+    context.rect(0, 0, width, bottom);
+    context.clip();
+    view.rows.forEach((row, k) => {
+      // Negative is up. A trace may cross two neighbours on either side, and is cut there.
+      const y = (value) => middle(k) + Math.max(-2.5, Math.min(2.5, value / view.scale)) * lane;
+      context.beginPath();
+      let last = null;
+      row.low.forEach((low, column) => {
+        if (low === null) return void (last = null);
+        const at = ((column + 0.5) / row.low.length) * width;
+        const ends = last !== null && last > (low + row.high[column]) / 2 ? [row.high[column], low] : [low, row.high[column]];
+        context[last === null ? "moveTo" : "lineTo"](at, y(ends[0]));
+        context.lineTo(at, y((last = ends[1])));
+      });
+      Object.assign(context, { strokeStyle: row.out ? faulty : k % 2 ? other : ink, lineWidth: 1, lineJoin: "bevel" });
+      context.stroke();
+    });
+    context.restore();
+    if (view.scale) {
+      context.fillStyle = style.getPropertyValue("--paper");
+      context.fillRect(width - 100, bottom - lane - 10, 100, lane + 10);
+      context.fillStyle = ink;
+      context.fillRect(width - 8, bottom - lane - 5, 3, lane);
+      write(context, view.scale_text, width - 14, bottom - lane / 2 - 12, 13, ink, "right", 84);
+      write(context, "negative up", width - 14, bottom - lane / 2 + 2, 11, ink, "right", 84);
+    }
+    this.labels.replaceChildren(...view.rows.map((row, k) => {
+      const reason = row.out ? [element("em", "", `out: ${row.out}`)] : [];
+      const label = element("div", row.out ? "out" : "", this.action(row) ?? "", element("b", "", row.label), ...reason);
+      label.style.top = `${middle(k)}px`;
+      return label;
+    }));
+  }
+}
