@@ -21,6 +21,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/live.py
 	$(BIN)/python benchmarks/archive.py
 	$(BIN)/python benchmarks/reaction.py
+	$(BIN)/python benchmarks/review.py
 
 evidence: .venv/installed-dev
 	$(BIN)/python benchmarks/intervals.py

@@ -1,14 +1,24 @@
-"""Draw docs/dashboard.png from what the demo really shows in a terminal."""
+"""Draw the manual's pictures from what the product really shows. It needs Chromium."""
 
+import io
 from pathlib import Path
 
 import common
 import matplotlib
+from browser import chromium
 from PIL import Image, ImageDraw, ImageFont
-from running import ANY_PORTS, until
+from running import ANY_PORTS, Process, cli, until
+from signals import recorded
 from terminal import Terminal
 
+from stream_fragility import open_source
+from stream_fragility.drivers.sim.rehearsal import Rehearsal
+from stream_fragility.events import Note
+from stream_fragility.marks.inserting import inserted
+
 WIDTH, HEIGHT = 9, 18
+DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
+CASE = "sim:complete,pre=50,resection=20,post=60"
 
 
 def picture(screen):
@@ -24,6 +34,11 @@ def picture(screen):
             pen.rectangle((left, top, left + WIDTH, top + HEIGHT), paper)
             if cell.data == "▀":
                 pen.rectangle((left, top, left + WIDTH, top + HEIGHT // 2 - 1), ink)
+            elif "\u2800" <= cell.data <= "\u28ff":  # the font has no Braille
+                for bit, (column, row) in enumerate(DOTS):
+                    if ord(cell.data) >> bit & 1:
+                        across, down = left + 1 + 4 * column, top + 1 + 4.5 * row
+                        pen.rectangle((across, down, across + 1, down + 2), ink)
             else:
                 pen.text((left, top), cell.data, ink, faces[cell.bold])
     return image
@@ -33,7 +48,49 @@ def _colour(name, default):
     return f"#{name}" if len(name) == 6 and set(name) <= set("0123456789abcdef") else default
 
 
-if __name__ == "__main__":
+def save(image, name):
+    palette = image.convert("RGB").quantize(
+        256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE
+    )
+    palette.save(common.ROOT / "docs" / f"{name}.png", optimize=True)
+
+
+def dashboard():
     with Terminal("demo", "--speed", 2, *ANY_PORTS, size=(160, 50), colours=True) as terminal:
         until(lambda: terminal.text.startswith(" POST  0:5") and "[+" in terminal.text)
-        picture(terminal.screen).save(common.ROOT / "docs" / "dashboard.png", optimize=True)
+        save(picture(terminal.screen), "dashboard")
+    with Terminal("demo", "--exclude", "G4", *ANY_PORTS, size=(130, 30), colours=True) as terminal:
+        terminal.shows(" 0:07 ")
+        terminal.press("t")
+        terminal.shows("negative up", "╵0:04", " 0:08 ")
+        save(picture(terminal.screen), "traces")
+
+
+def pages(browser):
+    """The tutorial's case, as `monitor` would have recorded it."""
+    folder = common.SCRATCH / "first-case"
+    folder.mkdir()
+    events = Rehearsal(open_source(CASE), ["reference@90-105,size=2"], 60)
+    recorded(folder, inserted(list(events)[1:], [(106, Note("reference taped down"))]))
+    assert cli("analyze", folder, "--label", "First case", "--out", folder / "out").returncode == 0
+    with Process("review", folder, "--results", folder / "out", "--port", 0) as review:
+        browser.get(review.expect(r"http\S+")[0])
+        until(lambda: browser.execute_script("return document.body.dataset.moment"))
+        browser.execute_script("choose(88)")
+        drawn = "return document.body.dataset.moment == 88 && timeline.overview"
+        until(lambda: browser.execute_script(drawn))
+        save(Image.open(io.BytesIO(browser.get_screenshot_as_png())), "review")
+    browser.set_window_size(1000, 1400)
+    browser.get((folder / "out/report.html").as_uri())
+    bottom = "return document.getElementById('first-page').getBoundingClientRect().bottom"
+    page = Image.open(io.BytesIO(browser.get_screenshot_as_png()))
+    save(page.crop((0, 0, page.width - 16, browser.execute_script(bottom) + 6)), "report")
+
+
+if __name__ == "__main__":
+    dashboard()
+    driver = chromium((1500, 1090))
+    try:
+        pages(driver)
+    finally:
+        driver.quit()

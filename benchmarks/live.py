@@ -207,7 +207,7 @@ def subscribers():
         run.report("256, 20 more subscribers", f"{whole} of 20 got every frame")
 
 
-def dashboard():
+def dashboard(traces=False):
     with (
         running(256, head_start=60) as run,
         Terminal("dashboard", "--connect", run.service.publish, size=(200, 60)) as terminal,
@@ -218,6 +218,8 @@ def dashboard():
         )
         reader.start()
         run.service.ask(requests.MarkRequest("post"))
+        run.until(65)
+        terminal.press("t" * traces)
         run.until(68)
         process = psutil.Process(terminal.popen.pid)
         before = sum(process.cpu_times()[:2])
@@ -225,9 +227,10 @@ def dashboard():
         share = (run.until(88), sum(process.cpu_times()[:2]) - before)
         done.set()
         reader.join()
+        assert traces == (b"negative up" in terminal.raw)
         behind = terminal.raw.count(b"STALE")
         run.report(
-            "256, dashboard at 200×60",
+            f"256, {'traces' if traces else 'dashboard'} at 200×60",
             f"the dashboard took {share[1] / share[0]:.2f} of a core; stale {behind} times",
         )
 
@@ -242,6 +245,7 @@ SCENARIOS = {
     "plan": plan,
     "subscribers": subscribers,
     "dashboard": dashboard,
+    "traces": lambda: dashboard(traces=True),
 }
 
 if __name__ == "__main__":

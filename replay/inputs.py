@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -31,7 +32,7 @@ from stream_fragility.storage.folder import LOG
 from .bids.names import entities
 from .bids.sessions import SITUATION, choose, list_subjects
 from .files import read_recording
-from .recording import Recording
+from .recording import Located, Recording
 from .saved_run import SavedRun
 from .selection import check_span, read_marks
 
@@ -89,6 +90,17 @@ class RecordedInput:
                 if take.placement != placement:
                     yield Placement(placement := take.placement)
                 yield from events
+
+    def located(self) -> list[Located]:
+        """Where each unbroken stretch of the signal lies, in time and in its file."""
+        found: list[Located] = []
+        for recording in self._all:
+            (first, last), zero = self._span(recording), found[-1].end if found else 0.0
+            edges = sorted({first, last, *(at for at, _ in recording.pauses if first < at < last)})
+            found += [
+                Located(zero + recording.time_of(a), recording, a, b) for a, b in pairwise(edges)
+            ]
+        return found
 
     def _played(self, parts: list[Recording], baseline: Recording | None) -> Iterator[Event]:
         for recording in parts:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,3 +88,16 @@ class Recording:
                 at = self.time_of(position)
                 raise InputError(f"{self.path} cannot be read past {at:.0f} s: {error}") from None
             yield Chunk(np.ascontiguousarray(data))
+
+
+class Located(NamedTuple):
+    """Unbroken samples of a recording, from `first` to before `last`, and when they begin."""
+
+    time: float
+    recording: Recording
+    first: int
+    last: int
+
+    @property
+    def end(self) -> float:
+        return self.time + (self.last - self.first) / self.recording.montage.sfreq

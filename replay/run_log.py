@@ -1,6 +1,8 @@
 """The log of a live run, read and checked."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +18,16 @@ _EVENTS = {kind.__name__.lower() for kind in _Logged.__args__}
 
 
 class _Fields(msgspec.Struct):
-    """The fields that every line of the log has, and the length of a skip."""
+    """The fields that every line of the log has, and those of the lines that are no events."""
 
     event: str
     file: str | None
     sample: int
     samples: int = 0
+    wall: float | None = None
+    kind: str = ""
+    time: float | None = None
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,9 @@ class LogLine:
     samples: int
     """That follow, and were skipped or not fitted."""
     event: Event | None
+    wall: float | None
+    alert: tuple[float, str] | None
+    """The time and text of a warning that was announced."""
 
 
 def read_log(log: Path) -> tuple[dict[str, Any], list[LogLine]]:
@@ -63,8 +72,19 @@ def read_log(log: Path) -> tuple[dict[str, Any], list[LogLine]]:
             event = msgspec.convert(fields, _Logged) if own.event in _EVENTS else None
         except msgspec.ValidationError as error:
             raise InputError(f"{log}, line {number}: {error}.") from None
-        lines.append(LogLine(number, own.event, own.file, own.sample, own.samples, event))
+        alert = (own.time or 0.0, own.text) if own.kind == "warning" else None
+        place = own.file, own.sample, own.samples
+        lines.append(LogLine(number, own.event, *place, event, own.wall, alert))
     return start or _checked_start(log, None), lines
+
+
+def started_at(start: dict[str, Any], lines: list[LogLine]) -> datetime | None:
+    """The time of day of the first sample: in the run's own zone, or in ours if it gave none."""
+    wall = next((line.wall for line in lines if line.kind == "montage"), None)
+    with suppress(TypeError, ValueError, OverflowError, OSError):
+        zone = datetime.strptime(start["zone"], "%z").tzinfo if "zone" in start else None
+        return datetime.fromtimestamp(wall, UTC).astimezone(zone) if wall else None
+    return None
 
 
 def _checked_start(log: Path, fields: Any) -> dict[str, Any]:

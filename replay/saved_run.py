@@ -16,7 +16,9 @@ from stream_fragility.events import (
     PHASES,
     Chunk,
     Event,
+    Exclude,
     Gap,
+    Include,
     MarkEdit,
     Montage,
     Note,
@@ -30,8 +32,8 @@ from stream_fragility.source import About, Selection
 from stream_fragility.storage.folder import LOG
 
 from .formats.binary import interleaved
-from .recording import Recording
-from .run_log import LogLine, read_log
+from .recording import Located, Recording
+from .run_log import LogLine, read_log, started_at
 from .selection import check_span, read_marks
 
 _ANALYSIS = ("signal", "window", "model", "quality", "channels", "effects", "biomarkers", "display")
@@ -78,6 +80,8 @@ class SavedRun:
         self._revisions: dict[int, int] = {}  # of the marks, by the place of the edit
         start, lines = read_log(folder / LOG)
         self._follow(lines)
+        self.alerts = [line.alert for line in lines if line.alert]
+        """The time and text of each warning that the team was given."""
         if not any(isinstance(item, _Samples) for _, item in self._happened):
             raise InputError(f"{folder} holds no signal: its run ended before the first sample.")
         self.spec = str(start.get("input", ""))
@@ -98,11 +102,31 @@ class SavedRun:
             duration=self._end - self._selection.start,
             settings=implied,
             chosen=(replaced,) if self._replaced else (),
+            started=started_at(start, lines),
         )
 
     @property
     def montages(self) -> list[Montage]:
         return [item for _, item in self._happened if isinstance(item, Montage)]
+
+    def located(self) -> list[Located]:
+        """Where each unbroken stretch of the signal lies, in time and in its file."""
+        found: list[Located] = []
+        joins = False
+        for at, item in self._happened:
+            if isinstance(item, _Samples):
+                start, first = (found[-1].time, found.pop().first) if joins else (at, item.first)
+                found.append(Located(start, item.recording, first, item.last))
+            joins = isinstance(item, _Samples) or (joins and not isinstance(item, Montage | Gap))
+        return found
+
+    def decisions(self) -> list[tuple[float, Exclude | Include | Undo]]:
+        """What the operator decided about contacts, and when."""
+        return [
+            (at, item)
+            for at, item in self._happened
+            if isinstance(item, Exclude | Include) or (isinstance(item, Undo) and item.names)
+        ]
 
     def idle_seconds(self) -> float:
         """How long ago the last sample was written."""

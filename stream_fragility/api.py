@@ -199,7 +199,7 @@ def compare(
         analyse_offline(source, case, analyzer)
         summary = conclude(case, analyzer, source.about.name, None, never, reported=False).summary
     fields = structs.asdict(summary.stages[-1])
-    for name in ("blocks", "fragility", "top"):
+    for name in fields.keys() - ComparisonResult.__struct_fields__:
         del fields[name]
     return ComparisonResult(**fields, warnings=summary.warnings)
 

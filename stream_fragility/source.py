@@ -3,16 +3,20 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from datetime import datetime
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from ._util.signal_clock import SLACK
 from .config import Config
 from .contacts.names import with_later
 from .contacts.table import ContactTable
 from .errors import InputError, did_you_mean
-from .events import Event, Exclude, Include, Montage, Reject, Undo
-from .marks.typed import parse_stretch
+from .events import Event, Exclude, Include, MarkEdit, Montage, Undo
+from .marks.inserting import inserted
+from .marks.record import MarkRecord
+from .marks.typed import parse_mark
 
 SOURCES = "stream_fragility.sources"
 """The group of entry points under which a package offers a source, ours or a third party's."""
@@ -34,6 +38,8 @@ class About:
         What the input implies, such as its mains frequency. The user's own settings win.
     chosen : tuple of str
         Lines that tell the user which recordings were picked.
+    started : datetime or None
+        For a saved live run, the time of day of its first sample. A file's is never read.
 
     Examples
     --------
@@ -46,6 +52,7 @@ class About:
     duration: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     chosen: tuple[str, ...] = ()
+    started: datetime | None = None
 
 
 class Source(Protocol):
@@ -69,6 +76,7 @@ class Selection:
     stop: float | None = None
     marks: tuple[str, ...] = ()
     reject: tuple[str, ...] = ()
+    own_marks: bool = True
 
 
 class OpenInput(NamedTuple):
@@ -90,12 +98,14 @@ def open_input(
     the exclusions of both. `spec` may be a source already, as for signal that is in memory.
     """
     selection = selection or Selection()
+    marks = selection.marks if selection.own_marks else ()
+    for_reader = replace(selection, marks=marks, reject=(), own_marks=True)
     if isinstance(spec, str | Path):
-        source = _open(str(spec), config.excluding(exclude), replace(selection, reject=()))
+        source = _open(str(spec), config.excluding(exclude), for_reader)
     else:
         source = spec
-    if selection.reject:
-        source = _Rejecting(source, selection)
+    if selection.reject or not selection.own_marks:
+        source = _Marked(source, selection)
     config = config.with_implied(source.about.settings).excluding(exclude)
     table = config.channels.electrodes
     recorded = Config().with_implied(source.about.settings).channels.exclude
@@ -121,7 +131,8 @@ def open_source(
     **selection
         Which part of a recorded input to use: `subject` and `sessions` in a BIDS folder, `stream`
         in an XDF file, `start` and `stop` in seconds, `marks` such as ``["post@120"]``, and
-        stretches to `reject` such as ``["1:00-1:40"]``.
+        stretches to `reject` such as ``["1:00-1:40"]``. With ``own_marks=False``, only the
+        marks that are given count.
 
     Returns
     -------
@@ -164,15 +175,31 @@ def _open(spec: str, config: Config, selection: Selection) -> Source:
     return source
 
 
-class _WithTable:
+def unwrapped(source: Source) -> Source:
+    """The source as its reader or driver gave it, without what the user's settings add."""
+    return unwrapped(source.inner) if isinstance(source, _Wrapper) else source
+
+
+class _Wrapper:
+    """A source that changes some of another's events, and none of its samples."""
+
+    def __init__(self, inner: Source) -> None:
+        self.about, self.inner = inner.about, inner
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.inner)
+
+
+class _WithTable(_Wrapper):
     """A source whose channels carry the marks and positions of the user's table."""
 
-    def __init__(self, source: Source, table: ContactTable) -> None:
-        self.about, self._source, self._table = source.about, source, table
+    def __init__(self, inner: Source, table: ContactTable) -> None:
+        super().__init__(inner)
+        self._table = table
 
     def __iter__(self) -> Iterator[Event]:
         checked = False
-        for event in self._source:
+        for event in self.inner:
             if isinstance(event, Montage):
                 if not checked:
                     labels = [channel.name for channel in event.channels]
@@ -185,39 +212,53 @@ class _WithTable:
                 yield event
 
 
-class _Rejecting:
-    """A recorded source from which the user has taken some stretches out."""
+class _Marked(_Wrapper):
+    """A recorded source with the user's rejections; and with the user's marks alone, if asked."""
 
-    def __init__(self, source: Source, selection: Selection) -> None:
-        if source.about.live:
-            raise InputError("--reject is for recordings. In a live run, use the `reject` command.")
-        self.about, self._source, self._stretches = source.about, source, []
-        for text in map(str, selection.reject):
-            try:
-                self._stretches.append(Reject(*parse_stretch(text)))
-            except InputError as error:
-                raise InputError(f"--reject {text}: {error}") from None
-            end = selection.start + (source.about.duration or math.inf)
-            if self._stretches[-1].start >= end and not (selection.later and selection.start):
-                raise InputError(f"--reject {text} is past the end, at {end:g} s.")
+    def __init__(self, inner: Source, selection: Selection) -> None:
+        if inner.about.live:
+            raise InputError("--reject and --no-marks are for recordings, and this input is live.")
+        super().__init__(inner)
+        self._own_marks = selection.own_marks
+        # `--start` passes over that much of each file, and the case's clock runs through it.
+        files = max(1 + len(selection.later), len(inner.about.chosen))
+        end = files * selection.start + (inner.about.duration or math.inf)
+        self._marks = (
+            [] if selection.own_marks else [_parsed("--mark", t, end) for t in selection.marks]
+        )
+        self._marks += [_parsed("--reject", text, end) for text in selection.reject]
 
     def __iter__(self) -> Iterator[Event]:
-        events = iter(self._source)
-        for event in events:
+        events = (e for e in self.inner if self._own_marks or not isinstance(e, MarkEdit))
+        # A placement must be known before the montage of its recording, so these come at once.
+        early = [mark.event() for mark in self._marks if mark.kind == "placement"]
+        others = [(mark.time, mark.event()) for mark in self._marks if mark.kind != "placement"]
+        for event in inserted(events, others):
             yield event
             if isinstance(event, Montage):
-                yield from self._stretches
-                yield from events
+                yield from early
+                early = []
 
 
-class _KeepingOut:
+def _parsed(flag: str, text: str, end: float) -> MarkRecord:
+    try:
+        mark = parse_mark(f"reject@{text}" if flag == "--reject" else str(text))
+    except InputError as error:
+        raise InputError(f"{flag} {text}: {error}") from None
+    if mark.time > end + SLACK:
+        raise InputError(f"{flag} {text} is past the end, at {end:g} s.")
+    return mark
+
+
+class _KeepingOut(_Wrapper):
     """A source in which the user's exclusions stay, even where a saved run's operator included."""
 
-    def __init__(self, source: Source, names: tuple[str, ...]) -> None:
-        self.about, self._source, self._names = source.about, source, names
+    def __init__(self, inner: Source, names: tuple[str, ...]) -> None:
+        super().__init__(inner)
+        self._names = names
 
     def __iter__(self) -> Iterator[Event]:
-        for event in self._source:
+        for event in self.inner:
             yield event
             if isinstance(event, Include) or (isinstance(event, Undo) and event.names):
                 yield Exclude(self._names)

@@ -28,7 +28,8 @@ MAY_IMPORT = {
     "drivers": SERVICE,
     "replay": SERVICE - {"service"},
     "api": SERVICE | {"replay"},
-    "cli": SERVICE | {"display", "drivers", "replay"},
+    "review": SERVICE - {"service"} | {"display", "replay"},
+    "cli": SERVICE | {"display", "drivers", "replay", "review"},
 }
 
 

@@ -85,6 +85,6 @@ class Analyzer:
         if a_matrix is None or radius_beyond(a_matrix, radius) is None:
             return None
         return (
-            f"In some windows the model's spectral radius reaches model.radius ({radius:g}), "
-            "where fragility has no meaning. Look for artefact, or raise the radius."
+            "In some windows the signal grows so fast that fragility has no meaning: the model's "
+            f"spectral radius reaches model.radius ({radius:g}). Look for artefact in the traces."
         )

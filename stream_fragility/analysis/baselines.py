@@ -16,6 +16,7 @@ from .biomarkers.ranking import auc, interpretability, top_tenth
 from .biomarkers.runner import BiomarkerRunner, Series
 from .effects.cohen import listed
 from .effects.window_set import WindowSet
+from .excerpts import SideShown, excerpt, side_shown, traced_contacts
 from .stages import StageSnapshot
 
 
@@ -39,8 +40,7 @@ class BaselineResult:
 
     seconds: float
     measures: dict[str, BaselineMeasure]
-    product: Floats
-    """(windows, channels)."""
+    shown: SideShown
     partly_out: dict[str, float]
     """The contacts that are out for too much of it to be compared, and for what share."""
     lost: int
@@ -52,7 +52,7 @@ class BaselineMeasurer:
     """Measures a growing baseline again and again, reading each biomarker's epochs once."""
 
     def __init__(self, config: Config, contacts_at: Callable[[str], Sequence[Channel]]) -> None:
-        self._contacts_at = contacts_at
+        self._config, self._contacts_at = config, contacts_at
         self._runner = BiomarkerRunner(config, chosen_measures(config.biomarkers.enabled))
 
     def measure(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BaselineResult:
@@ -60,12 +60,13 @@ class BaselineMeasurer:
         windows = WindowSet(stage.baseline, len(contacts))
         usable = np.flatnonzero(windows.usable)
         series = self._runner.read(windows.with_all(usable), usable, contacts, cancelled)
+        traced = traced_contacts(windows, usable)
         shares = np.isfinite(windows.product).sum(axis=0) / max(1, len(windows.frames))
         partly = np.flatnonzero((shares > 0) & ~windows.usable).tolist()
         return BaselineResult(
             windows.seconds,
             _measures(windows, series or {}, contacts),
-            windows.product,
+            side_shown(windows, excerpt(windows, usable, traced, self._config)),
             {contacts[k].name: float(1 - shares[k]) for k in partly},
             stage.lost,
             exact=stage.ready and series is not None,

@@ -86,6 +86,11 @@ class Case:
         return self.marks.spans.at(self.pipeline.time)
 
     @property
+    def start(self) -> float:
+        """The time of the first sample that is analysed."""
+        return self._montages[0][0] if self._montages else 0.0
+
+    @property
     def unfitted_windows(self) -> int:
         """How many windows were not fitted because the machine could not keep up."""
         return self.pipeline.unfitted + self._unfitted_before
@@ -171,13 +176,15 @@ class Case:
         if not self.rebuilding:
             self.plan.update(self.contacts_at)
         needed += self.plan.due()
-        self.timeline.let_go(self.now, needed)
+        # Stages that wait for signal are read back one by one, so the later ones keep nothing.
+        waiting = [each for each in needed if each.finished and not self.timeline.memory.has(each)]
+        self.timeline.let_go(self.now, [each for each in needed if each not in waiting[1:]])
         return needed
 
     def snapshot(self) -> CaseSnapshot:
         cautions, memory = list(self.journal.cautions), self.timeline.memory
         if self.pipeline.rates_differ:
-            text = "The rates differed. Resampling one side can move the figures by itself."
+            text = "The sampling rates differed, and resampling a side can itself move the figures."
             cautions.append(Caution("resampled", text))
         stages = self.timeline.stages(self.now)
         return CaseSnapshot(

@@ -30,9 +30,14 @@ class FrameMemory:
         """Those of the windows that are in memory."""
         return tuple(filter(None, map(self._frames.get, places(windows))))
 
+    def has(self, stage: Stage) -> bool:
+        """Whether none of the stage's windows has to be read back."""
+        windows = stage.baseline.windows + stage.own.windows
+        return not self.rereadable or all(map(self._at_hand, places(windows)))
+
     def snapshot(self, stage: Stage) -> StageSnapshot:
         baseline, own = stage.baseline.windows, stage.own.windows
-        if self.rereadable and not all(map(self._at_hand, places(baseline + own))):
+        if not self.has(stage):
             return StageSnapshot(stage, ready=False)
         # The same baseline is the same object, by which the comparisons know it again.
         if baseline not in self._baselines:

@@ -90,7 +90,7 @@ class Journal:
             if self._out.get(name) != reason:
                 by_reason[reason].append(name)
         for reason, names in by_reason.items():
-            self.announce("exclude", f"out, {reason}: {', '.join(names)}", names, time)
+            self.announce("exclude", f"left out ({reason}): {', '.join(names)}", names, time)
         if back := [name for name in self._out if name not in out]:
             self.announce("include", f"back in: {', '.join(back)}", back, time)
         self._out = out

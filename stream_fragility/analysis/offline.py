@@ -65,10 +65,7 @@ def settle(
     memory, worked_on = case.timeline.memory, set[Stage]()
     while due := [each for each in case.tidy(analyzer.settled) if each.finished or last]:
         asked = next(filter(None, map(memory.missing, due)), None)
-        if (
-            ready := {each for each in due if each.finished and not memory.missing(each)}
-            - worked_on
-        ):
+        if ready := {each for each in due if each.finished and memory.has(each)} - worked_on:
             worked_on |= ready
             finished = case.snapshot().finished()
             analyzer.effects(finished, True, cancelled)

@@ -33,11 +33,12 @@ class Uncounted(NamedTuple):
     stop: float
     cause: str
 
+    @property
+    def why(self) -> str:
+        return _CAUSES[self.cause].partition(".")[0]
+
     def warning(self) -> str:
-        return (
-            f"Nothing was counted from {clock(self.start)} to {clock(self.stop)}: "
-            f"{_CAUSES[self.cause].partition('.')[0]}."
-        )
+        return f"Nothing was counted from {clock(self.start)} to {clock(self.stop)}: {self.why}."
 
 
 class UncountedLog:

@@ -1,6 +1,6 @@
 """`analyze` and `plan` for one case."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..events import Event, Montage, Weigh, first_seconds
 from ..pipeline import Frame
 from ..pipeline.model.fitter import Fitter, cores
+from ..review.analysis_process import PROGRESS
 from ..source import OpenInput, Selection
 from ..storage.conclude import conclude
 from ..storage.folder import check_unused, claimed
@@ -39,6 +40,7 @@ def analyze(
     duration: float | None,
     out: Path | None,
     remove: Sequence[str] = (),
+    print_progress: bool = False,
 ) -> int:
     """Analyse one input and print its figures. Returns the exit status."""
     if out:
@@ -51,7 +53,8 @@ def analyze(
     prepare(opened.config)
     stop = stop_on_signals()
     reopen = flags.reopener(spec, selection)
-    summary = analyse_to_folder(opened, reopen, duration, out, remove, stop, cores())
+    tell = (lambda time: say(f"{PROGRESS}{time}")) if print_progress else None
+    summary = analyse_to_folder(opened, reopen, duration, out, remove, stop, cores(), tell=tell)
     for line in summary_lines(summary):
         say(line)
     if out:
@@ -68,6 +71,7 @@ def analyse_to_folder(
     stop: StopFlag,
     workers: int,
     shown: bool = True,
+    tell: Callable[[float], None] | None = None,
 ) -> Summary:
     """Analyse an input, weigh the plan to `remove` if there is one, and write the results."""
     source, config = opened
@@ -84,7 +88,7 @@ def analyse_to_folder(
                 if store:
                     store.add(frames)
                     store.flush()
-                show(case.pipeline.time)
+                (tell or show)(case.pipeline.time)
 
             case.on_filed = keep
             analyse_offline(events, case, analyzer, stop.requested, stop.overdue, reopen)
@@ -100,7 +104,10 @@ def analyse_to_folder(
             with progress("Weighing the plan", None, shown):
                 *_, plan = weighing.results(Fitter(config, workers), stop.requested)
         with progress("Comparing", None, shown):
-            results = conclude(case, analyzer, source.about.name, plan, stop.overdue)
+            about = source.about
+            results = conclude(
+                case, analyzer, about.name, plan, stop.overdue, started=about.started
+            )
         if out and store:
             write_results(out, results, store)
     return results.summary

@@ -41,6 +41,12 @@ Biomarkers = Annotated[
 ]
 Out = Annotated[Path | None, _text("--out", "DIR", "A new folder for the results.")]
 NeededOut = Annotated[Path, _text("--out", "DIR", "A new folder for the results.")]
+Label = Annotated[
+    str | None, _text("--label", "TEXT", "A title for the report; no patient's name.")
+]
+NoMarks = Annotated[
+    bool, Option("--no-marks", help="Ignore the input's own marks, and use only those given.")
+]
 Headless = Annotated[bool, Option("--headless", help="Print plain lines, with no dashboard.")]
 Speed = Annotated[str, Option(metavar="X|max", help="Times real time.")]
 Duration = Annotated[float | None, _text("--duration", "SECONDS", "Stop after this much signal.")]
@@ -97,6 +103,9 @@ Keys = Annotated[
     Path | None, _text("--keys", "DIR", "Admit only the clients listed in this folder of keys.")
 ]
 Key = Annotated[Path | None, _text("--key", "FILE", "This client's key, if the service has keys.")]
+Host = Annotated[str, Option(metavar="ADDRESS", help="Where to serve the page.")]
+Port = Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")]
+InsecurePage = Annotated[bool, Option("--insecure", help="Allow a --host other than loopback.")]
 Insecure = Annotated[
     bool, Option("--insecure", help="Allow an address other than loopback without keys.")
 ]
@@ -112,6 +121,7 @@ class SettingFlags:
     disturb: list[str] | None = None
     electrodes: Path | None = None
     biomarkers: list[str] | None = None
+    label: str | None = None
     markers: str | None = None
     lsl_scope: str | None = None
     lsl_peer: list[str] | None = None
@@ -126,6 +136,7 @@ class SettingFlags:
         flags = {
             "channels.electrodes": self.electrodes,
             "biomarkers.enabled": ",".join(self.biomarkers or ()),
+            "display.label": self.label,
             "lsl.markers": self.markers,
             "lsl.scope": self.lsl_scope,
             "lsl.peers": ",".join(self.lsl_peer or ()),
@@ -171,6 +182,7 @@ def selection(
     stop: str | None,
     mark: list[str] | None,
     reject: list[str] | None = None,
+    no_marks: bool = False,
 ) -> "Selection":
     """The part of a recorded input that a command's arguments choose."""
     from ..source import Selection
@@ -184,6 +196,7 @@ def selection(
         None if stop is None else _time("--stop", stop),
         tuple(mark or ()),
         tuple(reject or ()),
+        not no_marks,
     )
 
 

@@ -1,6 +1,7 @@
 """`monitor --resume`: a run carried on, once it is clear that it is still the same case."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -64,7 +65,8 @@ class _SameCase:
     def __init__(
         self, source: Source, saved: SavedRun, folder: Path, doubt: str, has_table: bool, yes: bool
     ) -> None:
-        self.about, self._source, self._saved, self._folder = source.about, source, saved, folder
+        self.about = replace(source.about, started=saved.about.started)
+        self._source, self._saved, self._folder = source, saved, folder
         self._doubt, self._has_table, self._yes = doubt, has_table, yes
 
     def __iter__(self) -> Iterator[Event]:

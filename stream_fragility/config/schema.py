@@ -151,6 +151,8 @@ class DisplaySettings(Section, frozen=True):
     """`cividis` reads the same with every common kind of colour blindness."""
     grids: tuple[str, ...] = ()
     """Shapes of grids as rows by columns, such as `["G=4x8"]`, numbered along each row."""
+    label: Annotated[str, Meta(max_length=200)] = ""
+    """A title for the report and the review, such as a study number. It is stored with the run."""
 
 
 class Config(Section, frozen=True, dict=True):

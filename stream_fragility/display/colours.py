@@ -1,14 +1,17 @@
 """Colour scales, as steps from 0 to 1."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 
-from .._util.arrays import Floats, Indices
+from .._util.arrays import Floats, Indices, padded
 
 LEVELS = 33
 CHANGE = "RdBu_r"
 """Blue fell and red rose, which holds under every common colour blindness."""
+CHANGE_D = 2.0
+"""The d of one contact at either end of that scale."""
 
 TOP = {"product": 0.6, "column": 1.0, "row": 1.0}
 """Where each measure's scale ends. It is fixed, so that a colour always means the same value;
@@ -32,3 +35,16 @@ def levels(values: Floats) -> Indices:
     return np.where(np.isnan(values), -1, np.rint(np.clip(values, 0, 1) * (LEVELS - 1))).astype(
         np.intp
     )
+
+
+def fills(values: Iterable[float | None], palette: str, count: int) -> list[str | None]:
+    """A colour for each of so many contacts' product fragility, or d if the palette is `CHANGE`."""
+    array = padded(np.array(list(values), float), count)
+    steps = levels(0.5 - array / CHANGE_D / 2 if palette == CHANGE else array / TOP["product"])
+    return [scale(palette)[step] if step >= 0 else None for step in steps.tolist()]
+
+
+def ink_on(colour: str | None) -> str:
+    """Black or white, whichever can be read on it."""
+    red, green, blue = bytes.fromhex((colour or "#ffffff")[1:])
+    return "#000" if 0.3 * red + 0.59 * green + 0.11 * blue > 120 else "#fff"

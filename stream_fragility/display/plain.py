@@ -71,7 +71,7 @@ class Lines:
                 parts += [*filter(None, [wording.no_change(effect)]), f"published {published}"]
             else:
                 parts.append(wording.remark(effect))
-            weightiest = [c.code for c in effect.cautions[:1] if effect.comparable]
+            weightiest = [wording.spaced(c.code) for c in effect.cautions[:1] if effect.comparable]
             if marks := ["provisional"] * effect.provisional + weightiest:
                 parts.append(f"({', '.join(marks)})")
         return "  ".join(parts + ["NOT RECORDING"] * (status.recording == "failing"))

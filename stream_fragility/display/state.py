@@ -117,7 +117,7 @@ class DisplayState:
         """None while frames are coming."""
         status, silence = self.status, self._now() - self._heard["fragility"]
         if status is None:
-            return Halt("NO SERVICE", "none answers; if it uses keys, give --key", True)
+            return Halt("NO SERVICE", "no service answers. If it uses keys, give --key", True)
         if self._behind and status.live:
             return Halt("STALE", "this display is catching up", True)
         if self.ended:
@@ -134,9 +134,9 @@ class DisplayState:
             return None
         why = printable(status.link_detail) if status.link != "live" else ""
         if not self.history:
-            return Halt("WAITING", why or "no frames yet", True)
+            return Halt("WAITING", why or "no signal has come yet", True)
         since = f" for {clock(silence)}" if np.isfinite(silence) else ""
-        return Halt("STALE", f"no frames{since}{f': {why}' if why else ''}", True)
+        return Halt("STALE", f"no new values{since}{f': {why}' if why else ''}", True)
 
     def effect(self) -> EffectMessage | None:
         """The figures of the current stage, unless they have stopped coming."""

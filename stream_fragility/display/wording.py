@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .._util.text import clock, printable
 from ..contacts.names import by_reason, short
 from ..marks.record import at_placement
-from ..marks.spans import ACROSS_A_MARK, HELD
+from ..marks.spans import ACROSS_A_MARK, HELD, REJECTED
 from ..wire.comparison import CAUSES, FIGURES, Comparison, signed
 from ..wire.messages import StatusMessage
 from ..wire.plan import Plan
@@ -22,6 +22,9 @@ def rejection(reason: str) -> str:
     return {
         "burst": "artefact on many contacts",
         "artefact": "marked artefact",
+        "settling": "the filters are settling after a break",
+        "no model": "no model could be fitted",
+        REJECTED: "in a rejected stretch",
         HELD: "on hold",
         ACROSS_A_MARK: "across a mark",
         "no cortex": "the contacts carry no cortex",
@@ -138,42 +141,77 @@ def number(value: float | None, digits: int = 2) -> str:
     return "n/a" if value is None else f"{value:.{digits}f}"
 
 
+def headline(comparison: Comparison) -> str:
+    """The main figure in a sentence or two, or why there is none. It gives no verdict."""
+    figure, limits = comparison.effects[HEADLINE], comparison.no_change
+    if not comparison.comparable:
+        return f"The two sides are not comparable, so no effect size is given. {remark(comparison)}"
+    if figure.d is None:
+        why = "It had not been worked out yet." if figure.updating else remark(comparison)
+        return f"There is no effect size. {why}".strip()
+    interval = "too little signal for an interval"
+    if figure.ci:
+        interval = f"95 % interval {signed(figure.ci[0])} to {signed(figure.ci[1])}"
+    how = "was lower than in" if figure.d > 0 else "was higher than in"
+    if limits and limits[0] <= figure.d <= limits[1]:
+        how = "showed no clear change from"
+    text = (
+        f"On the {comparison.common} contacts that both sides share, fragility {how} the "
+        f"baseline: d = {signed(figure.d)} ({interval})."
+    )
+    if limits:
+        text += f" With no surgery, expect {signed(limits[0])} to {signed(limits[1])}."
+    return text
+
+
+def plan_findings(plan: Plan) -> Iterator[tuple[str, str]]:
+    """What a plan has found, each thing under a heading."""
+
+    def share(value: float | None, text: str) -> str:
+        return "n/a" if value is None else text.format(f"{100 * value:.0f} %")
+
+    ripples, ranked = plan.fast_ripples, "the removed one is higher in {} of pairs"
+    percentile = None if plan.percentile is None else plan.percentile / 100
+    behind = (f"{short(name) or name} {value:.2f}" for name, value in plan.left_behind.items())
+    findings = (
+        ("contact_loss", "losing them alone gives", f"d = {plan.contact_loss}"),
+        (
+            "percentile",
+            "patches of this size",
+            share(percentile, f"that d exceeds {{}} of {plan.patches} random patches' own"),
+        ),
+        ("", "most fragile left behind", printable(", ".join(behind))),
+        ("", "removed against spared", "50 % is chance (Wang's d_rs)"),
+        ("", "  by fragility", share(plan.d_rs["fragility"], ranked)),
+        ("biomarkers", "  by node strength", share(plan.d_rs.get("node_strength"), ranked)),
+        (
+            "biomarkers",
+            "network outliers",
+            share(plan.outliers_removed, "{} of the top tenth are removed"),
+        ),
+        (
+            "fast_ripples",
+            "fast ripples",
+            share(ripples.resection_ratio, "{} of them are on removed contacts"),
+        ),
+    )
+    for part, heading, text in findings:
+        yield heading, "not yet computed" if part in plan.pending else text
+
+
 def plan_lines(plan: Plan) -> Iterator[str]:
-    def part(name: str, text: str) -> str:
-        return "not yet computed" if name in plan.pending else text
-
-    def names(labels: list[str]) -> str:
-        return printable(", ".join(short(label) or label for label in labels))
-
+    names = printable(", ".join(short(label) or label for label in plan.remove))
+    yield (
+        f"Plan: remove {names}. Weighed on {plan.seconds:.0f} s of "
+        f"baseline{at_placement(plan.placement)}, up to {clock(plan.time)}."
+    )
+    yield from (f"  {heading:<25} {text}" for heading, text in plan_findings(plan))
     ripples = plan.fast_ripples
-    behind = ", ".join(f"{names([name])} {value:.2f}" for name, value in plan.left_behind.items())
-    yield (
-        f"Plan: remove {names(plan.remove)}. "
-        f"Weighed on {plan.seconds:.0f} s of baseline{at_placement(plan.placement)}, "
-        f"up to {clock(plan.time)}."
-    )
-    yield f"  contact loss d      {part('contact_loss', str(plan.contact_loss))}"
-    yield "  its percentile      " + part(
-        "percentile", f"{number(plan.percentile, 0)}, among {plan.patches} other patches"
-    )
-    yield f"  left behind         {behind}"
-    yield (
-        f"  d_rs fragility      {number(plan.d_rs['fragility'])} (0.5: "
-        "removed and spared are alike)"
-    )
-    yield f"  d_rs node strength  {part('biomarkers', number(plan.d_rs.get('node_strength')))}"
-    yield (
-        f"  outliers removed    {part('biomarkers', number(plan.outliers_removed))} (share of the "
-        "top tenth)"
-    )
-    measured = (
-        f"resection ratio {number(ripples.resection_ratio)}, spatial {number(ripples.spatial, 1)}, "
-        f"temporal A {number(ripples.temporal_a)}, B {number(ripples.temporal_b)}"
-    )
-    yield (
-        "  fast ripples        "
-        f"{part('fast_ripples', measured if ripples.resection_ratio is not None else 'n/a')}"
-    )
+    if ripples.resection_ratio is not None:
+        yield (
+            f"  {'their network (Weiss)':<25} spatial {number(ripples.spatial, 1)}, "
+            f"temporal A {number(ripples.temporal_a)}, temporal B {number(ripples.temporal_b)}"
+        )
     for text in (*ripples.notes, *(caution.text for caution in plan.cautions)):
         yield f"  caution: {printable(text)}"
     yield "  This describes the plan. It neither recommends a resection nor predicts an outcome."

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from datetime import datetime
 from time import monotonic
 
 from .._util.cancelling import StopFlag
@@ -87,6 +88,8 @@ class FrameLoop:
         self.source, self.case, self.analyzer = source, case, analyzer
         self.publisher, self.control, self.pacer = publisher, control, pacer
         self._stop, self._attached, self._handover = stop, attached, handover
+        self.started = source.about.started
+        """For live signal, the time of day of the first sample."""
         self.rewinding = False
         """The loop has been left to go back in a replay, and not because the run is over."""
         self.link = self.last_link = Link("waiting" if source.about.live else "live")
@@ -260,6 +263,8 @@ class FrameLoop:
         frames = case.feed(event)
         if attached.recorder:
             attached.recorder.put(event)
+        if isinstance(event, Montage) and self.source.about.live and not self.started:
+            self.started = datetime.now().astimezone()
         if not isinstance(event, Chunk):
             if not isinstance(event, Note):  # a marker stream may send many a second
                 self._status_due = self._snapshot_due = 0.0
@@ -342,8 +347,7 @@ class FrameLoop:
             raise InputError("Only a replay can seek. To look back at a live case, use `review`.")
         base = (self._handover.seek_to or now) if request.to is None else request.to
         goal = max(0.0, base + request.by)
-        montage = self.case.pipeline.montage
-        end = (montage.start if montage else 0.0) + (about.duration or math.inf)
+        end = self.case.start + (about.duration or math.inf)
         if goal >= end:
             raise InputError(f"The replay ends at {clock(end)}, so it cannot go to {clock(goal)}.")
         self._handover.seek_to, self.rewinding = goal, goal < now

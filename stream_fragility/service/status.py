@@ -27,10 +27,7 @@ def case_fields(case: Case) -> dict[str, Any]:
         "gaps": len(case.journal.gaps),
         "skipped_samples": case.skipped_samples,
         "unfitted_windows": case.unfitted_windows,
-        "contacts": [
-            Contact(c.name, c.resected, c.onset_zone, c.position)
-            for c in case.contacts_at(span.placement)
-        ],
+        "contacts": list(map(Contact.of, case.contacts_at(span.placement))),
         "excluded": pipeline.contacts_out(),
         "left_out": dict(pipeline.roster.left_out),
         "warnings": list(case.journal.warnings),

@@ -1,6 +1,7 @@
 """The end of a run: its exact figures, gathered for the result files."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 import msgspec
 from msgspec.structs import asdict, replace
@@ -19,10 +20,12 @@ from ..analysis.effects.cautions import signal_gone
 from ..analysis.effects.cohen import listed
 from ..analysis.effects.window_set import FEWEST_SECONDS
 from ..analysis.uncounted import ALARM_SECONDS, within
+from ..events import Channel
 from ..marks.record import INITIAL
+from ..wire.messages import Contact
 from ..wire.plan import Plan
 from .folder import FORMAT
-from .summary import PlacementSummary, RunResults, StageSummary, Summary
+from .summary import ConditionRecord, PlacementSummary, RunResults, StageSummary, Summary
 
 CUT_SHORT = (
     "To stop promptly, some final figures were left out or kept as last shown. "
@@ -37,6 +40,7 @@ def conclude(
     plan: Plan | None,
     cancelled: CancelCheck,
     reported: bool = True,
+    started: datetime | None = None,
 ) -> RunResults:
     """Work out the final figures; the papers' block statistics only if they will be `reported`.
 
@@ -51,9 +55,9 @@ def conclude(
     ]
     cut_short = not all(each.exact for part in (compared, biomarkers, measured) for each in part)
     for stage, sides in zip(stages, compared, strict=True):
-        if reported and enough_for_blocks(sides.baseline, sides.current):
-            seed = config.effects.seed
-            stage.blocks = block_statistics(sides.baseline, sides.current, seed, cancelled)
+        before, after = sides.baseline.product, sides.current.product
+        if reported and enough_for_blocks(before, after):
+            stage.blocks = block_statistics(before, after, config.effects.seed, cancelled)
             cut_short |= stage.blocks is None
 
     names = [each.stage.placement for each in snapshot.baselines]
@@ -65,7 +69,9 @@ def conclude(
         if each in used or result.seconds or not result.exact
     }
     channels, last = list(pipeline.roster.names), stages[-1] if stages else None
-    placements = [_placement(each, result, len(channels)) for each, result in baselines.items()]
+    placements = [
+        _placement(each, result, case.contacts_at(each)) for each, result in baselines.items()
+    ]
     own = next(each for each in placements if each.name == placement)
     warnings = [*case.journal.warnings, *_warnings(case, baselines)]
     marks = [mark for mark in case.marks.listed() if mark.time <= pipeline.time]
@@ -75,6 +81,8 @@ def conclude(
         input=name,
         settings=msgspec.to_builtins(config),
         sfreq=pipeline.sfreq,
+        started=started.isoformat(timespec="seconds") if started else None,
+        start=case.start,
         seconds=pipeline.time,
         windows=dict(case.spoilt + case.timeline.tally()),
         phases=case.marks.spans.phases(pipeline.time),
@@ -98,6 +106,7 @@ def conclude(
             contact: {reason: count * config.window.step for reason, count in reasons.items()}
             for contact, reasons in case.dropouts.items()
         },
+        conditions=sorted(_conditions(case, compared), key=lambda each: each.start),
         gaps=case.journal.gaps,
         skipped_samples=case.skipped_samples,
         unfitted_windows=case.unfitted_windows,
@@ -107,7 +116,7 @@ def conclude(
     return RunResults(
         summary,
         snapshot.contacts_at,
-        {each: result.product for each, result in baselines.items()},
+        {each: result.shown for each, result in baselines.items()},
         [(each.baseline, each.current) for each in compared],
         case.marks.spans.up_to(pipeline.time),
         case.timeline.counted(),
@@ -115,23 +124,41 @@ def conclude(
 
 
 def _stage(result: StageResult, biomarkers: BiomarkerResult | None) -> StageSummary:
-    means = mean_over_windows(result.current)
+    means = mean_over_windows(result.current.product)
     return StageSummary(
         **asdict(result.comparison),
         blocks=None,
         biomarkers=biomarkers.by_measure if biomarkers else {},
         fragility=listed(means),
         top=[result.comparison.channels[k] for k in top_tenth(means)],
+        compared={"baseline": result.baseline.stretches, "current": result.current.stretches},
+        course=list(result.course) if result.comparison.comparable else [],
     )
 
 
-def _placement(name: str, result: BaselineResult, channels: int) -> PlacementSummary:
+def _placement(name: str, result: BaselineResult, contacts: list[Channel]) -> PlacementSummary:
     """Contacts may have joined the run since this baseline was measured."""
     measures = {
-        key: replace(each, values=[*each.values, *[None] * (channels - len(each.values))])
+        key: replace(each, values=[*each.values, *[None] * (len(contacts) - len(each.values))])
         for key, each in result.measures.items()
     }
-    return PlacementSummary(name, result.seconds, measures)
+    described = list(map(Contact.of, contacts))
+    return PlacementSummary(name, described, result.shown.stretches, result.seconds, measures)
+
+
+def _conditions(case: Case, compared: list[StageResult]) -> Iterator[ConditionRecord]:
+    spans = case.marks.spans
+    for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
+        if each.cause != "settling" or each.stop - each.start >= ALARM_SECONDS:  # else just a gap
+            yield ConditionRecord(each.start, each.stop, f"Nothing was counted: {each.why}.")
+    spoilt = {stretch: result.why_spoilt for result in compared for stretch in result.spoilt}
+    for stretch, why in spoilt.items():
+        yield ConditionRecord(*stretch, f"Left out of the comparison: {why}.")
+    for result in compared:
+        comparison, used = result.comparison, result.current.stretches
+        if used and not comparison.comparable and comparison.cautions[0].code != "no_baseline":
+            text = f"Not comparable with the baseline. {comparison.cautions[0].text}"
+            yield ConditionRecord(used[0][0], used[-1][1], text)
 
 
 def _warnings(case: Case, baselines: dict[str, BaselineResult]) -> Iterator[str]:

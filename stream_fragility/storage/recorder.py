@@ -4,6 +4,7 @@ import threading
 import time
 from collections import deque
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,7 @@ class Recorder:
                 "format": LOG_FORMAT,
                 "version": __version__,
                 "input": spec,
+                "zone": datetime.now().astimezone().strftime("%z"),
                 "settings": settings,
             }
         )

@@ -6,14 +6,16 @@ from typing import Any
 
 from msgspec import Struct
 
-from .._util.arrays import Floats, Mask
+from .._util.arrays import Mask
 from ..analysis.baselines import BaselineMeasure
 from ..analysis.effects.blocks import BlockStatistics
+from ..analysis.excerpts import SideShown
 from ..analysis.journal import GapRecord, NoteRecord
 from ..events import Channel, PhaseRecord
 from ..marks.record import MarkRecord
-from ..marks.spans import Span
+from ..marks.spans import Interval, Span
 from ..wire.comparison import BiomarkerEffect, Caution, Comparison, Figure, Values
+from ..wire.messages import Contact
 from ..wire.plan import Plan
 
 
@@ -26,12 +28,26 @@ class StageSummary(Comparison, kw_only=True):
     """Each contact's mean product fragility as first fitted, which needs no baseline."""
     top: list[str]
     """The highest tenth of the contacts by that."""
+    compared: dict[str, list[Interval]]
+    """The stretches that the `baseline` and the `current` side were taken from."""
+    course: list[tuple[float, float]]
+    """Times, each with `same_contacts` from the stage's windows up to then."""
+
+
+class ConditionRecord(Struct):
+    """A stretch in which the recording was spoilt or had changed."""
+
+    start: float
+    stop: float
+    text: str
 
 
 class PlacementSummary(Struct):
     """The baseline of one placement of the grid."""
 
     name: str
+    contacts: list[Contact]
+    stretches: list[Interval]
     baseline_seconds: float
     baseline: dict[str, BaselineMeasure]
 
@@ -44,6 +60,9 @@ class Summary(Struct, kw_only=True):
     input: str
     settings: dict[str, Any]
     sfreq: float | None
+    started: str | None
+    """For a live run, the time of day of its first sample, in ISO 8601."""
+    start: float
     seconds: float
     windows: dict[str, int]
     phases: list[PhaseRecord]
@@ -64,6 +83,7 @@ class Summary(Struct, kw_only=True):
     plan: Plan | None
     excluded: dict[str, str]
     dropouts: dict[str, dict[str, float]]
+    conditions: list[ConditionRecord]
     gaps: list[GapRecord]
     skipped_samples: int
     unfitted_windows: int
@@ -78,10 +98,10 @@ class RunResults:
     summary: Summary
     contacts_at: Mapping[str, Sequence[Channel]]
     """The contacts, with their clinical marks and positions at each placement."""
-    baselines: dict[str, Floats]
-    """Each placement's product fragility, (windows, channels)."""
-    heatmaps: list[tuple[Floats, Floats]]
-    """The same for the two sides of each stage."""
+    baselines: dict[str, SideShown]
+    """By placement."""
+    sides: list[tuple[SideShown, SideShown]]
+    """Of each stage."""
     spans: list[Span]
     counted: Mask
     """For each sound window, whether the marks let it count."""

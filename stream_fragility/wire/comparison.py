@@ -13,10 +13,10 @@ Values = list[float | None]
 
 FIGURES = {
     "same_contacts": "did the remaining brain change?",
-    "published": "the papers' figure, contact loss included",
+    "published": "the papers' figure, which lost contacts sway too",
     "contact_loss": "what losing those contacts gives by itself",
     "gain_matched": "same contacts, with amplitudes matched",
-    "baseline_drift": "how far d wanders within the baseline",
+    "baseline_drift": "first half of the baseline against its second",
     "average_reference": "same contacts, under an average reference",
 }
 

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal
 
 from msgspec import Struct, field
 
-from ..events import LinkState, Phase, PhaseRecord
+from ..events import Channel, LinkState, Phase, PhaseRecord
 from ..marks.record import INITIAL, MarkRecord
 from .comparison import BiomarkerEffect, Comparison, Values
 from .plan import Plan
@@ -66,6 +66,10 @@ class Contact(Struct):
     resected: bool
     onset_zone: bool
     position: tuple[float, float, float] | None
+
+    @classmethod
+    def of(cls, channel: Channel) -> "Contact":
+        return cls(channel.name, channel.resected, channel.onset_zone, channel.position)
 
 
 class StatusMessage(Message, kw_only=True):

@@ -92,7 +92,7 @@ def test_plan_writes_its_section(tmp_path):
         tmp_path,
     )
     assert results(tmp_path)[0]["plan"]["d_rs"]["fragility"] > 0.95
-    assert "d_rs fragility      1.00" in done.stdout
+    assert "the removed one is higher in 100 % of pairs" in done.stdout
     assert "Planned resection" in (tmp_path / "report.html").read_text()
 
 

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from running import ANY_PORTS, Sender, Service, cli, on, receive, results, unique, until
-from signals import analysed, ecog, labels
+from signals import analysed, ecog, labels, recorded
 from terminal import Terminal
 
 from stream_fragility import Channel, Chunk, Config, Mark, Montage
-from stream_fragility.storage.recorder import Recorder
 from stream_fragility.wire import requests
 
 OTHERS = "G1,G2,G3,G4,H1,H2,H3,H4"
@@ -22,15 +21,9 @@ def run(tmp_path):
     """A run that has ended in the middle of a step, and whose contact table is gone."""
     config = Config(channels={"electrodes": str(tmp_path / "moved.tsv")}, signal={"max_rate": 500})
     channels = [Channel(n, bad="broken" * (n == "G8"), resected=n == "G1") for n in labels(8)]
-    data, recorder = ecog(8, 9).T.astype(np.float32), Recorder(tmp_path, config, "")
-    for event in (
-        Montage(channels, 1000),
-        Chunk(data[:5000]),
-        Mark("post"),
-        Chunk(data[5000:8749]),
-    ):
-        recorder.put(event)
-    assert recorder.close(30)
+    data = ecog(8, 9).T.astype(np.float32)
+    events = Montage(channels, 1000), Chunk(data[:5000]), Mark("post"), Chunk(data[5000:8749])
+    recorded(tmp_path, events, config)
     (tmp_path / "summary.json").write_text("the first summary")
     (tmp_path / "report.html").write_text("the first report")
     return tmp_path

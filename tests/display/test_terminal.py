@@ -69,7 +69,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press("i", "Include which contacts?")
         press(f"g21{ENTER}", "2 out")
         press("w", "Weigh the removal")
-        press(f"g27-29{ENTER}", "Plan: remove G27, G28, G29", "d_rs fragility")
+        press(f"g27-29{ENTER}", "Plan: remove G27, G28, G29", "by fragility")
         press(ESCAPE, without=["Esc closes"])
         press("3", "Mark the phase post?")
         press("n", " PRE ", without=["Mark the phase"])

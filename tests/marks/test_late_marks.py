@@ -9,7 +9,7 @@ import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from signals import ecog, frames_of, montage
+from signals import ecog, frames_of, montage, recorded
 
 from stream_fragility import Config, open_source
 from stream_fragility._util.cancelling import never
@@ -20,7 +20,6 @@ from stream_fragility.events import Chunk, Exclude, Gap, Mark, Move, Reject, Rem
 from stream_fragility.marks.inserting import inserted
 from stream_fragility.marks.record import MarkRecord
 from stream_fragility.storage.conclude import conclude
-from stream_fragility.storage.recorder import Recorder
 
 RATE, SECONDS = 200, 60
 DATA = ecog(5, SECONDS, RATE).T.astype(np.float32)
@@ -59,14 +58,10 @@ def outcome(events, rereadable=True, reread=None):
     return summary, results.counted.tolist()
 
 
-def recorded(events):
+def from_its_folder(events):
     """The events as `analyze` gets them from the folder of a run that had these."""
     with tempfile.TemporaryDirectory() as folder:
-        recorder = Recorder(Path(folder), CONFIG, "")
-        for event in events:
-            recorder.put(event)
-        assert recorder.close(30)
-        return list(open_source(folder))
+        return list(open_source(recorded(Path(folder), events, CONFIG)))
 
 
 def on_time(marks):
@@ -119,7 +114,7 @@ def test_late_marks_in_any_order_give_the_figures_of_timely_ones_and_of_analyze(
     expected = outcome(on_time(marks), rereadable=False)
     assert outcome(late) == expected
     # The recording splits the chunks elsewhere, and its marks come where they ended up.
-    assert outcome(recorded(late)) == expected
+    assert outcome(from_its_folder(late)) == expected
 
 
 def test_the_sides_are_the_windows_that_a_plain_reading_of_the_marks_gives():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from running import ANY_PORTS, cli, results
-from signals import analysed, ecog, frames_of, montage, products, results_of
+from signals import analysed, ecog, frames_of, montage, products, recorded, results_of
 
 from stream_fragility import Config, InputError, open_source
 from stream_fragility.events import (
@@ -19,7 +19,6 @@ from stream_fragility.events import (
     Undo,
     Weigh,
 )
-from stream_fragility.storage.recorder import Recorder
 
 DATA = ecog(8, 30, 200).T.astype(np.float32)
 
@@ -29,11 +28,7 @@ def signal(start, stop):
 
 
 def record(folder, *events):
-    recorder = Recorder(folder, Config(), "")
-    for event in (montage(8, 200), *events):
-        recorder.put(event)
-    assert recorder.close(30)
-    return folder
+    return recorded(folder, [montage(8, 200), *events])
 
 
 @pytest.fixture

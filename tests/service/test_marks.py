@@ -2,11 +2,15 @@
 
 import json
 
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from running import Service, cli, on, receive, results
+from signals import results_of
 
-from stream_fragility import InputError
+from stream_fragility import InputError, open_source
+from stream_fragility.events import Exclude, Move
+from stream_fragility.marks.inserting import inserted
 from stream_fragility.wire import requests
 
 SHORT = [f"--set=effects.{name}_seconds=4" for name in ("baseline", "post", "resection")]
@@ -98,3 +102,34 @@ def test_a_replay_reads_its_input_again_with_the_operators_exclusions(tmp_path):
     assert summary["baseline"]["product"]["values"][40:] == pytest.approx(baseline.mean(axis=0))
     assert_array_equal(arrays["phase"] == "post", arrays["time"] > out + 6)
     assert summary["stages"][0]["blocks"] is not None
+
+
+def test_a_replay_that_goes_back_keeps_what_the_operator_did_and_gives_the_same_figures(tmp_path):
+    spec = "sim:complete,pre=12,resection=2,post=12"
+    with (
+        Service("replay", spec, "--speed", 0.2, "--out", tmp_path / "sought") as service,
+        service.subscriber(["status"]) as subscriber,
+    ):
+
+        def seek(time):
+            service.ask(requests.SeekRequest(time))
+            return receive(subscriber, on("status", lambda m: (m.time, m.link) == (time, "paused")))
+
+        service.ask(requests.PauseRequest())
+        first = seek(20)
+        service.ask(requests.MoveRequest(2, at=15))
+        service.ask(requests.NoteRequest("kept"))
+        back = seek(4)
+        assert (back.run != first.run, back.phase, back.baseline_seconds) == (True, "pre", 2.875)
+        service.ask(requests.ExcludeRequest(["G1"]))
+        assert list(seek(2).excluded) == []
+        assert list(seek(13).excluded) == ["G1"]
+        service.ask(requests.SpeedRequest(None))
+        service.ask(requests.PauseRequest(False))
+        assert service.wait() == 0
+    summary, arrays = results(tmp_path / "sought")
+    events = inserted(open_source(spec), [(4, Exclude(("G1",))), (20, Move(2, 15))])
+    expected = results_of(events).summary
+    assert summary["effects"]["same_contacts"]["d"] == expected.effects["same_contacts"].d
+    assert (summary["notes"], len(summary["marks"])) == ([{"time": 20, "text": "kept"}], 2)
+    assert_array_equal(arrays["time"], np.arange(2, 209) / 8)

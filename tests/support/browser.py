@@ -1,8 +1,12 @@
 """Headless Chromium, kept off the network."""
 
+import base64
+import io
 import os
 import shutil
 
+import numpy as np
+from PIL import Image
 from selenium import webdriver
 
 
@@ -29,3 +33,28 @@ def chromium(size=(1920, 1080)):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     return webdriver.Chrome(options, webdriver.ChromeService(driver))
+
+
+def text_of(browser):
+    return browser.execute_script("return document.body.innerText")
+
+
+def highest_ink(browser):
+    """The label of the trace that reaches furthest above its line, and how far across it does so.
+
+    It reads the pixels that were drawn. Traces must be small enough not to meet.
+    """
+    picture, middles = browser.execute_script(
+        """const canvas = document.querySelector(".paper canvas");
+        const middles = [...document.querySelectorAll(".labels div")].map(
+            (label) => [label.querySelector("b").textContent, parseFloat(label.style.top)]);
+        return [canvas.toDataURL(), middles];"""
+    )
+    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(picture.partition(",")[2]))))
+    ink = (pixels[..., 3] > 60) & (pixels[..., 1] < 130)
+    ink[:, -110:] = False  # the scale bar
+    lane = middles[1][1] - middles[0][1]
+    tops = {label: ink[round(y - 0.6 * lane) : round(y - 0.35 * lane)] for label, y in middles}
+    label = max(tops, key=lambda each: tops[each].sum())
+    columns = np.flatnonzero(tops[label].any(axis=0))
+    return (label, columns.mean() / ink.shape[1]) if len(columns) else (None, None)

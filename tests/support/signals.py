@@ -13,6 +13,7 @@ from stream_fragility.analysis.offline import analyse_offline
 from stream_fragility.events import Channel, Chunk, Montage
 from stream_fragility.source import Selection, open_input
 from stream_fragility.storage.conclude import conclude
+from stream_fragility.storage.recorder import Recorder
 
 AWKWARD = ["G1[/x]", "<b>", "=A1", "X'1", "側頭葉1", "\x1b[31mR1", "[bold]B1", "a,b"]
 PT1_BAD = ["G5", "G6", "RQ1-2"]
@@ -99,3 +100,19 @@ def write_brainvision(path, data, names=None, **options):
         **options,
     )
     return path
+
+
+def with_spike(data, contact, time, sfreq=1000.0):
+    """`data` with a negative spike of 10 ms, which is under a column wide in every view."""
+    spiked, distance = data.copy(), np.abs(np.arange(data.shape[1]) / sfreq - time)
+    spiked[contact] -= 20 * data[contact].std() * (1 - distance / 0.005).clip(0)
+    return spiked
+
+
+def recorded(folder, events, config=None):
+    """The folder of a live run that had these events."""
+    recorder = Recorder(folder, config or Config(), "")
+    for event in events:
+        recorder.put(event)
+    assert recorder.close(60)
+    return folder

@@ -8,15 +8,18 @@ import numpy as np
 from ..._util.arrays import Floats, Indices
 from ..._util.cancelling import CancelCheck
 from ...config import Config
+from ...marks.spans import Interval
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...pipeline.preprocess.rates import same_rate
 from ...wire.comparison import Comparison, Seconds
 from ..conditions.matching import Match, match
 from ..conditions.stretch import CancelledError
+from ..excerpts import SideShown, side_shown, stretches
 from ..stages import StageSnapshot
-from .cautions import signal_gone
+from .cautions import signal_gone, why_spoilt
 from .comparison import compare_windows, empty_comparison, still_updating
+from .course import course, sides_shown
 from .lower_rate import at_rate
 from .refit import GainFollower, Refit
 from .window_set import WindowSet
@@ -27,11 +30,14 @@ class StageResult:
     """A stage's comparison, with the values that the report draws."""
 
     comparison: Comparison
-    baseline: Floats
-    """Product fragility as first fitted, (windows, channels), without the spoilt windows."""
-    current: Floats
+    baseline: SideShown
+    current: SideShown
     exact: bool
     """Nothing was cut short, so the same samples will always give these figures."""
+    course: Sequence[tuple[float, float]] = ()
+    spoilt: Sequence[Interval] = ()
+    """The stretches of either side that were left out, for the reason `why_spoilt`."""
+    why_spoilt: str = ""
 
 
 class MatchCache:
@@ -91,12 +97,13 @@ class CachedComparison:
             stage, Seconds(baseline.seconds if baseline else 0.0, current.seconds)
         )
         if matched is None:
-            waiting = still_updating(result)
-            return StageResult(waiting, current.product[:0], current.product, False)
+            nothing = side_shown(WindowSet((), current.channels))
+            return StageResult(still_updating(result), nothing, side_shown(current), False)
         if baseline is not self._baseline or not np.array_equal(matched.common, self._contacts):
             self._baseline = baseline
             self._forget(matched.common)
         gains_exact = True
+        refitted: dict[str, tuple[Sequence[Frame], Floats]] = {}
 
         def refit(
             purpose: str,
@@ -108,7 +115,10 @@ class CachedComparison:
             nonlocal gains_exact
             if gains is None:
                 fresh = Refit(self._fitter, contacts, average=average)
-                return self._refits.setdefault(purpose, fresh).values(frames, cancelled)
+                values = self._refits.setdefault(purpose, fresh).values(frames, cancelled)
+                if values is not None:
+                    refitted[purpose] = frames, values[:, 0]
+                return values
             values = self._gains.values(frames, gains, exact, cancelled)
             gains_exact = self._gains.exact
             return values
@@ -118,8 +128,23 @@ class CachedComparison:
             result.cautions.insert(
                 int(not result.comparable), signal_gone(stage.lost, self._config)
             )
-        sides = matched.baseline.product, matched.current.product
-        return StageResult(result, *sides, gains_exact and not result.updating)
+        if not exact:  # it is only published, so what the report needs can be spared
+            nothing = side_shown(WindowSet((), current.channels))
+            return StageResult(result, nothing, nothing, False)
+        points = []
+        if result.comparable and result.effects["same_contacts"].d is not None:
+            (_, before), (frames, after) = refitted["baseline"], refitted["current"]
+            points = course(before, after, frames)
+        kept = {*matched.baseline.frames, *matched.current.frames}
+        whole = (*(baseline.frames if baseline else ()), *current.frames)
+        return StageResult(
+            result,
+            *sides_shown(matched, self._config),
+            gains_exact and not result.updating,
+            points,
+            stretches([frame for frame in whole if frame not in kept]),
+            why_spoilt(matched),
+        )
 
     def _forget(self, contacts: Indices) -> None:
         self._contacts = contacts

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...config import Config
 from ...contacts.names import by_reason
-from ...wire.comparison import Caution, Comparison
+from ...wire.comparison import Caution, Comparison, signed
 from ..conditions.matching import Match
 from .window_set import FEWEST_SECONDS
 
@@ -30,6 +30,11 @@ def cautions(comparison: Comparison, match: Match, behind: float) -> Iterator[Ca
     yield from _on_the_model(comparison, match)
 
 
+def why_spoilt(match: Match) -> str:
+    """Why windows were left out of a comparison; empty if none were."""
+    return " or ".join(_SPOILERS[code] for code in match.spoilt_by)
+
+
 def signal_gone(windows: int, config: Config) -> Caution:
     return Caution(
         "signal_gone",
@@ -50,7 +55,8 @@ def _on_the_signal(comparison: Comparison, match: Match, behind: float) -> Itera
         least, where = 0.0, "in this stage" if seconds.baseline else "of baseline"
     if least < FEWEST_SECONDS:
         text = (
-            f"Too little data: {least:.1f} s {where}, and an interval needs {FEWEST_SECONDS:g} s."
+            f"Too little data: there are {least:.1f} s {where}, and a 95 % interval needs "
+            f"{FEWEST_SECONDS:g} s."
         )
         yield Caution("too_little_data", text)
     elif comparison.common and not match.measured:
@@ -59,23 +65,26 @@ def _on_the_signal(comparison: Comparison, match: Match, behind: float) -> Itera
     if comparison.common == 0 and seconds.baseline and seconds.current:
         yield Caution(
             "no_common_contacts",
-            "No contacts in common with the baseline, so only published is given. "
-            "Is it the same montage?",
+            "This stage has no contacts in common with the baseline, so only the published figure "
+            "is given. Check that both have the same montage.",
         )
-    why = " or ".join(_SPOILERS[code] for code in match.spoilt_by) or "contacts were out"
+    why = why_spoilt(match) or "some contacts were out"
     if behind > 2:
         text = f"The figures lack the last {behind:.0f} s, in which {why}."
         yield Caution("recent_windows_left_out", text)
     if comparison.changed_contacts:
         named = by_reason(comparison.changed_contacts)
         text = (
-            f"The headline leaves out some contacts ({named}). They sway published and the "
-            "heatmap until they are excluded."
+            f"The headline leaves out some contacts ({named}). Until they are excluded, they "
+            "still sway the published figure and the heatmap."
         )
         yield Caution("contacts_changed", text)
     if match.overruled:
         kept = {comparison.channels[k]: reason for k, reason in match.overruled.items()}
-        text = f"Included by request, although they may sway the figures ({by_reason(kept)})."
+        text = (
+            "Some contacts are compared by request, although they record differently and may sway "
+            f"the figures ({by_reason(kept)})."
+        )
         yield Caution("contacts_included", text)
     parts = [
         f"{used:.0f} of {had:.0f} s {where}"
@@ -99,7 +108,8 @@ def _on_the_figures(comparison: Comparison) -> Iterator[Caution]:
     ):
         yield Caution(
             "gain_disagrees",
-            "Gain matched disagrees: amplitude, and not only dynamics, is moving the figures.",
+            "The headline depends on amplitude: with each contact scaled to one size on both "
+            f"sides, it is {signed(gain)}. Check the gain, and the grid's contact with the cortex.",
         )
     if (
         published is not None
@@ -109,11 +119,12 @@ def _on_the_figures(comparison: Comparison) -> Iterator[Caution]:
     ):
         yield Caution(
             "mostly_contact_loss",
-            "Published is mostly contact loss: the baseline gives it too, without those contacts.",
+            "The published figure is mostly due to having fewer contacts: the baseline alone gives "
+            f"{signed(loss)} when they are taken out.",
         )
     if same is not None and comparison.no_change and abs(same) <= comparison.no_change[1]:
         yield Caution(
-            "within_drift", "The effect is within what the baseline does with no surgery."
+            "within_drift", "The change is no larger than the baseline shows with no surgery."
         )
 
 
@@ -122,7 +133,8 @@ def _on_the_model(comparison: Comparison, match: Match) -> Iterator[Caution]:
     if 0 < comparison.common < FEWEST_CONTACTS:
         yield Caution(
             "few_contacts",
-            f"Only {comparison.common} contacts in common: with fewer than 8, each sways the rest.",
+            f"The two sides have only {comparison.common} contacts in common. With fewer than "
+            f"{FEWEST_CONTACTS}, any one of them can sway the figures.",
         )
     frames = (*match.baseline.frames, *match.current.frames)
     pairs = sum(len(step.signal) for step in frames[-1].steps) - 1 if frames else 0
@@ -130,6 +142,6 @@ def _on_the_model(comparison: Comparison, match: Match) -> Iterator[Caution]:
     if pairs < PAIRS_PER_CONTACT * contacts:
         yield Caution(
             "few_samples",
-            f"A window has {pairs} sample pairs for {contacts} contacts, under 1.5 each, "
-            "so the ridge shapes the model.",
+            f"A window has too few samples ({pairs + 1}) for {contacts} contacts, so the values "
+            "depend on model.ridge. Use a higher rate, or a longer window.length.",
         )

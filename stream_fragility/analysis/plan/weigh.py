@@ -48,7 +48,7 @@ class Weighing:
     ) -> None:
         if not frames:
             raise InputError(
-                "There is no baseline to weigh a plan on: no window is accepted in pre."
+                "There is no baseline to weigh a plan on, as no signal has counted in pre."
             )
         self._config, self._frames, self._placement = config, frames, placement
         self._channels = [replace(c, resected=c.name in remove) for c in channels]
@@ -108,12 +108,12 @@ class Weighing:
         taken = int((windows.usable & removed).sum())
         if min(taken, len(spared)) < FEWEST_A_SIDE:
             text = (
-                f"d_rs rests on {taken} removed and {len(spared)} spared contacts. Wang et al. "
-                f"found it much less telling under {FEWEST_A_SIDE} a side."
+                f"Only {taken} removed contacts are ranked against {len(spared)} spared ones. Wang "
+                f"et al. found that much less telling with under {FEWEST_A_SIDE} of either."
             )
             plan.cautions.append(Caution("few_contacts", text))
         if unusable := [names[k] for k in np.flatnonzero(removed & ~windows.usable)]:
-            text = f"Not usable in the baseline, so not weighed: {', '.join(unusable)}."
+            text = f"The baseline lacks these, so they are not weighed: {', '.join(unusable)}."
             plan.cautions.append(Caution("unusable_contacts", text))
         if windows.seconds < FEWEST_SECONDS:
             text = f"Too little data: {windows.seconds:.1f} s of baseline."
@@ -160,10 +160,10 @@ class Weighing:
         plan.patches, plan.percentile = len(others), None if share is None else 100 * share
         members = sorted(own)
         if others and connected_components(touching[np.ix_(members, members)])[0] > 1:
-            text = "The plan is in several pieces, while the patches of its percentile are in one."
+            text = "The plan is in several pieces, while the random patches beside it are in one."
             plan.cautions.append(Caution("not_connected", text))
         if not others:
-            text = f"No other connected patch has {len(own)} contacts, so there is no percentile."
+            text = f"No other connected patch has {len(own)} contacts, so none is compared."
             plan.cautions.append(Caution("no_patches", text))
         return True
 
@@ -178,7 +178,7 @@ class Weighing:
             plan.outliers_removed = float(self._removed[outliers].mean())
         for measure in ("node_strength_corrected", "outlier_score"):
             if text := series[measure].unavailable or series[measure].note:
-                plan.cautions.append(Caution(measure, f"{measure}: {text}."))
+                plan.cautions.append(Caution(measure, f"A note on the measure {measure}: {text}."))
         return True
 
     def _fast_ripples(self, plan: Plan) -> bool:

@@ -36,6 +36,7 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     running.monitor,
     running.replay,
     recordings.analyze,
+    recordings.review,
     recordings.plan,
     clients.dashboard,
     clients.web,

@@ -30,16 +30,12 @@ def dashboard(
 
 def web(
     connect: o.Connect = PUBLISH,
-    host: Annotated[str, Option(metavar="ADDRESS", help="Where to serve the page.")] = "127.0.0.1",
-    port: Annotated[
-        int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
-    ] = 8556,
+    host: o.Host = "127.0.0.1",
+    port: o.Port = 8556,
     key: o.Key = None,
-    insecure: Annotated[
-        bool, Option("--insecure", help="Allow a --host other than loopback.")
-    ] = False,
+    insecure: o.InsecurePage = False,
 ) -> None:
-    """Serve a read-only page for a wall screen."""
+    """Serve read-only pages: one for a wall screen, and the traces."""
     from ..attach import web
 
     web(connect, host, port, key, insecure)

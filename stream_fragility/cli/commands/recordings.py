@@ -1,4 +1,4 @@
-"""The commands that analyse a recording, or send one over LSL."""
+"""The commands that analyse or review a recording, or send one over LSL."""
 
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +19,7 @@ def analyze(
     stop: o.Stop = None,
     mark: o.Mark = None,
     reject: o.Reject = None,
+    no_marks: o.NoMarks = False,
     duration: o.Duration = None,
     disturb: o.Disturb = None,
     config: o.ConfigFile = None,
@@ -26,6 +27,8 @@ def analyze(
     exclude: o.Exclude = None,
     electrodes: o.Electrodes = None,
     biomarkers: o.Biomarkers = None,
+    label: o.Label = None,
+    print_progress: Annotated[bool, Option(hidden=True)] = False,
 ) -> int:
     """Analyse recordings at full speed, and write a report."""
     from ...replay.bids.sessions import list_subjects
@@ -38,11 +41,63 @@ def analyze(
         exclude=exclude,
         electrodes=electrodes,
         biomarkers=biomarkers,
+        label=label,
     )
-    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark, reject)
-    if not later and subject is None and list_subjects(Path(input)):
+    selection = o.selection(
+        later, subject, session, xdf_stream, start, stop, mark, reject, no_marks
+    )
+    if not later and subject is None and not print_progress and list_subjects(Path(input)):
         return cohort.analyze(input, selection, flags, o.checked_duration(duration), out)
-    return batch.analyze(input, selection, flags, o.checked_duration(duration), out)
+    return batch.analyze(
+        input, selection, flags, o.checked_duration(duration), out, (), print_progress
+    )
+
+
+def review(
+    input: o.Input,
+    later: o.Later = None,
+    port: o.Port = 8558,
+    host: o.Host = "127.0.0.1",
+    insecure: o.InsecurePage = False,
+    results: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="What `analyze` gave for this input, to open at once."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The new folder that the page saves to.")
+    ] = None,
+    subject: o.Subject = None,
+    session: o.Session = None,
+    xdf_stream: o.XdfStream = None,
+    start: o.Start = "0.0",
+    stop: o.Stop = None,
+    mark: o.Mark = None,
+    reject: o.Reject = None,
+    no_marks: o.NoMarks = False,
+    disturb: o.Disturb = None,
+    config: o.ConfigFile = None,
+    set_: o.Set = None,
+    exclude: o.Exclude = None,
+    electrodes: o.Electrodes = None,
+    biomarkers: o.Biomarkers = None,
+    label: o.Label = None,
+) -> None:
+    """Look through a case in the browser, and mend its marks."""
+    from ..review import Serving, review
+
+    flags = o.SettingFlags(
+        config=config,
+        set_=set_,
+        disturb=disturb,
+        exclude=exclude,
+        electrodes=electrodes,
+        biomarkers=biomarkers,
+        label=label,
+    )
+    selection = o.selection(
+        later, subject, session, xdf_stream, start, stop, mark, reject, no_marks
+    )
+    review(input, selection, flags, Serving(host, port, insecure, results, out))
 
 
 def plan(
@@ -58,20 +113,27 @@ def plan(
     stop: o.Stop = None,
     mark: o.Mark = None,
     reject: o.Reject = None,
+    no_marks: o.NoMarks = False,
     duration: o.Duration = None,
     config: o.ConfigFile = None,
     set_: o.Set = None,
     exclude: o.Exclude = None,
     electrodes: o.Electrodes = None,
     biomarkers: o.Biomarkers = None,
+    label: o.Label = None,
 ) -> int:
     """Weigh a planned resection on a baseline."""
     from ..batch import analyze
 
     flags = o.SettingFlags(
-        config=config, set_=set_, exclude=exclude, electrodes=electrodes, biomarkers=biomarkers
+        config=config,
+        set_=set_,
+        exclude=exclude,
+        electrodes=electrodes,
+        biomarkers=biomarkers,
+        label=label,
     )
-    selection = o.selection(None, subject, session, xdf_stream, start, stop, mark, reject)
+    selection = o.selection(None, subject, session, xdf_stream, start, stop, mark, reject, no_marks)
     return analyze(input, selection, flags, o.checked_duration(duration), out, remove)
 
 

@@ -23,6 +23,7 @@ def demo(
     set_: o.Set = None,
     exclude: o.Exclude = None,
     biomarkers: o.Biomarkers = None,
+    label: o.Label = None,
     publish: o.Publish = None,
     control: o.Control = None,
     keys: o.Keys = None,
@@ -39,6 +40,7 @@ def demo(
         disturb=disturb,
         exclude=exclude,
         biomarkers=biomarkers,
+        label=label,
         lsl_outlet=lsl_outlet,
         publish=publish,
         control=control,
@@ -74,6 +76,7 @@ def monitor(
     exclude: o.Exclude = None,
     electrodes: o.Electrodes = None,
     biomarkers: o.Biomarkers = None,
+    label: o.Label = None,
     publish: o.Publish = None,
     control: o.Control = None,
     keys: o.Keys = None,
@@ -91,6 +94,7 @@ def monitor(
         exclude=exclude,
         electrodes=electrodes,
         biomarkers=biomarkers,
+        label=label,
         markers=markers,
         lsl_scope=lsl_scope,
         lsl_peer=lsl_peer,
@@ -113,6 +117,7 @@ def replay(
     stop: o.Stop = None,
     mark: o.Mark = None,
     reject: o.Reject = None,
+    no_marks: o.NoMarks = False,
     speed: o.Speed = "1",
     duration: o.Duration = None,
     out: o.Out = None,
@@ -123,6 +128,7 @@ def replay(
     exclude: o.Exclude = None,
     electrodes: o.Electrodes = None,
     biomarkers: o.Biomarkers = None,
+    label: o.Label = None,
     publish: o.Publish = None,
     control: o.Control = None,
     keys: o.Keys = None,
@@ -140,13 +146,16 @@ def replay(
         exclude=exclude,
         electrodes=electrodes,
         biomarkers=biomarkers,
+        label=label,
         lsl_outlet=lsl_outlet,
         publish=publish,
         control=control,
         keys=keys,
         insecure=insecure,
     )
-    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark, reject)
+    selection = o.selection(
+        later, subject, session, xdf_stream, start, stop, mark, reject, no_marks
+    )
     pace, reopen = o.parsed_speed(speed), flags.reopener(input, selection)
     options = RunOptions(pace, o.checked_duration(duration), out, reopen=reopen)
     serve(flags.open(input, selection), options, headless)

@@ -107,7 +107,7 @@ def ranking(
                 *([] if theme.stale else bar),
             ]
         )
-    return lines if top else [*lines, [theme.text("no counted windows", DIM)]]
+    return lines if top else [*lines, [theme.text("no signal counts now", DIM)]]
 
 
 def map_width(state: DisplayState, cell: int) -> int:

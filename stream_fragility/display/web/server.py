@@ -6,12 +6,11 @@ from time import monotonic
 
 from aiohttp import web
 
-from ...wire.comparison import MEASURES
 from ...wire.subscriber import Subscriber
 from ..recent_signal import RecentSignal
 from ..state import TOPICS, DisplayState
 from ..traces import TIME_BASES
-from .site import as_json, asked_page, number, serve_site, static
+from .site import as_json, asked_measure, asked_page, number, serve_site, static
 from .view import live_traces_view, page_view
 
 _FILES = {"/": "index.html", "/traces": "traces.html"} | {
@@ -39,9 +38,8 @@ async def serve(
             signal.close()
 
     async def wall(request: web.Request) -> web.Response:
-        asked = request.query.get("measure")
         state.drain(subscriber)
-        return as_json(page_view(state, asked if asked in MEASURES else MEASURES[0]))
+        return as_json(page_view(state, asked_measure(request)))
 
     async def traces(request: web.Request) -> web.Response:
         nonlocal wanted_until

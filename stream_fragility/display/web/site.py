@@ -14,6 +14,7 @@ from aiohttp.typedefs import Handler
 
 from ..._util.text import printable
 from ...errors import InputError
+from ...wire.comparison import MEASURES, Measure
 from ...wire.sockets import is_loopback
 from ..traces import Page
 
@@ -50,6 +51,11 @@ def number(request: web.Request, name: str, default: float, low: float, high: fl
     if math.isnan(value):
         raise InputError(f"{name} must be a number.")
     return min(max(value, low), high)
+
+
+def asked_measure(request: web.Request) -> Measure:
+    asked = request.query.get("measure")
+    return asked if asked in MEASURES else MEASURES[0]
 
 
 def asked_page(request: web.Request) -> Page:

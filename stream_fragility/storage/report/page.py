@@ -1,33 +1,30 @@
-"""report.html: one page with everything inside it. Jinja escapes all text."""
+"""report.html: one file with everything inside it. Jinja escapes all text."""
 
-import base64
-import io
-from importlib.resources import files
+from functools import partial
 from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.image import imsave
 
-from ..._util.arrays import Floats, mean_over_windows, padded
 from ..._util.text import clock, printable, sentence
 from ...analysis.effects.blocks import enough_for_blocks
 from ...contacts.layout import leads
 from ...contacts.names import shortened
-from ...display import wording
-from ...display.colours import CHANGE, TOP, levels, scale, top_label
+from ...display import colours, wording
+from ...display.geometry import map_layout
+from ...display.traces import time_ticks
 from ...marks.record import at_placement
-from ...wire.comparison import FIGURES, MEASURES, Values, signed
+from ...wire.comparison import FIGURES, MEASURES, signed
 from ..conclude import CUT_SHORT
-from ..summary import RunResults, Summary
+from ..summary import RunResults
+from . import drawing, timeline
 
-COLUMNS = 400
 
-
-def _load() -> jinja2.Template:
+def _load() -> jinja2.Environment:
     environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
+        auto_reload=False,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -35,13 +32,27 @@ def _load() -> jinja2.Template:
     )
     environment.filters |= {
         "clock": clock,
-        "sentence": sentence,
+        "ink": colours.ink_on,
         "number": wording.number,
-        "spaced": wording.spaced,
+        "sentence": sentence,
         "signed": lambda value: "n/a" if value is None else signed(value),
+        "spaced": wording.spaced,
         "spread": _spread,
     }
-    return environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
+    environment.globals |= {
+        "FIGURES": FIGURES,
+        "MEASURES": MEASURES,
+        "at_placement": at_placement,
+        "colours": colours,
+        "drawing": drawing,
+        "enough_for_blocks": enough_for_blocks,
+        "time_ticks": time_ticks,
+        "timeline": timeline,
+        "wording": wording,
+    }
+    for name in environment.list_templates(["html", "css"]):
+        environment.get_template(name)
+    return environment
 
 
 def _spread(values: list[float]) -> str:
@@ -49,64 +60,29 @@ def _spread(values: list[float]) -> str:
     return f"{middle:.3g} ({low:.3g} to {high:.3g})"
 
 
-_TEMPLATE = _load()  # on import, so that it is ready before a run has to stop in a hurry
+_TEMPLATES = _load()  # on import, so that they are ready before a run has to stop in a hurry
 
 
 def render(results: RunResults) -> str:
     summary, contacts = results.summary, results.contacts
-    display = summary.settings["display"]
+    display, count = summary.settings["display"], len(summary.channels)
     grouped = leads(summary.channels, [contact.position for contact in contacts], display["grids"])
-    order = [index for lead in grouped for index in lead.cells]
-
-    def picture(values: Floats) -> str:
-        return _heatmap(
-            padded(values, len(contacts))[:, order] / TOP["product"], display["palette"]
-        )
-
-    def colours(values: Values, change: bool = False) -> list[str | None]:
-        array = padded(np.array(values, float), len(contacts))
-        palette = scale(CHANGE if change else display["palette"])
-        return [
-            palette[k] if k >= 0 else None
-            for k in levels(0.5 - array / 4 if change else array / TOP["product"])
-        ]
-
+    newest_first = list(zip(summary.stages, results.sides, strict=True))[::-1]
     context: dict[str, Any] = {
         "summary": summary,
-        "contacts": contacts,
-        "labels": shortened(summary.channels),
-        "leads": grouped,
-        "order": order,
+        "label": display["label"],
         "contacts_at": results.contacts_at,
+        "labels": shortened(summary.channels),
+        "order": [index for lead in grouped for index in lead.cells],
+        "layouts": {
+            name: map_layout(summary.channels, [c.position for c in there], display["grids"])
+            for name, there in results.contacts_at.items()
+        },
         "baselines": results.baselines,
-        "at_placement": at_placement,
-        "record": _record(summary),
-        "enough_for_blocks": enough_for_blocks,
+        # Page one shows the last stage that has a baseline, and the others follow it.
+        "stages": sorted(newest_first, key=lambda each: not each[0].compared["baseline"]),
+        "palette": display["palette"],
+        "fills": partial(colours.fills, count=count),
         "cut_short": CUT_SHORT in summary.warnings,
-        "stages": list(zip(summary.stages, results.heatmaps, strict=True)),
-        "picture": picture,
-        "colours": colours,
-        "palette": scale(display["palette"]),
-        "top": top_label("product"),
-        "change_palette": scale(CHANGE),
-        "FIGURES": FIGURES,
-        "MEASURES": MEASURES,
-        "wording": wording,
     }
-    return _TEMPLATE.render(context)
-
-
-def _record(summary: Summary) -> list[tuple[float, str]]:
-    """The marks and notes, in order of time."""
-    marks = [(m.time, str(m) if m.stop else m.title) for m in summary.marks]
-    notes = [(note.time, f"note: {note.text}") for note in summary.notes]
-    return sorted([*marks, *notes], key=lambda line: line[0])
-
-
-def _heatmap(values: Floats, palette: str) -> str:
-    """A PNG as a data address: a row per contact, blank where it was out."""
-    parts = np.array_split(values, max(1, min(COLUMNS, len(values))))
-    columns = np.array([mean_over_windows(part) for part in parts])
-    file = io.BytesIO()
-    imsave(file, colormaps[palette](columns.T, bytes=True).copy(), format="png")
-    return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+    return _TEMPLATES.get_template("report.html").render(context)

@@ -1,0 +1,74 @@
+"""An input's signal, read from disk a few seconds at a time."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .._util.arrays import Samples
+from .._util.signal_clock import SignalClock
+from ..contacts.table import ContactTable
+from ..errors import InputError
+from ..events import Chunk, Event, Exclude, Gap, Include, Montage, Undo
+from ..marks.inserting import advance
+from ..replay.formats.binary import interleaved
+from ..replay.inputs import RecordedInput
+from ..replay.recording import Located, Recording
+from ..replay.saved_run import SavedRun
+from ..source import OpenInput, Selection, unwrapped
+
+
+class CaseSignal:
+    """Gives any stretch of a case's signal, by the times of its results.
+
+    An input that can only be played from its start, as a simulation, is first copied to `scratch`.
+    """
+
+    def __init__(self, opened: OpenInput, selection: Selection, scratch: Path) -> None:
+        source, table = unwrapped(opened.source), opened.config.channels.electrodes
+        self._table = ContactTable.read(Path(table)) if table else None
+        if isinstance(source, SavedRun | RecordedInput):
+            self._located = source.located()
+        else:
+            self._located = list(_copied(source, scratch))
+        if not self._located:
+            raise InputError("The input holds no signal.")
+        self.start, self.stop = self._located[0].time, self._located[-1].end
+        self.decisions: list[tuple[float, Exclude | Include | Undo]] = []
+        """What the operator of a saved run decided about contacts, and when."""
+        self.alerts: list[tuple[float, str]] = []
+        """The warnings that its team was given."""
+        if isinstance(source, SavedRun):
+            self.start, self.stop = selection.start, selection.start + (source.about.duration or 0)
+            self.decisions, self.alerts = source.decisions(), source.alerts
+
+    def between(self, start: float, stop: float) -> Iterator[tuple[float, Montage, Samples]]:
+        """Each unbroken stretch between two times: its own start, its montage and its samples."""
+        for each in self._located:
+            montage, count = each.recording.montage, each.last - each.first
+            first, last = (
+                min(max(0, round((t - each.time) * montage.sfreq)), count) for t in (start, stop)
+            )
+            if first < last:
+                chunks = each.recording.chunks(each.first + first, each.first + last)
+                yield (
+                    each.time + first / montage.sfreq,
+                    self._table.applied(montage) if self._table else montage,
+                    np.concatenate([chunk.data for chunk in chunks]),
+                )
+
+
+def _copied(events: Iterable[Event], scratch: Path) -> Iterator[Located]:
+    clock, stretches = SignalClock(), list[tuple[float, Montage, Path]]()
+    for event in events:
+        if isinstance(event, Chunk):
+            with stretches[-1][2].open("ab") as file:
+                file.write(event.data.astype("<f4").tobytes())
+        advance(clock, event)
+        if isinstance(event, Montage) or (isinstance(event, Gap) and stretches):
+            montage = event if isinstance(event, Montage) else stretches[-1][1]
+            stretches.append((clock.time, montage, scratch / f"signal-{len(stretches)}"))
+    for time, montage, path in stretches:
+        if path.exists():
+            samples, read, _ = interleaved(path, "<f4", len(montage.channels))
+            yield Located(time, Recording(montage, samples, read), 0, samples)

@@ -1,0 +1,177 @@
+// The case on one axis of time: what happened, the heatmap, and the effect size as it developed.
+"use strict";
+
+const [LEFT, HANDLES, LANE, CURVE, AXIS] = [104, 12, 17, 76, 30];
+
+class Timeline {
+  // `on` has what to do when a moment is chosen, a stretch selected, a mark moved, or the view changed.
+  constructor(canvas, on) {
+    Object.assign(this, { canvas, on, case: null, overview: null, cursor: null, selection: null, drag: null });
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      const time = this.timeAt(event);
+      this.drag = { from: time, to: time, x: event.offsetX, moved: false, mark: this.markAt(event) };
+    };
+    canvas.onpointermove = (event) => {
+      if (!this.drag) return this.hover(event);
+      this.drag.to = this.timeAt(event);
+      this.drag.moved ||= Math.abs(event.offsetX - this.drag.x) > 4;
+      this.draw();
+    };
+    canvas.onpointerup = () => {
+      if (!this.drag) return;
+      const { from, to, moved, mark } = this.drag;
+      this.drag = this.selection = null;
+      if (!moved) on.choose(mark?.time ?? from);
+      else if (mark) on.move(mark, to);
+      else on.select((this.selection = [Math.min(from, to), Math.max(from, to)]));
+      this.draw();
+    };
+    canvas.onwheel = (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      on.zoom(event.deltaY > 0 ? 1.5 : 1 / 1.5, this.timeAt(event));
+    };
+  }
+
+  get span() {
+    return this.overview?.span ?? this.case?.span ?? [0, 1];
+  }
+
+  get lanes() {
+    return this.case?.lanes.filter((lane) => this.case.bands.some((band) => band.lane === lane)) ?? [];
+  }
+
+  x(time) {
+    const [start, stop] = this.span;
+    return LEFT + ((time - start) / (stop - start)) * (this.canvas.clientWidth - LEFT - 8);
+  }
+
+  timeAt({ offsetX }) {
+    const [start, stop] = this.span;
+    const share = (offsetX - LEFT) / (this.canvas.clientWidth - LEFT - 8);
+    return start + Math.max(0, Math.min(1, share)) * (stop - start);
+  }
+
+  markAt({ offsetX, offsetY }) {
+    const near = (mark) => Math.abs(this.x(mark.time) - offsetX);
+    const close = offsetY <= HANDLES + 2 ? this.case?.marks.filter((mark) => near(mark) < 8) ?? [] : [];
+    return close.reverse().sort((a, b) => near(a) - near(b))[0];
+  }
+
+  hover(event) {
+    const [mark, lane] = [this.markAt(event), this.lanes[Math.floor((event.offsetY - HANDLES) / LANE)]];
+    const under = (band) => band.lane === lane && this.x(band.start) - 4 <= event.offsetX && event.offsetX <= this.x(band.stop) + 4;
+    this.canvas.style.cursor = mark ? "ew-resize" : "";
+    const texts = this.case?.bands.filter(under).map((band) => band.text || band.title) ?? [];
+    this.on.hover(this.timeAt(event), mark ? `${mark.kind} ${mark.name}` : texts.join(" "));
+  }
+
+  draw() {
+    const { context, width, height } = pen(this.canvas);
+    if (!this.case) return;
+    const heatTop = HANDLES + this.lanes.length * LANE + 3;
+    const [curveTop, bottom] = [height - AXIS - CURVE, height - AXIS];
+    this.lanes.forEach((lane, k) => write(context, lane, 0, HANDLES + (k + 0.5) * LANE, 12, "#111", "left", LEFT));
+    this.overview?.ticks.forEach(([time, text], k) => {
+      context.fillStyle = "#e3e3e3";
+      context.fillRect(this.x(time), HANDLES, 1, bottom - HANDLES + 3);
+      const x = Math.min(this.x(time), width - 26);
+      write(context, text, x, bottom + 11, 12, "#111", "center", 80);
+      write(context, this.overview.clock?.[k] ?? "", x, bottom + 24, 11, "#666", "center", 80);
+    });
+    this.drawHeat(context, heatTop, curveTop - 8 - heatTop);
+    const y = this.drawScale(context, curveTop, width);
+    context.save();
+    context.beginPath();
+    context.rect(LEFT - 6, 0, width - LEFT + 4, bottom);
+    context.clip();
+    this.drawBands(context);
+    this.drawCurves(context, y);
+    this.drawPointers(context, bottom);
+    context.restore();
+  }
+
+  drawBands(context) {
+    const [start, stop] = this.span;
+    for (const band of this.case.bands.filter((each) => each.stop >= start && each.start <= stop)) {
+      const [left, right] = [Math.max(band.start, start), Math.min(band.stop, stop)].map((time) => this.x(time));
+      const top = HANDLES + this.lanes.indexOf(band.lane) * LANE;
+      context.fillStyle = band.colour;
+      context.fillRect(left, top, Math.max(2, right - left - 1), LANE - 2);
+      if (right - left > 6.5 * band.title.length + 6) write(context, band.title, left + 4, top + LANE / 2 - 1, 12, inkOn(band.colour), "left", right - left);
+    }
+  }
+
+  drawHeat(context, top, height) {
+    const heat = this.overview?.heat ?? [];
+    if (!heat.length) return write(context, "The heatmap follows when the case has been analysed.", LEFT + 8, top + height / 2, 13, "#666", "left", 600);
+    if (this.pictured !== heat) {
+      const colours = this.case.palette.map((colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
+      const image = new ImageData(heat[0].length, heat.length);
+      heat.flat().forEach((level, k) => level >= 0 && image.data.set([...colours[level], 255], 4 * k));
+      this.picture = new OffscreenCanvas(image.width, image.height);
+      this.picture.getContext("2d").putImageData(image, 0, 0);
+      this.pictured = heat;
+    }
+    Object.assign(context, { imageSmoothingEnabled: false, globalAlpha: this.case.current ? 1 : 0.3 });
+    context.drawImage(this.picture, LEFT, top, this.x(this.span[1]) - LEFT, height);
+    context.globalAlpha = 1;
+    const row = height / heat.length;
+    this.overview.labels.forEach((label, k) => {
+      if (k % Math.ceil(14 / row) === 0) write(context, label, LEFT - 8, top + Math.max(5, (k + 0.5) * row), 11, "#555", "right", LEFT - 12);
+    });
+  }
+
+  // Draws the axis of d, and returns where a value lies on it.
+  drawScale(context, top, width) {
+    const points = [...(this.overview?.running ?? []), ...this.case.stages.flatMap((stage) => stage.course)];
+    const values = [...points.map(([, d]) => d ?? 0), ...this.case.stages.flatMap((stage) => stage.no_change ?? [])];
+    const reach = Math.max(0.5, ...values.map((d) => Math.ceil(2 * Math.abs(d)) / 2));
+    const y = (d) => top + ((reach - d) / (2 * reach)) * (CURVE - 4);
+    context.fillStyle = "#999";
+    context.fillRect(LEFT, y(0), width - LEFT - 8, 1);
+    write(context, "Effect size d", 0, y(0), 12, "#111", "left", LEFT);
+    write(context, `fell +${reach}`, LEFT - 8, y(reach) + 4, 11, "#555", "right", LEFT);
+    write(context, `rose −${reach}`, LEFT - 8, y(-reach) - 4, 11, "#555", "right", LEFT);
+    const key = "Blue: the headline as its stage grew, over the range of no change. Grey: the published figure of the last 30 s, which lost contacts sway.";
+    write(context, points.length ? key : "", LEFT + 6, y(-reach) - 4, 11, "#555", "left", width - LEFT);
+    return y;
+  }
+
+  drawCurves(context, y) {
+    const line = (points, strokeStyle, lineWidth) => {
+      context.beginPath();
+      points.forEach(([time, d], k) => {
+        const joined = k > 0 && points[k - 1][1] !== null && (time - points[k - 1][0] < 5 || this.x(time) - this.x(points[k - 1][0]) < 6);
+        if (d !== null) context[joined ? "lineTo" : "moveTo"](this.x(time), y(d));
+      });
+      Object.assign(context, { strokeStyle, lineWidth }).stroke();
+    };
+    for (const { course, no_change: range } of this.case.stages.filter((stage) => stage.course.length)) {
+      const [left, right] = [course[0], course.at(-1)].map(([time]) => this.x(time));
+      context.fillStyle = "#8fae7855";
+      if (range) context.fillRect(left, y(range[1]), right - left, y(range[0]) - y(range[1]));
+      line(course, "#1c4f8f", 2.5);
+    }
+    if (this.case.current) line(this.overview?.running ?? [], "#888", 1.2);
+  }
+
+  drawPointers(context, bottom) {
+    const { drag } = this;
+    const selection = drag?.moved && !drag.mark ? [drag.from, drag.to] : this.selection;
+    context.fillStyle = "#1c4f8f30";
+    if (selection) context.fillRect(this.x(selection[0]), HANDLES, this.x(selection[1]) - this.x(selection[0]), bottom);
+    context.fillStyle = "#111";
+    for (const mark of this.case.marks) {
+      const x = this.x(drag?.mark === mark ? drag.to : mark.time);
+      context.fill(new Path2D(`M${x - 6} 1h12l-6 10z`));
+      if (drag?.mark === mark) context.fillRect(x, 0, 1, bottom);
+    }
+    if (this.cursor === null) return;
+    for (const [colour, thick] of [["#fff", 4], ["#d00000", 2]]) {
+      context.fillStyle = colour;
+      context.fillRect(this.x(this.cursor) - thick / 2, HANDLES, thick, bottom);
+    }
+  }
+}

@@ -1,0 +1,158 @@
+"""What the review page draws, as JSON."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from msgspec.structs import asdict
+
+from .._util.arrays import Floats
+from .._util.text import printable, sentence
+from ..config import Config
+from ..contacts.layout import leads
+from ..contacts.names import shortened
+from ..display import wording
+from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
+from ..display.geometry import map_layout
+from ..display.heat import bands as contact_bands
+from ..display.heat import pooled
+from ..display.traces import Page, time_ticks, traces_view
+from ..events import Channel
+from ..storage.report import timeline
+from ..storage.stored import StoredResults
+from ..storage.summary import StageSummary, Summary
+from ..wire.comparison import FIGURES, Measure
+from ..wire.messages import Contact
+from .moment import Moment
+from .overview import heatmap
+from .session import Session
+from .signal import CaseSignal
+
+HEATMAP_ROWS = 96
+
+
+def progress_view(session: Session, signal: CaseSignal) -> dict[str, Any]:
+    """The little that changes between two revisions."""
+    text = ""
+    if session.analysis:
+        share = (session.analysis.reached - signal.start) / (signal.stop - signal.start)
+        text = "Comparing…" if share > 0.995 else f"Analysing: {max(0.0, share):.0%}"
+    return {"revision": session.revision, "progress": text}
+
+
+def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str, Any]:
+    """Everything that does not depend on where the page is looking."""
+    edits, current = session.edits, session.current
+    view: dict[str, Any] = progress_view(session, signal) | {
+        "label": printable(config.display.label) or "Case review",
+        "span": (signal.start, signal.stop),
+        "reference": config.signal.reference,
+        "current": current,
+        "failure": printable(session.failure),
+        "can_undo": session.can_undo,
+        "flags": shlex.join(edits.flags()),
+        "excluded": edits.excluded,
+        "palette": scale(config.display.palette),
+        "change_palette": scale(CHANGE),
+        "tops": {measure: top_label(measure) for measure in TOP},
+        "lanes": timeline.LANES,
+        "bands": [],
+        "marks": [],
+        "stages": [],
+        "warnings": [],
+    }
+    if session.results and session.unedited:
+        summary = session.results.summary
+        marks = session.unedited.marks if edits.marks is None else edits.marks
+        alerts = [
+            timeline.Band("Conditions", at, at, timeline.COLOURS["condition"], "", printable(text))
+            for at, text in signal.alerts
+        ]
+        view["bands"] = timeline.bands(summary, None if current else marks) + alerts
+        view["marks"] = marks
+        if current:  # figures for other marks or contacts must not stand beside these
+            view["stages"] = [_stage_view(stage, summary, config) for stage in summary.stages]
+            view["warnings"] = list(map(printable, summary.warnings))
+    return view
+
+
+def overview_view(
+    results: StoredResults | None,
+    running: tuple[Floats, Floats] | None,
+    measure: Measure,
+    span: tuple[float, float],
+    columns: int,
+) -> dict[str, Any]:
+    """The heatmap and the running figure between two times."""
+    view: dict[str, Any] = {"span": span, "ticks": time_ticks(*span, 12), "heat": [], "running": []}
+    if results is None:
+        return view
+    summary = results.summary
+    rows = contact_bands(leads(summary.channels), HEATMAP_ROWS)
+    values = pooled(heatmap(results, measure, *span, columns), rows)
+    labels = shortened(summary.channels)
+    view["heat"] = levels(values / TOP[measure]).tolist()
+    view["labels"] = [printable(labels[row[0]]) for row in rows]
+    view["clock"] = [timeline.time_of_day(summary, time) for time, _ in view["ticks"]]
+    if running:
+        first, last = np.searchsorted(running[0], span).tolist()
+        chosen = slice(first, last, max(1, (last - first) // columns))
+        view["running"] = np.round([each[chosen] for each in running], 3).T.tolist()
+    return view
+
+
+def moment_view(moment: Moment, config: Config, measure: Measure, page: Page) -> dict[str, Any]:
+    names = [contact.name for contact in moment.contacts]
+    grouped = leads(names, [contact.position for contact in moment.contacts], config.display.grids)
+    values = moment.fragility[measure]
+    known = np.flatnonzero(np.isfinite(values))
+    labels, palette = shortened(names), scale(config.display.palette)
+    return {
+        "traces": traces_view(moment.pieces, names, grouped, moment.out, moment.span, page),
+        "mapped": moment.mapped,
+        "rejected": wording.rejection(moment.rejected),
+        "layout": _layout(moment.contacts, config),
+        "fills": [palette[k] if k >= 0 else None for k in levels(values / TOP[measure]).tolist()],
+        "top": [
+            (printable(labels[k]), f"{values[k]:.2f}")
+            for k in known[np.argsort(-values[known])][:8].tolist()
+        ],
+    }
+
+
+def _layout(contacts: Sequence[Channel | Contact], config: Config) -> dict[str, Any]:
+    names = [contact.name for contact in contacts]
+    layout = map_layout(names, [contact.position for contact in contacts], config.display.grids)
+    return asdict(layout) | {
+        "crowded": layout.crowded,
+        "names": list(map(printable, shortened(names))),
+        "ringed": [contact.resected for contact in contacts],
+    }
+
+
+def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[str, Any]:
+    (contacts,) = (each.contacts for each in summary.placements if each.name == stage.placement)
+
+    def shaded(values: Iterable[float | None], palette: str = config.display.palette) -> Any:
+        return fills(values, palette, len(contacts))
+
+    maps = {"Mean": shaded(stage.fragility)}
+    if stage.common:
+        maps = {"Before": shaded(stage.before["product"]), "After": shaded(stage.after["product"])}
+        maps |= {"Change": shaded(stage.contact_d, CHANGE)} if stage.comparable else {}
+    return {
+        "title": printable(sentence(stage.title)),
+        "headline": wording.headline(stage),
+        "comparable": stage.comparable,
+        "sides": printable(sentence(wording.sides(stage))),
+        "figures": [
+            (wording.spaced(name), wording.figure_text(stage, name), meaning)
+            for name, meaning in FIGURES.items()
+        ],
+        "cautions": [printable(each.text) for each in stage.cautions[not stage.comparable :]],
+        "course": stage.course,
+        "no_change": stage.no_change if stage.comparable else None,
+        "layout": _layout(contacts, config),
+        "maps": maps,
+    }
