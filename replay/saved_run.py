@@ -69,9 +69,15 @@ _Timed = tuple[float, Event | _Samples]
 
 
 class SavedRun:
-    """A source that gives a recorded run again, as if every mark had been right and on time."""
+    """A source that gives a recorded run again, as if every mark had been right and on time.
 
-    def __init__(self, folder: Path, selection: Selection | None = None) -> None:
+    For a reader that passes over most of the signal, its files can be `mapped`.
+    """
+
+    def __init__(
+        self, folder: Path, selection: Selection | None = None, mapped: bool = False
+    ) -> None:
+        self._mapped = mapped
         self._folder, self._selection = folder, selection or Selection()
         self._written = 0.0
         self._happened: list[_Timed] = []
@@ -182,7 +188,7 @@ class SavedRun:
             raise InputError(
                 f"{self._folder / LOG} needs {data.name} beside it, and that file is missing."
             )
-        samples, read, _ = interleaved(data, "<f4", len(montage.channels))
+        samples, read, _ = interleaved(data, "<f4", len(montage.channels), mapped=self._mapped)
         self._written = data.stat().st_mtime
         return Recording(montage, samples, read, data)
 

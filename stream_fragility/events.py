@@ -36,18 +36,22 @@ def phase_named(text: str) -> Phase | None:
     return next((phase for phase, words in _WORDS.items() if re.fullmatch(words, letters)), None)
 
 
+_SCALARS = {str, float, int, bool, type(None)}
+
+
 class _Plain(Struct, frozen=True, omit_defaults=True):
     """Holds Python's own types. Drivers hand over NumPy's, which cannot be logged or published."""
 
     def __post_init__(self) -> None:
         for name in self.__struct_fields__:
-            structs.force_setattr(self, name, _plain(getattr(self, name)))
+            if type(value := getattr(self, name)) not in _SCALARS:
+                structs.force_setattr(self, name, _plain(value))
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray):
+    if isinstance(value, (np.generic, np.ndarray)):
         value = value.tolist()
-    return tuple(map(_plain, value)) if isinstance(value, list | tuple) else value
+    return tuple(map(_plain, value)) if isinstance(value, (list, tuple)) else value
 
 
 class Channel(_Plain, frozen=True):

@@ -29,6 +29,7 @@ from ..pipeline.model.fitter import Fitter
 from ..wire.comparison import Caution
 from .journal import GapRecord, Journal, NoteRecord
 from .plan.latest import LatestPlan
+from .reread import Checkpoints
 from .snapshot import CaseSnapshot
 from .stages import Stage
 from .timeline import Settled, Timeline
@@ -65,6 +66,7 @@ class Case:
         self.journal = Journal(self.pipeline)
         self.timeline = Timeline(self.marks, config, rereadable)
         self.plan = LatestPlan(self.timeline, self.journal, config)
+        self.checkpoints = Checkpoints(config)
         self.uncounted = UncountedLog()
         self.skipped_samples = 0
         self.spoilt: Counter[str] = Counter()
@@ -120,6 +122,8 @@ class Case:
             journal.contacts_out(frame.out, frame.time)
         if self._waiting is None:
             self.file(frames)
+            if frames and self.timeline.memory.rereadable:
+                self.checkpoints.offer(pipeline)
         else:
             self._waiting += frames
         return frames

@@ -73,7 +73,7 @@ def settle(
             analyzer.baselines(finished, cancelled)
         elif asked and reopen:
             try:
-                frames = reread(reopen, case.config, asked, cancelled)
+                frames = reread(reopen, case.config, case.checkpoints, asked, cancelled)
             except (InputError, OSError):  # the figures then say how much is missing
                 logger.exception("Earlier signal could not be read back.")
                 frames = []

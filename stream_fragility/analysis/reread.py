@@ -1,51 +1,92 @@
 """Frames that have left memory, made again from the recording.
 
-The filters and the quality checks remember, so only a pass from the first sample gives the very
-same frames. It is still quick, since it fits none but the windows that are wanted.
+The filters and the quality checks remember, so the very same frames come only from a pipeline that
+has seen all before them. Copies of the case's pipeline are kept, so that a pass can start nearby.
 """
 
+import math
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from .._util.cancelling import CancelCheck
 from .._util.priority import let_frames_pass
+from .._util.signal_clock import SignalClock
 from ..config import Config
-from ..events import Chunk, Event, part
+from ..events import Chunk, Event, Gap, part
+from ..marks.inserting import advance
 from ..pipeline import Frame, Pipeline
 from ..pipeline.model.fitter import Fitter, cores
 
 PIECE_SECONDS = 4.0
+MOST_CHECKPOINTS = 32
+NEARLY = 1e-6  # seconds
 Reopen = Callable[[], Iterable[Event]]
 """Gives the events of a case again, from its first."""
+
+
+class Checkpoints:
+    """Copies of a pipeline, spread evenly over a case of any length. Any thread may read them."""
+
+    def __init__(self, config: Config) -> None:
+        self._every, self._due = config.effects.baseline_seconds / 5, 0.0
+        self._kept: list[Pipeline] = []
+
+    def offer(self, pipeline: Pipeline) -> None:
+        """Keep a copy of a pipeline that has just taken a chunk, if one is due."""
+        if pipeline.time >= self._due:
+            self._kept = [*self._kept, pipeline.fork()]
+            if len(self._kept) > MOST_CHECKPOINTS:
+                self._kept, self._every = self._kept[::2], 2 * self._every
+            self._due = pipeline.time + self._every
+
+    def before(self, number: int) -> Pipeline | None:
+        """The last one that has not yet made the window of this number."""
+        return next((each for each in reversed(self._kept) if each.step_number < number), None)
 
 
 def reread(
     reopen: Reopen,
     config: Config,
+    checkpoints: Checkpoints,
     numbers: Collection[int],
     cancelled: CancelCheck,
-    on_progress: Callable[[float], None] = lambda time: None,
+    on_progress: Callable[[float], None] = lambda share: None,
 ) -> list[Frame] | None:
     """Those of the windows with these numbers that the recording has. None if time ran out."""
-    pipeline, frames, last = Pipeline(config, Fitter(config, cores())), [], max(numbers)
-    pipeline.only_windows = numbers
-    for made in frames_again(reopen(), pipeline):
-        frames += made
-        on_progress(pipeline.time)
-        if pipeline.step_number >= last:
+    wanted, frames, fitter = sorted(numbers), list[Frame](), Fitter(config, cores())
+    pipeline, clock = Pipeline(config, fitter), SignalClock()
+    pipeline.only_windows, pipeline.on_trace = numbers, lambda _: let_frames_pass()
+    for event in pieces(reopen()):
+        place = bisect_left(wanted, pipeline.step_number + 1)
+        if place == len(wanted):
             break
         if cancelled():
             return None
+        if (nearer := checkpoints.before(wanted[place])) and nearer.time > pipeline.time:
+            pipeline = nearer.fork(fitter)
+            pipeline.only_windows, pipeline.on_trace = numbers, lambda _: let_frames_pass()
+        began = clock.time
+        advance(clock, event)
+        if began > pipeline.time + NEARLY:  # the checkpoint lies in signal that the disk lost
+            pipeline.feed(Gap(began - pipeline.time, "not recorded"))
+        if isinstance(event, Chunk) and not event.skipped:
+            seen = max(0, round((pipeline.time - began) * clock.sfreq))
+            if seen < len(event.data):
+                frames += pipeline.feed(part(event, seen, len(event.data), clock.sfreq))
+        elif began > pipeline.time - NEARLY:  # else it came before the checkpoint was taken
+            pipeline.feed(event)
+        on_progress(len(frames) / len(wanted))
     return frames
 
 
-def frames_again(events: Iterable[Event], pipeline: Pipeline) -> Iterator[list[Frame]]:
-    """The frames of each piece of signal. The pieces are short, so that a caller can break off."""
-    pipeline.on_trace = lambda _: let_frames_pass()
+def pieces(events: Iterable[Event]) -> Iterator[Event]:
+    """The events with their chunks cut short, so that a caller can break off."""
+    clock = SignalClock()
     for event in events:
-        if isinstance(event, Chunk) and not event.skipped and pipeline.montage:
-            sfreq = pipeline.montage.sfreq
-            size = max(1, round(PIECE_SECONDS * sfreq))
+        advance(clock, event)
+        if isinstance(event, Chunk) and not event.skipped:
+            size = math.ceil(PIECE_SECONDS * clock.sfreq)
             for start in range(0, len(event.data), size):
-                yield pipeline.feed(part(event, start, start + size, sfreq))
+                yield part(event, start, start + size, clock.sfreq)
         else:
-            pipeline.feed(event)
+            yield event

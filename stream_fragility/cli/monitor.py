@@ -33,5 +33,5 @@ def monitor(
     spec, options = f"lsl:{stream or ''}", RunOptions(duration=duration, out=out)
     if record:
         out = out or Path("runs", datetime.now().strftime("%Y-%m-%d_%H%M%S"))
-        options = RunOptions(None, duration, out, spec, reopen=partial(SavedRun, out))
+        options = RunOptions(None, duration, out, spec, reopen=partial(SavedRun, out, mapped=True))
     serve(flags.open(spec), options, headless)

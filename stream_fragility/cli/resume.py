@@ -45,7 +45,9 @@ def resume(
     table = stated.channels.electrodes
     source = open_input(spec, config.updated({"channels.electrodes": table})).source
     opened = OpenInput(_SameCase(source, saved, folder, doubt, bool(table), yes), config)
-    options = RunOptions(None, duration, folder, spec, saved, partial(SavedRun, folder))
+    options = RunOptions(
+        None, duration, folder, spec, saved, partial(SavedRun, folder, mapped=True)
+    )
     try:
         serve(opened, options, headless)
     except NotThisCaseError as error:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Container
+from copy import copy, deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -164,6 +165,20 @@ class Pipeline:
         assert self._cutter is not None
         self._clock.samples += samples
         self._cutter.pass_over(self._clock.samples)
+
+    def fork(self, fitter: Fitter | None = None) -> "Pipeline":
+        """A pipeline without marks that, given the same signal, goes on to the same frames."""
+        twin, cutter = Pipeline(self.config, fitter), self._cutter
+        assert cutter is not None
+        steps = self.config.window.steps
+        ring = cutter.ring.resized(
+            steps + twin._batch, range(cutter.number - steps + 1, cutter.number + 1)
+        )
+        twin.roster, twin.montage, twin.sfreq = self.roster.copy(), self.montage, self.sfreq
+        twin._cutter = deepcopy(cutter, {id(cutter.ring): ring, id(self.roster): twin.roster})
+        twin._clock, twin._steps = copy(self._clock), self._steps.copy()
+        twin._faults, twin._settling = copy(self._faults), self._settling
+        return twin
 
     def contacts_out(self) -> dict[str, str]:
         """Each brain contact that is out of the fit now, and why."""

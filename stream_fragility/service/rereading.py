@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from .._util.log import logger
+from .._util.priority import let_frames_pass
 from .._util.text import clock
 from ..analysis.case import Case
-from ..analysis.reread import Reopen, frames_again, reread
+from ..analysis.reread import Reopen, pieces, reread
 from ..analysis.stages import Stage
 from ..events import Event
 from ..pipeline import Frame, Pipeline
@@ -27,13 +28,13 @@ class Rereader:
         self._asked: dict[int, int] = {}
         self._answered = self._asked
         self._answers: queue.SimpleQueue[tuple[dict[int, int], list[Frame]]] = queue.SimpleQueue()
-        self._reached, self._goal = 0.0, 1.0
+        self._checkpoints, self._share = case.checkpoints, 0.0
         self.worker = Worker("stages that need earlier signal", self._read, 3600)
 
     @property
     def progress(self) -> float | None:
         """The share that is done; None if nothing is being read."""
-        return min(1.0, self._reached / self._goal) if self._asked else None
+        return self._share if self._asked else None
 
     def fetch_for(self, stages: Iterable[Stage]) -> None:
         """Start on the first of the stages that lacks frames, unless they are on their way."""
@@ -43,9 +44,8 @@ class Rereader:
             if (asked := self._memory.missing(stage)) or stage.finished:
                 break
         if not asked or not asked.keys() <= self._asked.keys():
-            self._asked, self._reached = asked, 0.0
+            self._asked, self._share = asked, 0.0
             if asked:
-                self._goal = self._memory.index.time_of(max(asked.values()))
                 self.worker.wake()
 
     def deliver(self) -> bool:
@@ -68,13 +68,18 @@ class Rereader:
         if not asked or asked is self._answered:
             return
 
-        def reached(time: float) -> None:
-            self._reached = time
+        def reached(share: float) -> None:
+            self._share = share
 
         frames: list[Frame] | None = []  # after a failure, the figures go on with what there is
         try:
             frames = reread(
-                self._reopen, self._config, asked, lambda: asked is not self._asked, reached
+                self._reopen,
+                self._config,
+                self._checkpoints,
+                asked,
+                lambda: asked is not self._asked,
+                reached,
             )
         finally:
             if frames is not None:
@@ -88,6 +93,7 @@ class Rebuilder:
     def __init__(self, case: Case, past: Iterable[Event]) -> None:
         self._case, self._seconds = case, case.pipeline.time
         self._pipeline = Pipeline(case.config, Fitter(case.config, cores()))
+        self._pipeline.on_trace = lambda _: let_frames_pass()
         self._made: queue.Queue[list[Frame] | None] = queue.Queue(8)
         self._failure = ""
         self._open = True
@@ -115,7 +121,9 @@ class Rebuilder:
     def _run(self, past: Iterable[Event]) -> None:
         give_way()
         try:
-            for frames in frames_again(past, self._pipeline):
+            for event in pieces(past):
+                if frames := self._pipeline.feed(event):
+                    self._case.checkpoints.offer(self._pipeline)
                 if not self._put(frames):
                     return
         except Exception:  # what could be read is used, and the live signal goes on

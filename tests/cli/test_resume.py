@@ -68,12 +68,12 @@ import os, time
 from stream_fragility.cli import main
 from stream_fragility.service import rereading
 
-def frames_again(*given, original=rereading.frames_again):
+def pieces(*given, original=rereading.pieces):
     while not os.path.exists({str(gate)!r}):
         time.sleep(0.01)
     return original(*given)
 
-rereading.frames_again = frames_again
+rereading.pieces = pieces
 main()
 """
     program = [sys.executable, "-c", held_up]

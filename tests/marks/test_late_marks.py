@@ -191,3 +191,11 @@ def test_a_pipeline_labels_its_frames_by_the_marks():
         ("resection", "B", "hold"),
     ]
     assert_array_equal([f.product for f in frames], [f.product for f in frames_of(SIGNAL)])
+
+
+def test_signal_that_the_disk_lost_is_never_made_up_from_other_signal():
+    case, analyzer = Case(CONFIG, rereadable=True), Analyzer(CONFIG, 1)
+    holed = [*SIGNAL[:4], Gap(6, "the disk could not take the signal"), *SIGNAL[7:]]
+    analyse_offline([*SIGNAL, Mark("post", time=11.5)], case, analyzer, reopen=lambda: holed)
+    (stage,) = conclude(case, analyzer, "test", None, never).summary.stages
+    assert (stage.seconds.baseline, stage.cautions[0].code) == (0, "signal_gone")

@@ -188,3 +188,16 @@ def test_samples_that_are_passed_over_number_the_steps_as_if_they_had_been_fed(s
     for part in (samples // 3, samples - samples // 3):
         passed.pass_over(part)
     assert (passed.step_number, passed.time) == (fed.step_number, fed.time)
+
+
+@pytest.mark.parametrize("reference", ["recorded", "bipolar"])
+def test_a_fork_goes_on_to_the_same_frames_and_leaves_the_original_alone(reference):
+    data, config = ecog(6, 9, 4000).T, Config(signal={"reference": reference})
+    data[11_000:12_500, 1] = 0  # it is still out when the fork is made
+    original, rest = Pipeline(config), [Exclude(("G6",)), Chunk(data[13_333:])]
+    for event in (montage(6, 4000), Artefact(4, ("G4",)), Chunk(data[:13_333])):
+        original.feed(event)
+    twins = original.fork().fork(Fitter(config, 2)), original
+    forked, own = ([frame for event in rest for frame in each.feed(event)] for each in twins)
+    assert_array_equal(products(forked), products(own))
+    assert [(f.number, f.time, f.out) for f in forked] == [(f.number, f.time, f.out) for f in own]

@@ -35,7 +35,7 @@ class TracePanel {
 
   query() {
     const { seconds, first, count } = this;
-    const columns = Math.min(1600, Math.round(this.canvas.clientWidth));
+    const columns = Math.min(1200, Math.round(this.canvas.clientWidth));
     return { seconds, first, count, columns, lead: this.lead.selectedIndex - 1, scale: this.scale ?? "" };
   }
 

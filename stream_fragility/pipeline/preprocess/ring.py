@@ -23,6 +23,15 @@ class StepRing:
     def discard(self) -> None:
         self._filled = 0
 
+    def resized(self, slots: int, kept: range) -> "StepRing":
+        """A copy with so many slots, which holds the steps with these numbers."""
+        step, electrodes = self.raw.shape
+        twin = StepRing(step, electrodes, self._filtered.shape[2], slots)
+        twin.raw[:], twin._filled = self.raw, self._filled
+        for number in kept:
+            twin.slot(number)[:] = self.slot(number)
+        return twin
+
     def slot(self, number: int) -> Floats:
         """Where filtered step `number` lives, until the ring comes round."""
         return self._filtered[number % len(self._filtered)]  # type: ignore[no-any-return]
