@@ -59,7 +59,7 @@ def dashboard():
     with Terminal("demo", "--speed", 2, *ANY_PORTS, size=(160, 50), colours=True) as terminal:
         until(lambda: terminal.text.startswith(" POST  0:5") and "[+" in terminal.text)
         save(picture(terminal.screen), "dashboard")
-    with Terminal("demo", "--exclude", "G4", *ANY_PORTS, size=(130, 30), colours=True) as terminal:
+    with Terminal("demo", "--exclude", "G4", *ANY_PORTS, size=(130, 36), colours=True) as terminal:
         terminal.shows(" 0:07 ")
         terminal.press("t")
         terminal.shows("negative up", "╵0:04", " 0:08 ")

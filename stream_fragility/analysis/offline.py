@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .._util.cancelling import CancelCheck, never
 from .._util.log import logger
+from .._util.read_ahead import read_ahead
 from ..errors import InputError
 from ..events import Event
 from ..pipeline import Frame
@@ -31,12 +32,10 @@ def analyse_offline(
         return next(filter(None, warnings), None)
 
     # While one event is analysed, the next is read and the last one's models are checked.
-    with ThreadPoolExecutor(2, "offline") as helpers:
-        source, frames, untidy = iter(events), list[Frame](), 0
-        next_event = helpers.submit(next, source, None)
-        while (event := next_event.result()) is not None:
-            next_event = helpers.submit(next, source, None)
-            check = helpers.submit(instability, frames)
+    with ThreadPoolExecutor(1, "checking") as checker:
+        frames, untidy = list[Frame](), 0
+        for event in read_ahead(events):
+            check = checker.submit(instability, frames)
             frames = case.feed(event)
             case.journal.take_announcements()
             if warning := check.result():

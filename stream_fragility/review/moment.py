@@ -11,11 +11,12 @@ import numpy as np
 from msgspec.structs import replace
 
 from .._util.arrays import Floats, Mask, mean_over_windows, padded
+from .._util.read_ahead import read_ahead
 from ..config import Config
 from ..contacts.names import NameIndex
 from ..display.traces import Piece
 from ..errors import InputError
-from ..events import Channel, Chunk, Exclude, Include, Undo
+from ..events import Channel, Chunk, Exclude, Include, Montage, Undo
 from ..pipeline import Frame, Pipeline
 from ..pipeline.frame import Trace
 from ..pipeline.model.fitter import Fitter, cores
@@ -62,15 +63,17 @@ def moment(
     own = config.updated({"signal.reference": reference, "channels.exclude": ()})
     pipeline, traces, frames = Pipeline(own, Fitter(own, cores())), list[Trace](), list[Frame]()
     pipeline.on_trace = traces.append
-    for begins, montage, samples in signal.between(
-        max(signal.start, first), min(signal.stop, last)
-    ):
-        pipeline.feed(replace(montage, start=begins - pipeline.time, later_names=own.channels.keep))
-        decisions = [event for at, event in signal.decisions if at <= time]
-        _decide(pipeline, [*decisions, Exclude((*config.channels.exclude, *excluded))])
-        edges = (mapped[0] + config.window.length - 1e-6, mapped[1] + 1e-6)
-        cuts = [max(0, int((edge - begins) * montage.sfreq)) for edge in edges]
-        for k, part in enumerate(np.split(samples, cuts)):
+    decisions = [event for at, event in signal.decisions if at <= time]
+    # Only the windows of the map are fitted: those that end between these two times.
+    edges = mapped[0] + config.window.length - 1e-6, mapped[1] + 1e-6
+    for event in read_ahead(signal.between(max(signal.start, first), min(signal.stop, last))):
+        if isinstance(event, Montage):
+            pipeline.feed(replace(event, later_names=own.channels.keep))
+            _decide(pipeline, [*decisions, Exclude((*config.channels.exclude, *excluded))])
+            sfreq = event.sfreq
+            continue
+        cuts = [max(0, int((edge - pipeline.time) * sfreq)) for edge in edges]
+        for k, part in enumerate(np.split(event.data, cuts)):
             frames += pipeline.feed(Chunk(part, unfitted=k != 1))
 
     count = len(pipeline.roster.names)

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
+from msgspec.structs import replace
 
-from .._util.arrays import Samples
 from .._util.signal_clock import SignalClock
 from ..contacts.table import ContactTable
 from ..errors import InputError
@@ -42,20 +41,19 @@ class CaseSignal:
             self.start, self.stop = selection.start, selection.start + (source.about.duration or 0)
             self.decisions, self.alerts = source.decisions(), source.alerts
 
-    def between(self, start: float, stop: float) -> Iterator[tuple[float, Montage, Samples]]:
-        """Each unbroken stretch between two times: its own start, its montage and its samples."""
+    def between(self, start: float, stop: float) -> Iterator[Montage | Chunk]:
+        """The signal between two times. Each montage's `start` counts from the one before's end."""
+        reached = 0.0
         for each in self._located:
             montage, count = each.recording.montage, each.last - each.first
             first, last = (
                 min(max(0, round((t - each.time) * montage.sfreq)), count) for t in (start, stop)
             )
             if first < last:
-                chunks = each.recording.chunks(each.first + first, each.first + last)
-                yield (
-                    each.time + first / montage.sfreq,
-                    self._table.applied(montage) if self._table else montage,
-                    np.concatenate([chunk.data for chunk in chunks]),
-                )
+                montage = self._table.applied(montage) if self._table else montage
+                yield replace(montage, start=each.time + first / montage.sfreq - reached)
+                yield from each.recording.chunks(each.first + first, each.first + last)
+                reached = each.time + last / montage.sfreq
 
 
 def _copied(events: Iterable[Event], scratch: Path) -> Iterator[Located]:

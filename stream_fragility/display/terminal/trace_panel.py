@@ -12,7 +12,6 @@ from .canvas import BOLD, CAUTION, DIM, NOTICE, WITHHELD, Line, Theme, fit
 from .choices import ViewChoices
 from .heatmap import LOOKING_BACK
 
-ROWS = 2  # of text, between two traces
 _DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _INKS = ("#e4e4e4", "#9fd0ff")  # in turn, so that a neighbour's peak can be told apart
 
@@ -27,14 +26,15 @@ def trace_panel(
 ) -> list[Line]:
     choices, listed = view.traces, page_of(state.leads, view.traces.lead)
     margin = min(10, max(map(cell_len, state.labels), default=3)) + 1
-    columns, choices.per_page = width - margin - 1, max(1, (height - 2) // ROWS)
+    fewest = 3 if height >= 30 else 2  # lines of text between two traces
+    columns, choices.per_page = width - margin - 1, max(1, (height - 2) // fewest)
     choices.scale = choices.scale or fitting_scale(pieces)
     if not (pieces and listed and choices.scale) or columns < 4:
         return [[theme.text("Traces ", BOLD), theme.text("begin when signal comes.", DIM)]]
     choices.cursor = max(0, min(choices.cursor, len(listed) - 1))
     first = choices.cursor - choices.cursor % choices.per_page
     page = listed[first:][: choices.per_page]
-    rows = max(ROWS, min(6, (height - 2) // len(page)))
+    rows = max(fewest, min(6, (height - 2) // len(page)))
     stop = pieces[-1].time if view.until is None else view.until
     start = stop - choices.seconds
     extremes = envelope(pieces, page, start, stop, 2 * columns)

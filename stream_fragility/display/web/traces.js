@@ -90,17 +90,16 @@ class TracePanel {
     view.rows.forEach((row, k) => {
       // Negative is up. A trace may cross two neighbours on either side, and is cut there.
       const y = (value) => middle(k) + Math.max(-2.5, Math.min(2.5, value / view.scale)) * lane;
-      context.beginPath();
-      let last = null;
+      // A bar for each column, reaching to the one before, is several times quicker than a line.
+      const wide = width / row.low.length;
+      context.fillStyle = row.out ? faulty : k % 2 ? other : ink;
       row.low.forEach((low, column) => {
-        if (low === null) return void (last = null);
-        const at = ((column + 0.5) / row.low.length) * width;
-        const ends = last !== null && last > (low + row.high[column]) / 2 ? [row.high[column], low] : [low, row.high[column]];
-        context[last === null ? "moveTo" : "lineTo"](at, y(ends[0]));
-        context.lineTo(at, y((last = ends[1])));
+        if (low === null) return;
+        const high = row.high[column];
+        const top = y(Math.min(low, row.high[column - 1] ?? low));
+        const foot = y(Math.max(high, row.low[column - 1] ?? high));
+        context.fillRect(column * wide, top - 0.5, wide, foot - top + 1);
       });
-      Object.assign(context, { strokeStyle: row.out ? faulty : k % 2 ? other : ink, lineWidth: 1, lineJoin: "bevel" });
-      context.stroke();
     });
     context.restore();
     if (view.scale) {
