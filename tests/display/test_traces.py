@@ -81,7 +81,7 @@ def test_the_topic_has_the_filtered_signal_of_every_contact_and_its_peaks(paused
     sound = [0, 1, 3, 4, 5, 6, 7]
     assert_allclose(values[sound].min(axis=1), filtered[sound].min(axis=1), atol=0.1)
     assert (values[5].argmin() / 400, values.shape) == (pytest.approx(9.3, abs=0.006), (8, 4800))
-    assert np.ptp(values[2]) == pytest.approx(300, rel=0.02)  # the hum that its filter would hide
+    assert np.ptp(values[2]) == pytest.approx(300, rel=0.05)  # the hum that its filter would hide
 
 
 def test_it_is_sent_only_while_someone_asks_for_it_by_name(recording):

@@ -1,4 +1,7 @@
-import warnings
+import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -40,23 +43,33 @@ def test_the_same_windows_are_resampled_together():
     assert figure(values, values[:79], 80, 0).ci is None
 
 
-def test_distance_correlation_agrees_with_hyppo():
-    # One test for all cases, since hyppo compiles for half a minute in each process that uses it.
-    for sizes, shift, tolerance in [
-        ((40, 25), 0.3, 1e-9),
-        ((30, 30), 0, 1e-9),
-        ((8, 7), 0.3, 0.06),
-    ]:
-        rng = np.random.default_rng(1)
-        first, second = rng.normal(size=(sizes[0], 10)), rng.normal(shift, size=(sizes[1], 10))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            from hyppo.ksample import KSample
+HYPPO = """
+import json, sys
+import numpy as np
+from hyppo.ksample import KSample
 
-            expected = KSample("Dcorr").test(first, second, random_state=0)
-        statistic, p = distance_correlation_test(first, second, rng)
-        assert statistic == pytest.approx(expected.stat, abs=1e-9), sizes
-        assert p == pytest.approx(expected.pvalue, abs=tolerance), sizes
+pairs = json.load(sys.stdin)
+results = [KSample("Dcorr").test(*map(np.array, pair), random_state=0) for pair in pairs]
+print(json.dumps([(each.stat, each.pvalue) for each in results]))
+"""
+
+
+def test_distance_correlation_agrees_with_hyppo():
+    rng = np.random.default_rng(1)
+    cases = [((40, 25), 0.3, 1e-9), ((30, 30), 0, 1e-9), ((8, 7), 0.3, 0.06)]
+    pairs = [(rng.normal(size=(a, 10)), rng.normal(by, size=(b, 10))) for (a, b), by, _ in cases]
+    # In a process of its own with Numba off, since hyppo would compile for over a minute.
+    answers = subprocess.check_output(
+        [sys.executable, "-W", "ignore", "-c", HYPPO],
+        input=json.dumps(pairs, default=np.ndarray.tolist).encode(),
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+    )
+    for pair, expected, (sizes, _, tolerance) in zip(
+        pairs, json.loads(answers), cases, strict=True
+    ):
+        statistic, p = distance_correlation_test(*pair, rng)
+        assert statistic == pytest.approx(expected[0], abs=1e-9), sizes
+        assert p == pytest.approx(expected[1], abs=tolerance), sizes
 
 
 def test_block_statistics_agree_with_scipy():
