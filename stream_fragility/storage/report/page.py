@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._util.text import clock, printable, sentence
 from ...analysis.effects.blocks import enough_for_blocks
+from ...config import Config
 from ...contacts.layout import leads
 from ...contacts.names import shortened
 from ...display import colours, wording
@@ -63,6 +64,11 @@ def _spread(values: list[float]) -> str:
 _TEMPLATES = _load()  # on import, so that they are ready before a run has to stop in a hurry
 
 
+def _is_default(section: str, setting: str, value: object) -> bool:
+    default = getattr(getattr(Config(), section), setting)
+    return setting == "label" or (tuple(value) if isinstance(value, list) else value) == default
+
+
 def render(results: RunResults) -> str:
     summary, contacts = results.summary, results.contacts
     display, count = summary.settings["display"], len(summary.channels)
@@ -83,6 +89,7 @@ def render(results: RunResults) -> str:
         "stages": sorted(newest_first, key=lambda each: not each[0].compared["baseline"]),
         "palette": display["palette"],
         "fills": partial(colours.fills, count=count),
+        "is_default": _is_default,
         "cut_short": CUT_SHORT in summary.warnings,
     }
     return _TEMPLATES.get_template("report.html").render(context)
