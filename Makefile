@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint bench evidence schema figures
+.PHONY: demo install test test-lowest test-windows lint bench evidence schema figures
 
 demo: install
 	$(BIN)/stream-fragility demo $(ARGS)
@@ -10,6 +10,16 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 $(ARGS)
+
+# Each library at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' | grep -v setuptools > .venv-lowest/pins
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/pins --editable ".[dev]"
+	.venv-lowest/bin/pytest -n 2 $(ARGS)
+
+test-windows:
+	.ci/windows -n 2 $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

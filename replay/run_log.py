@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from stream_fragility._util.text import read_text
 from stream_fragility.errors import InputError
-from stream_fragility.events import Action, Artefact, Event, Gap, Montage, Notice
+from stream_fragility.events import MARKER_NOTE, Action, Artefact, Event, Gap, Montage, Note, Notice
 from stream_fragility.storage.folder import LOG_FORMAT
 
 _Logged = Montage | Gap | Artefact | Notice | Action
@@ -72,6 +73,8 @@ def read_log(log: Path) -> tuple[dict[str, Any], list[LogLine]]:
             event = msgspec.convert(fields, _Logged) if own.event in _EVENTS else None
         except msgspec.ValidationError as error:
             raise InputError(f"{log}, line {number}: {error}.") from None
+        if isinstance(event, Note) and start["format"] == 1:  # there, only its text tells
+            event = replace(event, from_marker=event.text.startswith(f"{MARKER_NOTE}: "))
         alert = (own.time or 0.0, own.text) if own.kind == "warning" else None
         place = own.file, own.sample, own.samples
         lines.append(LogLine(number, own.event, *place, event, own.wall, alert))

@@ -36,6 +36,9 @@ def phase_named(text: str) -> Phase | None:
     return next((phase for phase, words in _WORDS.items() if re.fullmatch(words, letters)), None)
 
 
+MARKER_NOTE = "marker"
+"""Begins the note of a marker that names no phase. Results keep only this word of it."""
+
 _SCALARS = {str, float, int, bool, type(None)}
 
 
@@ -331,6 +334,9 @@ class Link(_Event, frozen=True):
         Why, in words for people.
     lag : float or None
         The age in seconds of the newest sample, by its timestamp.
+    chunk_seconds : float
+        For an amplifier that sends long chunks, their length. Displays then wait so long for the
+        next before they turn stale.
 
     Examples
     --------
@@ -341,6 +347,7 @@ class Link(_Event, frozen=True):
     state: LinkState
     detail: str = ""
     lag: float | None = None
+    chunk_seconds: float = 0.0
 
 
 MarkEdit = Mark | Hold | Release | Placement | Reject | Baseline | Move | Remove

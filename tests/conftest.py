@@ -24,6 +24,12 @@ def one_blas_thread():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def children_use_the_systems_encoding():
+    """On Windows the tests run in UTF-8 mode. The commands that they start must do without it."""
+    os.environ.pop("PYTHONUTF8", None)
+
+
 @pytest.fixture(scope="session")
 def public():
     """The folder of public recordings and expected values."""

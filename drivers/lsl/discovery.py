@@ -1,5 +1,6 @@
 """Finding streams, and reading what they say about themselves."""
 
+import re
 import threading
 from typing import Any
 
@@ -10,6 +11,11 @@ from stream_fragility.events import Montage
 from .library import WIDEN, library
 
 SEARCH_SECONDS = 0.8  # liblsl asks its known peers only after half a second
+OPEN_SECONDS = 0.5
+_MARKERS = re.compile(r"markers?|annotations?|events?|stim(ulations?)?|trig(ger)?s?|fragility")
+_BESIDE_THE_SIGNAL = re.compile(r"acc.*|gyro.*|imu|motion|mocap|gaze|audio|quality|impedances?|aux")
+_FIELDS = {"name": "name", "type": "type", "source_id": "source_id", "host": "hostname"}
+_FIELD = re.compile(rf"(?:^|,)\s*({'|'.join(_FIELDS)})\s*=\s*")
 
 
 class Search:
@@ -26,7 +32,29 @@ class Search:
 
 def carries_signal(info: Any) -> bool:
     numeric = info.channel_format() != 3  # pylsl.cf_string
-    return bool(numeric and info.nominal_srate() > 0 and info.type().casefold() != "fragility")
+    regular = info.nominal_srate() > 0 and info.channel_count() > 1
+    return bool(numeric and regular and not _MARKERS.fullmatch(info.type().casefold()))
+
+
+def likely_brain(info: Any) -> bool:
+    """False for the accelerometers and the like that an amplifier sends too."""
+    return not _BESIDE_THE_SIGNAL.fullmatch(info.type().casefold())
+
+
+def chosen_by(choice: str, streams: list[Any]) -> list[Any]:
+    """The streams of this name, or those that fit a choice like `name=NIC,type=EEG`."""
+    named = [info for info in streams if info.name() == choice]
+    before, *parts = _FIELD.split(choice)
+    if named or not parts:
+        return named
+    wanted = [("name", before)] * bool(before) + list(zip(parts[::2], parts[1::2], strict=True))
+    return [info for info in streams if all(_has(info, *each) for each in wanted)]
+
+
+def _has(info: Any, field: str, wanted: str) -> bool:
+    value: str = getattr(info, _FIELDS[field])()
+    exact = field in ("name", "source_id")
+    return value == wanted.strip() if exact else value.casefold() == wanted.strip().casefold()
 
 
 def montage_of(info: Any) -> Montage:
@@ -40,7 +68,7 @@ def montage_of(info: Any) -> Montage:
 
 
 def list_streams(config: Config, seconds: float) -> tuple[list[tuple[str, ...]], str]:
-    """Name, type, channels, rate and host of each stream; and how to look further."""
+    """Name, type, channels, rate, host and source ID of each stream; and how to look further."""
     rows: list[tuple[str, ...]] = [
         (
             info.name(),
@@ -48,6 +76,7 @@ def list_streams(config: Config, seconds: float) -> tuple[list[tuple[str, ...]],
             str(info.channel_count()),
             f"{info.nominal_srate():g} Hz" if info.nominal_srate() else "irregular",
             info.hostname(),
+            info.source_id(),
         )
         for info in library(config.lsl).resolve_streams(seconds)
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from time import monotonic, sleep
+from time import sleep
 from typing import Any
 
 from stream_fragility.config import Config
@@ -11,26 +11,29 @@ from stream_fragility.events import Chunk, Event, Gap, Link, LinkState, Montage,
 from stream_fragility.source import About
 
 from .connection import Connection
-from .discovery import Search, carries_signal
+from .discovery import Search, carries_signal, chosen_by, likely_brain
 from .library import WIDEN, library
 from .markers import MarkerInlet
 
-STALL_SECONDS = 0.75
 SEARCHES_WITHOUT_NAME = 3
 
 
 class LslSource:
-    """The LSL stream of this name as a source. With no name, the only one that carries signal."""
+    """An LSL stream as a source: the one of this name, or that fits a choice like `type=EEG`.
+
+    With neither, it is the only one that carries signal.
+    """
 
     def __init__(self, name: str, config: Config) -> None:
         self.about = About("LSL stream", live=True)
         self._name, self._settings = name, config.lsl
         self._lsl = library(config.lsl)
-        self._markers = MarkerInlet(self._lsl, config.lsl.markers) if config.lsl.markers else None
+        self._markers = MarkerInlet(self._lsl, config.lsl) if config.lsl.markers else None
         self._montage: Montage | None = None
-        self._last: tuple[float | None, float] | None = (
-            None  # a lost sender's last stamp and arrival
-        )
+        self._first: Any = None  # the stream that the case began with
+        self._other_types: set[str] = set()  # of those that stood beside it under its name
+        # A lost sender's last stamp, and when that came.
+        self._last: tuple[float | None, float] | None = None
 
     def __iter__(self) -> Iterator[Event]:
         while True:
@@ -51,11 +54,13 @@ class LslSource:
                 sleep(0.05)
             searches += 1
             if self._markers:
-                self._markers.adopt([i for i in search.found if i.name() == self._settings.markers])
+                self._markers.stream.adopt(search.found, wait=True)
             try:
                 if info := self._choose(search.found, searches):
                     connection = Connection(self._lsl, info, self._settings.gap_tolerance)
-                    self._name = info.name()
+                    self._name, self._first = self._name or info.name(), self._first or info
+                    namesakes = (each for each in search.found if each.name() == info.name())
+                    self._other_types |= {each.type() for each in namesakes} - {info.type()}
                     return connection
                 if self._name and not self._montage:
                     others = ", ".join(
@@ -70,34 +75,46 @@ class LslSource:
                     raise
                 detail = str(error)  # a case is under way, so wait for it to be put right
 
+    def _candidates(self, found: list[Any]) -> list[Any]:
+        """Once a case has begun, none of an amplifier's other streams can take its place."""
+        chosen = chosen_by(self._name, found) if self._name else found
+        signal = [info for info in chosen if carries_signal(info)]
+        if self._first is None:
+            return [info for info in signal if likely_brain(info)] or signal
+        return [
+            info
+            for info in signal
+            if info.name() == self._first.name()
+            and info.type() not in self._other_types
+            and likely_brain(info) >= likely_brain(self._first)
+        ]
+
     def _choose(self, found: list[Any], searches: int) -> Any:
-        if self._name:
-            named = [info for info in found if info.name() == self._name]
-            found = [info for info in named if carries_signal(info)]
-            if named and not found:
-                raise InputError(
-                    f"The LSL stream {self._name} carries no regularly sampled signal. "
-                    "See `stream-fragility streams`."
-                )
-        else:
-            found = [info for info in found if carries_signal(info)]
-            if not found and searches >= SEARCHES_WITHOUT_NAME:
-                raise InputError(
-                    "No LSL stream found. Start the sender, or wait for it with --stream NAME. "
-                    f"{WIDEN}"
-                )
-        names = sorted({info.name() for info in found})
+        candidates = self._candidates(found)
+        if not candidates and not self._name and searches >= SEARCHES_WITHOUT_NAME:
+            raise InputError(
+                f"No LSL stream found. Start the sender, or wait for it with --stream NAME. {WIDEN}"
+            )
+        if not candidates and self._name and not self._first and chosen_by(self._name, found):
+            raise InputError(
+                f"The LSL stream {self._name} carries no regularly sampled signal. "
+                "See `stream-fragility streams`."
+            )
+        names = sorted({info.name() for info in candidates})
         if len(names) > 1:
             raise InputError(
                 f"Several LSL streams carry signal: {', '.join(names)}. Choose one with --stream."
             )
-        if len(found) > 1:
-            hosts = ", ".join(info.hostname() for info in found)
-            raise InputError(
-                f"{len(found)} LSL streams are named {names[0]} (on {hosts}). "
-                "Stop or rename all but one."
+        if len(candidates) > 1:
+            described = "; ".join(
+                f"type={info.type()},source_id={info.source_id()},host={info.hostname()}"
+                for info in candidates
             )
-        return found[0] if found else None
+            raise InputError(
+                f"{len(candidates)} LSL streams are named {names[0]} ({described}). Stop all but "
+                f"one, or add what tells them apart, as in --stream {names[0]},type=TYPE."
+            )
+        return candidates[0] if candidates else None
 
     def _follow(self, connection: Connection) -> Iterator[Event]:
         """Until the sender is lost, or is silent and has been replaced."""
@@ -113,11 +130,12 @@ class LslSource:
                     announced = True
                 else:
                     early.append(event)
-            if monotonic() - connection.heard < STALL_SECONDS:
+            if not connection.stalled:
                 search, vanished = None, False
-                trouble = self._markers.trouble if self._markers else ""
+                trouble = self._markers.stream.trouble if self._markers else ""
+                detail = trouble and f"{trouble}, so mark the phases by hand"
                 yield (
-                    Link("live", trouble, connection.lag)
+                    Link("live", detail, connection.lag, connection.chunk_seconds)
                     if announced
                     else Link("waiting", "connected")
                 )
@@ -125,7 +143,7 @@ class LslSource:
             yield from self._idle("stalled", f"{self._name} is sending no samples")
             search = search or Search(self._lsl)
             if search.found is not None:
-                uids = {info.uid() for info in search.found if info.name() == self._name}
+                uids = {info.uid() for info in self._candidates(search.found)}
                 # After a pulled cable, a new connection is quicker than TCP's own retries.
                 if uids - {connection.uid} or (uids and vanished):
                     return
@@ -162,4 +180,6 @@ class LslSource:
         if self._markers and self._montage:
             self._markers.poll()
             yield from self._markers.while_stalled()
+            if self._markers.stream.lost:
+                detail += f"; {self._markers.stream.trouble}"
         yield Link(state, detail)

@@ -1,6 +1,7 @@
 """pylsl, loaded with a configuration that stays on this machine unless told otherwise."""
 
 import configparser
+import ipaddress
 import os
 import re
 from functools import cache
@@ -22,6 +23,12 @@ _THIS_MACHINE: Sections = {
         "Interfaces": "{127.0.0.1}",
     },
     "lab": {"KnownPeers": "{127.0.0.1}"},
+}
+_REACHING_FURTHER = ("AddressesOverride", "TTLOverride")
+_WORDS = {
+    ("ports", "IPv6"): ("disable", "disabled", "allow", "allowed", "force", "forced"),
+    ("multicast", "ResolveScope"): ("machine", "link", "site", "organization", "global"),
+    ("log", "level"): tuple(map(str, range(-3, 10))),
 }
 WIDEN = "To look beyond this machine, use --lsl-scope site or --lsl-peer HOST."
 
@@ -48,6 +55,8 @@ def configuration(settings: LslSettings) -> str:
     if settings.scope == "machine" or (settings.scope == "auto" and not path):
         for name, values in _THIS_MACHINE.items():
             sections.setdefault(name, {}).update(values)
+        for key in _REACHING_FURTHER:
+            sections["multicast"].pop(key, None)
     elif settings.scope != "auto":
         sections.setdefault("multicast", {})["ResolveScope"] = settings.scope
     if settings.peers:
@@ -80,4 +89,34 @@ def _read(path: Path) -> Sections:
     except configparser.Error as error:
         reason = " ".join(str(error).replace("'<string>'", "the file").split())
         raise InputError(f"{path} is not a valid LSL configuration: {reason}") from None
-    return {name: dict(parser[name]) for name in parser.sections()}
+    sections = {name: dict(parser[name]) for name in parser.sections()}
+    for name, values in sections.items():
+        for key, value in values.items():
+            if fault := _fault(name, key, value):
+                raise InputError(
+                    f"{path} is not a valid LSL configuration: {key} in [{name}] {fault}. liblsl "
+                    "would ignore the whole file and search the whole network, so mend or remove "
+                    "that line."
+                )
+    return sections
+
+
+def _fault(section: str, key: str, value: str) -> str:
+    """What liblsl would stumble over in one setting; empty if nothing."""
+    if not value:
+        return "has no value"
+    if (words := _WORDS.get((section, key))) and value not in words:
+        return f"must be one of {', '.join(words)}"
+    if section != "multicast":
+        return ""
+    addresses = []
+    if key == "IPv6MulticastGroup":
+        addresses = [f"FF02:{value}"]
+    elif key == "Interfaces" or "Addresses" in key:
+        addresses = [each.strip() for each in value.strip("{}").split(",") if each.strip()]
+    for address in addresses:
+        try:
+            ipaddress.ip_address(address)
+        except ValueError:
+            return f"holds {address}, which is not an IP address"
+    return ""

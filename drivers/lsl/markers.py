@@ -1,25 +1,34 @@
-"""An LSL marker stream, which may come and go without disturbing the signal."""
+"""A marker stream's markers, each placed in the signal at its timestamp."""
 
+import math
 from bisect import insort
 from collections.abc import Iterator
-from contextlib import suppress
-from socket import gethostname
-from time import monotonic
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from stream_fragility.events import Event, Mark, Note, Notice, phase_named
+from stream_fragility.config import LslSettings
+from stream_fragility.events import MARKER_NOTE, Event, Mark, Note, Notice, phase_named
 
-from .discovery import Search
+from .marker_stream import MarkerStream, Receiver
 
 PATIENCE = 2.0
-"""Seconds that a marker waits for signal that has stalled."""
+"""Seconds that a marker waits for signal that has stalled, or for its clock to be measured."""
 AHEAD, BEFORE = 600.0, 5.0
 """A stamp so many seconds past the newest sample, or before the first, is from another clock."""
+MOST_NOTES = 30
+"""At once. After that, one a second is kept."""
 OTHER_CLOCK = (
     "The marker stream's timestamps do not fit the signal's, so its markers land where they "
     "arrive. Check the times with `marks`."
+)
+WAS_LOST = (
+    "The marker stream was lost for a time, and markers that were sent then may be missing. Check "
+    "the phases with `marks`."
+)
+TOO_MANY = (
+    "The marker stream sends many markers that name no phase, so only one a second is kept as a "
+    "note. To have codes set the phase, use the setting lsl.marker_codes."
 )
 
 
@@ -29,39 +38,42 @@ class _Marker(NamedTuple):
     stamp: float
     """On the sender's clock."""
     arrived: float
+    reached: float
+    """The stamp up to which signal had come by then."""
+    receiver: Receiver
     event: Mark | Note
 
 
 class MarkerInlet:
     """Turns a stream's markers into events, and places each at its timestamp, early or late."""
 
-    def __init__(self, lsl: Any, name: str) -> None:
-        self._lsl, self._name = lsl, name
-        self._inlet: Any = None
-        self._search: Search | None = None
-        self._correction: float | None = None
+    def __init__(self, lsl: Any, settings: LslSettings) -> None:
+        self._now, self.stream = lsl.local_clock, MarkerStream(lsl, settings)
         self._waiting: list[_Marker] = []  # by stamp
         self._first: float | None = None
         self._end = 0.0, 0.0  # the stamp at which the signal ends, and when it came
-        self._warned = False
-        self.trouble = ""
+        self._notes_until = -math.inf  # each note that is kept moves this a second on
+        self._warnings: dict[str, bool] = {}  # whether each has been given
+        self._was_lost = False
+        self.skew = 0.0
+        """By how much the signal's stamps are wrong. The markers' may be wrong with them."""
 
     def poll(self) -> None:
         """Never blocks."""
-        if self._inlet is None:
-            self._connect()
-            return
-        with suppress(self._lsl.util.TimeoutError, self._lsl.util.LostError):
-            self._correction = self._inlet.time_correction(0.0)
-        try:
-            while (pulled := self._inlet.pull_sample(0.0))[0] is not None:
-                value = pulled[0][0]
-                text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-                phase = phase_named(text)
-                event = Mark(phase) if phase else Note(f"marker: {text[:200]}", from_marker=True)
-                insort(self._waiting, _Marker(pulled[1], monotonic(), event), key=lambda m: m.stamp)
-        except self._lsl.util.LostError:
-            self._inlet, self.trouble = None, f"marker stream {self._name} lost"
+        for receiver, stamp, text in self.stream.pull():
+            now, phase = self._now(), phase_named(text)
+            if not phase and self._notes_until > now:
+                self._warnings.setdefault(TOO_MANY, False)
+                continue
+            if not phase:
+                self._notes_until = max(self._notes_until, now - MOST_NOTES) + 1
+            event = Mark(phase) if phase else Note(f"{MARKER_NOTE}: {text[:200]}", from_marker=True)
+            reached = math.inf if self._first is None else self._end[0]
+            marker = _Marker(stamp, now, reached, receiver, event)
+            insort(self._waiting, marker, key=lambda each: each.stamp)
+        if self._was_lost and self.stream.connected:
+            self._warnings.setdefault(WAS_LOST, False)
+        self._was_lost = self.stream.lost
 
     def reach(self, stamp: float, period: float) -> Iterator[Event]:
         """The markers that belong before the next sample, which has this stamp."""
@@ -73,14 +85,14 @@ class MarkerInlet:
 
     def passed(self, stamp: float) -> None:
         """Note that the signal has been delivered up to this stamp."""
-        self._end = stamp, monotonic()
+        self._end = stamp, self._now()
 
     def while_stalled(self) -> Iterator[Event]:
         """The markers whose time has come. Those after the last sample land where that was."""
         if self._first is None:
             return
         end, since = self._end
-        now = end + monotonic() - since
+        now = end + self._now() - since
         yield from self._misfits(self._first - BEFORE, now + AHEAD)
         while (due := self.next_stamp()) is not None and (due <= end or due + PATIENCE < now):
             yield replace(self._waiting.pop(0).event, ago=max(0.0, end - due))
@@ -90,35 +102,23 @@ class MarkerInlet:
         return self._stamp(self._waiting[0]) if self._waiting else None
 
     def _stamp(self, marker: _Marker) -> float | None:
-        if self._correction is None and monotonic() - marker.arrived < PATIENCE:
-            return None  # the offset of the sender's clock takes a moment to measure
-        return marker.stamp + (self._correction or 0.0)
+        if (correction := marker.receiver.correction) is None:
+            unanswered = marker.receiver.lost or self._now() - marker.arrived > PATIENCE
+            # A stamp can be believed without it only if it is near the time of its arrival.
+            near = abs(marker.stamp - marker.arrived) < BEFORE
+            if near and (unanswered or marker.receiver.on_this_host):
+                return marker.stamp
+            return marker.arrived if unanswered else None
+        stamps = marker.stamp + correction, marker.stamp + correction - self.skew
+        return min(stamps, key=lambda stamp: abs(stamp - marker.arrived))
 
     def _misfits(self, earliest: float, latest: float) -> Iterator[Event]:
+        """The markers of another clock, which land now; and any warning that is due."""
         for marker in list(self._waiting):
             if (stamp := self._stamp(marker)) is not None and not earliest <= stamp <= latest:
                 self._waiting.remove(marker)
-                yield from [Notice(OTHER_CLOCK)] * (not self._warned)
-                self._warned = True
-                yield marker.event
-
-    def _connect(self) -> None:
-        self._search = self._search or Search(self._lsl)
-        if self._search.found is None:
-            return
-        found = [info for info in self._search.found if info.name() == self._name]
-        self._search = None
-        self.adopt(found)
-
-    def adopt(self, found: list[Any]) -> None:
-        if self._inlet is not None:
-            return
-        if len(found) != 1:
-            self.trouble = f"{len(found) or 'no'} marker streams named {self._name}"
-            return
-        self._correction = 0.0 if found[0].hostname() == gethostname() else None
-        self._inlet, self.trouble = (
-            self._lsl.StreamInlet(found[0], recover=False, as_numpy=True),
-            "",
-        )
-        self.poll()  # the first pull opens the stream
+                self._warnings.setdefault(OTHER_CLOCK, False)
+                yield replace(marker.event, ago=max(0.0, self._end[0] - marker.reached))
+        for text in [text for text, given in self._warnings.items() if not given]:
+            self._warnings[text] = True
+            yield Notice(text)

@@ -15,14 +15,20 @@ Indices = NDArray[np.intp]
 Codes = NDArray[np.uint8]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+UNCACHED: list[str] = []
+"""The kernels that every process has to compile again."""
 
 
 def kernel(function: _Function) -> _Function:
     """Compile with Numba: cached on disk, free of the GIL, and still aware of NaN."""
     import numba
 
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-    return cast(_Function, compiler(function))
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is no folder that the cache could be written to
+        UNCACHED.append(function.__name__)
+        return cast(_Function, numba.njit(**options)(function))
 
 
 def padded(values: Floats, length: int) -> Floats:

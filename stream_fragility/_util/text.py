@@ -1,6 +1,7 @@
 """Text that comes from people: files in any encoding, and labels that must stay text."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -12,6 +13,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_ANNEX_POINTER = re.compile(rb"[./]*(git/)?annex/objects/")
+_FETCH = "Fetch it with `datalad get` or `git annex get`."
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -28,7 +32,7 @@ def require_file(path: Path) -> None:
     """Raise an error that says why `path` cannot be read, if it cannot."""
     if path.is_symlink() and not path.exists():
         target = str(path.readlink())
-        remedy = "Fetch it with `datalad get` or `git annex get`." if "annex" in target else ""
+        remedy = _FETCH if "annex" in target else ""
         kind = "git-annex link" if remedy else "link"
         raise InputError(f"{path} is a {kind} whose content is not here. {remedy}".strip())
     if not path.exists():
@@ -37,6 +41,9 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path} is a folder, where a file is needed.")
     if path.stat().st_size == 0:
         raise InputError(f"{path} is empty. Copy or export it again.")
+    # Where there are no links, as on Windows, git-annex leaves a file that holds the link's text.
+    if path.stat().st_size < 1024 and _ANNEX_POINTER.match(path.read_bytes()):
+        raise InputError(f"{path} is a git-annex link whose content is not here. {_FETCH}")
 
 
 def read_text(path: Path) -> str:

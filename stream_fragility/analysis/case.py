@@ -7,6 +7,7 @@ from ..config import Config
 from ..contacts.roster import merged
 from ..errors import InputError
 from ..events import (
+    MARKER_NOTE,
     Channel,
     Chunk,
     Event,
@@ -231,7 +232,9 @@ class Case:
             case Notice():
                 journal.notice(event)
             case Note():
-                journal.note(note := NoteRecord(time_of(event, time), event.text))
+                # A marker's text is the input's, and may name the patient. It reaches no result.
+                kept = MARKER_NOTE if event.from_marker else event.text
+                journal.note(note := NoteRecord(time_of(event, time), kept), event.text)
                 self._undoable += [(Undo("notes"), note)] * (not event.from_marker)
             case Weigh():
                 self.plan.ask(roster.contacts_on(event.names), time)

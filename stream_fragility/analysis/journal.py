@@ -69,9 +69,9 @@ class Journal:
         if notice.caution and Caution(notice.caution, notice.text) not in self.cautions:
             self.cautions.append(Caution(notice.caution, notice.text))
 
-    def note(self, note: NoteRecord) -> None:
+    def note(self, note: NoteRecord, announced: str) -> None:
         self.notes.append(note)
-        self.announce("note", note.text, time=note.time)
+        self.announce("note", announced, time=note.time)
 
     def gap(self, gap: GapRecord) -> None:
         last = self.gaps[-1] if self.gaps else None

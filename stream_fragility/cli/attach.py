@@ -1,7 +1,7 @@
 """The displays that attach to a running service."""
 
 import os
-import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,20 +12,22 @@ from ..errors import InputError
 from ..wire.keys import ClientKey
 from ..wire.sockets import is_loopback
 from ..wire.subscriber import Subscriber
+from .console import TerminalState, has_died, has_terminal
 from .signals import stop_on_signals
 
-KEY_VARIABLE = "STREAM_FRAGILITY_OWN_KEY"
+OWNER_VARIABLE = "STREAM_FRAGILITY_OWNER"
 STOP_STATUS = 75
 """The exit status by which a run's own dashboard asks it to stop."""
-# Leave the alternate screen, show the cursor, and turn off focus, paste and key reporting.
-RESET = "\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?1004l\x1b[?2004l\x1b[0m"
+DIED = "The service has died. If it was recording: stream-fragility monitor --resume DIR"
 
 
-def has_terminal() -> bool:
-    return (
-        all(s and s.isatty() for s in (sys.stdin, sys.stdout, sys.stderr))
-        and os.environ.get("TERM") != "dumb"
-    )
+class Owner(msgspec.Struct):
+    """The service that a dashboard has been started for."""
+
+    pid: int
+    endpoint: str
+    key: ClientKey | None
+    live: bool
 
 
 def dashboard(
@@ -39,12 +41,13 @@ def dashboard(
     """Show a service until told to quit. `owner` says that the service started this process."""
     from ..display.state import TOPICS
 
-    service = os.getppid()
     if palette not in (None, "turbo", "cividis"):
         raise InputError(f"--palette cannot be {palette}: it takes turbo or cividis.")
     key = ClientKey.read(key_file) if key_file else None
-    if owner and KEY_VARIABLE in os.environ:
-        key = msgspec.json.decode(os.environ[KEY_VARIABLE], type=ClientKey)
+    service_died: Callable[[], bool] | None = None
+    if owner and OWNER_VARIABLE in os.environ:
+        service = msgspec.json.decode(os.environ[OWNER_VARIABLE], type=Owner)
+        key, service_died = service.key, has_died(service.pid)
     if headless or not has_terminal():
         from ..display.plain import Lines, say
 
@@ -59,13 +62,13 @@ def dashboard(
 
     from ..display.terminal.app import Dashboard
 
+    terminal = TerminalState()
+
     def stopped() -> bool:
-        if owner and os.getppid() != service:  # the shell has the terminal again
-            text = (
-                "The service has died. If it was recording: stream-fragility monitor --resume DIR"
-            )
+        if service_died and service_died():  # the shell has the terminal again
+            terminal.restore()
             with suppress(OSError):
-                os.write(1, f"{RESET}\r\n{text}\r\n".encode())
+                os.write(1, f"\r\n{DIED}\r\n".encode())
             os._exit(1)
         return stop.requested()
 

@@ -34,7 +34,7 @@ def check(opened: OpenInput, duration: float, out: Path) -> int:
         if isinstance(event, Link):
             link = event
         if isinstance(event, Montage):
-            deadline = monotonic() + duration + 2
+            deadline = monotonic() + duration + 3
         started = perf_counter()
         case.feed(event)
         busy += (perf_counter() - started) * isinstance(event, Chunk)
@@ -62,7 +62,7 @@ def _signal(case: Case, montage: Montage, link: Link, duration: float) -> Iterat
         link.state != "live"
         or pipeline.time < duration - 0.5
         or bool(case.journal.gaps or link.detail)
-        or (link.lag or 0) > 1
+        or (link.lag or 0) > 1 + link.chunk_seconds
     )
     lag = "" if link.lag is None else f", lag {link.lag * 1000:.0f} ms"
     detail = f"; {link.detail}" if link.detail else ""

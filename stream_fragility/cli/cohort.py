@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._util.cancelling import StopFlag
-from .._util.log import logger, logging_to
+from .._util.log import ERROR_LOG, logger, logging_to
 from .._util.text import printable
 from ..display.plain import say
 from ..display.wording import NOT_COMPARABLE
@@ -31,6 +31,13 @@ COLUMNS = (
     "published", "contact_loss", "gain_matched", "baseline_drift", "cautions", "error",
     "average_reference", "comparable", "no_change_low", "no_change_high", "placement",
 )  # fmt: skip
+# An error's own text may name a file, and so a patient. The table gets only its kind.
+_FAILURES = {
+    "git-annex": "A file is a git-annex link whose content has not been fetched",
+    "is missing": "A file is missing",
+    "truncated": "A file is truncated or damaged",
+    "": "Its recordings or sidecars could not be used",
+}
 
 
 def analyze(
@@ -109,11 +116,12 @@ def _analyse_subject(
             opened, reopen, duration, folder, (), StopFlag(), workers, shown=False
         )
     except Exception as error:  # one subject's trouble must not cost the others
-        if not isinstance(error, InputError):
-            with logging_to(out):
-                logger.exception("The analysis of sub-%s failed.", subject)
+        with logging_to(out):
+            logger.exception("The analysis of sub-%s failed.", subject)
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return {"subject": subject, "status": "failed", "error": cause}, ()
+        kind = next(text for word, text in _FAILURES.items() if word in cause)
+        told = f"{kind}. {ERROR_LOG} has the cause."
+        return {"subject": subject, "status": "failed", "error": told, "cause": cause}, ()
     row: Row = {
         "subject": subject,
         "status": "done",
@@ -146,7 +154,7 @@ def _table(rows: list[Row]) -> Iterator[str]:
     for row in rows:
         start = f"{row['subject']!s:<{width}}  {row['status']!s:<6}  "
         if row["status"] != "done":
-            yield f"{start}{row.get('error', '')}"
+            yield f"{start}{row.get('cause', '')}"
             continue
         figures = [str(Figure(d if isinstance(d := row.get(n), float) else None)) for n in shown]
         if row.get("comparable") is False:

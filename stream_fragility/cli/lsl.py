@@ -18,7 +18,7 @@ def streams(config: Config) -> None:
     if not rows:
         print(f"No LSL stream found. {how_to_widen}")
         return
-    header = ("name", "type", "channels", "rate", "host")
+    header = ("name", "type", "channels", "rate", "host", "source_id")
     table = [header, *(tuple(map(printable, row)) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:

@@ -7,13 +7,14 @@ from pathlib import Path
 from ..errors import InputError
 from ..replay.saved_run import SavedRun
 from ..service.run import RunOptions
+from .live_input import live
 from .options import SettingFlags
 from .resume import resume
 from .serve import serve
 
 
 def monitor(
-    stream: str | None,
+    given: str | None,
     flags: SettingFlags,
     duration: float | None,
     out: Path | None,
@@ -22,16 +23,16 @@ def monitor(
     headless: bool,
     yes: bool,
 ) -> None:
-    """Monitor the named LSL stream, or else the resumed run's, or else the only one."""
+    """Monitor the input that is given, or else the resumed run's, or else the only LSL stream."""
     if resumed:
         if out not in (None, resumed) or not record:
             raise InputError(
                 "--resume goes on recording in its own folder, so leave out --out and --no-record."
             )
-        resume(resumed, stream, flags, duration, headless, yes)
+        resume(resumed, given, flags, duration, headless, yes)
         return
-    spec, options = f"lsl:{stream or ''}", RunOptions(duration=duration, out=out)
+    spec, options = given or "lsl:", RunOptions(duration=duration, out=out)
     if record:
         out = out or Path("runs", datetime.now().strftime("%Y-%m-%d_%H%M%S"))
         options = RunOptions(None, duration, out, spec, reopen=partial(SavedRun, out, mapped=True))
-    serve(flags.open(spec), options, headless)
+    serve(live(spec, flags.open(spec)), options, headless)

@@ -76,9 +76,12 @@ Disturb = Annotated[
     _text("--disturb", "EVENT@WHEN", "Rehearse an event, such as reference@40-60. Repeatable."),
 ]
 
+Driver = Annotated[
+    str | None, Argument(metavar="[DRIVER:ADDRESS]", help="An amplifier, in place of LSL.")
+]
 Stream = Annotated[
     str | None,
-    _text("--stream", "NAME", "The LSL stream; it is waited for. Needless if there is only one."),
+    _text("--stream", "NAME", "The LSL stream, or type=TYPE or source_id=ID. It is waited for."),
 ]
 Markers = Annotated[
     str | None, _text("--markers", "NAME", "An LSL marker stream that sets the phase.")

@@ -15,8 +15,10 @@ from ..replay.saved_run import SavedRun
 from ..service.run import NotThisCaseError, RunOptions
 from ..source import OpenInput, Source, open_input
 from ..storage.folder import LOG, set_results_aside
-from .attach import has_terminal
+from .console import has_terminal
+from .live_input import live
 from .options import SettingFlags
+from .relay import relay_link
 from .serve import serve
 from .signals import exit_on_signals
 
@@ -26,24 +28,27 @@ LONG_AGO = 6 * 3600.0
 
 def resume(
     folder: Path,
-    stream: str | None,
+    given: str | None,
     flags: SettingFlags,
     duration: float | None,
     headless: bool,
     yes: bool,
 ) -> None:
-    """Carry on the run in this folder. `yes` answers the questions that would be asked."""
+    """Carry on the run in this folder, from its own input unless another is `given`.
+
+    `yes` answers the questions that would be asked.
+    """
     if not (folder / LOG).exists():
         raise InputError(f"{folder} holds no recorded run to resume: it has no {LOG}.")
     saved, stated = SavedRun(folder), flags.settings()
-    spec = f"lsl:{stream}" if stream else saved.spec or "lsl:"
+    spec = given or saved.spec or "lsl:"
     config = stated.with_implied(saved.settings)
     _check_unchanged(Config().updated(saved.settings), config.excluding(flags.exclude or ()))
-    if (doubt := _doubt(folder, saved)) and not yes and has_terminal():
+    if (doubt := _doubt(folder, saved)) and not yes and _can_ask():
         _confirm(f"{doubt} Nothing in its folder will be overwritten. Is this the same operation?")
     # The table's marks are in the recorded montage, so it is read only if it is given again.
     table = stated.channels.electrodes
-    source = open_input(spec, config.updated({"channels.electrodes": table})).source
+    source = live(spec, open_input(spec, config.updated({"channels.electrodes": table}))).source
     opened = OpenInput(_SameCase(source, saved, folder, doubt, bool(table), yes), config)
     options = RunOptions(
         None, duration, folder, spec, saved, partial(SavedRun, folder, mapped=True)
@@ -51,14 +56,14 @@ def resume(
     try:
         serve(opened, options, headless)
     except NotThisCaseError as error:
-        if not has_terminal():
+        if not _can_ask():
             raise InputError(
                 f"{error} It may be another patient's, so the run was left as it was. Start a new "
                 "run with `monitor`, or add --yes if it is the same operation."
             ) from None
         exit_on_signals()
         _confirm(f"{error} Is this the same patient, in the same operation?")
-        resume(folder, stream, flags, duration, headless, yes=True)
+        resume(folder, given, flags, duration, headless, yes=True)
 
 
 class _SameCase:
@@ -130,9 +135,14 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:4]) + "…" * (len(names) > 4)
 
 
+def _can_ask() -> bool:
+    return has_terminal() or relay_link() is not None
+
+
 def _confirm(question: str) -> None:
+    ask = link.ask if (link := relay_link()) else input
     try:
-        answer = input(f"{printable(question)} [y/N] ")
+        answer = ask(f"{printable(question)} [y/N] ")
     except EOFError:
         answer = ""
     if answer.strip().casefold() not in ("y", "yes"):

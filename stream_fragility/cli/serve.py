@@ -1,15 +1,21 @@
 """`demo`, `replay` and `monitor` at the terminal: a run, with a display beside it."""
 
+import os
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 
+from .._util.cancelling import StopFlag
 from .._util.text import printable
 from ..config import Config
-from ..display.plain import say
+from ..display.plain import Printer, say
 from ..service.loop import Outlet
 from ..service.run import Run, RunOptions
 from ..source import OpenInput
+from .attach import Owner
+from .console import has_terminal
 from .dashboard_process import DashboardProcess
+from .relay import relay_link
 from .signals import stop_on_signals
 from .startup import prepare
 from .summary_text import summary_lines, where_results_are
@@ -30,10 +36,9 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
             say(printable(f"Recording to {options.out}."))
         if stop.requested():
             return
-        key, live = run.access.own_key, source.about.live
-        with closing(DashboardProcess(run.publisher, key, live, headless, stop)) as dashboard:
+        with _displayed(run, source.about.live, headless, stop) as dashboard:
             run.serve(stop, outlet, say)
-            while dashboard.showing and not (options.duration or run.failure):
+            while dashboard and dashboard.showing and not (options.duration or run.failure):
                 run.answer_late_displays()
                 time.sleep(0.05)
     for line in summary_lines(run.results.summary) if run.results else ():
@@ -44,6 +49,29 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
         raise run.failure
     if not run.results:
         say("Stopped before any signal came.")
+
+
+@contextmanager
+def _displayed(
+    run: Run, live: bool, headless: bool, stop: StopFlag
+) -> Iterator[DashboardProcess | None]:
+    """Show the run on its dashboard. Without one, or once that closes, print plain lines."""
+    owner = Owner(os.getpid(), run.publisher.endpoint, run.access.own_key, live)
+    relay = relay_link()
+    with ExitStack() as stack:
+
+        def print_lines() -> None:
+            run.publisher.listener = stack.enter_context(closing(Printer()))
+
+        if relay and not headless:
+            relay.show_dashboard(owner)
+            stack.callback(relay.run_is_over)
+        if headless or not has_terminal():
+            print_lines()
+            yield None
+        else:
+            with closing(DashboardProcess(owner, stop, print_lines)) as dashboard:
+                yield dashboard
 
 
 def _outlet(config: Config) -> Outlet | None:

@@ -1,14 +1,18 @@
-"""Ctrl-C and SIGTERM."""
+"""Ctrl-C, SIGTERM and Windows' Ctrl-Break."""
 
 import os
 import signal
+import sys
 from collections.abc import Callable
 
 from .._util.cancelling import StopFlag
 
 
 def on_signals(action: Callable[[int], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform == "win32":
+        numbers.append(signal.SIGBREAK)
+    for number in numbers:
         signal.signal(number, lambda received, _: action(received))
 
 

@@ -4,6 +4,7 @@ import gc
 import sys
 from importlib import import_module
 
+from .._util.arrays import UNCACHED
 from ..analysis.warmup import looks_cached, warm_up
 from ..config import Config
 from ..pipeline.model.fitter import blas
@@ -14,7 +15,13 @@ def prepare(config: Config, writes_results: bool = True) -> None:
 
     What the result files need is imported now, as there is no time for that after Ctrl-C.
     """
-    if not looks_cached() and sys.stderr.isatty():
+    if UNCACHED:
+        print(
+            "Compiling the numerical kernels. There is no folder to keep them in, so every start "
+            "takes this long. To keep them, set NUMBA_CACHE_DIR to a folder that you can write to.",
+            file=sys.stderr,
+        )
+    elif not looks_cached() and sys.stderr.isatty():
         print(
             "Compiling the numerical kernels. Only the first start takes this long.",
             file=sys.stderr,

@@ -82,3 +82,27 @@ def parse_curve(points: Iterable[str]) -> list[tuple[float, float]]:
             )
         curve[float(match[1])] = float(match[2])
     return sorted(curve.items())
+
+
+def marker_code(text: str) -> str:
+    """What all spellings of one code share: `2`, `2.0` and `0x02`; or `S  1` and `s1`."""
+    code = "".join(text.split()).casefold()
+    if re.fullmatch(r"0x[\da-f]{1,16}", code):
+        return str(int(code, 16))
+    whole = re.fullmatch(r"([+-]?\d{1,20})(\.0*)?", code)
+    return str(int(whole[1])) if whole else code
+
+
+def parse_codes(pairs: Iterable[str]) -> dict[str, str]:
+    """The phase of each marker code, from settings such as `2=resection`."""
+    codes: dict[str, str] = {}
+    for pair in pairs:
+        match = re.fullmatch(r"(.*\S)\s*[=:]\s*(pre|resection|post)", pair.strip().casefold())
+        if not match:
+            raise InputError(
+                f"lsl.marker_codes cannot hold {pair!r}: write CODE=PHASE, such as 2=resection, "
+                "with pre, resection or post."
+            )
+        if codes.setdefault(marker_code(match[1]), match[2]) != match[2]:
+            raise InputError(f"lsl.marker_codes gives {match[1]} two phases. Keep one.")
+    return codes

@@ -11,7 +11,7 @@ import msgspec
 from msgspec import Meta, field, structs
 
 from ..errors import InputError
-from .catalogue import chosen_measures, parse_curve
+from .catalogue import chosen_measures, parse_codes, parse_curve
 from .parsing import checked_settings, read_settings
 
 PUBLISH = "tcp://127.0.0.1:5556"
@@ -127,6 +127,8 @@ class LslSettings(Section, frozen=True):
     """Seconds by which timestamps may jump, beyond the sender's own jitter, without a gap."""
     outlet: str = ""
     """The name of an LSL stream on which to send fragility. Empty: none."""
+    marker_codes: tuple[str, ...] = ()
+    """The phase that each code of the marker stream sets, such as `["2=resection", "3=post"]`."""
 
 
 class ServiceSettings(Section, frozen=True):
@@ -267,6 +269,7 @@ class Config(Section, frozen=True, dict=True):
         parse_grids(self.display.grids)
         chosen_measures(self.biomarkers.enabled)
         parse_curve(self.biomarkers.distance_curve)
+        parse_codes(self.lsl.marker_codes)
 
 
 _SECTIONS = {section.name: section.type for section in structs.fields(Config)}

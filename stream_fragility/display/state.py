@@ -130,7 +130,8 @@ class DisplayState:
             )
         if status.link == "paused":
             return Halt("PAUSED", "the replay is paused", False)
-        if silence <= max(STALE_SECONDS, 2.5 * status.step / (status.speed or 1)):
+        between_chunks = status.chunk_seconds + 0.5
+        if silence <= max(STALE_SECONDS, between_chunks, 2.5 * status.step / (status.speed or 1)):
             return None
         why = printable(status.link_detail) if status.link != "live" else ""
         if not self.history:

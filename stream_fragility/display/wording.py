@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .._util.text import clock, printable
+from .._util.text import clock, printable, sentence
 from ..contacts.names import by_reason, short
 from ..marks.record import at_placement
 from ..marks.spans import ACROSS_A_MARK, HELD, REJECTED
@@ -48,18 +48,20 @@ def recording(status: StatusMessage) -> str:
 
 
 def standing_notices(status: StatusMessage, rejected: str) -> Iterator[str]:
-    """Why nothing is counted or no figure is shown just now. `rejected` is the newest window's."""
+    """What is not counted, shown or received just now, and why. `rejected` is the last window's."""
     if status.held:
         yield "ON HOLD: nothing counts until the hold is released or a phase is marked."
     elif rejected not in ("", ACROSS_A_MARK, HELD):
         yield f"Windows are not counted just now: {rejection(rejected)}."
+    if status.link == "live" and status.link_detail:
+        yield f"{sentence(printable(status.link_detail)).rstrip('.')}."
     if status.reading_back is not None and status.link != "ended":
         yield f"Reading earlier signal back from the recording: {status.reading_back:.0%}."
 
 
 def status_lines(status: StatusMessage, effect: Comparison | None) -> Iterator[str]:
     """All that the `status` command says."""
-    detail = f" ({status.link_detail})" if status.link_detail else ""
+    detail = f" ({status.link_detail})" if status.link_detail and status.link != "live" else ""
     parts = [f"{phase_title(status)}, {clock(status.time)}", link(status) + detail]
     yield "; ".join(filter(None, [*parts, recording(status), collected(status)]))
     yield from (f"ALARM: {alarm}" for alarm in status.alarms)

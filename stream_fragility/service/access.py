@@ -1,6 +1,8 @@
 """Who may reach the sockets: anyone on loopback, or the holders of listed keys."""
 
 import errno
+import socket as sockets
+import sys
 from pathlib import Path
 
 import zmq
@@ -27,13 +29,10 @@ class Access:
         self.own_key: ClientKey | None = None
         """For the dashboard that this run starts. It is never written down."""
         if self._keys:
-            from zmq.auth.thread import ThreadAuthenticator
+            from .authenticator import AuthenticatorThread
 
             self.own_key = self._keys.admit("", control=True)
-            self._authenticator = ThreadAuthenticator(self._context)
-            self._authenticator.start()
-            for domain in ("watch", "control"):
-                self._authenticator.configure_curve_callback(domain, self)
+            self._authenticator = AuthenticatorThread(self._context, self)
 
     def callback(self, domain: str, key: bytes) -> bool:
         """ZeroMQ asks this about each client's public key."""
@@ -54,21 +53,35 @@ class Access:
             socket.curve_server = True
             socket.zap_domain = b"control" if flag == "--control" else b"watch"
         try:
+            if _ipc_in_use(endpoint):
+                raise zmq.ZMQError(zmq.EADDRINUSE)
             socket.bind(checked(endpoint))
         except zmq.ZMQError as error:
             socket.close(0)
-            if error.errno == errno.EADDRINUSE:
+            if error.errno == zmq.EADDRINUSE:
                 raise InputError(
                     f"{endpoint} is already in use, perhaps by another run. "
-                    f"Stop that, or give {flag} another port."
+                    f"Stop that, or give {flag} another {'port' if host_of(endpoint) else 'path'}."
                 ) from None
             raise InputError(f"Cannot bind {flag} {endpoint}: {error.strerror}.") from None
         return socket
 
     def close(self) -> None:
         if self._keys:
-            self._authenticator.stop()
+            self._authenticator.close()
         self._context.term()
+
+
+def _ipc_in_use(endpoint: str) -> bool:
+    """ZeroMQ deletes whatever is at an `ipc://` path, be it a file or another run's socket."""
+    path = Path(endpoint.removeprefix("ipc://"))
+    if not endpoint.startswith("ipc://") or not path.exists():
+        return False
+    if sys.platform == "win32" or not path.is_socket():
+        return True
+    with sockets.socket(sockets.AF_UNIX) as probe:
+        probe.settimeout(1.0)
+        return probe.connect_ex(str(path)) != errno.ECONNREFUSED  # a dead run's socket refuses
 
 
 def reachable(socket: Socket) -> str:

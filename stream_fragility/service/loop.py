@@ -178,6 +178,7 @@ class FrameLoop:
             link=link.state,
             link_detail=link.detail,
             lag_ms=None if link.lag is None else round(link.lag * 1000, 1),
+            chunk_seconds=round(link.chunk_seconds, 3),
             speed=None if about.live else self.pacer.speed,
             recording="off" if off else "failing" if recorder and recorder.alarm else "on",
             reading_back=self._rereader.progress if rebuilding is None else rebuilding,
@@ -191,7 +192,10 @@ class FrameLoop:
         alarms = [recorder.alarm if recorder else "", *self._attached.dead_threads, self._refusal]
         if not case.rebuilding:
             alarms.append(case.uncounted.alarm(case.now + self._silence, case.marks.spans))
-        if self.link.state == "live" and (self.link.lag or 0) > OLD_SIGNAL:
+        if (
+            self.link.state == "live"
+            and (self.link.lag or 0) > OLD_SIGNAL + self.link.chunk_seconds
+        ):
             alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
         alarms += [
             self._shedder.alarm,
@@ -281,6 +285,8 @@ class FrameLoop:
         if (link.state, link.detail) != (self.link.state, self.link.detail):
             text = f"link {link.state}{': ' if link.detail else ''}{link.detail}"
             self.case.journal.announce("link", text)
+        if link.chunk_seconds > 1.25 * self.link.chunk_seconds:  # before a display turns stale
+            self._status_due = min(self._status_due, monotonic() + 0.2)
         self.link = link
 
     def _between_chunks(self) -> None:

@@ -1,6 +1,8 @@
 """A BrainVision recording that is only ever appended to, so that a crash cannot spoil it."""
 
 import os
+from contextlib import suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,8 @@ from .._util.arrays import Samples
 from .._util.text import printable
 from ..contacts.names import distinct
 from ..events import Montage
+
+_DATE = "%Y%m%d%H%M%S%f"
 
 
 class AppendOnly:
@@ -39,8 +43,8 @@ class AppendOnly:
 class BrainVisionWriter:
     """Writes one montage's signal as BrainVision: every channel as it came, in 32-bit floats."""
 
-    def __init__(self, header: Path, montage: Montage) -> None:
-        self.samples = 0
+    def __init__(self, header: Path, montage: Montage, began: datetime) -> None:
+        self.samples, self._sfreq, self._began, self._missing = 0, montage.sfreq, began, 0.0
         data, markers = header.with_suffix(".eeg"), header.with_suffix(".vmrk")
         names = distinct(_field(channel.name) or "unnamed" for channel in montage.channels)
         common = f"[Common Infos]\nCodepage=UTF-8\nDataFile={data.name}\n"
@@ -57,7 +61,7 @@ class BrainVisionWriter:
         )
         markers.write_text(
             f"Brain Vision Data Exchange Marker File, Version 1.0\n\n{common}\n"
-            "[Marker Infos]\nMk1=New Segment,,1,1,0\n",
+            f"[Marker Infos]\nMk1=New Segment,,1,1,0,{began:{_DATE}}\n",
             encoding="utf-8",
         )
         self._count = 1
@@ -68,9 +72,19 @@ class BrainVisionWriter:
             self._data.append(samples.astype("<f4").tobytes())
         self.samples += len(samples)
 
-    def mark(self, kind: str, text: str = "") -> None:
-        line = f"Mk{self._count + 1}={kind},{_field(text)},{self.samples + 1},1,0\n"
-        self._markers.append(line.encode())
+    def comment(self, text: str) -> None:
+        self._mark(f"Comment,{_field(text)},{self.samples + 1},1,0")
+
+    def gap(self, seconds: float) -> None:
+        """Begin a new segment. Other tools take the gap's length from the segments' times."""
+        self._missing += seconds * bool(self.samples)
+        with suppress(OverflowError):  # of a gap that no calendar holds
+            resumed = self._began + timedelta(seconds=self.samples / self._sfreq + self._missing)
+            if self.samples:
+                self._mark(f"New Segment,,{self.samples + 1},1,0,{resumed:{_DATE}}")
+
+    def _mark(self, fields: str) -> None:
+        self._markers.append(f"Mk{self._count + 1}={fields}\n".encode())
         self._count += 1
 
     def sync(self) -> None:
@@ -83,4 +97,5 @@ class BrainVisionWriter:
 
 
 def _field(text: str) -> str:
-    return printable(text).strip().replace(",", r"\1")
+    """The format has an escape for a comma. It has none for `=`, at which neo splits a line."""
+    return printable(text).strip().replace(",", r"\1").replace("=", ":")

@@ -1,6 +1,8 @@
 """The folder of a run. One that holds an earlier run is never overwritten."""
 
+import filecmp
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -35,21 +37,35 @@ def check_unused(folder: Path) -> None:
 
 
 def set_results_aside(folder: Path) -> Path | None:
-    """Move the results of a run that goes on into a folder of their own. None if it has none."""
+    """Move the results of a run that goes on into a folder of their own. None if it has none.
+
+    Windows cannot move a file that is open in another program, so such a file is copied.
+    """
     results = [folder / name for name in RESULTS if (folder / name).exists()]
-    if not results:
+    if all(map(_kept_already, results)):  # there are none, or they were copied before
+        for path in results:
+            with suppress(PermissionError):
+                path.unlink()
         return None
     earlier = next(path for k in count(1) if not (path := folder / f"earlier-{k}").exists())
     try:
         earlier.mkdir()
         for path in results:
-            path.rename(earlier / path.name)
+            try:
+                path.rename(earlier / path.name)
+            except PermissionError:
+                shutil.copyfile(path, earlier / path.name)
     except OSError as error:
         raise InputError(
             f"Cannot move the earlier results into {earlier}: {error.strerror}. Close them if they "
             "are open, and try again."
         ) from None
     return earlier
+
+
+def _kept_already(path: Path) -> bool:
+    copies = path.parent.glob(f"earlier-*/{path.name}")
+    return any(filecmp.cmp(path, copy, shallow=False) for copy in copies)
 
 
 @contextmanager
@@ -81,12 +97,21 @@ def claimed(folder: Path, resume: bool = False) -> Iterator[Path]:
 
 
 @contextmanager
-def written(path: Path) -> Iterator[BinaryIO]:
-    """A file that appears whole or not at all."""
+def written(path: Path, moved: list[Path] | None = None) -> Iterator[BinaryIO]:
+    """A file that appears whole or not at all.
+
+    If an older one is open and cannot be replaced, it takes another name, which `moved` is told.
+    """
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         with partial.open("wb") as file:
             yield file
-        partial.replace(path)
+        try:
+            partial.replace(path)
+        except PermissionError:
+            if moved is None or not path.exists():
+                raise
+            others = (path.with_stem(f"{path.stem}-{k}") for k in count(2))
+            moved.append(partial.replace(next(each for each in others if not each.exists())))
     finally:
         partial.unlink(missing_ok=True)

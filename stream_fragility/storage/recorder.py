@@ -152,18 +152,18 @@ class Recorder:
             logger.exception("A line of the log could not be written: %r", item)
             self._whole = False
         with suppress(OSError):  # a courtesy to other tools; the log is the record
-            if self._signal and isinstance(item, Gap) and self._signal.samples:
-                self._signal.mark("New Segment")
+            if self._signal and isinstance(item, Gap):
+                self._signal.gap(item.seconds)
             elif self._signal and isinstance(item, Note):
-                self._signal.mark("Comment", f"note: {item.text}")
+                self._signal.comment(f"note: {item.text}")
             elif self._signal and isinstance(item, Mark):
                 # A marker lies where it is written, so a late one must not pass for a phase mark.
                 late = item.time is not None or item.ago > LATE_SECONDS
-                self._signal.mark("Comment", item.phase + " began earlier" * late)
+                self._signal.comment(item.phase + " began earlier" * late)
 
     def _begin(self, montage: Montage, line: dict[str, Any], wall: float) -> None:
         name = f"raw-{self._files + 1:03}.vhdr"
-        signal = BrainVisionWriter(self._folder / name, montage)
+        signal = BrainVisionWriter(self._folder / name, montage, datetime.fromtimestamp(wall))
         try:
             self._append(line, name, 0, wall)
         except OSError:

@@ -14,21 +14,26 @@ from .tables import contacts_table, placements_table
 
 def write_results(folder: Path, results: RunResults, frame_store: FrameStore) -> None:
     """Smallest and most needed first, in case the disk is nearly full."""
-    summary = results.summary
+    summary, moved = results.summary, list[Path]()
     try:
-        with written(folder / "summary.json") as file:
+        with written(folder / "summary.json", moved) as file:
             file.write(msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n")
-        with written(folder / "contacts.tsv") as file:
+        with written(folder / "contacts.tsv", moved) as file:
             file.write(contacts_table(results))
         if len(summary.placements) > 1:
-            with written(folder / "placements.tsv") as file:
+            with written(folder / "placements.tsv", moved) as file:
                 file.write(placements_table(results))
-        with written(folder / "fragility.npz") as file:
+        with written(folder / "fragility.npz", moved) as file:
             frame_store.write(file, summary.channels, results.spans, results.counted)
-        with written(folder / "report.html") as file:
+        with written(folder / "report.html", moved) as file:
             file.write(render(results).encode())
     except OSError as error:
         raise InputError(
             f"Cannot write all results to {folder}: {error.strerror}. "
             "Free some space, then run `analyze` on the input or the recorded folder."
         ) from None
+    if moved:
+        raise InputError(
+            f"All results are written, but some earlier ones in {folder} are open in another "
+            f"program, and are out of date. The new ones are {', '.join(p.name for p in moved)}."
+        )

@@ -108,6 +108,8 @@ class StatusMessage(Message, kw_only=True):
     control: str
     palette: str
     grids: list[str]
+    chunk_seconds: float = 0.0
+    """If the signal comes in long chunks, their length. Frames then come in bursts so far apart."""
     placement: str = INITIAL
     held: bool = False
     """The grid is off, and nothing counts."""

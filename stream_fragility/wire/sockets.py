@@ -10,6 +10,7 @@ from ..errors import InputError
 from .keys import ClientKey
 
 Socket = zmq.Socket[bytes]
+PATIENCE_MS = 5000
 _TCP = re.compile(r"tcp://(.+):(\d{1,5}|\*)")
 
 
@@ -38,6 +39,10 @@ def connect(kind: int, endpoint: str, key: ClientKey | str | Path | None) -> Soc
         key = ClientKey.read(Path(key))
     socket: Socket = zmq.Context.instance().socket(kind)
     socket.linger, socket.ipv6 = 0, "[" in endpoint
+    if kind == zmq.SUB:
+        # A subscriber sends nothing, so without these it would never notice a dead machine.
+        socket.heartbeat_ivl, socket.heartbeat_timeout = 1000, PATIENCE_MS
+        socket.connect_timeout, socket.handshake_ivl = PATIENCE_MS // 2, PATIENCE_MS
     if key:
         socket.curve_serverkey = key.service.encode()
         socket.curve_publickey, socket.curve_secretkey = key.public.encode(), key.secret.encode()

@@ -5,6 +5,7 @@ import socket
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from platforms import posix_only
 from running import (
     ANY_PORTS,
     Process,
@@ -140,6 +141,7 @@ def test_an_open_address_is_refused_before_anything_is_bound(endpoint):
     assert "--insecure" in cli("web", "--host", "0.0.0.0").stderr
 
 
+@posix_only("signals")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 class TestSignals:
     """How promptly they act is measured in benchmarks/reaction.py."""

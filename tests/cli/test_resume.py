@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from platforms import windows_only
 from running import ANY_PORTS, Sender, Service, cli, on, receive, results, unique, until
 from signals import analysed, ecog, labels, recorded
 from terminal import Terminal
@@ -59,6 +60,20 @@ def test_a_terminal_asks_about_a_finished_run_and_about_another_montage(run):
             terminal.popen.terminate()
             assert terminal.wait() == 0
     assert "montage_changed" in [caution["code"] for caution in results(run)[0]["cautions"]]
+
+
+@windows_only
+def test_a_result_that_is_open_in_another_program_costs_nothing(run):
+    name = unique()
+    with Sender(name), (run / "report.html").open():
+        arguments = "--resume", run, "--stream", name, "--duration", 2, *ANY_PORTS
+        done = cli("monitor", *arguments)
+    assert "The new ones are report-2.html" in done.stderr
+    assert [path.read_text() for path in run.glob("earlier-*/report.html")] == ["the first report"]
+    assert (results(run)[0]["seconds"] > 9, "<html" in (run / "report-2.html").read_text()) == (
+        True,
+        True,
+    )
 
 
 def test_it_records_and_takes_marks_while_it_rebuilds_and_keeps_the_earlier_results(run):

@@ -2,6 +2,7 @@ import pytest
 from signals import labels, montage
 
 from stream_fragility import Config, InputError
+from stream_fragility.contacts.declared import declared_channels
 from stream_fragility.contacts.kinds import not_brain
 from stream_fragility.contacts.layout import leads
 from stream_fragility.contacts.names import NameIndex, key
@@ -106,6 +107,29 @@ def test_what_is_not_brain():
         Channel("ECG", "ECOG"),
     ]
     assert not_brain(typed) == ["", "markers", "scalp EEG", "ECG"]
+
+
+@pytest.mark.parametrize(
+    ("label", "kind", "unit"),
+    [
+        ("EX1", "EXG", "microvolts"),
+        ("AIB1", "Analog", "microvolts"),
+        ("triggerStream", "EEG", "code"),
+        ("Ch33", "EEG", "code"),
+        ("Ch34", "EEG", "percent"),
+        *((name, "", "") for name in ("Digital IOs", "Link Quality", "Battery Level")),
+        *((name, "EEG", "") for name in ("Validation Indicator", "Accelerometer X", "Gyroscope Z")),
+    ],
+)
+def test_what_amplifiers_send_beside_their_contacts(label, kind, unit):
+    entries = [{"label": name, "type": "EEG", "unit": "uV"} for name in ("EX2", "AI1", "G1")]
+    channels = declared_channels([*entries, {"label": label, "type": kind, "unit": unit}], 4)
+    assert list(map(bool, not_brain(channels))) == [False, False, False, True]
+
+
+def test_a_type_that_every_contact_has_is_only_a_default():
+    channels = [Channel("G1", "EXG"), Channel("G2", "EXG"), Channel("X", "Accelerometer")]
+    assert not_brain(channels) == ["", "", "not brain"]
 
 
 def test_keep_overrules_a_name():

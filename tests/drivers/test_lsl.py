@@ -2,16 +2,29 @@
 
 import re
 import signal
+import subprocess
 import sys
-import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pylsl
 import pytest
 from loopback import keep_lsl_on_loopback
 from numpy.testing import assert_allclose, assert_array_equal
-from running import Process, Sender, Service, cli, frames_in, on, receive, results, unique, until
+from platforms import posix_only
+from running import (
+    Process,
+    Sender,
+    Service,
+    cli,
+    frames_in,
+    on,
+    receive,
+    results,
+    take,
+    unique,
+    until,
+)
 from signals import ecog, events_of, frames_of, labels, products, samples_of, write_edf
 
 from stream_fragility import Config, InputError, Pipeline, open_source
@@ -30,17 +43,6 @@ def monitoring(name, *arguments):
     ):
         receive(subscriber, on("status"))
         yield service, subscriber
-
-
-def take(events, wanted):
-    """The events up to and with the first one wanted."""
-    taken, deadline = [], time.monotonic() + 60
-    for event in events:
-        taken.append(event)
-        if wanted(event):
-            break
-        assert time.monotonic() < deadline, taken[-1]
-    return taken
 
 
 @pytest.mark.parametrize("recording", ["generated", "pt1"])
@@ -104,6 +106,7 @@ def test_odd_but_healthy_senders_give_unbroken_frames(habit):
     assert np.isfinite(products(frames)).all()
 
 
+@posix_only("signals to steer the sender")
 def test_skipped_samples_are_a_gap():
     name = unique()
     with Sender(name) as sender:
@@ -115,6 +118,7 @@ def test_skipped_samples_are_a_gap():
         )
 
 
+@posix_only("signals to steer the sender")
 def test_a_silent_sender_is_noticed_and_no_window_spans_the_silence():
     name, seen = unique(), []
     with Sender(name) as sender, monitoring(name) as (_, subscriber):
@@ -128,13 +132,13 @@ def test_a_silent_sender_is_noticed_and_no_window_spans_the_silence():
         receive(subscriber, on("status", lambda m: (m.link, m.gaps) == ("live", 1)))
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "hung"])
+@pytest.mark.parametrize("ending", ["killed", pytest.param("hung", marks=posix_only("SIGSTOP"))])
 def test_a_restarted_sender_with_fewer_channels_is_matched_by_name(ending):
     name = unique()
     with Sender(name) as first, monitoring(name) as (service, subscriber):
         receive(subscriber, on("fragility", lambda m: m.time > 2))
         service.ask(requests.MarkRequest("post"))
-        first.popen.send_signal(ending)
+        first.kill() if ending == "killed" else first.popen.send_signal(signal.SIGSTOP)
         receive(subscriber, on("status", lambda m: m.link in ("lost", "stalled")))
         with Sender(name, labels="POL G8,g2,G3,G4,G5"):
             frame = receive(subscriber, ACCEPTED)
@@ -342,6 +346,34 @@ class TestConfiguration:
         (tmp_path / "lsl.cfg").write_text("[lab]\nSessionID = a\nSessionID = b\n")
         with pytest.raises(InputError, match=r"lsl.cfg is not a valid.*SessionID"):
             self.text()
+
+    @pytest.mark.parametrize(
+        ("line", "refused"),
+        [
+            ("[lab]\nSessionID =", True),
+            ("[ports]\nIPv6 = off", True),
+            ("[multicast]\nResolveScope = Site", True),
+            ("[multicast]\nMachineAddresses = {theatre-pc}", True),
+            ("[multicast]\nInterfaces = {eth0}", True),
+            ("[multicast]\nIPv6MulticastGroup = none", True),
+            ("[log]\nlevel = 12", True),
+            ("[multicast]\nAddressesOverride = {}\nMachineAddresses = {127.0.0.1, ::1}", False),
+            ("[lab]\nKnownPeers = {theatre-pc}\n[tuning]\nTimeProbeCount = some", False),
+        ],
+    )
+    def test_just_what_liblsl_would_discard_is_refused(self, monkeypatch, tmp_path, line, refused):
+        monkeypatch.setenv("LSLAPICFG", str(tmp_path / "lsl.cfg"))
+        (tmp_path / "lsl.cfg").write_text(f"{line}\n")
+        reading = "import pylsl; pylsl.StreamInfo('x', source_id='x')"  # this opens no socket
+        log = subprocess.run([sys.executable, "-c", reading], capture_output=True, text=True).stderr
+        assert ("rolling back to defaults" in log) == refused
+        with pytest.raises(InputError, match="mend or remove") if refused else nullcontext():
+            self.text(scope="machine")
+
+    def test_the_machine_scope_overrules_a_file_that_reaches_further(self, monkeypatch, tmp_path):
+        monkeypatch.setenv("LSLAPICFG", str(tmp_path / "lsl.cfg"))
+        (tmp_path / "lsl.cfg").write_text("[multicast]\nAddressesOverride = {224.0.0.183}\n")
+        assert ("224." in self.text(), "224." in self.text(scope="machine")) == (True, False)
 
 
 def test_without_liblsl_files_still_work_and_the_remedy_is_named(tmp_path, monkeypatch):

@@ -156,8 +156,7 @@ def test_every_subject_is_analysed_and_one_failure_costs_no_other(tmp_path):
         add(tmp_path / "root", subject, "SITUATION1A")
         last = add(tmp_path / "root", subject, "SITUATION2A")
         if subject == "02":
-            last.unlink()
-            last.symlink_to("../../../.git/annex/objects/x")
+            last.write_text("/annex/objects/x")
     done = cli("analyze", tmp_path / "root", "--out", tmp_path / "out")
     assert (done.returncode, done.stderr) == (1, "")
     rows = list(
@@ -166,6 +165,10 @@ def test_every_subject_is_analysed_and_one_failure_costs_no_other(tmp_path):
     assert [row["status"] for row in rows] == ["done", "failed", "done"]
     assert "git-annex" in rows[1]["error"]
     assert "git-annex" in done.stdout
+    assert [
+        row["error"] for row in rows if "sub-02" in row["error"] or "root" in row["error"]
+    ] == []
+    assert "sub-02_ses" in (tmp_path / "out/errors.log").read_text()
     expected = results(tmp_path / "out/sub-03")[0]["effects"]["same_contacts"]["d"]
     assert float(rows[2]["same_contacts"]) == pytest.approx(expected, abs=1e-5)
 

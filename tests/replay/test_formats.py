@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from platforms import posix_only
 from signals import (
     analysed,
     ecog,
@@ -188,12 +189,23 @@ def test_the_whole_part_of_a_truncated_file_can_be_used(tmp_path):
 @pytest.mark.parametrize(
     ("name", "companion"), [("a.vhdr", "a.eeg"), ("a.vhdr", "a.vmrk"), ("a.lay", "a.dat")]
 )
-def test_a_missing_companion_or_annex_content_is_named(tmp_path, name, companion):
+@pytest.mark.parametrize(
+    "form",
+    [
+        pytest.param("link", marks=posix_only("links")),
+        "/annex/objects/x",
+        "../.git/annex/objects/x",
+    ],
+)
+def test_a_missing_companion_or_annex_content_is_named(tmp_path, name, companion, form):
     path = written(tmp_path, name)
     (tmp_path / companion).unlink()
     with pytest.raises(InputError, match=f"needs {companion} beside it"):
         open_source(path)
-    (tmp_path / companion).symlink_to("../.git/annex/objects/x")
+    if form == "link":
+        (tmp_path / companion).symlink_to("../.git/annex/objects/x")
+    else:
+        (tmp_path / companion).write_text(form)
     with pytest.raises(InputError, match=f"{companion} is a git-annex link"):
         open_source(path)
 

@@ -7,6 +7,7 @@ from time import monotonic
 
 import numpy as np
 import pytest
+from platforms import posix_only
 from running import Service, on, receive, results, until
 from signals import ecog, frames_of, labels, montage
 
@@ -157,6 +158,7 @@ def test_ago_counts_the_time_in_which_no_signal_came(tmp_path):
     assert 5 <= resection <= hold == 8
 
 
+@posix_only("signals")
 def test_after_ctrl_c_the_report_says_why_it_has_no_block_statistics(tmp_path):
     no_time = """
 from stream_fragility._util import cancelling

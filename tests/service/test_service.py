@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import zmq
 from numpy.testing import assert_allclose
+from platforms import WINDOWS
 from running import Process, Service, cli, frames_in, free_endpoint, on, receive, results
 from signals import analysed
 
@@ -21,9 +22,20 @@ from stream_fragility.wire.sockets import connect
 LONG = "sim:complete,pre=1000"
 
 
+def as_any_msgspec_has_it(described):
+    """Older versions put alternatives in another order, and do not list a mapping's keys."""
+
+    def plain(fields):
+        fields.pop("propertyNames", None)
+        fields.get("anyOf", []).sort(key=str)
+        return fields
+
+    return json.loads(json.dumps(described), object_hook=plain)
+
+
 def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp_path):
     published = json.loads((Path(__file__).parents[2] / "docs/protocol.schema.json").read_text())
-    assert published == json.loads(json.dumps(schema())), "run `make schema`"
+    assert as_any_msgspec_has_it(published) == as_any_msgspec_has_it(schema()), "run `make schema`"
     spec, seen = "sim:complete,pre=12,resection=14,post=8", {}
     with (
         Service(
@@ -168,7 +180,7 @@ def test_a_subscriber_may_come_first_and_iterates_until_the_end():
 def test_keys_decide_who_watches_and_who_controls(tmp_path):
     assert cli("keys", tmp_path / "keys", "--watch", "wall", "--control", "desk").returncode == 0
     wall, desk = tmp_path / "keys/wall.key", tmp_path / "keys/desk.key"
-    assert wall.stat().st_mode & 0o077 == 0
+    assert WINDOWS or wall.stat().st_mode & 0o077 == 0
     other = ClientKey.read(make_keys(tmp_path / "other", [], ["stranger"])[0])
     stranger = ClientKey(ClientKey.read(wall).service, other.public, other.secret)
     with (
@@ -184,7 +196,8 @@ def test_keys_decide_who_watches_and_who_controls(tmp_path):
         assert service.ask(requests.NoteRequest("from the desk"), desk) == "Noted."
         assert receive(watcher, on("event", lambda m: m.kind == "note")).phase == "pre"
         assert (keyless.receive(0), unlisted.receive(0)) == (None, None)
-        assert service.stop() == 0
+        service.ask(requests.StopRequest(), desk)
+        assert service.wait() == 0
 
 
 def test_a_spectral_radius_past_the_radius_is_warned_of():

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import signal
 import threading
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -30,7 +29,7 @@ def case_signal():
 
 
 class Amplifier:
-    """Sends in real time, and can be told to hurry through the minutes in which nothing is done."""
+    """Hurries to its `goal`, and then trickles, so that a slow command takes little of the case."""
 
     def __init__(self, name):
         info = pylsl.StreamInfo(name, "ECoG", 8, RATE, "float32", name)
@@ -43,9 +42,9 @@ class Amplifier:
 
     def _send(self):
         start = pylsl.local_clock()
-        while not self._closed.wait(0.02):
+        while not self._closed.wait(0.04):
             if self._outlet.have_consumers():
-                end = self.sent + max(4, min(self.goal - self.sent, 10 * RATE))
+                end = self.sent + max(1, min(self.goal - self.sent, 10 * RATE))
                 self._outlet.push_chunk(self._data[self.sent : end].copy(), start + end / RATE)
                 self.sent = end
 
@@ -80,7 +79,7 @@ def test_the_walk_through_gives_the_right_stages(tmp_path):
                 answers[command] = done.stdout
                 continue
             if service:
-                service.stop(signal.SIGKILL)
+                service.kill()
             service = stack.enter_context(Service(*words, "--set=service.max_lag=60", cwd=tmp_path))
             until(lambda: status().link == "live")
         assert service.wait() == 0

@@ -1,14 +1,15 @@
 import json
 import os
 import random
-import resource
-import signal
 from contextlib import closing
+from datetime import datetime, timedelta
 
 import mne
 import numpy as np
 import pytest
+from neo.rawio import BrainVisionRawIO
 from numpy.testing import assert_allclose, assert_array_equal
+from platforms import posix_only
 from running import Sender, Service, cli, frames_in, on, receive, results, unique, until
 from signals import AWKWARD, ecog, frames_of, montage, products
 
@@ -49,6 +50,26 @@ def test_a_saved_run_gives_the_same_frames_again(saved):
     assert [(f.time, f.phase, f.rejected) for f in again] == [
         (f.time, f.phase, f.rejected) for f in first
     ]
+
+
+def test_other_tools_read_the_length_of_each_gap_and_any_note(tmp_path):
+    writer, second = recorder.Recorder(tmp_path, Config(), ""), Chunk(DATA[:1000, :2])
+    events = montage(["A=1", "A2"]), second, Gap(1.5, ""), second, Note("dose=2, or a=b")
+    for event in (*events, Gap(60, ""), Gap(0.25, ""), second):
+        writer.put(event)
+    assert writer.close(30)
+    header = tmp_path / "raw-001.vhdr"
+    reader = BrainVisionRawIO(str(header))
+    reader.parse_header()
+    assert reader.event_count(0, 0, 0) > 0
+    started = mne.io.read_raw_brainvision(header, verbose=False).info["meas_date"]
+    assert abs(started.replace(tzinfo=None) - datetime.now()) < timedelta(minutes=5)
+    alone = tmp_path / "alone"  # without the log, which has the gaps too
+    alone.mkdir()
+    for path in tmp_path.glob("raw-001.*"):
+        path.rename(alone / path.name)
+    gaps = [each.seconds for each in open_source(alone / header.name) if isinstance(each, Gap)]
+    assert (gaps[0], sum(gaps)) == pytest.approx((1.5, 61.75))
 
 
 def test_a_saved_run_keeps_its_plan_and_a_new_exclusion_outlasts_its_includes(tmp_path):
@@ -177,7 +198,7 @@ def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
             while subscriber.receive(0):
                 pass
             seen = [receive(subscriber, on("fragility", lambda m: m.time > moment))]
-            service.stop(signal.SIGKILL)
+            service.kill()
             seen += iter(lambda: subscriber.receive(0.2), None)
         raw = mne.io.read_raw_brainvision(out / "raw-001.vhdr", verbose="ERROR")
         assert raw.times[-1] > frames_in(seen)[-1].time - 1
@@ -202,7 +223,10 @@ def test_after_kill_9_the_recording_opens_and_the_run_resumes(tmp_path):
     )
 
 
+@posix_only("a limit on the size of files")
 def test_a_full_disk_is_an_alarm_and_monitoring_goes_on(tmp_path):
+    import resource
+
     name = unique()
     with (
         Sender(name, contacts=32),

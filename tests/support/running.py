@@ -12,6 +12,8 @@ import uuid
 from pathlib import Path
 
 import numpy as np
+import pytest
+from platforms import WINDOWS
 
 from stream_fragility import Subscriber
 from stream_fragility.wire import requests
@@ -43,7 +45,7 @@ def results(folder):
 
 class Process:
     def __init__(self, *arguments, command=COMMAND, **options):
-        self._folder = tempfile.TemporaryDirectory()
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._log = Path(self._folder.name) / "output"
         with self._log.open("wb") as log:
             self.popen = subprocess.Popen(
@@ -56,7 +58,7 @@ class Process:
 
     @property
     def output(self):
-        return self._log.read_text()
+        return self._log.read_text("utf-8")
 
     def expect(self, pattern):
         def found():
@@ -71,15 +73,20 @@ class Process:
         return self.popen.wait(PATIENCE)
 
     def stop(self, number=signal.SIGINT):
+        if WINDOWS:
+            pytest.skip("POSIX only: it sends a signal to one process")
         self.popen.send_signal(number)
+        return self.wait()
+
+    def kill(self):
+        self.popen.kill()
         return self.wait()
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        self.popen.kill()
-        self.popen.wait()
+        self.kill()
         self._folder.cleanup()
 
 
@@ -89,6 +96,13 @@ class Service(Process):
     def __init__(self, command, *arguments, program=COMMAND, **options):
         super().__init__(command, *ANY_PORTS, *arguments, command=program, **options)
         self.publish, self.control = self.expect(r"on (\S+), control on (\S+)\.\n").groups()
+
+    def stop(self, number=None):
+        """By Ctrl-C. Windows cannot aim that at one process, so there it is asked to."""
+        if number is None and WINDOWS:
+            self.ask(requests.StopRequest())
+            return self.wait()
+        return super().stop(number or signal.SIGINT)
 
     def subscriber(self, topics=("fragility", "effect", "status", "event"), key=None):
         return Subscriber(self.publish, topics, key)
@@ -109,13 +123,24 @@ def receive(subscriber, wanted, seen=None):
     raise AssertionError("the message never came")
 
 
+def take(events, wanted):
+    """A source's events, up to and with the first one wanted."""
+    taken, deadline = [], time.monotonic() + PATIENCE
+    for event in events:
+        taken.append(event)
+        if wanted(event):
+            break
+        assert time.monotonic() < deadline, taken[-1]
+    return taken
+
+
 def on(topic, condition=lambda message: True):
     return lambda message: message.topic == topic and condition(message)
 
 
 class Sender(Process):
-    def __init__(self, name, **options):
-        command = [sys.executable, str(Path(__file__).with_name("sender.py"))]
+    def __init__(self, name, prefix=(), **options):
+        command = [*prefix, sys.executable, str(Path(__file__).with_name("sender.py"))]
         super().__init__(
             name, *(f"{key}={value}" for key, value in options.items()), command=command
         )

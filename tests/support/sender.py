@@ -1,6 +1,7 @@
 """An amplifier in a process of its own, with the habits of real ones.
 
 `python sender.py NAME [option=value ...]`. SIGUSR1 starts or ends a silence; SIGUSR2 drops samples.
+With `marker=TEXT`, the stream NAME-markers sends that text `every` half second.
 """
 
 import signal
@@ -21,6 +22,8 @@ def send(
     habit="",
     drift=0,
     chunk=0.02,
+    marker="",
+    every=0.5,
 ):
     names = [f"G{k + 1}" for k in range(int(contacts))] or labels.split(",")
     sfreq, rng = float(sfreq), np.random.default_rng(0)
@@ -38,8 +41,12 @@ def send(
         )
     outlet = pylsl.StreamOutlet(info, max_buffered=30)
     state = {"silent": False, "drop": 0}
-    signal.signal(signal.SIGUSR1, lambda *_: state.update(silent=not state["silent"]))
-    signal.signal(signal.SIGUSR2, lambda *_: state.update(drop=round(0.2 * sfreq)))
+    if hasattr(signal, "SIGUSR1"):
+        signal.signal(signal.SIGUSR1, lambda *_: state.update(silent=not state["silent"]))
+        signal.signal(signal.SIGUSR2, lambda *_: state.update(drop=round(0.2 * sfreq)))
+    marked = 0
+    if marker:
+        markers = pylsl.StreamOutlet(pylsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string"))
     print("sending", flush=True)
     start, sent, rate = pylsl.local_clock(), 0, sfreq * (1 + float(drift))
     while True:
@@ -49,11 +56,20 @@ def send(
         dropped = min(state["drop"], due - sent)
         state["drop"] -= dropped
         data, sent = loop[np.arange(sent + dropped, due) % len(loop)], due
+        if marker and now > start + (marked + 1) * float(every):
+            marked += 1
+            markers.push_sample([marker], start + marked * float(every))
         if len(data) and not state["silent"]:
             if habit == "bursty":  # every sample of a burst is stamped as it is sent
                 outlet.push_chunk(data, [now] * len(data))
             else:
-                outlet.push_chunk(data, start + due / rate)
+                outlet.push_chunk(data, start + due / rate + stamp_error(habit, now - start))
+
+
+def stamp_error(habit, seconds):
+    if habit == "leaps":
+        return (0, 200_000, -20)[int(seconds / 1.5) % 3]
+    return 0.15 * int(seconds / 1.3) if habit == "steps" else 0
 
 
 if __name__ == "__main__":

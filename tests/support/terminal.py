@@ -1,22 +1,30 @@
 """A command in a real pseudo-terminal, and the screen that it has drawn."""
 
-import fcntl
 import os
-import pty
 import re
 import select
 import signal
 import struct
 import subprocess
-import termios
 from contextlib import suppress
 
 import pyte
+import pytest
+from platforms import WINDOWS
 from running import COMMAND, until
+
+if not WINDOWS:
+    import fcntl
+    import pty
+    import termios
 
 
 class Terminal:
-    def __init__(self, *arguments, size=(80, 24), env=None, cwd=None, colours=False):
+    def __init__(
+        self, *arguments, size=(80, 24), env=None, cwd=None, colours=False, program=COMMAND
+    ):
+        if WINDOWS:
+            pytest.skip("POSIX only: it needs a pseudo-terminal")
         self._colours = colours
         self.screen = pyte.Screen(*size)
         self._stream = pyte.ByteStream(self.screen)
@@ -28,7 +36,7 @@ class Terminal:
             k: v for k, v in os.environ.items() if k not in ("COLUMNS", "LINES", "NO_COLOR")
         }
         self.popen = subprocess.Popen(
-            [*COMMAND, *map(str, arguments)],
+            [*program, *map(str, arguments)],
             stdin=self._slave,
             stdout=self._slave,
             stderr=self._slave,

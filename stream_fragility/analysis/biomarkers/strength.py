@@ -25,7 +25,7 @@ class NodeStrength(Biomarker):
         filtered = scipy.signal.sosfiltfilt(
             band, x - x.mean(axis=0), padtype="even", padlen=x.shape[1] - 1
         )
-        correlation = np.atleast_2d(np.corrcoef(filtered))
+        correlation: Floats = np.atleast_2d(np.corrcoef(filtered))
         np.fill_diagonal(correlation, 0)
         return correlation
 

@@ -1,5 +1,6 @@
 """The commands that start a service, and the check before one."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -53,6 +54,7 @@ def demo(
 
 
 def monitor(
+    driver: o.Driver = None,
     stream: o.Stream = None,
     markers: o.Markers = None,
     out: Annotated[
@@ -84,8 +86,13 @@ def monitor(
     lsl_scope: o.LslScope = None,
     lsl_peer: o.LslPeer = None,
     lsl_outlet: o.LslOutlet = None,
-) -> None:
-    """Monitor and record a live LSL stream."""
+) -> int:
+    """Monitor and record a live LSL stream, or an amplifier that has a driver."""
+    from .. import relay
+
+    if not relay.relay_link() and relay.needed():
+        return relay.Relay(sys.argv[1:]).run()
+    from ..live_input import live_spec
     from ..monitor import monitor
 
     flags = o.SettingFlags(
@@ -104,7 +111,9 @@ def monitor(
         keys=keys,
         insecure=insecure,
     )
-    monitor(stream, flags, o.checked_duration(duration), out, resume, record, headless, yes)
+    spec = live_spec(driver, stream)
+    monitor(spec, flags, o.checked_duration(duration), out, resume, record, headless, yes)
+    return 0
 
 
 def replay(
@@ -162,6 +171,7 @@ def replay(
 
 
 def check(
+    driver: o.Driver = None,
     stream: o.Stream = None,
     markers: o.Markers = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the recording will go.")] = Path("runs"),
@@ -175,6 +185,7 @@ def check(
 ) -> int:
     """Before surgery: the stream, its contacts, the disk and this machine."""
     from ..check import check
+    from ..live_input import live, live_spec
 
     flags = o.SettingFlags(
         config=config,
@@ -185,4 +196,5 @@ def check(
         lsl_scope=lsl_scope,
         lsl_peer=lsl_peer,
     )
-    return check(flags.open(f"lsl:{stream or ''}"), o.checked_duration(duration) or 5.0, out)
+    spec = live_spec(driver, stream) or "lsl:"
+    return check(live(spec, flags.open(spec)), o.checked_duration(duration) or 5.0, out)

@@ -56,8 +56,6 @@ def notices(state: DisplayState, theme: Theme) -> list[Line]:
     lines += [
         [theme.text(text, f"bold {CAUTION}")] for text in wording.standing_notices(status, rejected)
     ]
-    if status.link == "live" and status.link_detail:
-        lines.append([theme.text(status.link_detail, CAUTION)])
     lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]
     if status.excluded:
         lines.append([theme.text(f"Out: {by_reason(status.excluded)}")])

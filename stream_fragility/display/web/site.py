@@ -1,6 +1,7 @@
 """What every local page's server does: its files, its headers, and whom it answers."""
 
 import asyncio
+import errno
 import ipaddress
 import math
 import socket
@@ -102,7 +103,7 @@ async def serve_site(
         try:
             await web.TCPSite(runner, host, port).start()
         except OSError as error:
-            in_use = "in use" in str(error)
+            in_use = error.errno == errno.EADDRINUSE
             cause = "is already in use" if in_use else f"cannot be used ({error.strerror})"
             raise InputError(
                 f"Port {port} on {host} {cause}. Choose another --port or --host."
