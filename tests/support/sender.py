@@ -44,7 +44,7 @@ def send(
     if hasattr(signal, "SIGUSR1"):
         signal.signal(signal.SIGUSR1, lambda *_: state.update(silent=not state["silent"]))
         signal.signal(signal.SIGUSR2, lambda *_: state.update(drop=round(0.2 * sfreq)))
-    marked = 0
+    marked, heard = 0, 0.0  # markers sent, and seconds that someone has been listening
     if marker:
         markers = pylsl.StreamOutlet(pylsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string"))
     print("sending", flush=True)
@@ -56,6 +56,7 @@ def send(
         dropped = min(state["drop"], due - sent)
         state["drop"] -= dropped
         data, sent = loop[np.arange(sent + dropped, due) % len(loop)], due
+        heard += len(data) / sfreq * outlet.have_consumers()
         if marker and now > start + (marked + 1) * float(every):
             marked += 1
             markers.push_sample([marker], start + marked * float(every))
@@ -63,13 +64,13 @@ def send(
             if habit == "bursty":  # every sample of a burst is stamped as it is sent
                 outlet.push_chunk(data, [now] * len(data))
             else:
-                outlet.push_chunk(data, start + due / rate + stamp_error(habit, now - start))
+                outlet.push_chunk(data, start + due / rate + stamp_error(habit, heard))
 
 
 def stamp_error(habit, seconds):
     if habit == "leaps":
         return (0, 200_000, -20)[int(seconds / 1.5) % 3]
-    return 0.15 * int(seconds / 1.3) if habit == "steps" else 0
+    return 0.4 * int(seconds / 1.3) if habit == "steps" else 0
 
 
 if __name__ == "__main__":
