@@ -36,6 +36,7 @@ from .stages import Stage
 from .timeline import Settled, Timeline
 from .uncounted import UncountedLog
 
+MOST_UNSETTLED = 2
 SKIPPED = "analysis fell behind and skipped to the present"
 THINNED = (
     "The machine could not keep up at times, so some windows were not fitted. All signal was "
@@ -182,8 +183,11 @@ class Case:
             self.plan.update(self.contacts_at)
         needed += self.plan.due()
         # Stages that wait for signal are read back one by one, so the later ones keep nothing.
-        waiting = [each for each in needed if each.finished and not self.timeline.memory.has(each)]
-        self.timeline.let_go(self.now, [each for each in needed if each not in waiting[1:]])
+        memory, finished = self.timeline.memory, [each for each in needed if each.finished]
+        later = [each for each in finished if not memory.has(each)][1:]
+        # Nor do they pile up, if a fast replay finishes them sooner than they are worked out.
+        later += finished[MOST_UNSETTLED:] * memory.rereadable
+        self.timeline.let_go(self.now, [each for each in needed if each not in later])
         return needed
 
     def snapshot(self) -> CaseSnapshot:

@@ -62,6 +62,7 @@ def settle(
     The `last` time, the frames of the current stage are read back too.
     """
     memory, worked_on = case.timeline.memory, set[Stage]()
+    asked_before = None
     while due := [each for each in case.tidy(analyzer.settled) if each.finished or last]:
         asked = next(filter(None, map(memory.missing, due)), None)
         if ready := {each for each in due if each.finished and memory.has(each)} - worked_on:
@@ -70,7 +71,8 @@ def settle(
             analyzer.effects(finished, True, cancelled)
             analyzer.biomarker_effects(finished, cancelled)
             analyzer.baselines(finished, cancelled)
-        elif asked and reopen:
+        elif asked and reopen and asked != asked_before:
+            asked_before = asked
             try:
                 frames = reread(reopen, case.config, case.checkpoints, asked, cancelled)
             except (InputError, OSError):  # the figures then say how much is missing

@@ -62,5 +62,6 @@ class StageCache(Generic[Result]):
         result = self._comparers[stage.id](snapshot, final or stage.finished, cancelled)
         if result.exact and stage.finished:
             self._settled[stage.key] = result
+        if stage.finished and (result.exact or not snapshot.ready):  # a comparer holds signal
             del self._comparers[stage.id]
         return result

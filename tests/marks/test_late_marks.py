@@ -155,6 +155,24 @@ def test_a_mark_that_is_a_little_late_needs_no_recording():
     assert reread == []
 
 
+def test_stages_that_end_sooner_than_they_are_worked_out_do_not_pile_up_and_are_not_lost():
+    names = "ABCDEF"
+    marks = [mark("post", 30)] + [
+        MarkRecord(0, "placement", start + 5 * k, name=name)
+        for start in (0.5, 30.5)
+        for k, name in enumerate(names)
+    ]
+    case, analyzer = Case(CONFIG, rereadable=True), Analyzer(CONFIG, 1)
+    for event in on_time(marks):
+        case.feed(event)
+        case.tidy(analyzer.settled)
+    stages = [each for each in case.snapshot().stages if each.stage.placement in names]
+    assert [each.ready for each in stages][:3] == [False] * 3
+    settle(case, analyzer, lambda: SIGNAL, never, last=True)
+    late = conclude(case, analyzer, "test", None, never, reported=False).summary.stages
+    assert msgspec.to_builtins(late) == outcome(on_time(marks))[0]["stages"]
+
+
 def test_without_a_recording_the_figures_say_what_they_lack():
     summary, _ = outcome([*SIGNAL, Mark("post", time=10)], rereadable=False)
     assert summary["effects"]["same_contacts"]["d"] is None
