@@ -30,7 +30,7 @@ def declared_channels(entries: Sequence[Mapping[str, str]], count: int) -> tuple
 
 def _kind(stated: str, unit: str, mostly_volts: bool) -> str:
     """Senders type their triggers and sensors as EEG, and only the unit tells."""
-    if unit.casefold() in ("code", "codes", "bits"):
+    if unit.casefold() in ("code", "codes"):
         return "markers"
     as_contact = stated.strip().casefold() in ("", "eeg")
     return "misc" if mostly_volts and as_contact and _NO_VOLTAGE.fullmatch(unit) else stated

@@ -127,6 +127,12 @@ def test_what_amplifiers_send_beside_their_contacts(label, kind, unit):
     assert list(map(bool, not_brain(channels))) == [False, False, False, True]
 
 
+@pytest.mark.parametrize("unit", ["bits", "counts"])
+def test_contacts_in_a_converters_own_units_stay(unit):
+    entries = [{"label": name, "type": "EEG", "unit": unit} for name in labels(3)]
+    assert not_brain(declared_channels(entries, 3)) == [""] * 3
+
+
 def test_a_type_that_every_contact_has_is_only_a_default():
     channels = [Channel("G1", "EXG"), Channel("G2", "EXG"), Channel("X", "Accelerometer")]
     assert not_brain(channels) == ["", "", "not brain"]
