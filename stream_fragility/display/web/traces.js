@@ -66,10 +66,11 @@ class TracePanel {
     }
     this.range.value = `${view.first + Math.min(1, view.rows.length)}–${view.first + view.rows.length} of ${view.total}`;
     this.gain.value = view.scale_text;
-    this.timeBase.value = `${this.seconds} s`;
+    // An answer can be older than the last key, so the label follows what is drawn.
+    const [start, stop] = view.span;
+    this.timeBase.value = `${Math.round(stop - start)} s`;
 
     const { context, width, height } = pen(this.canvas);
-    const [start, stop] = view.span;
     const [bottom, x] = [height - 24, (time) => ((time - start) / (stop - start)) * width];
     const lane = Math.min(80, bottom / (view.rows.length + 0.5));
     const middle = (k) => (k + 0.75) * lane;
