@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
+from stream_fragility._util.arrays import Samples
 from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
 from stream_fragility.errors import InputError
@@ -32,7 +33,9 @@ from stream_fragility.storage.folder import LOG
 from .bids.names import entities
 from .bids.sessions import SITUATION, choose, list_subjects
 from .files import read_recording
-from .recording import Located, Recording
+from .formats.catalogue import is_one_recording, takes_a_rate
+from .joining import check_order, joined
+from .recording import Located, Recording, in_memory
 from .saved_run import SavedRun
 from .selection import check_span, read_marks
 
@@ -53,13 +56,12 @@ class RecordedInput:
     """
 
     def __init__(
-        self, stages: list[list[Take]], selection: Selection, announce: bool = False
+        self, stages: list[list[Take]], selection: Selection, chosen: Sequence[str] = ()
     ) -> None:
         self._stages, self._selection = stages, selection
         self._all = [part for stage in stages for take in stage for part in take.parts]
         spans = [self._span(recording) for recording in self._all]
         self._marks = self._read_marks()
-        roles = ["pre", *(f"post {k}" for k in range(1, len(stages)))]
         self.about = About(
             "recording",
             duration=sum(
@@ -68,13 +70,7 @@ class RecordedInput:
             settings={
                 name: value for r in reversed(self._all) for name, value in r.settings.items()
             },
-            chosen=tuple(
-                f"{role}: {part.path}"
-                for role, stage in zip(roles, stages, strict=True)
-                for take in stage
-                for part in take.parts
-                if announce
-            ),
+            chosen=tuple(chosen),
         )
 
     def __iter__(self) -> Iterator[Event]:
@@ -101,6 +97,19 @@ class RecordedInput:
                 Located(zero + recording.time_of(a), recording, a, b) for a, b in pairwise(edges)
             ]
         return found
+
+    def excerpts(self, count: int) -> Iterator[tuple[Montage, Samples]]:
+        """Up to `count` unbroken seconds of signal, spread evenly over the case."""
+        seconds = [
+            (each.recording, first, first + size)
+            for each in self.located()
+            for size in [max(1, round(each.recording.montage.sfreq))]
+            for first in range(each.first, each.last - size + 1, size)
+        ]
+        for k in sorted({k * len(seconds) // count for k in range(count if seconds else 0)}):
+            recording, first, last = seconds[k]
+            chunks = recording.chunks(first, last)
+            yield recording.montage, np.concatenate([chunk.data for chunk in chunks])
 
     def _played(self, parts: list[Recording], baseline: Recording | None) -> Iterator[Event]:
         for recording in parts:
@@ -139,7 +148,10 @@ class RecordedInput:
         """Phases by `--mark` override the annotations. Before a post recording there is no post."""
         recording = self._all[0]
         if self._selection.marks and len(self._all) > 1:
-            raise InputError("--mark cuts up one recording. With several, each later one is post.")
+            raise InputError(
+                "--mark cuts up one recording. With several, each later one is post, "
+                "unless --join makes them one."
+            )
         end = check_span(self._selection, recording.seconds, recording.path)
         given = read_marks(self._selection.marks, end)
         own = [] if any(mark.kind in PHASES for mark in given) else recording.marks()
@@ -170,16 +182,10 @@ def _moved(before: Recording, after: Recording) -> Iterator[Notice]:
 
 def open_files(spec: str, selection: Selection) -> Source:
     path = Path(spec)
-    if not path.is_dir():
-        if selection.subject or selection.sessions:
-            raise InputError(
-                f"--subject and --session choose within a BIDS folder, and {path} is none."
-            )
-        for word in selection.later:
-            if not Path(word).suffix and not Path(word).exists():
-                raise InputError(f"{word}: no such file. If it is a contact, join names by commas.")
-        files = [_read(Path(each), selection) for each in (spec, *selection.later)]
-        return RecordedInput([[Take([file])] for file in files], selection)
+    if not path.is_dir() or is_one_recording(path):
+        return _from_paths(path, selection)
+    if selection.join:
+        raise InputError(f"--join joins files that are given one by one, and {path} is a folder.")
     if (path / LOG).exists():
         if selection.later or selection.subject or selection.sessions or selection.stream:
             raise InputError(
@@ -197,23 +203,50 @@ def open_files(spec: str, selection: Selection) -> Source:
         )
     stages = [
         [
-            Take([read_recording(part, selection.stream) for part in parts], placement)
+            Take([_read(part, selection) for part in parts], placement)
             for placement, parts in stage.items()
         ]
         for stage in choose(path, selection.subject, selection.sessions)
     ]
-    return RecordedInput(stages, selection, announce=True)
+    return RecordedInput(stages, selection, _roles(stages))
+
+
+def _from_paths(path: Path, selection: Selection) -> Source:
+    if selection.subject or selection.sessions:
+        raise InputError(
+            f"--subject and --session choose within a BIDS folder, and {path} is none."
+        )
+    for word in selection.later:
+        if not Path(word).suffix and not Path(word).exists():
+            raise InputError(f"{word}: no such file. If it is a contact, join names by commas.")
+    files = [_read(each, selection) for each in (path, *map(Path, selection.later))]
+    if selection.join:
+        parts = [f"part {number}: {file.path}" for number, file in enumerate(files, 1)]
+        return RecordedInput([[Take([joined(files)])]], selection, parts)
+    check_order(files)
+    stages = [[Take([file])] for file in files]
+    return RecordedInput(stages, selection, _roles(stages) if selection.later else ())
+
+
+def _roles(stages: list[list[Take]]) -> list[str]:
+    """A line for each file, which says whether it is the baseline or which post stage."""
+    return [
+        f"{f'post {number}' if number else 'pre'}: {part.path}"
+        for number, stage in enumerate(stages)
+        for take in stage
+        for part in take.parts
+    ]
 
 
 def _read(path: Path, selection: Selection) -> Recording:
-    recording = read_recording(path, selection.stream)
+    recording = read_recording(path, selection.stream, selection.sfreq)
     if re.fullmatch(r"raw-\d+", path.stem) and (path.resolve().parent / LOG).exists():
         text = (
             "This file is only the signal of a saved run. The run's exclusions, settings, holds, "
             "placements and late marks are not in it, so the figures may be far from the run's. "
             "Give the run's folder instead: it takes --mark, --reject, --start and --stop too."
         )
-        recording.notices.append(Notice(text, caution="part_of_a_run"))
+        recording.warn(text, caution="part_of_a_run")
     return recording
 
 
@@ -225,7 +258,7 @@ def open_arrays(inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float
 
 def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:
     if isinstance(data, str | Path):
-        return _read(Path(data), Selection())
+        return _read(Path(data), Selection(sfreq=sfreq if takes_a_rate(data) else None))
     if hasattr(data, "get_channel_types") and hasattr(data, "n_times"):
         from .formats.mne_raw import from_raw
 
@@ -252,4 +285,4 @@ def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -
             "data must be (contacts, samples)."
         )
     montage = Montage(tuple(map(Channel, labels)), float(sfreq))
-    return Recording(montage, array.shape[1], lambda start, stop: array[:, start:stop].T)
+    return Recording(montage, array.shape[1], in_memory(array.T))

@@ -1,7 +1,10 @@
 """A recording in any format, and its events in order."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +17,14 @@ from stream_fragility.events import Artefact, Chunk, Event, Gap, Mark, Montage, 
 PIECE_VALUES = 1_000_000
 """Read at a time, so that memory does not grow with the file. Rows of a power of two would
 thrash the cache as they are transposed."""
+_JOIN = re.compile(r"((bad|edge) )?boundary", re.IGNORECASE)
+_ARTEFACT = re.compile(r"(comment/)?(bad|art[ei]fa[ck]t)", re.IGNORECASE)
+Reader = Callable[[int, int], Samples]
+
+
+def means_something(text: str) -> bool:
+    """Whether an annotation names a phase, an artefact or a join."""
+    return bool(phase_named(text) or _JOIN.fullmatch(text.strip()) or _ARTEFACT.match(text.strip()))
 
 
 @dataclass
@@ -22,7 +33,7 @@ class Recording:
 
     montage: Montage
     samples: int
-    read: Callable[[int, int], Samples]
+    read: Reader
     """From `start` and `stop`, (samples, channels)."""
     path: Path | None = None
     pauses: list[tuple[int, float]] = field(default_factory=list)
@@ -34,6 +45,8 @@ class Recording:
     settings: dict[str, Any] = field(default_factory=dict)
     truncated: str = ""
     """What shows that the file was cut short, if anything does."""
+    began: datetime | None = None
+    """By the header. It is only ever compared with another file's, and reaches no result."""
 
     @property
     def seconds(self) -> float:
@@ -50,6 +63,32 @@ class Recording:
                 break
             time = max(at / sfreq, time - seconds)
         return min(max(0, round(time * sfreq)), self.samples)
+
+    def annotate(
+        self, sample: int, text: str, seconds: float = 0.0, names: Sequence[str] = ()
+    ) -> None:
+        """Take in an annotation, by the one rule for every format.
+
+        As in MNE, any that begins with `bad` is artefact, on its `names` or else on all contacts.
+        """
+        if _JOIN.fullmatch(text.strip()):
+            if 0 < sample < self.samples and sample not in dict(self.pauses):
+                self.pauses.append((sample, seconds))
+        elif _ARTEFACT.match(text.strip()):
+            self.artefacts.append((sample, Artefact(max(seconds, 1e-3), tuple(names))))
+        else:
+            self.annotations.append((sample, text))
+
+    def annotate_at(
+        self, time: float, text: str, seconds: float = 0.0, names: Sequence[str] = ()
+    ) -> None:
+        """As `annotate`, by the recording's clock. It may begin before the first sample."""
+        if time >= 0 or time + seconds > 0 or phase_named(text):
+            self.annotate(self.sample_at(time), text, max(0.0, seconds + min(0.0, time)), names)
+
+    def warn(self, text: str, caution: str = "") -> None:
+        """`text` reaches the results, so it must hold no file's name and no header's text."""
+        self.notices.append(Notice(text, caution))
 
     def marks(self) -> list[tuple[int, Mark]]:
         named = ((sample, phase_named(text)) for sample, text in self.annotations)
@@ -88,6 +127,26 @@ class Recording:
                 at = self.time_of(position)
                 raise InputError(f"{self.path} cannot be read past {at:.0f} s: {error}") from None
             yield Chunk(np.ascontiguousarray(data))
+
+
+def in_memory(data: Samples) -> Reader:
+    """The reader of an array of (samples, channels)."""
+    return lambda start, stop: data[start:stop]
+
+
+def end_to_end(parts: Sequence[tuple[int, Reader]]) -> tuple[int, Reader]:
+    """The length and the reader of parts that follow one another, from those of each."""
+    edges = np.cumsum([0, *(samples for samples, _ in parts)]).tolist()
+
+    def read(start: int, stop: int) -> Samples:
+        pieces = [
+            read_part(max(start, first) - first, min(stop, last) - first)
+            for (first, last), (_, read_part) in zip(pairwise(edges), parts, strict=True)
+            if max(start, first) < min(stop, last)
+        ]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+    return edges[-1], read
 
 
 class Located(NamedTuple):

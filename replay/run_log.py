@@ -11,10 +11,20 @@ from msgspec.structs import replace
 
 from stream_fragility._util.text import read_text
 from stream_fragility.errors import InputError
-from stream_fragility.events import MARKER_NOTE, Action, Artefact, Event, Gap, Montage, Note, Notice
+from stream_fragility.events import (
+    MARKER_NOTE,
+    Action,
+    Artefact,
+    Event,
+    Gap,
+    Mains,
+    Montage,
+    Note,
+    Notice,
+)
 from stream_fragility.storage.folder import LOG_FORMAT
 
-_Logged = Montage | Gap | Artefact | Notice | Action
+_Logged = Montage | Gap | Artefact | Notice | Mains | Action
 _EVENTS = {kind.__name__.lower() for kind in _Logged.__args__}
 
 
@@ -56,7 +66,7 @@ def read_log(log: Path) -> tuple[dict[str, Any], list[LogLine]]:
             continue
         try:
             fields = msgspec.json.decode(text)
-        except msgspec.DecodeError:
+        except (msgspec.DecodeError, RecursionError):
             fields = None
         starts = isinstance(fields, dict) and fields.get("event") == "start"
         # A crash may tear the last line of a run. Then the file ends, or a new start follows.

@@ -19,6 +19,8 @@ from stream_fragility.events import (
     Exclude,
     Gap,
     Include,
+    Mains,
+    MainsOrigin,
     MarkEdit,
     Montage,
     Note,
@@ -93,6 +95,11 @@ class SavedRun:
         self.spec = str(start.get("input", ""))
         """What the run was asked to open."""
         self.settings: dict[str, Any] = start["settings"]
+        mains: MainsOrigin = "assumed" if start.get("mains") == "assumed" else "stated"
+        for found in (line.event for line in lines if isinstance(line.event, Mains)):
+            # It holds from the first sample. The live run rejected what it had counted without it.
+            self.settings["signal"] = {**self.settings["signal"], "line_frequency": found.hertz}
+            mains = "found"
         implied = {name: self.settings[name] for name in _ANALYSIS if name in self.settings}
         implied["channels.electrodes"] = ""  # the table's marks are in the recorded montage
         self._end = check_span(self._selection, self._clock.time, folder)
@@ -109,6 +116,7 @@ class SavedRun:
             settings=implied,
             chosen=(replaced,) if self._replaced else (),
             started=started_at(start, lines),
+            mains=mains,
         )
 
     @property
@@ -167,7 +175,7 @@ class SavedRun:
             if isinstance(line.event, Montage):
                 recording, file, position = self._recording(line.event, line.file), line.file, 0
             try:
-                if line.event:
+                if line.event and not isinstance(line.event, Mains):
                     self._add(line.event)
             except InputError as error:
                 raise InputError(f"{self._folder / LOG}, line {line.number}: {error}") from None

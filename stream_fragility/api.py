@@ -16,7 +16,7 @@ from .analysis.case import Case
 from .analysis.offline import analyse_offline
 from .config import SETTINGS, Config
 from .errors import InputError
-from .events import Event, Montage, Notice
+from .events import Event, MainsOrigin, Montage, Notice
 from .pipeline import Frame
 from .pipeline.model.fitter import blas, cores
 from .source import OpenInput, Selection, Source, open_input
@@ -44,6 +44,10 @@ class FragilityResult:
         Channels that are not brain, and contacts that were ever out, each with its reason.
     warnings : list of str
         What the commands would warn of.
+    line_frequency : float
+        Where the notch was, in Hz.
+    mains : {"stated", "found", "assumed"}
+        Whether that was stated by you or the input, found in the signal's hum, or neither.
     """
 
     time: Floats
@@ -54,6 +58,8 @@ class FragilityResult:
     accepted: Mask
     excluded: dict[str, str]
     warnings: list[str]
+    line_frequency: float = 60.0
+    mains: MainsOrigin = "stated"
 
 
 class ComparisonResult(Comparison, kw_only=True):
@@ -65,10 +71,14 @@ class ComparisonResult(Comparison, kw_only=True):
         What the commands would warn of.
     biomarkers : dict
         For each measure in ``biomarkers.enabled``, its `effect`, `before` and `after`.
+    line_frequency, mains
+        As in a `FragilityResult`.
     """
 
     warnings: list[str]
     biomarkers: dict[str, BiomarkerEffect]
+    line_frequency: float = 60.0
+    mains: MainsOrigin = "stated"
 
 
 def compute_fragility(
@@ -86,7 +96,7 @@ def compute_fragility(
     data : ndarray of shape (contacts, samples), mne.io.Raw, str or Path
         The signal, in any one unit; or anything recorded that `open_source` opens.
     sfreq : float, optional
-        The rate of an array, in Hz. Other inputs state their own.
+        The rate of an array, in memory or in a file, in Hz. Other inputs state their own.
     ch_names : sequence of str, optional
         The names of an array's rows. They are ``ch1``, ``ch2``... unless given.
     config : Config, optional
@@ -141,6 +151,8 @@ def compute_fragility(
         accepted=np.array(accepted),
         excluded=roster.left_out | excluded,
         warnings=case.journal.warnings,
+        line_frequency=config.signal.line_frequency,
+        mains=source.about.mains,
     )
 
 
@@ -201,7 +213,12 @@ def compare(
     fields = structs.asdict(summary.stages[-1])
     for name in fields.keys() - ComparisonResult.__struct_fields__:
         del fields[name]
-    return ComparisonResult(**fields, warnings=summary.warnings)
+    return ComparisonResult(
+        **fields,
+        warnings=summary.warnings,
+        line_frequency=config.signal.line_frequency,
+        mains=source.about.mains,
+    )
 
 
 def _open(
@@ -211,6 +228,8 @@ def _open(
     settings: Mapping[str, Any],
 ) -> OpenInput:
     """The inputs as a pre recording and perhaps a post one, by the route of the commands."""
+    from .replay.formats.catalogue import takes_a_rate
+
     stated = _with_keywords(config, settings).stated
     exclude = stated.pop("channels.exclude", ())  # like --exclude, it adds to a saved run's own
     spec, *later = (data for data, _ in inputs)
@@ -218,7 +237,8 @@ def _open(
         from .replay.inputs import open_arrays
 
         spec, later = open_arrays(inputs, sfreq), []
-    selection = Selection(tuple(map(str, later)))
+    bare = isinstance(spec, str | Path) and any(map(takes_a_rate, [spec, *later]))
+    selection = Selection(tuple(map(str, later)), sfreq=sfreq if bare else None)
     source, config = open_input(spec, Config().updated(stated), selection, exclude)
     if source.about.live:
         raise InputError(f"{spec} is live and has no end. Feed its events to a Pipeline instead.")

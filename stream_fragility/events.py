@@ -12,6 +12,9 @@ from ._util.arrays import Samples
 
 LinkState = Literal["waiting", "live", "stalled", "lost", "paused", "ended"]
 Phase = Literal["pre", "resection", "post"]
+MainsOrigin = Literal["stated", "found", "assumed"]
+OPENING_SECONDS = 1.05
+"""How much of the first signal a pipeline can filter again, when it learns of the mains."""
 PHASES: tuple[Phase, ...] = ("pre", "resection", "post")
 
 
@@ -324,6 +327,15 @@ class Notice(_Event, frozen=True):
     caution: str = ""
 
 
+class Mains(_Event, frozen=True):
+    """The signal's hum has shown that the mains has this frequency, and the notch moves there.
+
+    If it does move, and the first second of signal is over, a montage must follow.
+    """
+
+    hertz: float
+
+
 class Link(_Event, frozen=True):
     """The state of the input. A source with no samples to give yields this ten times a second.
 
@@ -352,7 +364,7 @@ class Link(_Event, frozen=True):
 
 MarkEdit = Mark | Hold | Release | Placement | Reject | Baseline | Move | Remove
 Action = MarkEdit | Undo | Exclude | Include | Note | Weigh
-Event = Montage | Chunk | Gap | Artefact | Notice | Link | Action
+Event = Montage | Chunk | Gap | Artefact | Notice | Mains | Link | Action
 
 
 def first_seconds(events: Iterable[Event], seconds: float | None) -> Iterator[Event]:

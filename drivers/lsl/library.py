@@ -10,6 +10,7 @@ from typing import Any
 
 from stream_fragility._util.text import read_text
 from stream_fragility.config import LslSettings
+from stream_fragility.config.limits import SETTINGS_MB
 from stream_fragility.errors import InputError
 
 Sections = dict[str, dict[str, str]]
@@ -85,7 +86,12 @@ def _read(path: Path) -> Sections:
     parser = configparser.RawConfigParser(delimiters="=", inline_comment_prefixes=";#")
     parser.optionxform = str  # type: ignore[assignment, method-assign]
     try:
-        parser.read_string("\n".join(line.strip() for line in read_text(path).split("\n")))
+        parser.read_string(
+            "\n".join(
+                line.strip()
+                for line in read_text(path, SETTINGS_MB, "a file of settings").split("\n")
+            )
+        )
     except configparser.Error as error:
         reason = " ".join(str(error).replace("'<string>'", "the file").split())
         raise InputError(f"{path} is not a valid LSL configuration: {reason}") from None

@@ -54,7 +54,9 @@ class Simulation:
         self._name, self._options = name, options
         label = f"Epileptor, {options.scenario}" if isinstance(options, EpileptorOptions) else name
         self.about = About(
-            f"simulation ({label})", duration=options.pre + options.resection + options.post
+            f"simulation ({label})",
+            duration=options.pre + options.resection + options.post,
+            settings={"signal.line_frequency": 60.0},
         )
         self._first: Patient | None = self._patient()  # checked and compiled before any run
 

@@ -100,7 +100,8 @@ def _regions(text: str, count: int) -> Indices:
 
 def _read_connectome(path: Path) -> Floats:
     """A square matrix of weights, a row per line."""
-    lines = [line.replace('"', "").strip() for line in read_text(path).split("\n")]
+    text = read_text(path, 32, "a connectome")
+    lines = [line.replace('"', "").strip() for line in text.split("\n")]
     lines = [line for line in lines if line.strip(",;\t ") and not line.startswith("#")]
     rows = [re.split(r"[;\s]+", re.sub(r",(?=\d)", ".", line).strip(";")) for line in lines]
     if any(len(row) != len(rows) or "," in row[0] for row in rows):  # then commas part the cells

@@ -7,9 +7,10 @@ from pathlib import Path
 from stream_fragility.errors import InputError, did_you_mean
 from stream_fragility.marks.record import INITIAL
 
+from ..formats.catalogue import by_extension
 from .names import entities
 
-_EXTENSIONS = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".trc", ".xdf", ".lay")
+_AFTER_RESECTION = re.compile(r"post(?!imp|ictal|electrode)")  # `postimp` is after implantation
 SITUATION = re.compile(r"situation(\d+)([a-z]?)(?:part(\d+))?", re.IGNORECASE)
 
 
@@ -33,14 +34,7 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[dict[
     if not matching:
         raise InputError(f"{root} has no subject {label}.{did_you_mean(label, subjects)}")
     folder = root / f"sub-{matching[0]}"
-    paths = sorted(
-        path
-        for directory in (*folder.glob("ieeg"), *folder.glob("ses-*/ieeg"))
-        for path in directory.iterdir()  # unlike a glob, this also sees a link with no content
-        if path.name.startswith("sub-")
-        and path.stem.endswith("_ieeg")
-        and path.suffix.casefold() in _EXTENSIONS
-    )
+    paths = _recordings(folder)
     if not paths:
         raise InputError(
             f"{folder} has no iEEG signal files. If it has only sidecars, fetch the recordings."
@@ -86,6 +80,27 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[dict[
     return stages
 
 
+def _recordings(subject: Path) -> list[Path]:
+    """A file for each recording. One in no known format is listed too, so that it is explained."""
+    files = sorted(
+        path
+        for directory in (*subject.glob("ieeg"), *subject.glob("ses-*/ieeg"))
+        for path in directory.iterdir()  # unlike a glob, this also sees a link with no content
+        if path.name.startswith("sub-")
+        and path.name.partition(".")[0].endswith("_ieeg")
+        and path.suffix.casefold() not in (".json", ".tsv")
+    )
+
+    def name(path: Path) -> Path:
+        return path.with_name(path.name.partition(".")[0])
+
+    # An array beside a recording is more likely a result than the signal again.
+    main = [path for path in files if (form := by_extension(path)) and not form.bare]
+    by_size = sorted(files, key=lambda path: path.lstat().st_size)
+    others = {name(path): path for path in by_size if name(path) not in map(name, main)}
+    return sorted([*main, *others.values()])
+
+
 def _one_of(takes: dict[frozenset[str], list[Path]], asked: set[str], when: str) -> list[Path]:
     best = max(len(words & asked) for words in takes)
     fitting = [parts for words, parts in takes.items() if len(words & asked) == best]
@@ -118,7 +133,7 @@ def _rank(path: Path) -> int:
     number = int(match[0]) if (match := re.search(r"\d{1,2}$", session)) else 0
     if session.startswith("intraresection"):
         return 100 + number
-    return 200 + number if session.startswith("post") else 0
+    return 200 + number if _AFTER_RESECTION.match(session) else 0
 
 
 def _placement(path: Path) -> str:

@@ -1,4 +1,8 @@
-"""What a recording's BIDS sidecars say. Rows are matched by name, never by order."""
+"""What a recording's BIDS sidecars say. Rows are matched by name, never by order.
+
+mne-bids is not used for them. It needs an MNE `Raw`, which several of our formats never become,
+and it refuses a table whose rows differ from the recording's channels, as real ones do.
+"""
 
 import json
 import re
@@ -6,14 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from stream_fragility._util.text import read_text
+from stream_fragility.config.limits import EVENTS_MB, TABLE_MB
 from stream_fragility.contacts.names import NameIndex
-from stream_fragility.contacts.table import ContactTable, number, read_rows
+from stream_fragility.contacts.rows import number, read_rows
+from stream_fragility.contacts.table import ContactTable
 from stream_fragility.errors import InputError
-from stream_fragility.events import Artefact, Notice, phase_named
 from stream_fragility.pipeline.preprocess.rates import same_rate
 
-from ..recording import Recording
+from ..recording import Recording, means_something
 from .names import sidecars
+
+_KIND_COLUMNS = ("trialtype", "eventtype", "value")
+
+
+def stated_rate(path: Path) -> float | None:
+    return _hertz(_merged(sidecars(path, "ieeg.json")).get("samplingfrequency"))
 
 
 def apply_sidecars(recording: Recording, path: Path) -> None:
@@ -27,20 +38,15 @@ def apply_sidecars(recording: Recording, path: Path) -> None:
                 f"{table_path} names none of the channels in {path.name}. Correct or remove it."
             )
         if unlisted := [label for label in labels if label not in rows]:
-            text = (
-                f"channels.tsv has no row for {', '.join(dict.fromkeys(unlisted))}, so no type or "
-                "status."
-            )
-            recording.notices.append(Notice(text))
+            names = ", ".join(dict.fromkeys(unlisted))
+            recording.warn(f"channels.tsv has no row for {names}, so no type or status.")
         used = {row.name for each in rows.values() for row in each}
         if surplus := [
             name
             for name in table.contacts
             if name not in used | dict(recording.montage.left_out).keys()
         ]:
-            recording.notices.append(
-                Notice(f"channels.tsv lists {', '.join(surplus)}, which the recording lacks.")
-            )
+            recording.warn(f"channels.tsv lists {', '.join(surplus)}, which the recording lacks.")
         recording.montage = table.applied(recording.montage, ranges=False)
     for table_path in sidecars(path, "electrodes.tsv")[:1]:
         system = table_path.with_name(table_path.name.replace("electrodes.tsv", "coordsystem.json"))
@@ -49,6 +55,8 @@ def apply_sidecars(recording: Recording, path: Path) -> None:
             table_path, sidecar=True, unit=str(described.get("ieegcoordinateunits", ""))
         )
         recording.montage = table.without_kinds().applied(recording.montage, ranges=False)
+        if table.warning:
+            recording.warn(table.warning)
     for events in sidecars(path, "events.tsv")[:1]:
         _apply_events(recording, events)
 
@@ -57,9 +65,10 @@ def _merged(paths: list[Path]) -> dict[str, Any]:
     """Keys in lower case; the more specific file wins."""
     merged: dict[str, Any] = {}
     for path in reversed(paths):
+        text = read_text(path, TABLE_MB, "a sidecar")
         try:
-            content = json.loads(read_text(path))
-        except json.JSONDecodeError as error:
+            content = json.loads(text)
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is not valid JSON: {error}.") from None
         if not isinstance(content, dict):
             raise InputError(f"{path} must hold a JSON object.")
@@ -77,11 +86,10 @@ def _apply_description(recording: Recording, described: dict[str, Any]) -> None:
         recording.settings["signal.line_frequency"] = mains
     stated, sfreq = _hertz(described.get("samplingfrequency")), recording.montage.sfreq
     if stated and not same_rate(stated, sfreq):
-        text = (
+        recording.warn(
             f"The sidecar says {stated:g} Hz and the recording {sfreq:g} Hz. "
             "The recording's rate is used."
         )
-        recording.notices.append(Notice(text))
     groups = re.findall(
         r"(\w+)\[([1-9]\d?)x([1-9]\d?)\]", str(described.get("ieegelectrodegroups"))
     )
@@ -94,23 +102,21 @@ def _apply_description(recording: Recording, described: dict[str, Any]) -> None:
 def _apply_events(recording: Recording, path: Path) -> None:
     index = NameIndex(channel.name for channel in recording.montage.channels)
     unknown: dict[str, None] = {}
-    for row in read_rows(path, "onset", "onset"):
-        kind = row.cells.get("trialtype") or row.cells.get("eventtype", "")
-        onset = number(path, row, "onset")
-        artefact = re.match(r"art[ei]fact|bad($|[_ ])", kind.casefold())
-        if onset is None:
-            if artefact or phase_named(kind):
-                raise InputError(f"{path}, line {row.line}: {kind} has no onset. Give it one.")
+    text = read_text(path, EVENTS_MB, "a table of events")
+    for row in read_rows(path, text, "onset", "onset", {"duration", *_KIND_COLUMNS}.__contains__):
+        kinds = (row.cells.get(column, "") for column in _KIND_COLUMNS)
+        kind, onset = next(filter(means_something, kinds), ""), number(path, row, "onset")
+        if not kind:
             continue
-        sample = recording.sample_at(onset)
-        if artefact:
-            involved = row.cells.get("electrodesinvolved") or row.cells.get("channel", "")
-            names = () if involved.casefold() in ("", "all", "n/a") else tuple(involved.split(","))
+        if onset is None:
+            raise InputError(f"{path}, line {row.line}: {kind} has no onset. Give it one.")
+        involved = row.cells.get("electrodesinvolved") or row.cells.get("channel", "")
+        names = () if involved.casefold() in ("", "all", "n/a") else tuple(involved.split(","))
+        known = len(recording.artefacts)
+        recording.annotate_at(onset, kind, number(path, row, "duration") or 0.0, names)
+        if len(recording.artefacts) > known:
             unknown |= {name: None for name in index.split(names) if not index.matches(name)}
-            seconds = (number(path, row, "duration") or 0.0) + min(0.0, onset)
-            recording.artefacts.append((sample, Artefact(max(seconds, 1e-3), names)))
-        else:
-            recording.annotations.append((sample, kind))
     if unknown:
-        text = f"events.tsv marks artefact on {', '.join(unknown)}, which the recording lacks."
-        recording.notices.append(Notice(text))
+        recording.warn(
+            f"events.tsv marks artefact on {', '.join(unknown)}, which the recording lacks."
+        )

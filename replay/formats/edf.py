@@ -1,160 +1,122 @@
-"""EDF, EDF+ and BDF. MNE reads the samples; the header is read here for what MNE passes over:
-pauses, mixed rates, units in other spellings, and a file cut short."""
+"""EDF, EDF+ and BDF.
+
+They are read here because edfio and MNE each refuse headers that recorders do write, such as one
+with a start at second 60 or a decimal comma, and neither gives the lengths of the pauses.
+"""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 
-import mne
+import numpy as np
 
-from stream_fragility.contacts.kinds import not_brain
+from stream_fragility._util.arrays import Samples
+from stream_fragility._util.text import decoded
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 
-from ..recording import Recording
-from .mne_raw import from_raw, quietly
-from .scaling import with_units
+from ..recording import Reader, Recording
+from .edf_header import AGAIN, Header, Signal, read_header
+from .scaling import at_one_rate, with_units
 
-_ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
-_LIST = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
-
-
-@dataclass(frozen=True)
-class Header:
-    """The fields of an EDF or BDF header that MNE does not pass on."""
-
-    size: int
-    width: int
-    """Bytes in a sample."""
-    records: int
-    """As stated; −1 if the recorder never finished the file."""
-    record_seconds: float
-    labels: list[str]
-    units: list[str]
-    counts: list[int]
-    """Samples of each signal in a record."""
-
-    @property
-    def record_size(self) -> int:
-        return sum(self.counts) * self.width
+NO_RANGE = "the file's header gives it no range"
+_LIST = re.compile(rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d+(?:[.,]\d*)?)?)?\x14([^\x00]*)")
 
 
 def read_edf(path: Path) -> Recording:
-    header = _header(path)
-    signals = [k for k, label in enumerate(header.labels) if label not in _ANNOTATIONS]
-    if not signals or header.record_seconds <= 0:
+    header = read_header(path)
+    signals = [each for each in header.signals if each.count and not each.is_annotations]
+    if not signals or not header.record_seconds > 0:
         raise InputError(f"{path} holds no signal, only annotations. Give the recording itself.")
     present = (path.stat().st_size - header.size) // header.record_size
     if present < 1:
-        raise InputError(
-            f"{path} is truncated: it has a header and no data. Copy or export it again."
-        )
+        raise InputError(f"{path} is truncated: it has a header and no data. {AGAIN}")
+    records = _without_padding(path, header, present)
 
-    kinds = not_brain([Channel(header.labels[k]) for k in signals])
-    rates = Counter(header.counts[k] for k, kind in zip(signals, kinds, strict=True) if not kind)
-    count = max(rates, key=lambda c: (rates[c], c), default=max(header.counts[k] for k in signals))
-    kept = [k for k in signals if header.counts[k] == count]
-    reader = mne.io.read_raw_bdf if header.width == 3 else mne.io.read_raw_edf
-    if (header.width == 3) != (path.suffix.casefold() == ".bdf"):
-        raise InputError(
-            f"{path} is {'a BDF' if header.width == 3 else 'an EDF'} file. Give it that extension."
-        )
-    with quietly():
-        raw = reader(path, stim_channel=None, encoding="latin1", exclude_after_unique=True)
-        if kept != signals:  # or MNE would upsample them, with artefacts at each piece's edge
-            others = [name for name, k in zip(raw.ch_names, signals, strict=True) if k not in kept]
-            raw = reader(
-                path,
-                stim_channel=None,
-                encoding="latin1",
-                exclude_after_unique=True,
-                exclude=others,
-            )
-    if len(raw.ch_names) != len(kept):
-        raise InputError(
-            f"{path} has channels of one label at different rates. Export it at one rate."
-        )
-
-    sfreq = count / header.record_seconds
-    left_out = tuple(
-        (
-            header.labels[k],
-            f"sampled at {header.counts[k] / header.record_seconds:g} Hz, not {sfreq:g} Hz",
-        )
-        for k in signals
-        if k not in kept
-    )
-    records = present if header.records < 1 else min(present, header.records)
-    channels = tuple(Channel(header.labels[k]) for k in kept)
+    rates = [each.count / header.record_seconds for each in signals]
+    sfreq, places, left_out = at_one_rate([each.label for each in signals], rates)
+    kept = [signals[k] for k in places]
+    channels = tuple(Channel(each.label, bad="" if each.gain else NO_RANGE) for each in kept)
     recording = Recording(
-        Montage(channels, sfreq, left_out=left_out), records * count, from_raw(raw).read
+        Montage(channels, sfreq, left_out=left_out),
+        records * kept[0].count,
+        _reader(path, header, kept),
+        began=header.began,
     )
-    # MNE has no public record of which units it recognised, and so scaled to volts.
-    with_units(recording, [header.units[k] for k in kept], raw._raw_extras[0]["units"].tolist())
+    with_units(recording, [each.unit for each in kept])
+    if unscaled := ", ".join(each.label for each in kept if not each.gain):
+        recording.warn(
+            f"The header's minimum equals its maximum for {unscaled}, so the samples cannot be "
+            "scaled and are left out. The electrode may be sound: export the recording again."
+        )
     if present < header.records:
         recording.truncated = f"it has {present} of the {header.records} records in its header"
+    elif records > header.records > 0:
+        recording.warn(
+            f"The header counts {header.records} records, but the file holds {records}, as when "
+            "a recorder is not closed properly. All of them are used."
+        )
     _read_times(path, header, records, recording)
     return recording
 
 
-def _header(path: Path) -> Header:
+def _without_padding(path: Path, header: Header, present: int) -> int:
+    """How many records there are. Past the header's count, one byte repeated is no record."""
     with path.open("rb") as file:
-        fixed = file.read(256)
-        try:
-            n = int(fixed[252:256].strip(b"\0 "))
-            fields = file.read(256 * n) if 0 < n < 10_000 else b""
-            if n <= 0 or len(fields) < 256 * n:
-                raise InputError(f"{path} is truncated within its header. Copy or export it again.")
-
-            def column(start: int, width: int) -> list[str]:
-                cells = (fields[start * n + k * width :][:width] for k in range(n))
-                return [_text(cell.strip(b"\0 ")) for cell in cells]
-
-            return Header(
-                size=256 * (n + 1),
-                width=3 if fixed[0] == 255 else 2,
-                records=int(fixed[236:244].strip(b"\0 ")),
-                record_seconds=float(fixed[244:252].strip(b"\0 ").replace(b",", b".")),
-                labels=column(0, 16),
-                units=column(96, 8),
-                counts=[int(count) for count in column(216, 8)],
-            )
-        except InputError:
-            raise
-        except ValueError:
-            cause = "is truncated within its header" if len(fixed) < 256 else "has no EDF header"
-            raise InputError(f"{path} {cause}. Copy or export it again.") from None
+        while present > header.records > 0:
+            file.seek(header.size + (present - 1) * header.record_size)
+            record = file.read(header.record_size)
+            if record.strip(record[:1]):
+                break
+            present -= 1
+    return present
 
 
-def _text(data: bytes) -> str:
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+def _reader(path: Path, header: Header, signals: list[Signal]) -> Reader:
+    count, size = signals[0].count, header.record_size
+
+    def read(start: int, stop: int) -> Samples:
+        first, records = start // count, -(-stop // count) - start // count
+        data = np.fromfile(path, np.uint8, records * size, offset=header.size + first * size)
+        digital = _integers(data, header.width).reshape(records, size // header.width)
+        values = np.empty((len(signals), records, count))
+        for row, signal in zip(values, signals, strict=True):
+            np.multiply(digital[:, signal.first : signal.first + count], signal.gain, out=row)
+            row += signal.offset
+        return values.reshape(len(signals), -1)[:, start - first * count : stop - first * count].T
+
+    return read
+
+
+def _integers(data: Samples, width: int) -> Samples:
+    if width == 2:
+        return data.view("<i2")
+    padded = np.zeros((len(data) // 3, 4), np.uint8)
+    padded[:, 1:] = data.reshape(-1, 3)
+    return np.asarray(padded.view("<i4") >> 8)
 
 
 def _read_times(path: Path, header: Header, records: int, recording: Recording) -> None:
     """Pauses and annotations. The EDF+D flag is no guide: some recorders set it on every file."""
-    spans = [
-        (sum(header.counts[:k]) * header.width, header.counts[k] * header.width)
-        for k, label in enumerate(header.labels)
-        if label in _ANNOTATIONS
-    ]
+    lists = [each for each in header.signals if each.is_annotations]
     onsets: dict[int, float] = {}
     notes = []
     with path.open("rb", buffering=0) as file:
-        for record in range(records if spans else 0):
-            for offset, size in spans:
-                file.seek(header.size + record * header.record_size + offset)
-                for onset, texts in _LIST.findall(file.read(size)):
-                    onsets.setdefault(record, float(onset))
-                    notes += [(float(onset), _text(text)) for text in texts.split(b"\x14") if text]
+        for record in range(records if lists else 0):
+            for signal in lists:
+                file.seek(header.size + record * header.record_size + signal.first * header.width)
+                for *times, texts in _LIST.findall(file.read(signal.count * header.width)):
+                    onset, seconds = (float(time.replace(b",", b".") or 0) for time in times)
+                    onsets.setdefault(record, onset)
+                    notes += [(onset, seconds, decoded(t)) for t in texts.split(b"\x14") if t]
     count, tolerance = recording.samples // records, max(1.5 / recording.montage.sfreq, 2e-3)
     for record, onset in onsets.items():
         pause = onset - onsets.get(record - 1, onset) - header.record_seconds
         if pause > tolerance:
             recording.pauses.append((record * count, pause))
-    recording.annotations = [
-        (recording.sample_at(t - onsets.get(0, 0.0)), text) for t, text in notes
-    ]
+    zero = onsets.get(0, 0.0)
+    if recording.began:
+        recording.began += timedelta(seconds=zero)
+    for onset, seconds, note in notes:
+        text, *names = note.split("@@")  # as MNE writes an annotation of one channel
+        recording.annotate_at(onset - zero, text, seconds, names)

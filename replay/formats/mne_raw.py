@@ -1,9 +1,9 @@
-"""Whatever MNE has opened: FIF, EEGLAB, Nihon Kohden and Nicolet files, or a user's own `Raw`."""
+"""Whatever MNE opens: FIF, EEGLAB and Nicolet files, or a user's own `Raw`."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +12,35 @@ import numpy as np
 from msgspec.structs import replace
 
 from stream_fragility._util.text import read_text, require_file
-from stream_fragility.errors import InputError
-from stream_fragility.events import Artefact, Channel, Montage
+from stream_fragility.events import Channel, Montage
 
 from ..recording import Recording
 from .binary import interleaved
+from .companions import companion
+from .library_warnings import heeding_warnings, pass_on
 
 _KINDS = {"eeg", "ecog", "seeg", "dbs", "ecg", "eog", "emg", "stim"}
 
 
+def opened_by_mne(reader: str, path: Path, **options: Any) -> tuple[Any, Recording]:
+    """The `Raw` of ``mne.io.read_raw_<reader>``, and its recording with what MNE warned of."""
+    with heeding_warnings() as heard, _unprinted():
+        raw = getattr(mne.io, f"read_raw_{reader}")(path, **options)
+    recording = from_raw(raw, typed=reader in ("fif", "eeglab"))
+    pass_on(heard, recording, "MNE")
+    return raw, recording
+
+
 @contextmanager
-def quietly() -> Iterator[list[warnings.WarningMessage]]:
-    """MNE's warnings can quote a header's patient fields, so they are looked at and not shown."""
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
-        warnings.simplefilter("always")
-        logger, disabled = mne.utils.logger, mne.utils.logger.disabled
-        handlers, logger.handlers, logger.disabled = logger.handlers, [], False
+def _unprinted() -> Iterator[None]:
+    logger = mne.utils.logger
+    with mne.use_log_level("WARNING"):
+        before = logger.handlers, logger.disabled
+        logger.handlers, logger.disabled = [], False
         try:
-            yield caught
+            yield
         finally:
-            logger.handlers, logger.disabled = handlers, disabled
+            logger.handlers, logger.disabled = before
 
 
 def from_raw(raw: Any, typed: bool = True) -> Recording:
@@ -54,35 +63,23 @@ def from_raw(raw: Any, typed: bool = True) -> Recording:
         int(raw.n_times),
         lambda start, stop: raw.get_data(start=start, stop=stop, verbose="ERROR").T,
     )
+    if date := raw.info["meas_date"]:
+        recording.began = date.replace(tzinfo=None) + timedelta(seconds=raw.first_time)
     if raw.info["line_freq"]:
         recording.settings["signal.line_frequency"] = raw.info["line_freq"]
-    pauses = {}
     for note in raw.annotations:
-        text = str(note["description"])
         at = int(np.ceil((note["onset"] - raw.first_time) * sfreq - 0.01))
-        if re.fullmatch(r"((bad|edge) )?boundary", text.casefold()):
-            pauses[at] = float(note["duration"])
-        elif re.match(r"bad($|[_ ])", text.casefold()) and note["duration"]:
-            names = tuple(note.get("ch_names", ()))
-            recording.artefacts.append((at, Artefact(float(note["duration"]), names)))
-        else:
-            recording.annotations.append((at, text))
-    recording.pauses = [(at, s) for at, s in pauses.items() if 0 < at < recording.samples]
+        text, seconds = str(note["description"]), float(note["duration"])
+        recording.annotate(at, text, seconds, note.get("ch_names", ()))
     return recording
 
 
 def read_fif(path: Path) -> Recording:
-    with quietly() as caught:
-        recording = from_raw(mne.io.read_raw_fif(path))
-    if any("Invalid tag" in str(warning.message) for warning in caught):
-        recording.truncated = "it ends in the middle of a block"
-    return recording
+    return opened_by_mne("fif", path)[1]
 
 
 def read_eeglab(path: Path) -> Recording:
-    with quietly():
-        raw = mne.io.read_raw_eeglab(path)
-    recording = from_raw(raw)
+    raw, recording = opened_by_mne("eeglab", path)
     data = Path(raw.filenames[0])
     if data.suffix.casefold() == ".fdt":
         require_file(data)
@@ -93,28 +90,13 @@ def read_eeglab(path: Path) -> Recording:
     return recording
 
 
-def read_nihon_kohden(path: Path) -> Recording:
-    with quietly():  # MNE types every name with an X or a Z as not EEG, but X'1 is a contact
-        return from_raw(mne.io.read_raw_nihon(path, encoding="latin1"), typed=False)
-
-
 def read_nicolet(path: Path) -> Recording:
-    data, header = path.with_suffix(".data"), path.with_suffix(".head")
-    for needed in (data, header):
-        require_companion(needed, path)
-    with quietly():
-        raw = mne.io.read_raw_nicolet(data, ch_type="eeg")
-    recording = from_raw(raw, typed=False)
+    data, header = (companion(path, path.stem + suffix) for suffix in (".data", ".head"))
+    raw, recording = opened_by_mne("nicolet", data, ch_type="eeg")
     if stated := re.search(r"num_samples=(\d+)", read_text(header)):
         recording.samples = int(stated[1])
     _hold_to(recording, interleaved(data, "<i2", len(raw.ch_names))[0], data)
     return recording
-
-
-def require_companion(needed: Path, given: Path) -> None:
-    if not needed.exists() and not needed.is_symlink():
-        raise InputError(f"{given} needs {needed.name} beside it, and that file is missing.")
-    require_file(needed)
 
 
 def _hold_to(recording: Recording, present: int, data: Path) -> None:

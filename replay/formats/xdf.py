@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pyxdf
 
-from stream_fragility._util.timestamps import GapFinder
-from stream_fragility.config import LslSettings
 from stream_fragility.contacts.declared import declared_channels
 from stream_fragility.errors import InputError
-from stream_fragility.events import Montage, Notice
+from stream_fragility.events import Channel, Montage
+from stream_fragility.marks.decoding import MarkerDecoder
 
-from ..recording import Recording
+from ..recording import Recording, end_to_end, in_memory
+from .timed import add_pauses
 
 Stream = dict[str, Any]
 
@@ -21,42 +21,67 @@ Stream = dict[str, Any]
 def read_xdf(path: Path, name: str | None) -> Recording:
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
     streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)  # dejittering smears a gap
-    fitting = [s for s in streams if not _unfit(s) and name in (None, _field(s, "name"))]
-    if len(fitting) != 1:
-        listing = "; ".join(f"{_field(s, 'name')} ({_unfit(s) or 'signal'})" for s in streams)
-        problem = (
-            "has several signal streams. Choose one with --stream"
-            if fitting
-            else "has no signal stream"
-        )
-        raise InputError(
-            f"{path} {problem}{f' named {name}' if name else ''}. It holds: {listing or 'nothing'}."
-        )
-    stream = fitting[0]
-    data, stamps, sfreq = (
-        stream["time_series"],
-        stream["time_stamps"],
-        float(_field(stream, "nominal_srate")),
-    )
-    montage = Montage(declared_channels(_entries(stream), data.shape[1]), sfreq)
-    recording = Recording(montage, len(data), lambda start, stop: data[start:stop])
-    if "footer" not in stream:
+    parts = _chosen(path, streams, name)
+    arrays = [part["time_series"] for part in parts]
+    samples, read = end_to_end([(len(data), in_memory(data)) for data in arrays])
+    sfreq = float(_field(parts[0], "nominal_srate"))
+    recording = Recording(Montage(_channels(parts[0]), sfreq), samples, read)
+    if any("footer" not in part for part in parts):
         recording.truncated = "its signal stream has no footer"
 
-    finder, position = GapFinder(sfreq, LslSettings().gap_tolerance), 0
-    for count, gap in finder.push(stamps, last=True):
-        position += count
-        if gap:
-            recording.pauses.append((position, gap))
-    if drift := finder.take_drift():
-        recording.notices.append(Notice(drift))
+    stamps, first = np.concatenate([part["time_stamps"] for part in parts]), 0
+    for part in parts:
+        if first:
+            recording.pauses.append((first, max(0, stamps[first] - stamps[first - 1] - 1 / sfreq)))
+        add_pauses(recording, part["time_stamps"], first)
+        first += len(part["time_stamps"])
     ordered = np.maximum.accumulate(stamps)
-    for other in streams:
-        if _field(other, "channel_format") == "string":
-            places = np.searchsorted(ordered, other["time_stamps"] - 1e-4)
-            texts = (values[0] for values in other["time_series"])
-            recording.annotations += zip(places.tolist(), texts, strict=True)
+    for other in (each for each in streams if _unfit(each) == "markers"):
+        regular = float(_field(other, "nominal_srate")) > 0
+        decoder = MarkerDecoder(_channels(other), _field(other, "type"), regular, {})
+        places = np.searchsorted(ordered, other["time_stamps"] - 1e-4)
+        for row, text in decoder.texts(np.array(other["time_series"])):
+            recording.annotate(int(places[row]), text)
     return recording
+
+
+def _chosen(path: Path, streams: list[Stream], name: str | None) -> list[Stream]:
+    """One amplifier's signal, in order. Each time that it reconnects, it begins a new stream."""
+    signals: list[list[Stream]] = []
+    for stream in sorted((s for s in streams if not _unfit(s)), key=lambda s: s["time_stamps"][0]):
+        if earlier := next((parts for parts in signals if _goes_on(parts[-1], stream)), None):
+            earlier.append(stream)
+        else:
+            signals.append([stream])
+    names = [_field(parts[0], "name") for parts in signals]
+    labels = [
+        own if names.count(own) == 1 else f"{own} #{names[: k + 1].count(own)}"
+        for k, own in enumerate(names)
+    ]
+    fitting = [k for k, label in enumerate(labels) if name in (None, label, names[k])]
+    if len(fitting) == 1:
+        return signals[fitting[0]]
+    listing = [
+        f"{label} (signal: {len(_channels(first))} channels of type {_field(first, 'type')})"
+        for label, (first, *_) in zip(labels, signals, strict=True)
+    ]
+    listing += [f"{_field(s, 'name')} ({_unfit(s)})" for s in streams if _unfit(s)]
+    named = f" named {name}" if name else ""
+    advice = f' Choose one, as in --stream "{labels[fitting[0]]}".' if fitting else ""
+    raise InputError(
+        f"{path} has {'several signal streams' if fitting else 'no signal stream'}{named}. "
+        f"It holds: {'; '.join(listing) or 'nothing'}.{advice}"
+    )
+
+
+def _goes_on(earlier: Stream, later: Stream) -> bool:
+    alike = all(_field(earlier, name) == _field(later, name) for name in ("name", "nominal_srate"))
+    follows = earlier["time_stamps"][-1] < later["time_stamps"][0]
+    return bool(alike and follows and _channels(earlier) == _channels(later))
+
+
+def _channels(stream: Stream) -> tuple[Channel, ...]:
+    return declared_channels(_entries(stream), int(_field(stream, "channel_count")))
 
 
 def _field(stream: Stream, name: str) -> str:

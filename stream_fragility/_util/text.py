@@ -1,6 +1,7 @@
 """Text that comes from people: files in any encoding, and labels that must stay text."""
 
 import codecs
+import math
 import re
 import unicodedata
 from pathlib import Path
@@ -46,13 +47,26 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path} is a git-annex link whose content is not here. {_FETCH}")
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends, however it was encoded."""
+def read_text(path: Path, megabytes: float = math.inf, what: str = "") -> str:
+    """The file's text with plain line ends, however it was encoded.
+
+    A file of more than `megabytes` is refused unread, as too large for `what` it should be.
+    """
     require_file(path)
+    if (size := path.stat().st_size / 1e6) > megabytes:
+        raise InputError(
+            f"{path} has {size:.3g} MB, and the limit for {what} is {megabytes:g} MB. "
+            "Check that it is the right file."
+        )
     data = path.read_bytes()
     text = data.decode(_encoding(data), errors="windows-western")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text).replace("\ufeff", "").rstrip("\x1a\x00")
+
+
+def decoded(field: bytes) -> str:
+    """The text in a field of a binary header: UTF-8 if it can be, and else Western."""
+    return field.decode(errors="windows-western")
 
 
 def _encoding(data: bytes) -> str:

@@ -14,6 +14,7 @@ from ..events import (
     Exclude,
     Gap,
     Include,
+    Mains,
     Mark,
     MarkEdit,
     Montage,
@@ -62,7 +63,6 @@ class Case:
         rereadable: bool = False,
         marks: MarkList | None = None,
     ) -> None:
-        self.config = config
         self.pipeline = Pipeline(config, Fitter(config, workers))
         self.marks = self.pipeline.marks = marks or self.pipeline.marks
         self.journal = Journal(self.pipeline)
@@ -71,6 +71,7 @@ class Case:
         self.checkpoints = Checkpoints(config)
         self.uncounted = UncountedLog()
         self.skipped_samples = 0
+        self.mains_found = False
         self.spoilt: Counter[str] = Counter()
         """How many windows were rejected for each reason other than a mark."""
         self.dropouts: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -83,6 +84,11 @@ class Case:
         self._waiting: list[Frame] | None = None  # new frames, while a resumed run is rebuilt
         self._filed_until = 0.0
         self._unfitted_before = 0
+
+    @property
+    def config(self) -> Config:
+        """The settings, with the mains frequency as it has been found."""
+        return self.pipeline.config
 
     @property
     def span(self) -> Span:
@@ -233,6 +239,10 @@ class Case:
                 self._montages.append((self.pipeline.time, roster.contacts))
             case Gap():
                 journal.gap(GapRecord(time, event.seconds, event.reason))
+            case Mains():
+                self.mains_found = True
+                self.checkpoints.clear()
+                journal.announce("note", f"The mains is {event.hertz:g} Hz, by the signal's hum.")
             case Notice():
                 journal.notice(event)
             case Note():

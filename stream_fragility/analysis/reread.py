@@ -39,6 +39,9 @@ class Checkpoints:
                 self._kept, self._every = self._kept[::2], 2 * self._every
             self._due = pipeline.time + self._every
 
+    def clear(self) -> None:
+        self._kept = []
+
     def before(self, number: int) -> Pipeline | None:
         """The last one that has not yet made the window of this number."""
         return next((each for each in reversed(self._kept) if each.step_number < number), None)

@@ -106,7 +106,13 @@ def analyse_to_folder(
         with progress("Comparing", None, shown):
             about = source.about
             results = conclude(
-                case, analyzer, about.name, plan, stop.overdue, started=about.started
+                case,
+                analyzer,
+                about.name,
+                plan,
+                stop.overdue,
+                started=about.started,
+                mains=about.mains,
             )
         if out and store:
             write_results(out, results, store)

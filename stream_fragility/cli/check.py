@@ -9,6 +9,7 @@ from time import monotonic, perf_counter
 from .._util.text import printable
 from ..analysis.case import Case
 from ..contacts.names import by_reason
+from ..display.wording import mains_text
 from ..errors import InputError
 from ..events import Chunk, Link, Montage, first_seconds
 from ..pipeline.preprocess.quality import BURST, NO_CORTEX
@@ -43,7 +44,12 @@ def check(opened: OpenInput, duration: float, out: Path) -> int:
     montage = case.pipeline.montage
     if montage is None:
         raise InputError(f"No signal came in {WAIT_SECONDS:g} s: {link.detail}")
-    findings = [*_signal(case, montage, link, duration), *_machine(case, montage, busy, out)]
+    origin = "found" if case.mains_found else source.about.mains
+    findings = [
+        *_signal(case, montage, link, duration),
+        ("mains", mains_text(case.config.signal.line_frequency, origin), False),
+        *_machine(case, montage, busy, out),
+    ]
     for heading, text, attention in findings:
         print(printable(f"{'ATTENTION' if attention else 'ok':<10} {heading:<10} {text}"))
     return int(any(attention for _, _, attention in findings))

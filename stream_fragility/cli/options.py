@@ -55,7 +55,13 @@ Subject = Annotated[str | None, _text("--subject", "ID", "The subject in a BIDS 
 Session = Annotated[
     list[str] | None, _text("--session", "1A,run-02", "Which of several BIDS recordings.")
 ]
-XdfStream = Annotated[str | None, _text("--stream", "NAME", "Which stream of an XDF file.")]
+FileStream = Annotated[
+    str | None, _text("--stream", "NAME", "Which signal, in a file that holds several.")
+]
+Sfreq = Annotated[
+    float | None, _text("--sfreq", "HZ", "The rate of an array in .npy, .npz, .mat or .csv.")
+]
+Join = Annotated[bool, Option("--join", help="The files are consecutive parts of one recording.")]
 Start = Annotated[str, _text("--start", "TIME", "Begin here in the recording: seconds, or m:ss.")]
 Stop = Annotated[str | None, _text("--stop", "TIME", "End here in the recording.")]
 Mark = Annotated[
@@ -180,12 +186,15 @@ def selection(
     later: list[str] | None,
     subject: str | None,
     session: list[str] | None,
-    xdf_stream: str | None,
+    file_stream: str | None,
     start: str,
     stop: str | None,
     mark: list[str] | None,
     reject: list[str] | None = None,
     no_marks: bool = False,
+    *,
+    join: bool,
+    sfreq: float | None,
 ) -> "Selection":
     """The part of a recorded input that a command's arguments choose."""
     from ..source import Selection
@@ -194,12 +203,14 @@ def selection(
         tuple(later or ()),
         subject,
         tuple(session or ()),
-        xdf_stream,
+        file_stream,
         _time("--start", start),
         None if stop is None else _time("--stop", stop),
         tuple(mark or ()),
         tuple(reject or ()),
         not no_marks,
+        join,
+        sfreq,
     )
 
 

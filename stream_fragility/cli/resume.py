@@ -72,7 +72,7 @@ class _SameCase:
     def __init__(
         self, source: Source, saved: SavedRun, folder: Path, doubt: str, has_table: bool, yes: bool
     ) -> None:
-        self.about = replace(source.about, started=saved.about.started)
+        self.about = replace(source.about, started=saved.about.started, mains=saved.about.mains)
         self._source, self._saved, self._folder = source, saved, folder
         self._doubt, self._has_table, self._yes = doubt, has_table, yes
 

@@ -108,6 +108,7 @@ def _arguments(spec: str, selection: Selection, flags: SettingFlags) -> list[str
     single = {
         "subject": selection.subject,
         "stream": selection.stream,
+        "sfreq": selection.sfreq,
         "start": selection.start,
         "stop": selection.stop,
         "config": flags.config,
@@ -127,6 +128,7 @@ def _arguments(spec: str, selection: Selection, flags: SettingFlags) -> list[str
         *(f"--{name}={value}" for name, value in single.items() if value),
         *(f"--{name}={value}" for name, values in repeated.items() for value in values or ()),
         *["--no-marks"] * (not selection.own_marks),
+        *["--join"] * selection.join,
         "--",
         spec,
         *selection.later,

@@ -19,6 +19,8 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     )
     if summary.excluded:
         yield f"Left out: {by_reason(summary.excluded)}."
+    if summary.mains != "stated":
+        yield wording.mains_text(summary.settings["signal"]["line_frequency"], summary.mains)
     labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
     for placement in summary.placements:
         baseline = placement.baseline["product"]

@@ -4,6 +4,14 @@ from ..errors import InputError
 
 MAX_CHANNELS = 2048
 MAX_RATE = 50_000.0
+# Files of text, in megabytes. Each is many times what the largest montage or case needs.
+SETTINGS_MB = 0.25
+TABLE_MB = 1.0
+EVENTS_MB = 16.0
+SAMPLES_MB = 1000.0
+MAX_TABLE_ROWS = 10_000
+MAX_TABLE_COLUMNS = 500
+MAX_NESTING = 16
 
 
 def check_limits(channels: int, sfreq: float) -> None:

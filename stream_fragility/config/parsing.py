@@ -3,8 +3,10 @@
 import math
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from msgspec import inspect
 
 from .._util.text import read_text
 from ..errors import InputError, did_you_mean
+from .limits import MAX_NESTING, SETTINGS_MB
 
 Types = Mapping[str, Any]
 
@@ -20,29 +23,43 @@ _type_info = cache(inspect.type_info)
 
 _PATHS = ("channels.electrodes", "service.keys")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d+),(\d+(?:[eE][+-]?\d+)?)")
-_ASSIGNMENT = re.compile(r"(\s*[\w.]+\s*=\s*)([^#]*?)(\s*(?:#.*)?)")
+_BARE_VALUE = re.compile(r"(\s*[\w.]+\s*=\s*)([\w,.+-]+)(\s*(?:#.*)?)")
+_TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "\xa0": " ", "−": "-"})
 
 
 def read_settings(path: Path, known: Types) -> dict[str, Any]:
     """The settings in a TOML file, by dotted name. Paths in it are relative to the file."""
-    text = read_text(path)
+    text = read_text(path, SETTINGS_MB, "a file of settings")
+    _check_nesting(text, str(path))
     try:
         table = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:  # also a number of thousands of digits
         try:
             table = tomllib.loads(_as_toml(text, known))
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             raise InputError(f"{path} is not valid TOML: {error}.") from None
     pairs = list(_flattened(table))
     settings = dict(pairs)
     if len(settings) < len(pairs):
-        names = [name for name, _ in pairs]
-        raise InputError(f"{path} sets {max(names, key=names.count)} twice. Keep one.")
+        (twice, _), *_ = Counter(name for name, _ in pairs).most_common(1)
+        raise InputError(f"{path} sets {twice} twice. Keep one.")
     for name in _PATHS:
         if isinstance(settings.get(name), str) and settings[name]:
             settings[name] = str(path.parent / Path(settings[name]).expanduser())
     return settings
+
+
+def _check_nesting(text: str, origin: str) -> None:
+    """The TOML parser recurses on brackets, and takes quadratic time over a dotted key."""
+    bare = _TEXT_OR_COMMENT.sub("x", text)
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", bare))
+    dots = (part.count(".") for part in re.split(r"[][{}=,\n]", bare))
+    if max(chain(depths, dots)) > MAX_NESTING:
+        raise InputError(
+            f"{origin} is nested more than {MAX_NESTING} deep, which is the limit. "
+            "A setting is only a section and a key."
+        )
 
 
 def _as_toml(text: str, known: Types) -> str:
@@ -54,8 +71,7 @@ def _as_toml(text: str, known: Types) -> str:
     if not looks_set and "=" in text:
         lines[first] = ""
     for k, line in enumerate(lines):
-        match = _ASSIGNMENT.fullmatch(line)
-        if match and re.fullmatch(r"[\w,.+-]+", match[2]):
+        if match := _BARE_VALUE.fullmatch(line):
             lines[k] = f'{match[1]}"{match[2]}"{match[3]}'
     return "\n".join(lines)
 
@@ -67,10 +83,11 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         name, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise InputError(f"--set {assignment}: write it as section.key=value.")
+        if quoted := value.startswith(("[", '"')):
+            _check_nesting(value, f"--set {name}")
         try:
-            quoted = value.startswith(("[", '"'))
             settings[name] = tomllib.loads(f"value = {value}")["value"] if quoted else value
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             settings[name] = value.strip("[]")
     return settings
 

@@ -30,7 +30,7 @@ class SignalSettings(Section, frozen=True):
     """How the signal is filtered and referenced."""
 
     line_frequency: Annotated[float, Meta(ge=0, le=1000)] = 60.0
-    """Mains in Hz, notched with its harmonics. 0: no notch."""
+    """Mains in Hz, notched with its harmonics. 0: no notch. Unless set, it is found from hum."""
     highpass: Annotated[float, Meta(ge=0.01)] = 0.5
     """Corner of the 4th-order Butterworth high-pass, in Hz."""
     lowpass: NotNegative = 0.0

@@ -1,10 +1,22 @@
-"""Which channels are not brain. Files type nearly everything as EEG, so names count too."""
+"""Which channels are not intracranial contacts, by their types, their names and their neighbours.
+
+Files type nearly everything as EEG, so names have to count. But any short word can be a lead's
+name, so a name gives way to numbered neighbours, and to a type that was stated with care.
+"""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from ..events import Channel
-from .names import key
+from .names import key, lead_and_number, short, unreferenced
+from .scalp import MIDLINE, find_scalp
+from .unused import find_unused
+
+SCALP, UNUSED = "scalp EEG", "unused input"
+LEAD_CONTACTS = 4
+"""So many channels of one name, numbered, are a lead unless that name says otherwise."""
 
 _INTRACRANIAL = {"ecog", "seeg", "dbs", "ieeg"}
 _VAGUE = {"misc", "other", "bio", "exg", "analog"}
@@ -17,42 +29,143 @@ _BY_KIND = {
     "|exg|analog|digital|gyro.*|battery|quality|impedance",
 }
 _BY_NAME = {
-    "unnamed": r"[-.?]*|-+\d+",
+    "unnamed": r"[-.?]*|-+\d+|n/a\d*",
     "ECG": r".*e[ck]g.*",
-    "EOG": r"[a-z]?eog.*",
-    "EMG": r"[a-z]?emg.*",
+    "EOG": r"[a-z]?eog.*|[lr]oc(-.*)?",
+    "EMG": r"[a-z]?emg.*|chin[\dlrz]?(-.*)?",
     "DC input": r"dc\d*",
+    "auxiliary input": r"(ainp?|din)\d+",
     "reference or earth": r"\$.*|e|ref\d*|gnd|ground",
     "markers": r"(mark(er)?s?|mkr|trig(ger)?s?|stim?|events?(/markers)?|status|sync|photic"
-    r"|trig(ger)?(stream|channel|line|in(put)?)|digital(ios?|in(put)?s?|out(put)?s?)?"
-    r"|(sample|packet)?count(er)?|time(stamps?)?|[eb]dfannotations)\d*[+-]?",
+    r"|(trig(ger)?|patient)(stream|channel|line|in(put)?|events?|button)"
+    r"|digital(ios?|in(put)?s?|out(put)?s?)?"
+    r"|(sample|packet)?count(er)?|time(stamps?)?|[eb]dfannotations)\d*([+-].*)?",
     "not brain": r"(s[ap]o2|etco2|co2|osat|pleth|pulse|resp|ergo|thor|abdo|xyz).*"
-    r"|(aux|exg|puls|beat|gsr|bip)\d*\+?|(acc(el(erometer)?)?|gyro(scope)?)[xyz]|pr|hr|temp"
+    r"|(aux|exg|puls|beat|gsr|bip)\d*|(acc(el(erometer)?)?|gyro(scope)?)[xyz]"
+    r"|pr|hr|rr|(heart)?rate|ibi|temp"
     r"|(link|signal)quality|battery(level|voltage)?|validation(indicator)?",
 }
-_SCALP_MIDLINE = {"fpz", "fz", "cz", "pz", "oz"}
-_SCALP = re.compile(r"(fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i|a|m)(z|\d|10)")
+_TWO_POLES = re.compile(r"[^+]+\+(-.+-)?")  # Micromed's auxiliary inputs: `AH+`, `orb+-orb-`
+_SENSOR = re.compile(r"[lrx]?(e[ck]g|eog|emg)[lr]?|mark(er)?|mkr|trig(ger)?|event|\$.*|-*")
+_INPUTS = re.compile(r"dc|aux|exg|bip|ainp?|din|ref|stim?|resp|digital.*|analog.*|n/a")
+"""With `_SENSOR`, the names that amplifiers number in rows, as if they were leads."""
+
+
+class Sorted(NamedTuple):
+    """What each channel of a montage is."""
+
+    kinds: list[str]
+    """For each channel, what it is if it is not a brain contact; else the empty string."""
+    assumptions: list[str]
+    """A sentence for each thing that the names could not settle."""
 
 
 def not_brain(channels: Sequence[Channel]) -> list[str]:
     """For each channel, what it is if it is not a brain contact; else the empty string."""
-    kinds = [channel.kind.strip().casefold() for channel in channels]
-    if all(_lookup(_BY_KIND, kind) for kind in kinds):
-        kinds = ["" if kind in _VAGUE else kind for kind in kinds]  # a default, not a statement
-    scalp = "scalp EEG" if _INTRACRANIAL.intersection(kinds) else ""
-    return [
-        _lookup(_BY_NAME, key(re.sub(r" #\d+$", "", channel.name)))
-        or _lookup(_BY_KIND, kind)
-        or (scalp if kind == "eeg" else "")
-        for channel, kind in zip(channels, kinds, strict=True)
+    return sort_channels(channels).kinds
+
+
+def by_type(channels: Sequence[Channel]) -> list[str]:
+    """As `not_brain`, but from the stated types alone."""
+    types = [channel.kind.strip().casefold() for channel in channels]
+    if all(_lookup(_BY_KIND, kind) for kind in types):
+        types = ["" if kind in _VAGUE else kind for kind in types]  # a default, not a statement
+    scalp = SCALP if _INTRACRANIAL.intersection(types) else ""
+    return [_lookup(_BY_KIND, kind) or (scalp if kind == "eeg" else "") for kind in types]
+
+
+def sort_channels(channels: Sequence[Channel], contacts: Collection[int] = ()) -> Sorted:
+    """`contacts` are the places of channels that are known to be contacts, whatever their names."""
+    names = [short(n) for n in unreferenced(re.sub(r" #\d+$", "", c.name) for c in channels)]
+    typed = {k for k, c in enumerate(channels) if c.kind.strip().casefold() in _INTRACRANIAL}
+    stated = by_type(channels)
+    by_name, leads = _by_name(names), _leads(names)
+    sure = set(contacts) | _trusted(typed, names, by_name, leads, any(stated))
+    overruled = [k for k in sure - set(contacts) if by_name[k] and not any(stated)]
+    kinds = [
+        "" if k in contacts else (by_name[k] if k not in sure else "") or stated[k]
+        for k in range(len(names))
     ]
 
+    def remaining() -> dict[int, str]:
+        return {k: name for k, name in enumerate(names) if not kinds[k]}
 
-def stray_scalp(names: Sequence[str]) -> list[str]:
-    """Midline scalp names in a montage that is mostly something else."""
-    if 2 * sum(bool(_SCALP.fullmatch(key(name))) for name in names) > len(names):
-        return []
-    return [name for name in names if key(name) in _SCALP_MIDLINE]
+    unused = find_unused(remaining()) - sure
+    kinds = [UNUSED if k in unused else kind for k, kind in enumerate(kinds)]
+    scalp, doubtful = find_scalp(remaining())
+    kinds = [SCALP if k in scalp - sure else kind for k, kind in enumerate(kinds)]
+    inputs = [
+        k
+        for k, kind in enumerate(kinds)
+        if kind == "auxiliary input" and len(leads[k]) >= LEAD_CONTACTS and not stated[k]
+    ]
+    keep, exclude = "name them in channels.keep", "exclude them"
+    assumed = (
+        (unused, "unused inputs of the amplifier, and are left out", keep),
+        (inputs, "auxiliary inputs, and are left out", keep),
+        (doubtful - sure, "intracranial contacts, although they could be scalp channels", exclude),
+        (overruled, "contacts, as their type says, although their names suggest not", exclude),
+    )
+    return Sorted(
+        kinds,
+        [
+            f"{_listed(names, places)} are assumed to be {what}. If that is wrong, {remedy}."
+            for places, what, remedy in assumed
+            if places
+        ],
+    )
+
+
+def _by_name(names: list[str]) -> list[str]:
+    """What the names say. `SPO2` between `SPO1` and `SPO3`, or `PreCG1` to 8, are contacts."""
+    keys = list(map(key, names))
+    kinds = [_lookup(_BY_NAME, each) for each in keys]
+    poles = [bool(_TWO_POLES.fullmatch(each)) for each in keys]
+    if 2 * sum(poles) < len(names):
+        kinds = [kind or "not brain" * pole for kind, pole in zip(kinds, poles, strict=True)]
+    places = list(map(lead_and_number, names))
+    plain = {place for place, kind in zip(places, kinds, strict=True) if not kind}
+    for k, members in enumerate(_leads(names)):
+        lead, number = places[k]
+        if kinds[k] and number is not None:
+            between = (lead, number - 1) in plain or (lead, number + 1) in plain
+            in_a_row = _SENSOR.fullmatch(lead) or _INPUTS.fullmatch(lead)
+            if between or (len(members) >= LEAD_CONTACTS and not in_a_row):
+                kinds[k] = ""
+    return kinds
+
+
+def _leads(names: list[str]) -> list[set[int]]:
+    """For each channel, the numbers of all that are named as it is."""
+    places = list(map(lead_and_number, names))
+    numbers: defaultdict[str, set[int]] = defaultdict(set)
+    for lead, number in places:
+        numbers[lead] |= {number} if number is not None else set()
+    return [set() if number is None else numbers[lead] for lead, number in places]
+
+
+def _trusted(
+    typed: set[int], names: list[str], by_name: list[str], leads: list[set[int]], varied: bool
+) -> set[int]:
+    """Those of the channels `typed` as intracranial whose type outranks their name.
+
+    Many writers give every channel one type. An ECG or a Cz among them gives that away, unless
+    the types are `varied` and it is one of a whole lead.
+    """
+
+    def gives_away(k: int) -> bool:
+        sensor = _SENSOR.fullmatch(lead_and_number(names[k])[0])
+        in_a_lead = len(leads[k]) >= LEAD_CONTACTS and (varied or not sensor)
+        return bool(by_name[k] and not in_a_lead) or bool(MIDLINE.fullmatch(key(names[k])))
+
+    if not any(map(gives_away, typed)):
+        return typed
+    return {k for k in typed if varied and len(leads[k]) >= LEAD_CONTACTS and by_name[k]}
+
+
+def _listed(names: list[str], places: Collection[int], most: int = 12) -> str:
+    listed = [names[k] for k in sorted(places)]
+    return ", ".join(listed[:most]) + f" and {len(listed) - most} more" * (len(listed) > most)
 
 
 def _lookup(patterns: dict[str, str], text: str) -> str:

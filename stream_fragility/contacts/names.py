@@ -11,6 +11,7 @@ from ..errors import InputError, did_you_mean
 
 _PREFIX = re.compile(r"^(pol|[si]?eeg|ecog)([\s_:-]+(?=\S)|$)", re.IGNORECASE)
 _SUFFIX = re.compile(r"[\s_-]+ref\d*$", re.IGNORECASE)
+_AGAINST = re.compile(r"(.*\d)\s*-\s*([^\W\d][^-]*)")
 _LOOKALIKES = str.maketrans("’‘′`´–—−", "'''''---")
 
 
@@ -19,9 +20,27 @@ def short(name: str) -> str:
     return _SUFFIX.sub("", _PREFIX.sub("", name.strip()))
 
 
+def unreferenced(names: Iterable[str]) -> list[str]:
+    """The names without a reference that they share: `A1-G2`, `A2-G2`... give `A1`, `A2`...
+
+    A bipolar montage stays as it is, since few of its pairs end in any one contact.
+    """
+    names = list(names)
+    pairs = [match for name in names if "-" in name and (match := _AGAINST.fullmatch(name))]
+    counts = Counter(key(match[2]) for match in pairs)
+    shared = {end for end, count in counts.items() if count >= max(3, len(pairs) / 3)}
+    if not shared:
+        return names
+    parts = (name.rpartition("-") for name in names)
+    return [
+        first.rstrip() if first and key(end) in shared else first + dash + end
+        for first, dash, end in parts
+    ]
+
+
 def shortened(names: Sequence[str]) -> list[str]:
     """Short names, except where that would make two contacts look alike."""
-    shorts = [short(name) for name in names]
+    shorts = [short(name) for name in unreferenced(names)]
     counts = Counter(shorts)
     return [s if s and counts[s] == 1 else name for s, name in zip(shorts, names, strict=True)]
 
@@ -39,6 +58,11 @@ def lead_and_number(name: str) -> tuple[str, int | None]:
     """`POL G12` gives `("g", 12)`. A bipolar pair is placed by its first contact."""
     match = re.fullmatch(r"(.*?)(\d{1,9})(-\D*\d+)?", key(name))
     return (match[1], int(match[2])) if match else (key(name), None)
+
+
+def natural(name: str) -> list[str]:
+    """A key that sorts `G2` before `G10`."""
+    return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -68,8 +92,9 @@ def by_reason(reasons: Mapping[str, str], most: int = 12) -> str:
 
 def with_later(labels: Sequence[str], later: Iterable[str]) -> list[str]:
     """The labels, and one spelling of each contact that only later recordings have."""
-    known = set(map(key, labels))
-    return [*labels, *{key(name): name for name in later if key(name) not in known}.values()]
+    known, later = set(map(key, unreferenced(labels))), list(later)
+    spellings = dict(zip(map(key, unreferenced(later)), later, strict=True))
+    return [*labels, *(name for spelt, name in spellings.items() if spelt not in known)]
 
 
 class NameIndex:
@@ -78,8 +103,9 @@ class NameIndex:
     def __init__(self, labels: Iterable[str]) -> None:
         self._labels = dict.fromkeys(labels)
         self._by_key: defaultdict[str, list[str]] = defaultdict(list)
-        for label in self._labels:
-            self._by_key[key(label)].append(label)
+        for label, own in zip(self._labels, unreferenced(self._labels), strict=True):
+            for spelt in {key(label), key(own)}:
+                self._by_key[spelt].append(label)
 
     def matches(self, name: str) -> list[str]:
         """The label spelt just so, or else every label with the same key."""

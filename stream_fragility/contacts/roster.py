@@ -10,8 +10,8 @@ from .._util.arrays import Floats, Indices, Mask
 from ..config import Config
 from ..errors import InputError
 from ..events import Channel, Montage
-from .kinds import not_brain, stray_scalp
-from .names import NameIndex, distinct, key, lead_and_number, short, with_later
+from .kinds import Sorted, by_type, sort_channels
+from .names import NameIndex, distinct, key, lead_and_number, short, unreferenced, with_later
 
 EXCLUDED = "excluded by the user"
 
@@ -63,10 +63,7 @@ class Roster:
         channels = [replace(c, name=name) for c, name in zip(montage.channels, labels, strict=True)]
         index = NameIndex(labels)
         kept = self._named(self._settings.keep, index)
-        kinds = [
-            "" if label in kept else kind
-            for label, kind in zip(labels, not_brain(channels), strict=True)
-        ]
+        kinds, assumptions = self._sorted(channels, kept)
         brain = {column: c for column, c in enumerate(channels) if not kinds[column]}
         if len(brain) < 2 and not self.electrodes:
             raise InputError(
@@ -99,9 +96,7 @@ class Roster:
         repeated = [c.name for k, c in enumerate(montage.channels) if labels[k] != c.name]
         if repeated := [name for name in dict.fromkeys(repeated) if name not in self.left_out]:
             warnings.append(f"Duplicate labels, kept apart and numbered: {', '.join(repeated)}.")
-        if scalp := stray_scalp([c.name for c in brain.values() if not self.barred.get(c.name)]):
-            warnings.append(f"{', '.join(scalp)} look like scalp channels. If so, exclude them.")
-        return warnings
+        return warnings + assumptions
 
     def resolve(self, typed: tuple[str, ...]) -> tuple[str, ...]:
         """The labels of the contacts that a person means."""
@@ -144,6 +139,17 @@ class Roster:
         found = self._named(typed, NameIndex(names))
         return np.array([name in found for name in names])
 
+    def _sorted(self, channels: list[Channel], kept: set[str]) -> Sorted:
+        """What is left of a lead after a resection stays a contact, whatever it now looks like."""
+        labels, known = [c.name for c in channels], NameIndex(e.name for e in self.electrodes)
+        stated = by_type(channels)
+        contacts = {
+            k
+            for k, name in enumerate(unreferenced(labels))
+            if labels[k] in kept or (known.matches(name) and not stated[k])
+        }
+        return sort_channels(channels, contacts)
+
     def _index(self) -> NameIndex:
         return NameIndex([*(electrode.name for electrode in self.electrodes), *self.names])
 
@@ -155,11 +161,12 @@ class Roster:
         """The electrode of each column. Where a spelling fits two, it is matched with neither."""
         slot_of = {electrode.name: slot for slot, electrode in enumerate(self.electrodes)}
         index = NameIndex(slot_of)
-        spellings = Counter(key(channel.name) for channel in brain.values())
+        own = unreferenced(channel.name for channel in brain.values())
+        spellings = Counter(map(key, own))
         slots, unclear = {}, []
-        for column, channel in brain.items():
-            found = index.matches(channel.name)
-            if found == [channel.name] or len(found) == spellings[key(channel.name)] == 1:
+        for (column, channel), name in zip(brain.items(), own, strict=True):
+            found = index.matches(channel.name) or index.matches(name)
+            if found == [channel.name] or len(found) == spellings[key(name)] == 1:
                 slots[column] = slot = slot_of[found[0]]
                 self.electrodes[slot] = merged(
                     self.electrodes[slot], channel, self.electrodes[slot].name
@@ -175,8 +182,9 @@ class Roster:
         if not self._bipolar:
             self.contacts = list(self.electrodes)
         else:
-            places = [lead_and_number(electrode.name) for electrode in self.electrodes]
-            single = [k for k, e in enumerate(self.electrodes) if "-" not in key(e.name)]
+            names = unreferenced(electrode.name for electrode in self.electrodes)
+            places = list(map(lead_and_number, names))
+            single = [k for k, name in enumerate(names) if "-" not in key(name)]
             counts = Counter(places)
             slot_at = {places[k]: k for k in single if counts[places[k]] == 1}
             for (lead, number), slot in slot_at.items():
@@ -189,7 +197,8 @@ class Roster:
                     "G3. If the recording is bipolar already, leave signal.reference as recorded."
                 )
             self.pairs = np.array(self._pairs, np.intp).T
-            self.contacts = [_pair(self.electrodes[a], self.electrodes[b]) for a, b in self._pairs]
+            own = [replace(e, name=name) for e, name in zip(self.electrodes, names, strict=True)]
+            self.contacts = [_pair(own[a], own[b]) for a, b in self._pairs]
         self.names = tuple(contact.name for contact in self.contacts)
 
     def _update(self) -> None:

@@ -1,10 +1,7 @@
 """Tables of contacts as people type them and as BIDS keeps them."""
 
-import csv
-import io
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -15,83 +12,28 @@ from typing import Self
 from msgspec.structs import replace
 
 from .._util.text import read_text
+from ..config.limits import MAX_TABLE_ROWS, TABLE_MB
 from ..errors import InputError, did_you_mean
 from ..events import Channel, Montage
-from .names import NameIndex
+from .names import NameIndex, unreferenced
+from .rows import MISSING, Row, number, read_rows
 
 _HEADINGS = {
     "name": "name|label|(contact|channel|electrode)(s|name|label)?",
     "kind": "type",
     "status": "status",
     "bad": "bad",
-    "resected": "resected|resection|resect|removed",
+    "resected": "(resected|resection)(zone)?|resect|removed|rz",
     "onset_zone": "soz|(seizure)?onset(zone)?",
     "description": "description",
     "status_description": "statusdescription",
     **{axis: f"{axis}(mm|cm|m)?" for axis in "xyz"},
 }
-_MISSING = {"", "n/a", "na", "nan", "-", "none", "null", "#n/a"}
 _YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "✓"}
 _NO = {"no", "n", "false", "0", "0.0", "nee", "nein", "non", "falsch", "faux"}
 _MILLIMETRES = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
-
-
-@dataclass(frozen=True)
-class Row:
-    """One row of a table, with its line in the file for error messages."""
-
-    line: int
-    cells: dict[str, str]
-    """By heading, in lower case with only its letters and digits."""
-
-
-def read_rows(path: Path, heading: str, what: str) -> list[Row]:
-    """The rows under the first line that has a cell matching `heading`, in any common dialect."""
-    text = read_text(path)
-    best: tuple[int, list[str], list[tuple[int, list[str]]]] | None = None
-    for separator in "\t;,| ":
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        try:
-            lines = [(reader.line_num, [_plain(cell) for cell in cells]) for cells in reader]
-        except csv.Error:
-            continue
-        for k, (_, cells) in enumerate(lines[:30]):
-            headings = [re.sub(r"[\W_]+", "", cell.casefold()) for cell in cells]
-            if any(re.fullmatch(heading, cell) for cell in headings):
-                known = sum(bool(_column(cell)) or cell == "duration" for cell in headings)
-                if best is None or known > best[0]:
-                    best = (known, headings, lines[k + 1 :])
-    if best is None:
-        raise InputError(f"{path} has no header row with a column {what}.")
-    _, headings, lines = best
-    rows = []
-    for line, cells in lines:
-        if any(cells[len(headings) :]):
-            raise InputError(
-                f"{path}, line {line}: more cells than the header has. With decimal commas, "
-                "separate the cells by semicolons or tabs."
-            )
-        repeats_header = [re.sub(r"[\W_]+", "", cell.casefold()) for cell in cells] == headings
-        if any(cells) and not repeats_header and not re.match(r"#($|\s)", cells[0]):
-            rows.append(Row(line, dict(zip(headings, cells, strict=False))))
-    return rows
-
-
-def _plain(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).strip().strip("\0")
-
-
-def number(path: Path, row: Row, heading: str) -> float | None:
-    """A cell as a number, with either decimal mark; None if it is blank."""
-    text = row.cells.get(heading, "").replace("−", "-").lstrip("'")
-    if text.casefold() in _MISSING:
-        return None
-    try:
-        if math.isfinite(value := float(text.replace(",", "."))):
-            return value
-    except ValueError:
-        pass
-    raise InputError(f"{path}, line {row.line}: {heading} is {text!r}, which is not a number.")
+SPACING_MM = (0.05, 60.0)
+"""Between neighbouring contacts: from the finest micro-grid to single contacts far apart."""
 
 
 def _column(heading: str) -> str:
@@ -104,6 +46,8 @@ class ContactTable:
 
     path: Path
     contacts: dict[str, Channel]
+    warning: str = ""
+    """What was wrong with the table and has been put right."""
 
     @classmethod
     def read(cls, path: Path, sidecar: bool = False, unit: str = "") -> Self:
@@ -111,7 +55,10 @@ class ContactTable:
 
         `unit` is that of the coordinates, if it is known.
         """
-        rows = read_rows(path, _HEADINGS["name"], "name")
+        text = read_text(path, TABLE_MB, "a table of contacts")
+        if len(re.findall(r"(?m)^.*?\w", text)) > MAX_TABLE_ROWS:
+            raise InputError(f"{path} has more than {MAX_TABLE_ROWS} rows, which is the limit.")
+        rows = read_rows(path, text, _HEADINGS["name"], "name", _column)
         if not rows:
             raise InputError(f"{path} lists no contacts under its header.")
         present = dict.fromkeys(heading for row in rows for heading in row.cells)
@@ -120,13 +67,14 @@ class ContactTable:
         if not sidecar:
             _check_headings(path, list(present), columns)
         contacts: dict[str, Channel] = {}
-        for row, position in zip(rows, _positions(path, rows, columns, unit), strict=True):
+        positions, warning = _positions(path, rows, columns, unit)
+        for row, position in zip(rows, positions, strict=True):
             contact = replace(_contact(path, row, columns, sidecar), position=position)
             if not contact.name and not sidecar:
                 raise InputError(f"{path}, line {row.line}: the name is missing.")
             if contacts.setdefault(contact.name, contact) != contact and not sidecar:
                 raise InputError(f"{path}, line {row.line}: {contact.name} is listed twice.")
-        return cls(path, contacts)
+        return cls(path, contacts, warning)
 
     def without_kinds(self) -> "ContactTable":
         """In electrodes.tsv, `type` is the hardware and not the kind of signal."""
@@ -142,11 +90,13 @@ class ContactTable:
     def rows_for(self, labels: Sequence[str], ranges: bool = True) -> dict[str, list[Channel]]:
         index = NameIndex(labels)
         rows: dict[str, list[Channel]] = {}
-        for name, contact in self.contacts.items():
+        own = unreferenced(self.contacts)
+        for (name, contact), plain in zip(self.contacts.items(), own, strict=True):
             if ranges:
                 found = [label for part in index.split([name]) for label in index.expand(part)]
             else:
-                found = index.matches(name) if len(index.matches(name)) == 1 else []
+                found = index.matches(name) or index.matches(plain)
+                found = found if len(found) == 1 else []
             for label in found:
                 rows.setdefault(label, []).append(contact)
         return rows
@@ -182,7 +132,7 @@ def _check_headings(path: Path, headings: list[str], columns: dict[str, str]) ->
 def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Channel:
     def cell(column: str) -> str:
         text = row.cells.get(columns.get(column, "?"), "").casefold()
-        return "" if text in _MISSING else text
+        return "" if text in MISSING else text
 
     def choice(column: str, yes: set[str], no: set[str], expected: str) -> bool:
         if cell(column) and cell(column) not in yes | no and not sidecar:
@@ -209,10 +159,13 @@ def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Ch
 
 def _positions(
     path: Path, rows: list[Row], columns: dict[str, str], unit: str
-) -> list[tuple[float, float, float] | None]:
-    """In millimetres. The unit is the heading's, or else follows from the contacts' spacing."""
+) -> tuple[list[tuple[float, float, float] | None], str]:
+    """In millimetres, with a warning if the stated unit cannot be the true one.
+
+    The unit is the heading's or the sidecar's, or else follows from the contacts' spacing.
+    """
     if "x" not in columns or "y" not in columns:
-        return [None] * len(rows)
+        return [None] * len(rows), ""
     points: list[tuple[float, float, float] | None] = []
     for row in rows:
         x, y = number(path, row, columns["x"]), number(path, row, columns["y"])
@@ -220,9 +173,14 @@ def _positions(
         points.append(None if x is None or y is None or z is None else (x, y, z))
     places = list({point for point in points if point})
     if len(places) < 2:  # all zero is how some archives say "unknown"
-        return [None] * len(rows)
-    scale = _MILLIMETRES.get(columns["x"][1:] or unit)
-    if scale is None:
-        spacing = median(min(math.dist(p, q) for q in places if q != p) for p in places[:64])
-        scale = 1000.0 if spacing < 0.2 else 1.0
-    return [p and (p[0] * scale, p[1] * scale, p[2] * scale) for p in points]
+        return [None] * len(rows), ""
+    spacing = median(min(math.dist(p, q) for q in places if q != p) for p in places[:64])
+    stated, likely = columns["x"][1:] or unit.strip().casefold(), "m" if spacing < 0.2 else "mm"
+    scale, warning = _MILLIMETRES.get(stated, _MILLIMETRES[likely]), ""
+    if scale != _MILLIMETRES[likely] and not SPACING_MM[0] <= spacing * scale <= SPACING_MM[1]:
+        warning = (
+            f"The coordinates are said to be in {stated}, which would put neighbouring contacts "
+            f"{spacing * scale:.4g} mm apart. They are taken to be in {likely}."
+        )
+        scale = _MILLIMETRES[likely]
+    return [p and (p[0] * scale, p[1] * scale, p[2] * scale) for p in points], warning

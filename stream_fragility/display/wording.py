@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from .._util.text import clock, printable, sentence
 from ..contacts.names import by_reason, short
+from ..events import MainsOrigin
 from ..marks.record import at_placement
 from ..marks.spans import ACROSS_A_MARK, HELD, REJECTED
 from ..wire.comparison import CAUSES, FIGURES, Comparison, signed
@@ -217,3 +218,14 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     for text in (*ripples.notes, *(caution.text for caution in plan.cautions)):
         yield f"  caution: {printable(text)}"
     yield "  This describes the plan. It neither recommends a resection nor predicts an outcome."
+
+
+def mains_text(hertz: float, origin: MainsOrigin) -> str:
+    """Where the notch is, and on whose word."""
+    if origin == "assumed":
+        return (
+            f"The mains was assumed to be {hertz:g} Hz, since the signal shows no clear hum. "
+            "If it is 50 Hz, use --set signal.line_frequency=50."
+        )
+    source = "was found from the signal's hum" if origin == "found" else "was stated"
+    return f"The mains frequency, {hertz:g} Hz, {source}." if hertz else "There is no mains notch."

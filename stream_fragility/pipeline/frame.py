@@ -43,6 +43,8 @@ class Frame:
         The model, while `Pipeline.keep_model` is set.
     placement : str
         The name of the grid's placement. Like `phase`, it is as the marks stood at the time.
+    line_frequency : float
+        Where the notch was, in Hz.
 
     Examples
     --------
@@ -67,6 +69,7 @@ class Frame:
     frequencies: Floats | None = None
     a_matrix: Floats | None = None
     placement: str = INITIAL
+    line_frequency: float = 60.0
 
     @property
     def accepted(self) -> bool:

@@ -14,7 +14,20 @@ from ..config import Config
 from ..config.limits import check_limits
 from ..contacts.roster import Roster
 from ..errors import InputError
-from ..events import Artefact, Chunk, Event, Exclude, Gap, Include, MarkEdit, Montage, Phase, Undo
+from ..events import (
+    OPENING_SECONDS,
+    Artefact,
+    Chunk,
+    Event,
+    Exclude,
+    Gap,
+    Include,
+    Mains,
+    MarkEdit,
+    Montage,
+    Phase,
+    Undo,
+)
 from ..marks.mark_list import MarkList
 from .frame import Frame, Trace, sample_times, spread
 from .model.fit import Fit, Window
@@ -94,6 +107,8 @@ class Pipeline:
         self._settling = 0
         self._admitted = 0.0  # when the last montage began
         self._out: tuple[bytes, dict[str, str], Indices] | None = None
+        # While the mains is only assumed, the events of the first second.
+        self._opening: list[Event] | None = None
 
     @property
     def time(self) -> float:
@@ -133,11 +148,14 @@ class Pipeline:
         InputError
             If it is no event, or does not fit the montage.
         """
+        frames = []
         match event:
             case Chunk():
-                return self._take(event)
+                frames = self._take(event)
             case Montage():
                 self._admit(event)
+            case Mains():
+                self._move_notch(event.hertz)
             case Gap():
                 self._start_again(event.seconds)
             case _ if isinstance(event, MarkEdit):
@@ -158,7 +176,9 @@ class Pipeline:
                     f"A pipeline takes events, and this is of type {type(event).__name__}. Feed it "
                     "a Montage and then each Chunk(samples), or give an array to compute_fragility."
                 )
-        return []
+        if self._opening is not None:
+            self._keep_opening(event, self._opening)
+        return frames
 
     def pass_over(self, samples: int) -> None:
         """Count samples without seeing them, as a resumed run does. A montage must follow."""
@@ -213,6 +233,8 @@ class Pipeline:
             number=self.step_number,
         )
         self._start_again(montage.start, montage.sfreq)
+        if self.montage is None and "signal.line_frequency" not in self.config.stated:
+            self._opening = []
         self.roster, self.montage, self.sfreq = roster, montage, self._cutter.sfreq
         self._faults = self._out = None
         self._admitted = self.time
@@ -224,6 +246,31 @@ class Pipeline:
             )
         for warning in warnings:
             self._warn(warning)
+
+    def _keep_opening(self, event: Event, opening: list[Event]) -> None:
+        first = opening[0] if opening else event
+        if isinstance(first, Montage) and self.time - first.start > OPENING_SECONDS:
+            self._opening = None
+        elif isinstance(event, Chunk | Montage | Gap | Artefact | Exclude | Include):
+            opening.append(deepcopy(event))
+
+    def _move_notch(self, hertz: float) -> None:
+        """The first second is filtered again, so that all later is as if the mains were stated."""
+        moved, opening, self._opening = (
+            hertz != self.config.signal.line_frequency,
+            self._opening,
+            None,
+        )
+        self.config = self.config.updated({"signal.line_frequency": hertz})
+        if moved and opening:
+            twin = Pipeline(self.config, self._fitter)
+            twin.only_windows = ()
+            for event in opening:
+                twin.feed(event)
+            self._cutter, self._steps = twin._cutter, twin._steps
+            self._faults, self._settling, self._out = twin._faults, twin._settling, None
+            assert self._cutter is not None
+            self._cutter.roster = self.roster
 
     def _start_again(self, seconds: float, sfreq: float | None = None) -> None:
         """End the unbroken run of samples, and begin the next `seconds` later."""
@@ -331,6 +378,7 @@ class Pipeline:
             out=pending.out,
             steps=pending.steps,
             frequencies=frequencies,
+            line_frequency=self.config.signal.line_frequency,
             a_matrix=fit.a_matrix if self.keep_model else None,
         )
 

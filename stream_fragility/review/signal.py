@@ -14,7 +14,8 @@ from ..replay.formats.binary import interleaved
 from ..replay.inputs import RecordedInput
 from ..replay.recording import Located, Recording
 from ..replay.saved_run import SavedRun
-from ..source import OpenInput, Selection, unwrapped
+from ..source import OpenInput, Selection
+from ..source.wrappers import unwrapped
 
 
 class CaseSignal:

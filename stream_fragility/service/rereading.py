@@ -24,7 +24,7 @@ class Rereader:
     """
 
     def __init__(self, case: Case, reopen: Reopen) -> None:
-        self._memory, self._config, self._reopen = case.timeline.memory, case.config, reopen
+        self._memory, self._case, self._reopen = case.timeline.memory, case, reopen
         self._asked: dict[int, int] = {}
         self._answered = self._asked
         self._answers: queue.SimpleQueue[tuple[dict[int, int], list[Frame]]] = queue.SimpleQueue()
@@ -75,7 +75,7 @@ class Rereader:
         try:
             frames = reread(
                 self._reopen,
-                self._config,
+                self._case.config,
                 self._checkpoints,
                 asked,
                 lambda: asked is not self._asked,

@@ -226,8 +226,17 @@ class Run:
         plan = loop.background.plan_for(weighing)
         if weighing and (plan is None or (plan.pending and not stop.hurried())):
             *_, plan = weighing.results(Fitter(self._config, cores()), stop.overdue)
-        name, reported = self._source.about.name, bool(self._frame_store)
-        return conclude(case, self._analyzer, name, plan, stop.overdue, reported, loop.started)
+        about, reported = self._source.about, bool(self._frame_store)
+        return conclude(
+            case,
+            self._analyzer,
+            about.name,
+            plan,
+            stop.overdue,
+            reported,
+            loop.started,
+            about.mains,
+        )
 
     def _write(self, results: RunResults) -> None:
         if self._options.out and self._frame_store:

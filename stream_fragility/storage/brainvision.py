@@ -12,7 +12,7 @@ from .._util.text import printable
 from ..contacts.names import distinct
 from ..events import Montage
 
-_DATE = "%Y%m%d%H%M%S%f"
+DATE = "%Y%m%d%H%M%S%f"
 
 
 class AppendOnly:
@@ -61,7 +61,7 @@ class BrainVisionWriter:
         )
         markers.write_text(
             f"Brain Vision Data Exchange Marker File, Version 1.0\n\n{common}\n"
-            f"[Marker Infos]\nMk1=New Segment,,1,1,0,{began:{_DATE}}\n",
+            f"[Marker Infos]\nMk1=New Segment,,1,1,0,{began:{DATE}}\n",
             encoding="utf-8",
         )
         self._count = 1
@@ -81,7 +81,7 @@ class BrainVisionWriter:
         with suppress(OverflowError):  # of a gap that no calendar holds
             resumed = self._began + timedelta(seconds=self.samples / self._sfreq + self._missing)
             if self.samples:
-                self._mark(f"New Segment,,{self.samples + 1},1,0,{resumed:{_DATE}}")
+                self._mark(f"New Segment,,{self.samples + 1},1,0,{resumed:{DATE}}")
 
     def _mark(self, fields: str) -> None:
         self._markers.append(f"Mk{self._count + 1}={fields}\n".encode())

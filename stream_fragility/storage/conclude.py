@@ -20,7 +20,7 @@ from ..analysis.effects.cautions import signal_gone
 from ..analysis.effects.cohen import listed
 from ..analysis.effects.window_set import FEWEST_SECONDS
 from ..analysis.uncounted import ALARM_SECONDS, within
-from ..events import Channel
+from ..events import Channel, MainsOrigin
 from ..marks.record import INITIAL
 from ..wire.messages import Contact
 from ..wire.plan import Plan
@@ -41,6 +41,7 @@ def conclude(
     cancelled: CancelCheck,
     reported: bool = True,
     started: datetime | None = None,
+    mains: MainsOrigin = "stated",
 ) -> RunResults:
     """Work out the final figures; the papers' block statistics only if they will be `reported`.
 
@@ -81,6 +82,7 @@ def conclude(
         input=name,
         settings=msgspec.to_builtins(config),
         sfreq=pipeline.sfreq,
+        mains="found" if case.mains_found else mains,
         started=started.isoformat(timespec="seconds") if started else None,
         start=case.start,
         seconds=pipeline.time,

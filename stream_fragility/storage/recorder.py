@@ -54,6 +54,7 @@ class Recorder:
                 "input": spec,
                 "zone": datetime.now().astimezone().strftime("%z"),
                 "settings": settings,
+                "mains": "stated" if "signal.line_frequency" in config.stated else "assumed",
             }
         )
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)

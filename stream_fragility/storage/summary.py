@@ -11,7 +11,7 @@ from ..analysis.baselines import BaselineMeasure
 from ..analysis.effects.blocks import BlockStatistics
 from ..analysis.excerpts import SideShown
 from ..analysis.journal import GapRecord, NoteRecord
-from ..events import Channel, PhaseRecord
+from ..events import Channel, MainsOrigin, PhaseRecord
 from ..marks.record import MarkRecord
 from ..marks.spans import Interval, Span
 from ..wire.comparison import BiomarkerEffect, Caution, Comparison, Figure, Values
@@ -60,6 +60,8 @@ class Summary(Struct, kw_only=True):
     input: str
     settings: dict[str, Any]
     sfreq: float | None
+    mains: MainsOrigin = "stated"
+    """Where `signal.line_frequency` in the settings comes from."""
     started: str | None
     """For a live run, the time of day of its first sample, in ISO 8601."""
     start: float

@@ -11,6 +11,7 @@ import zmq
 from msgspec import Meta, Struct
 
 from .._util.text import read_text
+from ..config.limits import TABLE_MB
 from ..errors import InputError
 
 SERVICE_FILE = "service.json"
@@ -77,8 +78,8 @@ def _pair() -> tuple[str, str]:
 
 def _read(path: Path, kind: type[_Keys], what: str) -> _Keys:
     try:
-        return msgspec.json.decode(read_text(path), type=kind)
-    except msgspec.DecodeError as error:
+        return msgspec.json.decode(read_text(path, TABLE_MB, "a key"), type=kind)
+    except (msgspec.DecodeError, RecursionError) as error:
         raise InputError(f"{path} is not {what} from `stream-fragility keys`: {error}.") from None
 
 

@@ -98,3 +98,25 @@ def test_a_section_may_be_given_as_a_dict():
         signal={"line_frequency": "50"}, model={"radius": 1.5}, channels={"exclude": "É1"}
     )
     assert config == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a = " + "[" * 5000 + "]" * 5000, "nested more than 16 deep"),
+        ("a = " + "{b = " * 5000 + "1" + "}" * 5000, "nested more than 16 deep"),
+        ("[" + "a." * 50_000 + "a]", "nested more than 16 deep"),
+        ("a = " + "9" * 5000, "unknown setting a"),
+        ("# note\n" * 50_000, "limit for a file of settings is 0.25 MB"),
+    ],
+    ids=range(5),
+)
+def test_limits_on_a_file_of_settings(tmp_path, text, message):
+    (tmp_path / "a.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Config.load(tmp_path / "a.toml")
+
+
+def test_brackets_and_dots_in_a_text_or_a_comment_are_no_nesting(tmp_path):
+    (tmp_path / "a.toml").write_text(f'# {"." * 80}\n[display]\nlabel = "{"[." * 40}"')
+    assert Config.load(tmp_path / "a.toml").display.label == "[." * 40

@@ -68,3 +68,48 @@ def test_resaved_forms_read_alike(tmp_path, data):
 def test_what_is_unclear_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text.encode())
+
+
+@pytest.mark.parametrize("separator", "\t;,")
+@pytest.mark.parametrize(
+    "notes",
+    [
+        ("edge", '"', "loose"),
+        ('"', "loose", '"'),
+        ('"near the vein', '"', '5" strip'),
+        ('"two\nlines"', '"a, b; c"', '"three\n\nlines, or more"'),
+    ],
+)
+def test_a_quotation_mark_swallows_no_row(tmp_path, separator, notes):
+    lines = TEXT.replace("\t", separator).splitlines()
+    rows = (f"{line}{separator}{note}" for line, note in zip(lines, ("notes", *notes), strict=True))
+    assert read(tmp_path, "\n".join(rows).encode()) == read(tmp_path, TEXT.encode())
+
+
+def test_two_ditto_marks_in_a_row_shift_no_column(tmp_path):
+    text = 'name\tside\tlobe\tresected\nÉ1\tleft\tfrontal\tno\ng2\t"\t"\tyes\n'
+    assert [resected for _, resected, _, _ in read(tmp_path, text.encode())] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("heading", "step", "warned"),
+    [("x (m)", 10, True), ("x (mm)", 0.01, True), ("x (cm)", 10, True), ("x (cm)", 1, False)],
+)
+def test_a_unit_that_no_grid_could_have_is_overruled(tmp_path, heading, step, warned):
+    (tmp_path / "a.csv").write_text(f"name,{heading},y\nG1,0,0\nG2,{step},0\n")
+    table = ContactTable.read(tmp_path / "a.csv")
+    assert (table.contacts["G2"].position, bool(table.warning)) == ((10, 0, 0), warned)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TEXT * 20_000, "limit for a table of contacts is 1 MB"),
+        ("name,soz\n" + "G1,no\n" * 10_001, "more than 10000 rows"),
+        ("name" + ",a" * 100_000 + "\nG1", "more than 500 columns"),
+    ],
+    ids=["bytes", "rows", "columns"],
+)
+def test_limits(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text.encode())

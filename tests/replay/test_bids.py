@@ -107,6 +107,46 @@ def test_a_recording_after_the_resection_never_passes_for_the_baseline(tmp_path)
         open_source(tmp_path)
 
 
+def test_postimp_is_after_the_implantation_and_so_the_baseline(tmp_path):
+    add(tmp_path, "01", "postimp")
+    add(tmp_path, "01", "postresection")
+    assert chosen(tmp_path) == ["pre postimp", "post 1 postresection"]
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        "onset|duration|value\n1.5|0.5|artefact\n3|0|post",
+        "onset|duration|trial_type|value\n1.5|0.5|BAD-cautery|7\n3|0|n/a|post",
+        'onset|duration|trial_type\n1|0|"spikes on G1\n1.5|0.5|artifact\n3|0|post',
+    ],
+)
+def test_events_in_any_of_their_columns(tmp_path, events):
+    path = add(tmp_path, "01", "a")
+    sidecar = path.with_name(path.name.replace("ieeg.edf", "events.tsv"))
+    sidecar.write_text(events.replace("|", "\t"))
+    summary = analysed(tmp_path)
+    assert (summary.phases[1].time, summary.windows["artefact"]) == (3, 5)
+
+
+def test_rz_is_the_resected_zone_and_millimetres_are_not_taken_for_metres(tmp_path):
+    folder = add(tmp_path, "01", "a").parent
+    (folder / "sub-01_electrodes.tsv").write_text(
+        "name\tx\ty\tz\trz\nG1\t-8.8\t0\t0\tyes\nG2\t1.2\t0\t0\tn/a\n"
+    )
+    (folder / "sub-01_coordsystem.json").write_text('{"iEEGCoordinateUnits": "m"}')
+    first, second, *_ = samples_of_first(tmp_path)
+    assert (first.position, first.resected, second.resected) == ((-8.8, 0, 0), True, False)
+    assert "taken to be in mm" in analysed(tmp_path).warnings[0]
+
+
+def test_a_deeply_nested_sidecar_is_refused(tmp_path):
+    add(tmp_path, "01", "a")
+    (tmp_path / "task-x_ieeg.json").write_text("[" * 100_000)
+    with pytest.raises(InputError, match="not valid JSON"):
+        open_source(tmp_path)
+
+
 def test_a_file_inside_a_bids_folder_picks_up_its_sidecars(tmp_path):
     events = "2\t0.5\tartefact\tG2\n3.5\t0.1\tartefact\tall\n0\t4\tgood data segment\tall\n"
     path = add(tmp_path, "01", "pre", events=events)

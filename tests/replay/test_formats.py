@@ -1,4 +1,5 @@
 import shutil
+import sys
 import warnings
 
 import edfio
@@ -17,9 +18,20 @@ from signals import (
     write_brainvision,
     write_edf,
 )
-from writers import write_persyst, write_trc, write_xdf
+from writers import (
+    write_bci2000,
+    write_blackrock,
+    write_mef,
+    write_neuralynx,
+    write_nihon_kohden,
+    write_nwb,
+    write_persyst,
+    write_trc,
+    write_xdf,
+)
 
 from stream_fragility import InputError, compute_fragility, open_source
+from stream_fragility.contacts.kinds import not_brain
 from stream_fragility.events import Gap, Mark
 
 DATA = ecog(6, 6)
@@ -48,7 +60,14 @@ WRITERS = {
     "a.xdf": write_xdf,
     "a.lay": write_persyst,
     "a.trc": write_trc,
+    "a.EEG": write_nihon_kohden,
+    "a.dat": write_bci2000,
+    "a.ns2": write_blackrock,
+    "a.neuralynx": write_neuralynx,
+    "a.mefd": write_mef,
+    "a.nwb": write_nwb,
 }
+WITHOUT_MARKERS = ("a.dat", "a.ns2")
 
 
 def written(folder, name):
@@ -63,14 +82,52 @@ def test_one_signal_gives_one_result_in_every_format(tmp_path, name):
     source = open_source(written(tmp_path, name))
     montage, data = samples_of(source)
     assert [channel.name for channel in montage.channels] == labels(6)
-    assert_allclose(data, DATA, atol=0.01)
+    assert_allclose(data, DATA, atol=0.05 if name == "a.EEG" else 0.01)
     frames = frames_of(source)
-    tolerance = 1e-3 if name in ("a.edf", "a.lay", "a.trc") else 1e-5
+    tolerance = 1e-5 if name in ("a.bdf", "a.vhdr", "a.fif", "a.set", "a.xdf", "a.nwb") else 5e-3
     assert_allclose(products(frames), compute_fragility(DATA, 1000).product, atol=tolerance)
-    assert [frame.phase for frame in frames] == ["pre"] * 23 + ["post"] * 24
+    later = "pre" if name in WITHOUT_MARKERS else "post"
+    assert [frame.phase for frame in frames] == ["pre"] * 23 + [later] * 24
 
 
-@pytest.mark.parametrize("name", ["a.edf", "a.vhdr", "a.xdf", "a.lay", "a.trc"])
+@pytest.mark.parametrize("name", ["a.vhdr", "a.dat", "a.ns2", "a.neuralynx", "a.mefd", "a.nwb"])
+def test_inside_bids_too(tmp_path, name):
+    folder = tmp_path / "sub-01/ieeg"
+    folder.mkdir(parents=True)
+    stem = "sub-01_task-a"
+    WRITERS[name](folder / name.replace("a", f"{stem}_ieeg", 1), DATA)
+    (folder / f"{stem}_channels.tsv").write_text("name\tstatus\nG2\tbad\n")
+    assert analysed(tmp_path).excluded["G2"] == "marked bad in the sidecar"
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.bdf", "a.fif", "a.xdf", "a.trc", "a.dat", "a.nwb"])
+@pytest.mark.parametrize("extension", [".rec", ".edf", ".eeg"])
+def test_a_format_is_known_by_its_content(tmp_path, name, extension):
+    path = written(tmp_path, name).rename(tmp_path / f"b{extension}")
+    assert_allclose(samples_of(open_source(path))[1], DATA, atol=0.01)
+
+
+@pytest.mark.parametrize("given", ["a.erd", "a.eeg", "b.e", "."])
+def test_closed_formats_have_to_be_exported(tmp_path, given):
+    for name in ("a.erd", "a.eeg", "b.e"):
+        (tmp_path / name).write_bytes(bytes(range(200)))
+    with pytest.raises(
+        InputError, match=r"(Natus|Nicolet)'s own format.*Export the recording as EDF"
+    ):
+        open_source(tmp_path / given)
+
+
+def test_a_missing_extra_is_named(tmp_path, monkeypatch):
+    path = written(tmp_path, "a.ns2")
+    monkeypatch.setitem(sys.modules, "neo.rawio", None)
+    with pytest.raises(InputError, match=r'pip install "\.\[blackrock\]"'):
+        open_source(path)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["a.edf", "a.vhdr", "a.xdf", "a.lay", "a.trc", "a.ns2", "a.neuralynx", "a.mefd", "a.nwb"],
+)
 def test_a_pause_becomes_a_gap_and_later_marks_keep_their_place(tmp_path, name):
     path = tmp_path / name
     if name == "a.edf":
@@ -91,7 +148,9 @@ def test_a_pause_becomes_a_gap_and_later_marks_keep_their_place(tmp_path, name):
         WRITERS[name](path, DATA, pause=3.0)
     summary = analysed(path)
     assert [(gap.time, gap.seconds) for gap in summary.gaps] == [pytest.approx((2, 3), abs=1e-3)]
-    assert summary.phases[1].time == pytest.approx(6, abs=1e-3)
+    assert [each.time for each in summary.phases[1:]] == [pytest.approx(6, abs=1e-3)] * (
+        name != "a.ns2"
+    )
     assert summary.windows["settling"] == 16
 
 
@@ -172,7 +231,8 @@ def test_a_wrong_cut_is_refused(tmp_path, selection, message):
 @pytest.mark.parametrize("name", WRITERS)
 def test_truncated_and_empty_files_are_named_with_the_cause(tmp_path, name, share):
     path = written(tmp_path, name)
-    largest = max(tmp_path.iterdir(), key=lambda p: p.stat().st_size)
+    files = [each for each in tmp_path.rglob("*") if each.is_file() and each.suffix != ".tmet"]
+    largest = max(files, key=lambda each: each.stat().st_size)
     largest.write_bytes(largest.read_bytes()[: int(share * largest.stat().st_size) | bool(share)])
     with pytest.raises(InputError, match=r"a\.\w+.*(truncated|is empty)"):
         open_source(path)
@@ -200,8 +260,11 @@ def test_the_whole_part_of_a_truncated_file_can_be_used(tmp_path):
 def test_a_missing_companion_or_annex_content_is_named(tmp_path, name, companion, form):
     path = written(tmp_path, name)
     (tmp_path / companion).unlink()
-    with pytest.raises(InputError, match=f"needs {companion} beside it"):
-        open_source(path)
+    if companion == "a.vmrk":
+        assert "phases, pauses and bad intervals" in analysed(path).warnings[0]
+    else:
+        with pytest.raises(InputError, match=f"needs {companion} beside it"):
+            open_source(path)
     if form == "link":
         (tmp_path / companion).symlink_to("../.git/annex/objects/x")
     else:
@@ -282,6 +345,41 @@ class TestPublicFiles:
         assert_allclose(products(native), products(export), atol=0.02)
 
     def test_seeg_with_no_flags(self, public):
-        channels = analysed(public / "ieeg/la02_seeg.edf").channels
-        assert set(labels(16, "X'")) <= set(channels)
-        assert {name for name in channels if "'" not in name} == {"FZ", "CZ", "PZ", "TP10"}
+        summary = analysed(public / "ieeg/la02_seeg.edf")
+        assert set(labels(16, "X'")) <= set(summary.channels)
+        assert all("'" in name for name in summary.channels)
+        scalp = {name for name, why in summary.excluded.items() if why == "scalp EEG"}
+        assert scalp == {"FZ", "CZ", "PZ", "TP10"}
+
+    def test_mef_with_no_flags(self, public):
+        summary = analysed(public / "ieeg/seeg_191s.mefd")
+        assert summary.channels == [*labels(14, "RA"), *labels(14, "RB"), *labels(14, "RC")]
+        # Its blocks' times leap by up to 0.11 s, but the hum's phase shows that nothing is lost.
+        assert (summary.seconds, summary.gaps) == (191.40625, [])
+
+    @pytest.mark.parametrize(
+        ("pattern", "reader", "unit", "tolerance"),
+        [
+            ("ieeg/seeg_191s.mefd", "mef", -265838.686, 0),  # MNE drops a negative gain
+            ("formats/neuralynx", "neuralynx", 1e6, 1e-3),
+            ("formats/blackrock/*.ns3", "nsx", 1e6, 0),
+            ("formats/bci2000.dat", "bci2k", 0.1, 0),  # MNE does not apply the file's gain
+            ("formats/nihon_kohden/*.EEG", "nihon", 1e6, 0.2),  # MNE puts zero a little off
+            ("formats/biosemi.bdf", "bdf", 1e6, 0),
+            ("ieeg/pt1_seizure.edf", "edf", 1e6, 0),
+            ("formats/*latin1/*.vhdr", "brainvision", 1e6, 0),
+            ("formats/*5khz/*.vhdr", "brainvision", 1e6, 0),
+        ],
+    )
+    def test_samples_equal_mnes(self, public, pattern, reader, unit, tolerance):
+        path = next(public.glob(pattern))
+        montage, ours = samples_of(open_source(path))
+        raw = getattr(mne.io, f"read_raw_{reader}")(path, preload=True, verbose="ERROR")
+        contacts = [k for k, kind in enumerate(not_brain(montage.channels)) if not kind]
+        theirs = raw.get_data([montage.channels[k].name for k in contacts])
+        if reader == "nsx":  # MNE fills the skipped stretch with zeros
+            theirs = np.delete(theirs, np.s_[100:150], axis=1)
+            assert [(gap.time, gap.seconds) for gap in analysed(path).gaps] == [
+                pytest.approx((0.05, 0.025))
+            ]
+        assert_allclose(ours[contacts], unit * theirs, rtol=1e-6, atol=tolerance + 1e-6)

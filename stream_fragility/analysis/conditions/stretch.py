@@ -38,9 +38,7 @@ class Stretch:
         self.epochs = list(epochs(frames, EPOCH_SECONDS, EPOCH_SECONDS, config))
         steps = max(1, round(EPOCH_SECONDS / config.window.step))
         self.epoch_seconds = steps * config.window.step
-        self._bins = bins_of(
-            steps * len(like.steps[-1].signal), like.sfreq, config.signal.line_frequency
-        )
+        self._bins = bins_of(steps * len(like.steps[-1].signal), like.sfreq, like.line_frequency)
 
     def contacts(self, channels: int) -> ContactMeasures:
         """Every epoch's measures of each contact."""

@@ -12,9 +12,11 @@ def analyze(
     input: o.Input,
     out: o.NeededOut,
     later: o.Later = None,
+    join: o.Join = False,
     subject: o.Subject = None,
     session: o.Session = None,
-    xdf_stream: o.XdfStream = None,
+    file_stream: o.FileStream = None,
+    sfreq: o.Sfreq = None,
     start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
@@ -44,7 +46,17 @@ def analyze(
         label=label,
     )
     selection = o.selection(
-        later, subject, session, xdf_stream, start, stop, mark, reject, no_marks
+        later,
+        subject,
+        session,
+        file_stream,
+        start,
+        stop,
+        mark,
+        reject,
+        no_marks,
+        join=join,
+        sfreq=sfreq,
     )
     if not later and subject is None and not print_progress and list_subjects(Path(input)):
         return cohort.analyze(input, selection, flags, o.checked_duration(duration), out)
@@ -56,6 +68,7 @@ def analyze(
 def review(
     input: o.Input,
     later: o.Later = None,
+    join: o.Join = False,
     port: o.Port = 8558,
     host: o.Host = "127.0.0.1",
     insecure: o.InsecurePage = False,
@@ -68,7 +81,8 @@ def review(
     ] = None,
     subject: o.Subject = None,
     session: o.Session = None,
-    xdf_stream: o.XdfStream = None,
+    file_stream: o.FileStream = None,
+    sfreq: o.Sfreq = None,
     start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
@@ -95,7 +109,17 @@ def review(
         label=label,
     )
     selection = o.selection(
-        later, subject, session, xdf_stream, start, stop, mark, reject, no_marks
+        later,
+        subject,
+        session,
+        file_stream,
+        start,
+        stop,
+        mark,
+        reject,
+        no_marks,
+        join=join,
+        sfreq=sfreq,
     )
     review(input, selection, flags, Serving(host, port, insecure, results, out))
 
@@ -108,7 +132,8 @@ def plan(
     out: o.Out = None,
     subject: o.Subject = None,
     session: o.Session = None,
-    xdf_stream: o.XdfStream = None,
+    file_stream: o.FileStream = None,
+    sfreq: o.Sfreq = None,
     start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
@@ -133,13 +158,26 @@ def plan(
         biomarkers=biomarkers,
         label=label,
     )
-    selection = o.selection(None, subject, session, xdf_stream, start, stop, mark, reject, no_marks)
+    selection = o.selection(
+        None,
+        subject,
+        session,
+        file_stream,
+        start,
+        stop,
+        mark,
+        reject,
+        no_marks,
+        join=False,
+        sfreq=sfreq,
+    )
     return analyze(input, selection, flags, o.checked_duration(duration), out, remove)
 
 
 def play(
     input: o.Input,
     later: o.Later = None,
+    join: o.Join = False,
     name: Annotated[
         str, Option("--name", metavar="NAME", help="The stream's name. Phases go to NAME-markers.")
     ] = "stream-fragility",
@@ -148,7 +186,8 @@ def play(
     duration: o.Duration = None,
     subject: o.Subject = None,
     session: o.Session = None,
-    xdf_stream: o.XdfStream = None,
+    file_stream: o.FileStream = None,
+    sfreq: o.Sfreq = None,
     start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
@@ -161,7 +200,9 @@ def play(
     from ..lsl import play
 
     flags = o.SettingFlags(config=config, set_=set_, disturb=disturb, lsl_scope=lsl_scope)
-    selection = o.selection(later, subject, session, xdf_stream, start, stop, mark)
+    selection = o.selection(
+        later, subject, session, file_stream, start, stop, mark, join=join, sfreq=sfreq
+    )
     play(
         flags.open(input, selection),
         name,

@@ -119,9 +119,11 @@ def monitor(
 def replay(
     input: o.Input,
     later: o.Later = None,
+    join: o.Join = False,
     subject: o.Subject = None,
     session: o.Session = None,
-    xdf_stream: o.XdfStream = None,
+    file_stream: o.FileStream = None,
+    sfreq: o.Sfreq = None,
     start: o.Start = "0.0",
     stop: o.Stop = None,
     mark: o.Mark = None,
@@ -163,7 +165,17 @@ def replay(
         insecure=insecure,
     )
     selection = o.selection(
-        later, subject, session, xdf_stream, start, stop, mark, reject, no_marks
+        later,
+        subject,
+        session,
+        file_stream,
+        start,
+        stop,
+        mark,
+        reject,
+        no_marks,
+        join=join,
+        sfreq=sfreq,
     )
     pace, reopen = o.parsed_speed(speed), flags.reopener(input, selection)
     options = RunOptions(pace, o.checked_duration(duration), out, reopen=reopen)

@@ -2,7 +2,8 @@
 
 Cortex is smooth: each sample is much like the last few. What is left of an open input, once mains
 hum is taken out, is not. Nor is what is left of a grid in saline, once the signal that all its
-contacts share is taken out. Neither test looks at amplitude.
+contacts share is taken out. Neither test looks at amplitude. Both give way if neighbouring
+contacts share more than distant ones, since an amplifier's noise knows nothing of the grid.
 """
 
 import math
@@ -16,6 +17,7 @@ LAGS = 4
 SMOOTH = 0.6  # correlation of neighbouring samples above which a step is no noise
 WHITE = 0.25  # sum of the squared correlations at all lags; cortex has 1 or more
 NOISE_SECONDS = 0.75  # quiet cortex can pass for noise in one step, but its slow waves soon show
+NEIGHBOURLY = 0.2  # by how much neighbours' correlation exceeds that of contacts two apart
 SAMPLED = 8  # contacts that stand for the grid in the test for saline
 
 
@@ -31,6 +33,7 @@ class NoiseFinder:
         self._offsets = np.full(contacts, np.nan)
         self._means = np.full(contacts, np.nan)  # of the last step, hum included
         self._residuals = np.empty((SAMPLED + 1, samples))
+        self._neighbourly = 0.0
 
     def open_inputs(self, raw: Floats, measures: Floats) -> Mask:
         """The contacts that hold only white noise, with or without hum."""
@@ -46,13 +49,25 @@ class NoiseFinder:
             x += np.nan_to_num(offsets - self._offsets[rough])[:, None]
             self._offsets[rough] = offsets
             _judge_each(x, rough, self._evidence, self._steps, white)
+        excess = _neighbours_excess(x) if len(rough) >= max(4, len(white) / 2) else 0.0
+        self._neighbourly += (excess - self._neighbourly) / self._steps
+        if self._neighbourly > NEIGHBOURLY:
+            white[:] = False
         return white
 
     def in_saline(self, raw: Floats, measures: Floats, sound: Mask) -> bool:
         """Whether the `sound` contacts differ from each other by nothing but white noise."""
         evidence, last = self._evidence[-1], self._means
         self._means = measures[MEAN].copy()
-        return _only_shared(raw, last, sound, self._residuals, evidence, self._steps)
+        shared = _only_shared(raw, last, sound, self._residuals, evidence, self._steps)
+        return shared and self._neighbourly <= NEIGHBOURLY
+
+
+def _neighbours_excess(x: Floats) -> float:
+    """Of (contacts, samples): the mean correlation with the next contact, less the one after."""
+    unit = x / (np.linalg.norm(x, axis=1, keepdims=True) + 1e-300)
+    near, far = (np.vdot(unit[k:], unit[:-k]) / (len(x) - k) for k in (1, 2))
+    return float(np.nan_to_num(near - far))
 
 
 def _hum_waves(mains: float, sfreq: float, samples: int) -> Floats:

@@ -59,7 +59,7 @@ class StepCutter:
                 "Use faster signal or a longer window.step."
             )
         electrodes = len(roster.electrodes)
-        self._roster = roster
+        self.roster = roster
         self._resampler = Resampler(factor) if factor != 1 else None
         self._cascade = Cascade(design(config.signal, self.sfreq), electrodes)
         self._unreferenced = np.empty((self._length, electrodes))
@@ -91,7 +91,7 @@ class StepCutter:
         if self._resampler:
             samples = self._resampler.apply(samples)
         while len(samples):
-            taken, complete = self.ring.fill(samples, self._roster.columns, self._roster.scales)
+            taken, complete = self.ring.fill(samples, self.roster.columns, self.roster.scales)
             samples = samples[taken:]
             if complete:
                 yield self._step()
@@ -101,7 +101,7 @@ class StepCutter:
 
         The filters give zeros for such a contact, which would hide what is wrong with it.
         """
-        faulty, pairs, raw = self._faulty, self._roster.pairs, self.ring.raw
+        faulty, pairs, raw = self._faulty, self.roster.pairs, self.ring.raw
         if not faulty.any():
             return step.signal
         contacts = np.flatnonzero(faulty if pairs is None else faulty[pairs].any(axis=0))
@@ -115,7 +115,7 @@ class StepCutter:
         self.number += 1
         self._count += 1
         end = self._start + self._count * self._length / self.sfreq
-        faulty, spoilt = self.quality.judge(self.ring.raw, self._roster.electrodes_allowed)
+        faulty, spoilt = self.quality.judge(self.ring.raw, self.roster.electrodes_allowed)
         faults = self.quality.faults
         if self._artefacts:
             begin = end - self._length / self.sfreq
@@ -127,7 +127,7 @@ class StepCutter:
                     faults = np.where(electrodes & (faults == 0), np.uint8(ARTEFACT), faults)
 
         self._faulty = faulty
-        out, pairs = self.ring.slot(self.number), self._roster.pairs
+        out, pairs = self.ring.slot(self.number), self.roster.pairs
         self._cascade.apply(self.ring.raw, faulty, out if pairs is None else self._unreferenced)
         if pairs is not None:
             np.subtract(self._unreferenced[:, pairs[0]], self._unreferenced[:, pairs[1]], out=out)

@@ -197,3 +197,10 @@ def test_untouched_real_ecog_keeps_its_onset_zone_and_nearly_all_else(real):
     assert lost.mean() < 0.03
     zone = NameIndex(names).resolve(PT1_ZONE) if "POL G1" in names else names
     assert not set(zone) & set(result.excluded)
+
+
+@pytest.mark.parametrize(("neighbours", "accepted"), [(0.5, 40), (0, 0)])
+def test_rough_signal_that_neighbours_share_is_no_amplifiers_noise(neighbours, accepted):
+    noise = 50 * np.random.default_rng(0).standard_normal((6, 1550))
+    frames = frames_of(events_of(noise + neighbours * np.roll(noise, 1, axis=0), 250))
+    assert sum(frame.accepted for frame in frames[-40:]) == accepted

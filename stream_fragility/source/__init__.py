@@ -1,6 +1,5 @@
 """Where signal comes from, and the one route from an input and settings to a source."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
@@ -8,15 +7,12 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from ._util.signal_clock import SLACK
-from .config import Config
-from .contacts.names import with_later
-from .contacts.table import ContactTable
-from .errors import InputError, did_you_mean
-from .events import Event, Exclude, Include, MarkEdit, Montage, Undo
-from .marks.inserting import inserted
-from .marks.record import MarkRecord
-from .marks.typed import parse_mark
+from ..config import Config
+from ..contacts.table import ContactTable
+from ..errors import InputError, did_you_mean
+from ..events import Event, MainsOrigin
+from .mains import with_mains
+from .wrappers import KeepingOut, Marked, WithTable
 
 SOURCES = "stream_fragility.sources"
 """The group of entry points under which a package offers a source, ours or a third party's."""
@@ -39,7 +35,9 @@ class About:
     chosen : tuple of str
         Lines that tell the user which recordings were picked.
     started : datetime or None
-        For a saved live run, the time of day of its first sample. A file's is never read.
+        For a saved live run, the time of day of its first sample. A file's is never kept.
+    mains : {"stated", "found", "assumed"}
+        Whether the mains frequency was stated, found in the signal's hum, or neither.
 
     Examples
     --------
@@ -53,6 +51,7 @@ class About:
     settings: Mapping[str, Any] = field(default_factory=dict)
     chosen: tuple[str, ...] = ()
     started: datetime | None = None
+    mains: MainsOrigin = "stated"
 
 
 class Source(Protocol):
@@ -77,6 +76,8 @@ class Selection:
     marks: tuple[str, ...] = ()
     reject: tuple[str, ...] = ()
     own_marks: bool = True
+    join: bool = False
+    sfreq: float | None = None
 
 
 class OpenInput(NamedTuple):
@@ -94,8 +95,8 @@ def open_input(
 ) -> OpenInput:
     """Open an input under the user's settings. Every command and function comes through here.
 
-    What the input implies fills in the settings that `config` does not state. `exclude` adds to
-    the exclusions of both. `spec` may be a source already, as for signal that is in memory.
+    What the input implies, or its hum shows, fills in what `config` does not state. `exclude` adds
+    to the exclusions of both. `spec` may be a source already, as for signal that is in memory.
     """
     selection = selection or Selection()
     marks = selection.marks if selection.own_marks else ()
@@ -105,14 +106,15 @@ def open_input(
     else:
         source = spec
     if selection.reject or not selection.own_marks:
-        source = _Marked(source, selection)
+        source = Marked(source, selection)
+    source = with_mains(source, config)
     config = config.with_implied(source.about.settings).excluding(exclude)
     table = config.channels.electrodes
     recorded = Config().with_implied(source.about.settings).channels.exclude
     added = tuple(name for name in config.channels.exclude if name not in recorded)
     if table:
-        source = _WithTable(source, ContactTable.read(Path(table)))
-    return OpenInput(_KeepingOut(source, added) if added else source, config)
+        source = WithTable(source, ContactTable.read(Path(table)))
+    return OpenInput(KeepingOut(source, added) if added else source, config)
 
 
 def open_source(
@@ -130,9 +132,10 @@ def open_source(
         The settings that bear on opening it, such as ``channels.electrodes`` and ``lsl.scope``.
     **selection
         Which part of a recorded input to use: `subject` and `sessions` in a BIDS folder, `stream`
-        in an XDF file, `start` and `stop` in seconds, `marks` such as ``["post@120"]``, and
-        stretches to `reject` such as ``["1:00-1:40"]``. With ``own_marks=False``, only the
-        marks that are given count.
+        in a file of several signals, `start` and `stop` in seconds, `marks` such as
+        ``["post@120"]``, and stretches to `reject` such as ``["1:00-1:40"]``. With
+        ``own_marks=False``, only the marks that are given count. With ``join=True``, the files
+        are the parts of one recording. `sfreq` is the rate of a bare array.
 
     Returns
     -------
@@ -170,95 +173,6 @@ def _open(spec: str, config: Config, selection: Selection) -> Source:
     else:
         raise InputError(
             f"{spec} is not a recording, so it takes no second input, "
-            "--subject, --session, --start, --stop or --mark."
+            "--subject, --session, --start, --stop, --mark, --join or --sfreq."
         )
     return source
-
-
-def unwrapped(source: Source) -> Source:
-    """The source as its reader or driver gave it, without what the user's settings add."""
-    return unwrapped(source.inner) if isinstance(source, _Wrapper) else source
-
-
-class _Wrapper:
-    """A source that changes some of another's events, and none of its samples."""
-
-    def __init__(self, inner: Source) -> None:
-        self.about, self.inner = inner.about, inner
-
-    def __iter__(self) -> Iterator[Event]:
-        return iter(self.inner)
-
-
-class _WithTable(_Wrapper):
-    """A source whose channels carry the marks and positions of the user's table."""
-
-    def __init__(self, inner: Source, table: ContactTable) -> None:
-        super().__init__(inner)
-        self._table = table
-
-    def __iter__(self) -> Iterator[Event]:
-        checked = False
-        for event in self.inner:
-            if isinstance(event, Montage):
-                if not checked:
-                    labels = [channel.name for channel in event.channels]
-                    self._table.check(
-                        with_later(labels, [*dict(event.left_out), *event.later_names])
-                    )
-                    checked = True
-                yield self._table.applied(event)
-            else:
-                yield event
-
-
-class _Marked(_Wrapper):
-    """A recorded source with the user's rejections; and with the user's marks alone, if asked."""
-
-    def __init__(self, inner: Source, selection: Selection) -> None:
-        if inner.about.live:
-            raise InputError("--reject and --no-marks are for recordings, and this input is live.")
-        super().__init__(inner)
-        self._own_marks = selection.own_marks
-        # `--start` passes over that much of each file, and the case's clock runs through it.
-        files = max(1 + len(selection.later), len(inner.about.chosen))
-        end = files * selection.start + (inner.about.duration or math.inf)
-        self._marks = (
-            [] if selection.own_marks else [_parsed("--mark", t, end) for t in selection.marks]
-        )
-        self._marks += [_parsed("--reject", text, end) for text in selection.reject]
-
-    def __iter__(self) -> Iterator[Event]:
-        events = (e for e in self.inner if self._own_marks or not isinstance(e, MarkEdit))
-        # A placement must be known before the montage of its recording, so these come at once.
-        early = [mark.event() for mark in self._marks if mark.kind == "placement"]
-        others = [(mark.time, mark.event()) for mark in self._marks if mark.kind != "placement"]
-        for event in inserted(events, others):
-            yield event
-            if isinstance(event, Montage):
-                yield from early
-                early = []
-
-
-def _parsed(flag: str, text: str, end: float) -> MarkRecord:
-    try:
-        mark = parse_mark(f"reject@{text}" if flag == "--reject" else str(text))
-    except InputError as error:
-        raise InputError(f"{flag} {text}: {error}") from None
-    if mark.time > end + SLACK:
-        raise InputError(f"{flag} {text} is past the end, at {end:g} s.")
-    return mark
-
-
-class _KeepingOut(_Wrapper):
-    """A source in which the user's exclusions stay, even where a saved run's operator included."""
-
-    def __init__(self, inner: Source, names: tuple[str, ...]) -> None:
-        super().__init__(inner)
-        self._names = names
-
-    def __iter__(self) -> Iterator[Event]:
-        for event in self.inner:
-            yield event
-            if isinstance(event, Include) or (isinstance(event, Undo) and event.names):
-                yield Exclude(self._names)
