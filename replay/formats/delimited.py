@@ -44,8 +44,8 @@ def read_delimited(path: Path, sfreq: float | None) -> Recording:
     first = next((k for k, line in enumerate(lines[:TITLE_LINES]) if numeric(line)), None)
     if first is None or re.match(r"name\W+(x|status|type)\W", lines[0][1], re.IGNORECASE):
         raise InputError(
-            f"{path} is no table of samples, which has a column of numbers for each contact. "
-            "A table of contacts goes after --electrodes."
+            f"{path}: unknown format. A table of samples has a column of numbers for each "
+            "contact, and a table of contacts goes after --electrodes."
         )
     above = [_cells(text.lstrip("# "), separator) for k, text in every if k < lines[first][0]]
     lines, by_row = lines[first:], width > len(lines)
