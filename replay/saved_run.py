@@ -100,6 +100,8 @@ class SavedRun:
             # It holds from the first sample. The live run rejected what it had counted without it.
             self.settings["signal"] = {**self.settings["signal"], "line_frequency": found.hertz}
             mains = "found"
+        if isinstance(biomarkers := self.settings.get("biomarkers"), dict):
+            biomarkers.setdefault("hfo_detector", "strict")  # the only one, before the setting
         implied = {name: self.settings[name] for name in _ANALYSIS if name in self.settings}
         implied["channels.electrodes"] = ""  # the table's marks are in the recorded montage
         self._end = check_span(self._selection, self._clock.time, folder)

@@ -14,6 +14,7 @@ from ..pipeline.model.stability import radius_beyond
 from .baselines import BaselineMeasurer, BaselineResult
 from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
 from .case_cautions import in_its_case
+from .detection.log import DetectionLog
 from .effects.cache import CachedComparison, StageResult
 from .snapshot import CaseSnapshot
 from .stage_cache import StageCache
@@ -29,13 +30,16 @@ class Analyzer:
     def __init__(self, config: Config, workers: int) -> None:
         self._config = config
         self.measures = chosen_measures(config.biomarkers.enabled)
+        self._detections = DetectionLog(config, ())
         self._contacts: Mapping[str, Sequence[Channel]] = {}
         fitter = Fitter(config, workers)
         self._effects = StageCache(lambda: CachedComparison(config, fitter).compare)
         self._biomarker_effects = StageCache(
-            lambda: BiomarkerComparer(config, self._contacts_at).compare
+            lambda: BiomarkerComparer(config, self._contacts_at, self._detections).compare
         )
-        self._baselines = StageCache(lambda: BaselineMeasurer(config, self._contacts_at).measure)
+        self._baselines = StageCache(
+            lambda: BaselineMeasurer(config, self._contacts_at, self._detections).measure
+        )
         self._model = WindowModel(config)
 
     def settled(self, stage: Stage) -> bool:
@@ -62,12 +66,12 @@ class Analyzer:
         """The same for each chosen biomarker; nothing if there is none."""
         if not self.measures:
             return []
-        self._contacts = snapshot.contacts_at
+        self._contacts, self._detections = snapshot.contacts_at, snapshot.detections
         return self._biomarker_effects.update(snapshot.stages, True, cancelled)
 
     def baselines(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> list[BaselineResult]:
         """The measures of each of the snapshot's baselines."""
-        self._contacts = snapshot.contacts_at
+        self._contacts, self._detections = snapshot.contacts_at, snapshot.detections
         return self._baselines.update(snapshot.baselines, True, cancelled)
 
     def _contacts_at(self, placement: str) -> Sequence[Channel]:

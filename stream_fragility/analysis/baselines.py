@@ -14,6 +14,7 @@ from ..events import Channel
 from ..wire.comparison import MEASURES, Values
 from .biomarkers.ranking import auc, interpretability, top_tenth
 from .biomarkers.runner import BiomarkerRunner, Series
+from .detection.log import DetectionLog
 from .effects.cohen import listed
 from .effects.window_set import WindowSet
 from .excerpts import SideShown, excerpt, side_shown, traced_contacts
@@ -51,9 +52,15 @@ class BaselineResult:
 class BaselineMeasurer:
     """Measures a growing baseline again and again, reading each biomarker's epochs once."""
 
-    def __init__(self, config: Config, contacts_at: Callable[[str], Sequence[Channel]]) -> None:
+    def __init__(
+        self,
+        config: Config,
+        contacts_at: Callable[[str], Sequence[Channel]],
+        detections: DetectionLog,
+    ) -> None:
         self._config, self._contacts_at = config, contacts_at
-        self._runner = BiomarkerRunner(config, chosen_measures(config.biomarkers.enabled))
+        measures = chosen_measures(config.biomarkers.enabled)
+        self._runner = BiomarkerRunner(config, measures, detections)
 
     def measure(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BaselineResult:
         contacts = self._contacts_at(stage.stage.placement)
@@ -69,7 +76,7 @@ class BaselineMeasurer:
             side_shown(windows, excerpt(windows, usable, traced, self._config)),
             {contacts[k].name: float(1 - shares[k]) for k in partly},
             stage.lost,
-            exact=stage.ready and series is not None,
+            exact=stage.ready and series is not None and all(s.whole for s in series.values()),
         )
 
 

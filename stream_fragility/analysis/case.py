@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from ..config import Config
+from ..config.catalogue import chosen_measures
 from ..contacts.roster import merged
 from ..errors import InputError
 from ..events import (
@@ -29,6 +30,7 @@ from ..pipeline import Pipeline
 from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter
 from ..wire.comparison import Caution
+from .detection.log import DetectionLog, kinds_of
 from .journal import GapRecord, Journal, NoteRecord
 from .plan.latest import LatestPlan
 from .reread import Checkpoints
@@ -70,6 +72,7 @@ class Case:
         self.plan = LatestPlan(self.timeline, self.journal, config)
         self.checkpoints = Checkpoints(config)
         self.uncounted = UncountedLog()
+        self.detections = DetectionLog(config, kinds_of(chosen_measures(config.biomarkers.enabled)))
         self.skipped_samples = 0
         self.mains_found = False
         self.spoilt: Counter[str] = Counter()
@@ -146,6 +149,7 @@ class Case:
                 self.spoilt[frame.rejected] += 1
             for name, reason in frame.out.items():
                 self.dropouts[name][reason] += 1
+        self.detections.add(frames)
         self.on_filed(frames)
 
     def take_up(self, outline: Sequence[Event]) -> None:
@@ -211,6 +215,7 @@ class Case:
             contacts_at={s.placement: self.contacts_at(s.placement) for s in self.marks.spans.all},
             cautions=cautions,
             uncounted=self.uncounted.stretches(),
+            detections=self.detections,
         )
 
     def contacts_at(self, placement: str) -> list[Channel]:
@@ -236,6 +241,7 @@ class Case:
                     journal.warn(THINNED)
             case Montage():
                 self.timeline.decide(roster.contacts_kept(), "keep", time)
+                self.detections.ends = roster.ends()
                 self._montages.append((self.pipeline.time, roster.contacts))
             case Gap():
                 journal.gap(GapRecord(time, event.seconds, event.reason))

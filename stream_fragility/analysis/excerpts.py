@@ -87,9 +87,12 @@ class SideShown:
     """Fragility as first fitted, (windows, channels), without the spoilt windows."""
     times: Floats
     stretches: list[Interval]
+    column: Floats
+    """Each channel's mean column fragility in the same windows."""
     excerpt: Excerpt | None = None
 
 
 def side_shown(windows: WindowSet, excerpt: Excerpt | None = None) -> SideShown:
     times = np.array([frame.time for frame in windows.frames])
-    return SideShown(windows.product, times, stretches(windows.frames), excerpt)
+    column = mean_over_windows(windows.stack([frame.column for frame in windows.frames]))
+    return SideShown(windows.product, times, stretches(windows.frames), column, excerpt)

@@ -27,15 +27,16 @@ def analyse_offline(
 ) -> None:
     """Feed the events to the case until they end or `stopped` says so."""
 
-    def instability(frames: list[Frame]) -> str | None:
+    def check_frames(frames: list[Frame]) -> str | None:
+        case.detections.catch_up(cancelled)
         warnings = (analyzer.instability(f) for f in frames if analyzer.needs_stability_check(f))
         return next(filter(None, warnings), None)
 
-    # While one event is analysed, the next is read and the last one's models are checked.
+    # While one event is analysed, the next is read and the last one is checked and searched.
     with ThreadPoolExecutor(1, "checking") as checker:
         frames, untidy = list[Frame](), 0
         for event in read_ahead(events):
-            check = checker.submit(instability, frames)
+            check = checker.submit(check_frames, frames)
             frames = case.feed(event)
             case.journal.take_announcements()
             if warning := check.result():
@@ -45,7 +46,7 @@ def analyse_offline(
                 settle(case, analyzer, reopen, cancelled)
             if stopped():
                 break
-    if warning := instability(frames):
+    if warning := check_frames(frames):
         case.journal.warn(warning)
     settle(case, analyzer, reopen, cancelled, last=True)
 
@@ -63,6 +64,8 @@ def settle(
     """
     memory, worked_on = case.timeline.memory, set[Stage]()
     asked_before = None
+    if last:
+        case.detections.finish(cancelled)
     while due := [each for each in case.tidy(analyzer.settled) if each.finished or last]:
         asked = next(filter(None, map(memory.missing, due)), None)
         if ready := {each for each in due if each.finished and memory.has(each)} - worked_on:

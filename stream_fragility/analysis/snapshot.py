@@ -7,6 +7,7 @@ from ..events import Channel
 from ..marks.spans import Span
 from ..pipeline.frame import Frame
 from ..wire.comparison import Caution
+from .detection.log import DetectionLog
 from .stages import StageSnapshot
 from .uncounted import Uncounted
 
@@ -28,6 +29,8 @@ class CaseSnapshot:
     """The contacts, with their clinical marks and positions at each placement."""
     cautions: Sequence[Caution]
     uncounted: Sequence[Uncounted]
+    detections: DetectionLog
+    """The case's own, and not a copy: what it has of these stages never changes."""
 
     @property
     def contacts(self) -> Sequence[Channel]:

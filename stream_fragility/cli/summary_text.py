@@ -23,13 +23,17 @@ def summary_lines(summary: Summary) -> Iterator[str]:
         yield wording.mains_text(summary.settings["signal"]["line_frequency"], summary.mains)
     labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
     for placement in summary.placements:
-        baseline = placement.baseline["product"]
-        means = dict(zip(summary.channels, baseline.values, strict=True))
-        if top := ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6]):
-            yield printable(f"Most fragile in the baseline{at_placement(placement.name)}: {top}.")
+        for measure, heading in (("product", "Most fragile"), ("column", "Highest by column")):
+            baseline = placement.baseline[measure]
+            means = dict(zip(summary.channels, baseline.values, strict=True))
+            if top := ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6]):
+                yield printable(f"{heading} in the baseline{at_placement(placement.name)}: {top}.")
     yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
     for stage in summary.stages:
         yield from wording.comparison_lines(stage)
+        for name, effect in stage.biomarkers.items():
+            if effect.rate_ratio and stage.comparable:
+                yield f"  {name:<15} {wording.rate_ratio(effect.rate_ratio)}"
     if summary.plan:
         yield from wording.plan_lines(summary.plan)
     elif not summary.stages:

@@ -16,12 +16,16 @@ SPECTRAL_BANDS: dict[str, Band] = {
     "high_gamma": (90, 300),
 }
 HFO_BANDS: dict[str, Band] = {"ripple": (80, 250), "fast_ripple": (250, 500)}
+SPIKE_BAND: Band = (10, 60)
+DETECTED_BANDS: dict[str, Band] = {"spike": SPIKE_BAND, **HFO_BANDS}
 TREE_BANDS: dict[str, Band] = {"high_delta": (3, 4), "spike": (4, 35), **HFO_BANDS}
 STRENGTH_BAND: Band = (1, 70)
 TREE_CENTRALITIES = ("degree", "betweenness", "closeness", "eigenvector")
 TREE_SHARES = {"": 1.0, "_top25": 0.25, "_top50": 0.5, "_top75": 0.75}
 
 FAMILIES: dict[str, dict[str, Band | None]] = {
+    "amplitude": {"amplitude": None},
+    "spikes": {"spike_rate": SPIKE_BAND},
     "power": {f"{name}_power": band for name, band in SPECTRAL_BANDS.items()},
     "hfo": {f"{name}_rate": band for name, band in HFO_BANDS.items()},
     "centrality": {

@@ -112,6 +112,8 @@ class BiomarkerSettings(Section, frozen=True):
     """Families or single measures to compute beside fragility, or `["all"]`."""
     distance_curve: tuple[str, ...] = ()
     """Expected correlation by millimetres, such as `["10=0.5", "40=0"]`. Empty: fit it."""
+    hfo_detector: Literal["sensitive", "strict"] = "sensitive"
+    """`strict` keeps only the clearest oscillations, and does not pair the contacts."""
 
 
 class LslSettings(Section, frozen=True):

@@ -60,6 +60,19 @@ def lead_and_number(name: str) -> tuple[str, int | None]:
     return (match[1], int(match[2])) if match else (key(name), None)
 
 
+def neighbours(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The places of contacts that follow one another on a lead. A pair already has none."""
+    own = unreferenced(names)
+    places = list(map(lead_and_number, own))
+    counts = Counter(places)
+    single = {p: k for k, p in enumerate(places) if counts[p] == 1 and "-" not in key(own[k])}
+    return [
+        (k, single[lead, number + 1])
+        for (lead, number), k in single.items()
+        if number is not None and (lead, number + 1) in single
+    ]
+
+
 def natural(name: str) -> list[str]:
     """A key that sorts `G2` before `G10`."""
     return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]

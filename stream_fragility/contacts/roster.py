@@ -11,7 +11,7 @@ from ..config import Config
 from ..errors import InputError
 from ..events import Channel, Montage
 from .kinds import Sorted, by_type, sort_channels
-from .names import NameIndex, distinct, key, lead_and_number, short, unreferenced, with_later
+from .names import NameIndex, distinct, key, neighbours, short, unreferenced, with_later
 
 EXCLUDED = "excluded by the user"
 
@@ -112,6 +112,13 @@ class Roster:
             if name in named or any(self.electrodes[k].name in named for k in pair)
         ]
 
+    def ends(self) -> dict[str, tuple[str, str]]:
+        """Under a bipolar reference, the labels of each pair's two electrodes."""
+        return {
+            name: (self.electrodes[first].name, self.electrodes[second].name)
+            for name, (first, second) in zip(self.names, self._pairs, strict=False)
+        }
+
     def contacts_kept(self) -> list[str]:
         """The contacts that `channels.keep` names."""
         return self.contacts_on(tuple(self._named(self._settings.keep, self._index())))
@@ -183,14 +190,7 @@ class Roster:
             self.contacts = list(self.electrodes)
         else:
             names = unreferenced(electrode.name for electrode in self.electrodes)
-            places = list(map(lead_and_number, names))
-            single = [k for k, name in enumerate(names) if "-" not in key(name)]
-            counts = Counter(places)
-            slot_at = {places[k]: k for k in single if counts[places[k]] == 1}
-            for (lead, number), slot in slot_at.items():
-                following = None if number is None else slot_at.get((lead, number + 1))
-                if following is not None and (slot, following) not in self._pairs:
-                    self._pairs.append((slot, following))
+            self._pairs = list(dict.fromkeys([*self._pairs, *neighbours(names)]))
             if len(self._pairs) < 2:
                 raise InputError(
                     "A bipolar reference needs contacts numbered along their leads, like G1, G2, "

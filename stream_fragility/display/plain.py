@@ -57,9 +57,10 @@ class Lines:
         parts += wording.standing_notices(status, "")
         if halt := state.halt():
             return "  ".join([*parts, f"{halt.title}: {halt.detail}"])
-        recent = state.recent("product")
+        recent, column = state.recent("product"), state.recent("column")
         top = ", ".join(
-            f"{state.labels[k]} {recent[k]:.2f}" for k in state.ranking("product", recent, 3)
+            wording.ranked_contact(state.labels[k], recent[k], column[k])
+            for k in state.ranking("product", recent, 3)
         )
         if not status.held:
             rejected = state.history[-1].rejected

@@ -18,6 +18,8 @@ from ..marks.spans import BY_A_MARK, Spans
 from ..wire.comparison import MEASURES, Measure, Values
 from ..wire.messages import (
     BiomarkerMessage,
+    Detection,
+    DetectionMessage,
     EffectMessage,
     EventMessage,
     FragilityMessage,
@@ -28,7 +30,7 @@ from ..wire.messages import (
 )
 from ..wire.subscriber import Subscriber
 
-TOPICS = ("fragility", "effect", "status", "event", "biomarker", "plan", "snapshot")
+TOPICS = ("fragility", "effect", "status", "event", "biomarker", "detection", "plan", "snapshot")
 KEPT_SECONDS = 1200.0
 NOW_SECONDS = 5.0
 STALE_SECONDS = 0.7
@@ -74,6 +76,7 @@ class DisplayState:
         self.plan: PlanMessage | None = None
         self.events: deque[EventMessage] = deque(maxlen=100)
         self._biomarkers: dict[str, BiomarkerMessage] = {}
+        self._detections: deque[DetectionMessage] = deque(maxlen=70)  # as far as traces look back
         self._effect: EffectMessage | None = None
         self._heard = dict.fromkeys(("fragility", "effect", "status"), -np.inf)
         self._layout: object = None
@@ -95,6 +98,8 @@ class DisplayState:
                 self.events.append(message)
             case BiomarkerMessage():
                 self._biomarkers[message.name] = message
+            case DetectionMessage():
+                self._detections.append(message)
             case PlanMessage():
                 self.plan = message
             case SnapshotMessage():
@@ -159,6 +164,10 @@ class DisplayState:
         current = message.phase == status.phase and status.time - message.time < 8
         same_place = self._spans.at(message.time - status.step / 2).placement == status.placement
         return message if current and same_place and not status.held else None
+
+    def detections(self) -> list[Detection]:
+        """Those of the last minute."""
+        return [each for message in self._detections for each in message.detections]
 
     def array(self, values: Values) -> Floats:
         """A message's list over all channels, with NaN for null."""
@@ -238,6 +247,8 @@ class DisplayState:
         self.events = deque(
             [*(e for e in snapshot.events if e.seq < first), *self.events], maxlen=100
         )
+        known = self._detections[0].seq if self._detections else np.inf
+        self._detections.extendleft(m for m in reversed(snapshot.detections) if m.seq < known)
         if self.status is None and snapshot.status:
             self._set_status(snapshot.status)
             self._heard["status"] = self._now()

@@ -11,6 +11,8 @@ from .._util.text import clock, printable
 from .._util.thinning import rounded
 from ..contacts.layout import Lead
 from ..contacts.names import shortened
+from ..wire.messages import Detection
+from .detections import legend, marks_by_trace
 
 TIME_BASES = (1, 2, 5, 10, 20)
 """Seconds across a page."""
@@ -106,6 +108,8 @@ def traces_view(
     out: Mapping[str, str],
     span: tuple[float, float],
     page: Page,
+    detections: Iterable[Detection],
+    measures: Sequence[str],
 ) -> dict[str, Any]:
     """What a web page needs to draw the traces between two times."""
     listed, labels = page_of(leads, page.lead), shortened(names)
@@ -113,8 +117,10 @@ def traces_view(
     contacts = listed[first:][: page.rows]
     low, high = rounded(envelope(pieces, contacts, *span, page.columns)).tolist()
     scale = page.scale or fitting_scale(pieces)
+    marks = marks_by_trace(detections, names, span)
     return {
         "span": span,
+        "legend": legend(measures),
         "ticks": time_ticks(*span, 12),
         "leads": [printable(lead.name) for lead in leads],
         "first": first,
@@ -127,6 +133,7 @@ def traces_view(
                 "name": names[contact],
                 "label": printable(labels[contact]),
                 "out": printable(out.get(names[contact], "")),
+                "marks": marks.get(contact, []),
                 "low": low[row],
                 "high": high[row],
             }

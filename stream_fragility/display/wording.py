@@ -7,10 +7,12 @@ from ..contacts.names import by_reason, short
 from ..events import MainsOrigin
 from ..marks.record import at_placement
 from ..marks.spans import ACROSS_A_MARK, HELD, REJECTED
-from ..wire.comparison import CAUSES, FIGURES, Comparison, signed
+from ..wire.comparison import CAUSES, FIGURES, Comparison, Measure, RateRatio, signed
 from ..wire.messages import StatusMessage
 from ..wire.plan import Plan
 
+BESIDE: dict[Measure, Measure] = {"product": "column", "column": "product", "row": "column"}
+"""What a ranking shows beside its own measure. `column` has found onset zones best."""
 DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
 DIRECTION = "positive d: fragility fell"
 NOT_COMPARABLE = "not comparable"
@@ -175,7 +177,11 @@ def plan_findings(plan: Plan) -> Iterator[tuple[str, str]]:
 
     ripples, ranked = plan.fast_ripples, "the removed one is higher in {} of pairs"
     percentile = None if plan.percentile is None else plan.percentile / 100
-    behind = (f"{short(name) or name} {value:.2f}" for name, value in plan.left_behind.items())
+    columns = dict(zip(plan.channels, plan.column, strict=False))
+    behind = (
+        ranked_contact(short(name) or name, value, columns.get(name))
+        for name, value in plan.left_behind.items()
+    )
     findings = (
         ("contact_loss", "losing them alone gives", f"d = {plan.contact_loss}"),
         (
@@ -186,6 +192,7 @@ def plan_findings(plan: Plan) -> Iterator[tuple[str, str]]:
         ("", "most fragile left behind", printable(", ".join(behind))),
         ("", "removed against spared", "50 % is chance (Wang's d_rs)"),
         ("", "  by fragility", share(plan.d_rs["fragility"], ranked)),
+        ("", "  by column fragility", share(plan.d_rs.get("column"), ranked)),
         ("biomarkers", "  by node strength", share(plan.d_rs.get("node_strength"), ranked)),
         (
             "biomarkers",
@@ -218,6 +225,14 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     for text in (*ripples.notes, *(caution.text for caution in plan.cautions)):
         yield f"  caution: {printable(text)}"
     yield "  This describes the plan. It neither recommends a resection nor predicts an outcome."
+
+
+def ranked_contact(label: str, product: float | None, column: float | None) -> str:
+    return f"{label} {product:.2f}" + ("" if column is None else f" (column {column:.2f})")
+
+
+def rate_ratio(ratio: RateRatio) -> str:
+    return f"rate after over before: {ratio}"
 
 
 def mains_text(hertz: float, origin: MainsOrigin) -> str:

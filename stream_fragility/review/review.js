@@ -56,7 +56,7 @@ const loadMoment = newest(async (outdated) => {
   panel.draw(view.traces, view.mapped);
   const title = view.mapped.map((end) => clock(end)).join(" to ");
   const map = view.rejected ? element("p", "caution", `There is no map for ${title}: ${view.rejected}.`) : contactMap(title, view.layout, view.fills);
-  byId("moment").replaceChildren(map, table(view.top));
+  byId("moment").replaceChildren(map, table([view.ranked_by, ...view.top]));
   byId("moment-caption").textContent = view.rejected ? "" : `Mean fragility in the shaded seconds, under this reference. ${view.layout.caption}`;
   for (const node of [panel.canvas, byId("moment")]) node.classList.toggle("waiting", outdated());
   document.body.dataset.moment = time;

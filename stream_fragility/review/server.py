@@ -57,7 +57,9 @@ async def serve(
             raise InputError(f"The reference must be one of {', '.join(REFERENCES)}.")
         found = last_moment(signal, config, session.edits.excluded, time, seconds, reference)
         return as_json(
-            views.moment_view(found, config, asked_measure(request), asked_page(request))
+            views.moment_view(
+                found, session.results, config, asked_measure(request), asked_page(request)
+            )
         )
 
     async def edit(request: web.Request) -> web.Response:

@@ -10,6 +10,7 @@ from msgspec.structs import asdict
 from .._util.arrays import Floats
 from .._util.text import printable, sentence
 from ..config import Config
+from ..config.catalogue import chosen_measures
 from ..contacts.layout import leads
 from ..contacts.names import shortened
 from ..display import wording
@@ -102,20 +103,27 @@ def overview_view(
     return view
 
 
-def moment_view(moment: Moment, config: Config, measure: Measure, page: Page) -> dict[str, Any]:
+def moment_view(
+    moment: Moment, results: StoredResults | None, config: Config, measure: Measure, page: Page
+) -> dict[str, Any]:
     names = [contact.name for contact in moment.contacts]
     grouped = leads(names, [contact.position for contact in moment.contacts], config.display.grids)
     values = moment.fragility[measure]
     known = np.flatnonzero(np.isfinite(values))
     labels, palette = shortened(names), scale(config.display.palette)
+    detections = results.detections.between(*moment.span) if results else []
+    measures, beside = chosen_measures(config.biomarkers.enabled), wording.BESIDE[measure]
     return {
-        "traces": traces_view(moment.pieces, names, grouped, moment.out, moment.span, page),
+        "traces": traces_view(
+            moment.pieces, names, grouped, moment.out, moment.span, page, detections, measures
+        ),
+        "ranked_by": ("", measure, beside),
         "mapped": moment.mapped,
         "rejected": wording.rejection(moment.rejected),
         "layout": _layout(moment.contacts, config),
         "fills": [palette[k] if k >= 0 else None for k in levels(values / TOP[measure]).tolist()],
         "top": [
-            (printable(labels[k]), f"{values[k]:.2f}")
+            (printable(labels[k]), f"{values[k]:.2f}", f"{moment.fragility[beside][k]:.2f}")
             for k in known[np.argsort(-values[known])][:8].tolist()
         ],
     }

@@ -20,7 +20,7 @@ from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter, cores
 from ..storage.frame_store import FrameStore
 from ..wire.comparison import Comparison
-from ..wire.messages import BiomarkerMessage, EffectMessage, PlanMessage
+from ..wire.messages import BiomarkerMessage, DetectionMessage, EffectMessage, PlanMessage
 from ..wire.plan import Plan
 from .publisher import Publisher
 from .worker import Worker
@@ -51,7 +51,8 @@ class BackgroundWork:
         self._closing = False
         self._for_stability: deque[Frame] = deque(maxlen=64)
         self._for_biomarkers: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
-        self._runner = LiveBiomarkerRunner(config, analyzer.measures)
+        self._runner = LiveBiomarkerRunner(config, analyzer.measures, snapshot.detections)
+        self._blocks_sent = 0
         self._biomarker_effects: tuple[object, BiomarkerResult] | None = None
         self._weighing: Weighing | None = None
         self._weighed: Weighing | None = None
@@ -66,6 +67,8 @@ class BackgroundWork:
             self._planner,
             Worker("snapshots and checks", self._housekeeping, 0.1),
         ]
+        if snapshot.detections.kinds:
+            self._workers.append(Worker("detections", self._update_detections, 0.1))
         if analyzer.measures:
             self._workers.append(Worker("biomarkers", self._update_biomarkers, 0.1))
             self._workers.append(
@@ -114,6 +117,14 @@ class BackgroundWork:
             self._weighing = weighing
             self._planner.wake()
 
+    def publish_detections(self) -> None:
+        """Send what has been detected since the last time."""
+        log = self._snapshot.detections
+        for block in log.blocks[self._blocks_sent :]:
+            self._blocks_sent += 1
+            detections = list(log.described([block]))
+            self._publisher.publish(DetectionMessage(time=block.until, detections=detections))
+
     def close(self) -> None:
         self._closing = True
         for worker in self._workers:
@@ -154,6 +165,10 @@ class BackgroundWork:
         snapshot = self._snapshot if self._analyzer.measures else self._snapshot.finished()
         cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
         self._analyzer.baselines(snapshot, cancelled)
+
+    def _update_detections(self) -> None:
+        self._snapshot.detections.catch_up(lambda: self._closing)
+        self.publish_detections()
 
     def _update_biomarkers(self) -> None:
         for frame in _drained(self._for_biomarkers):

@@ -141,6 +141,7 @@ class FrameLoop:
 
     def finish(self, final: EffectMessage | None, text: str) -> None:
         """Publish the final figures, and then the end of the run."""
+        self.background.publish_detections()
         if final:
             self.publisher.publish(final)
         self.case.journal.announce("end", text)
@@ -221,6 +222,8 @@ class FrameLoop:
                 yield self._shedder.treated(piece, max(0, size - start - step) // step)
 
     def _pace(self, chunk: Chunk) -> None:
+        if self.case.detections.behind and not self.source.about.live:
+            self.case.detections.catch_up(self._stop.requested)
         if self.source.about.live or chunk.skipped or self._seeking():
             return
         self.pacer.advance(len(chunk.data) / self._sfreq)
@@ -299,7 +302,8 @@ class FrameLoop:
         while not background.announcements.empty():
             text, cleared, names = background.announcements.get()
             case.journal.announce("note" if cleared else "warning", text, names)
-        for frames in rebuilder.deliver() if rebuilder and case.rebuilding else ():
+        due = case.rebuilding and not case.detections.behind
+        for frames in rebuilder.deliver() if rebuilder and due else ():
             for frame in frames:
                 background.check(frame)
         now = monotonic()

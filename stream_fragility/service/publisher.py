@@ -12,6 +12,7 @@ import zmq
 from ..pipeline.frame import Frame
 from ..wire.messages import (
     VERSION,
+    DetectionMessage,
     EffectMessage,
     EventMessage,
     FragilityMessage,
@@ -52,6 +53,7 @@ class Publisher:
             self._seq: Counter[str] = Counter()
             self._history: deque[FragilityMessage] = deque(maxlen=HISTORY)
             self._events: deque[EventMessage] = deque(maxlen=100)
+            self._detections: deque[DetectionMessage] = deque(maxlen=20)
             self._latest: dict[str, Published] = {}
 
     def publish(self, message: Published, *binary: bytes) -> None:
@@ -64,6 +66,8 @@ class Publisher:
                 self._history.append(message)
             elif isinstance(message, EventMessage):
                 self._events.append(message)
+            elif isinstance(message, DetectionMessage):
+                self._detections.append(message)
             elif isinstance(message, StatusMessage | EffectMessage | PlanMessage):
                 self._latest[topic] = message
         if self.listener:
@@ -113,8 +117,10 @@ class Publisher:
         with self._lock:
             self.snapshot_wanted = False
             history, events, latest = list(self._history), list(self._events), dict(self._latest)
+            detections = list(self._detections)
         body = {"v": VERSION, "run": self.run, "seq": self._seq["snapshot"], "events": events}
         body |= {topic: latest.get(topic) for topic in ("status", "effect", "plan")}
+        body["detections"] = detections
         body["history"] = [msgspec.Raw(msgspec.json.encode(_rounded(each))) for each in history]
         encoded = msgspec.json.encode(body)
         with self._lock:

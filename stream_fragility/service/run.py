@@ -217,6 +217,7 @@ class Run:
             )
             while case.rebuilding:
                 for _ in rebuilder.deliver(wait=1.0):
+                    case.detections.catch_up()
                     settle(case, self._analyzer, None, never)
 
     def _conclude(self, loop: FrameLoop, stop: StopFlag) -> RunResults:

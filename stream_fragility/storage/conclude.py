@@ -49,12 +49,14 @@ def conclude(
     """
     snapshot, config, pipeline = case.snapshot(), case.config, case.pipeline
     compared = analyzer.effects(snapshot, True, cancelled)
+    searched = case.detections.finish(cancelled)
     biomarkers = analyzer.biomarker_effects(snapshot, cancelled)
     measured = analyzer.baselines(snapshot, cancelled)
     stages = [
         _stage(each, biomarkers[k] if biomarkers else None) for k, each in enumerate(compared)
     ]
     cut_short = not all(each.exact for part in (compared, biomarkers, measured) for each in part)
+    cut_short |= not searched
     for stage, sides in zip(stages, compared, strict=True):
         before, after = sides.baseline.product, sides.current.product
         if reported and enough_for_blocks(before, after):
@@ -122,6 +124,7 @@ def conclude(
         [(each.baseline, each.current) for each in compared],
         case.marks.spans.up_to(pipeline.time),
         case.timeline.counted(),
+        case.detections,
     )
 
 
@@ -133,6 +136,8 @@ def _stage(result: StageResult, biomarkers: BiomarkerResult | None) -> StageSumm
         biomarkers=biomarkers.by_measure if biomarkers else {},
         fragility=listed(means),
         top=[result.comparison.channels[k] for k in top_tenth(means)],
+        column=listed(result.current.column),
+        column_top=[result.comparison.channels[k] for k in top_tenth(result.current.column)],
         compared={"baseline": result.baseline.stretches, "current": result.current.stretches},
         course=list(result.course) if result.comparison.comparable else [],
     )

@@ -18,7 +18,15 @@ FORMAT = 1
 LOG_FORMAT = 2
 """Format 1 has no late marks, holds, placements or edits. It is still read."""
 LOG = "events.jsonl"
-RESULTS = ("summary.json", "contacts.tsv", "placements.tsv", "fragility.npz", "report.html")
+DETECTIONS = "detections.tsv"
+RESULTS = (
+    "summary.json",
+    "contacts.tsv",
+    "placements.tsv",
+    DETECTIONS,
+    "fragility.npz",
+    "report.html",
+)
 _OURS = (*RESULTS, "subjects.tsv", LOG, "raw-*.eeg")
 
 

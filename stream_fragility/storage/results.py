@@ -5,7 +5,8 @@ from pathlib import Path
 import msgspec
 
 from ..errors import InputError
-from .folder import written
+from .detections import detections_table
+from .folder import DETECTIONS, written
 from .frame_store import FrameStore
 from .report.page import render
 from .summary import RunResults
@@ -25,6 +26,9 @@ def write_results(folder: Path, results: RunResults, frame_store: FrameStore) ->
                 file.write(placements_table(results))
         with written(folder / "fragility.npz", moved) as file:
             frame_store.write(file, summary.channels, results.spans, results.counted)
+        if results.detections.kinds:
+            with written(folder / DETECTIONS, moved) as file:
+                file.write(detections_table(results))
         with written(folder / "report.html", moved) as file:
             file.write(render(results).encode())
     except OSError as error:

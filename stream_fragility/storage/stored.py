@@ -13,6 +13,7 @@ from .._util.arrays import Floats
 from .._util.text import read_text
 from ..errors import InputError
 from ..wire.comparison import MEASURES, Measure
+from .detections import StoredDetections
 from .summary import Summary
 
 BLOCK_VALUES = 2**18
@@ -23,6 +24,7 @@ class StoredResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._path = folder, folder / "fragility.npz"
+        self.detections = StoredDetections(folder)
         try:
             self.summary = msgspec.json.decode(read_text(folder / "summary.json"), type=Summary)
             with np.load(self._path) as arrays:

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from .._util.arrays import Mask
 from ..analysis.baselines import BaselineMeasure
+from ..analysis.detection.log import DetectionLog
 from ..analysis.effects.blocks import BlockStatistics
 from ..analysis.excerpts import SideShown
 from ..analysis.journal import GapRecord, NoteRecord
@@ -32,6 +33,9 @@ class StageSummary(Comparison, kw_only=True):
     """The stretches that the `baseline` and the `current` side were taken from."""
     course: list[tuple[float, float]]
     """Times, each with `same_contacts` from the stage's windows up to then."""
+    column: Values = field(default_factory=list)
+    column_top: list[str] = field(default_factory=list)
+    """As `fragility` and `top`, for column fragility."""
 
 
 class ConditionRecord(Struct):
@@ -107,6 +111,7 @@ class RunResults:
     spans: list[Span]
     counted: Mask
     """For each sound window, whether the marks let it count."""
+    detections: DetectionLog
 
     @property
     def contacts(self) -> Sequence[Channel]:

@@ -71,6 +71,25 @@ class Seconds(Struct, frozen=True):
     current_used: float = 0.0
 
 
+class RateRatio(Struct, frozen=True):
+    """The rate of events after, over the rate before. Under 1 means that it fell."""
+
+    ratio: float | None
+    """Null if there was none before."""
+    ci: tuple[float, float | None] | None
+    """95 % interval, whose high end is null if there is none. Null with under 10 s a side."""
+    before: int
+    """How many events were counted."""
+    after: int
+
+    def __str__(self) -> str:
+        counts = f"({self.before} events before, {self.after} after)"
+        if self.ratio is None:
+            return f"n/a {counts}"
+        low, high = self.ci or (None, None)
+        return f"{self.ratio:.2f} {f'[{low:.2f}, {high:.2f}] ' if high else ''}{counts}"
+
+
 class BiomarkerEffect(Struct, frozen=True):
     """Another biomarker on the same two sides and the same contacts."""
 
@@ -80,6 +99,8 @@ class BiomarkerEffect(Struct, frozen=True):
     unavailable: str = ""
     """Why there are no values; empty if there are."""
     note: str = ""
+    rate_ratio: RateRatio | None = None
+    """For a measure that counts events."""
 
 
 class Comparison(Struct, kw_only=True):

@@ -181,6 +181,35 @@ class BiomarkerMessage(Message, kw_only=True):
     """The current stage against the baseline; null during `pre`."""
 
 
+class Detection(Struct, frozen=True):
+    """One spike, ripple or fast ripple. The fields are the columns of detections.tsv."""
+
+    onset: float
+    duration: float
+    channel: str
+    kind: str
+    """`spike`, `ripple` or `fast_ripple`."""
+    partner: str | None = None
+    """If it was found on a bipolar pair, the other contact."""
+    on_spike: bool = False
+    """An oscillation that rides on a spike of either contact."""
+    strength: float = 1.0
+    """Its size over the least that is detected."""
+    counted_for: str | None = None
+    """The contact in whose rate it counts; null if that has it already from its other pair."""
+    settling: bool = False
+    """It lies in settling windows, and so counts in no rate."""
+
+
+class DetectionMessage(Message, kw_only=True):
+    """The events of the newest second that has been searched. It is sent even if there are none."""
+
+    topic: ClassVar[str] = "detection"
+    time: float
+    """Every event that begins before this has now been sent."""
+    detections: list[Detection]
+
+
 class PlanMessage(Plan, kw_only=True):
     """A plan, sent again as each of its parts is ready."""
 
@@ -200,6 +229,8 @@ class SnapshotMessage(Message, kw_only=True):
     status: StatusMessage | None
     effect: EffectMessage | None
     plan: PlanMessage | None
+    detections: list[DetectionMessage] = field(default_factory=list)
+    """Of the last 20 s."""
 
 
 Published = (
@@ -210,6 +241,7 @@ Published = (
     | ModelMessage
     | SignalMessage
     | BiomarkerMessage
+    | DetectionMessage
     | PlanMessage
     | SnapshotMessage
 )
@@ -223,6 +255,7 @@ TOPICS: dict[str, type[Published]] = {
         ModelMessage,
         SignalMessage,
         BiomarkerMessage,
+        DetectionMessage,
         PlanMessage,
         SnapshotMessage,
     )

@@ -59,3 +59,5 @@ class Plan(Struct, kw_only=True):
     """The parts not yet computed."""
     placement: str = INITIAL
     """Whose baseline was weighed."""
+    column: Values = field(default_factory=list)
+    """Each channel's mean column fragility in the baseline."""

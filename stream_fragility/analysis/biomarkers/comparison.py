@@ -8,10 +8,12 @@ from ...config import Config
 from ...config.catalogue import chosen_measures
 from ...events import Channel
 from ...wire.comparison import BiomarkerEffect, Figure
+from ..detection.log import DetectionLog
 from ..effects.cache import MatchCache
 from ..effects.cohen import figure, listed
 from ..effects.window_set import FEWEST_SECONDS, moments
 from ..stages import StageSnapshot
+from .rates import rate_ratio
 from .runner import BiomarkerRunner, Series
 
 UPDATING = BiomarkerEffect(Figure(updating=True), [], [])
@@ -28,12 +30,17 @@ class BiomarkerResult:
 class BiomarkerComparer:
     """Compares one stage's biomarkers with the baseline's, reading each epoch once."""
 
-    def __init__(self, config: Config, contacts_at: Callable[[str], Sequence[Channel]]) -> None:
+    def __init__(
+        self,
+        config: Config,
+        contacts_at: Callable[[str], Sequence[Channel]],
+        detections: DetectionLog,
+    ) -> None:
         self._config, self._contacts_at = config, contacts_at
         self._measures = chosen_measures(config.biomarkers.enabled)
         self._matches = MatchCache(config)
-        self._before = BiomarkerRunner(config, self._measures)
-        self._after = BiomarkerRunner(config, self._measures)
+        self._before = BiomarkerRunner(config, self._measures, detections)
+        self._after = BiomarkerRunner(config, self._measures, detections)
 
     def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> BiomarkerResult:
         unfinished = BiomarkerResult(dict.fromkeys(self._measures, UPDATING), exact=False)
@@ -50,7 +57,8 @@ class BiomarkerComparer:
             m: UPDATING if cancelled() else self._effect(before[m], after[m])
             for m in self._measures
         }
-        return BiomarkerResult(effects, exact=UPDATING not in effects.values())
+        whole = all(each.whole for side in (before, after) for each in side.values())
+        return BiomarkerResult(effects, exact=whole and UPDATING not in effects.values())
 
     def _effect(self, before: Series, after: Series) -> BiomarkerEffect:
         effect = figure(
@@ -61,6 +69,9 @@ class BiomarkerComparer:
             block=max(1, round(2 / before.stride)),
         )
         unavailable = before.unavailable or after.unavailable
+        ratio = None
+        if before.counts is not None and after.counts is not None:
+            ratio = rate_ratio(before.counts, after.counts)
         return BiomarkerEffect(
-            effect, listed(before.overall), listed(after.overall), unavailable, before.note
+            effect, listed(before.overall), listed(after.overall), unavailable, before.note, ratio
         )

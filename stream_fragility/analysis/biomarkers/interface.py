@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
-from ..._util.arrays import Floats
+from ..._util.arrays import Floats, Indices
 from ...config import Config
 from ...config.catalogue import Band, not_carried
 from ...events import Channel
+from ..detection.log import DetectionLog
+from ..epochs import Epoch
 
 
 class Biomarker:
@@ -23,8 +25,17 @@ class Biomarker:
     stride: ClassVar[float]
     """Seconds between the epochs that enter statistics, so that no signal counts twice."""
 
-    def __init__(self, config: Config, sfreq: float) -> None:
-        self.config, self.sfreq = config, sfreq
+    def __init__(
+        self, config: Config, sfreq: float, detections: DetectionLog | None = None
+    ) -> None:
+        self.config, self.sfreq, self.detections = config, sfreq, detections
+
+    def ready(self, epoch: Epoch) -> bool:
+        """False while an epoch cannot be read without the signal that follows it."""
+        return True
+
+    def read_epoch(self, epoch: Epoch, contacts: Indices) -> Floats:
+        return self.read(epoch.samples(contacts, self.config))
 
     def read(self, x: Floats) -> Floats:
         """`x` is (contacts, samples), filtered, in microvolts."""

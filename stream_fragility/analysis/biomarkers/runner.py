@@ -12,16 +12,20 @@ from ...config import Config
 from ...config.catalogue import BANDS, FAMILIES, not_carried
 from ...events import Channel
 from ...pipeline.frame import Frame, spread
+from ..detection.log import DetectionLog
 from ..epochs import Epoch, epochs
-from .hfo import Hfo
+from .amplitude import Amplitude
 from .interface import Biomarker
+from .rates import EventRate
 from .spectral import Centrality, Power
 from .strength import NodeStrength
 from .tree import Tree
 
 KINDS: dict[str, type[Biomarker]] = {
+    "amplitude": Amplitude,
+    "spikes": EventRate,
     "power": Power,
-    "hfo": Hfo,
+    "hfo": EventRate,
     "centrality": Centrality,
     "node_strength": NodeStrength,
     "tree": Tree,
@@ -39,6 +43,12 @@ class Series:
     stride: float
     unavailable: str = ""
     note: str = ""
+    counts: Floats | None = None
+    """For a rate, the events in each epoch."""
+    whole: bool = True
+    """False if the newest epochs could not be read yet."""
+    last: Frame | None = None
+    """That ends the newest epoch which was read."""
 
 
 @dataclass
@@ -55,8 +65,8 @@ class BiomarkerRunner:
     It remembers each epoch for as long as the contacts stay the same.
     """
 
-    def __init__(self, config: Config, measures: Sequence[str]) -> None:
-        self._config = config
+    def __init__(self, config: Config, measures: Sequence[str], detections: DetectionLog) -> None:
+        self._config, self._detections = config, detections
         chosen = {name: [m for m in family if m in measures] for name, family in FAMILIES.items()}
         self.families = {name: members for name, members in chosen.items() if members}
         self._memory: dict[str, _Memory] = {}
@@ -88,11 +98,16 @@ class BiomarkerRunner:
         channels: Sequence[Channel],
         cancelled: CancelCheck,
     ) -> dict[str, Series] | None:
-        biomarker, used = KINDS[name](self._config, sfreq), [channels[k] for k in contacts]
+        biomarker = KINDS[name](self._config, sfreq, self._detections)
+        if isinstance(biomarker, EventRate) and not self._detections.catch_up(cancelled):
+            return None
+        used = [channels[k] for k in contacts]
         lowpass = self._config.signal.lowpass
         missing = {m: not_carried(BANDS[m], sfreq, lowpass) for m in self.families[name]}
         if all(missing.values()) or len(contacts) < 2:
             chosen = []
+        asked, chosen = len(chosen), list(filter(biomarker.ready, chosen))
+        whole, last = len(chosen) == asked, chosen[-1].last if chosen else None
         if name not in self._memory or self._memory[name].contacts != used:
             self._memory[name] = _Memory(used)
         memory, numbers = self._memory[name], [epoch.last.number for epoch in chosen]
@@ -103,7 +118,7 @@ class BiomarkerRunner:
                 if epoch.last.number not in known:
                     if cancelled():
                         return None
-                    reading = biomarker.read(epoch.samples(contacts, self._config))
+                    reading = biomarker.read_epoch(epoch, contacts)
                     known[epoch.last.number] = reading, biomarker.values(reading, used)
             if numbers:
                 total = sum((known[n][0] for n in numbers[1:]), known[numbers[0]][0])
@@ -111,13 +126,15 @@ class BiomarkerRunner:
 
         def series(measure: str) -> Series:
             note, size = biomarker.note(measure, used), len(channels)
-            if measure not in overall:
+            if missing[measure] or measure not in overall:
                 why = missing[measure] or (note if chosen else "too little unbroken signal")
-                return Series(np.empty((0, size)), np.full(size, np.nan), biomarker.stride, why)
+                return Series(
+                    np.empty((0, size)), np.full(size, np.nan), biomarker.stride, why, whole=whole
+                )
             by_epoch = spread(np.array([known[n][1][measure] for n in numbers]), contacts, size)
-            return Series(
-                by_epoch, spread(overall[measure], contacts, size), biomarker.stride, "", note
-            )
+            counts = by_epoch * biomarker.minutes if isinstance(biomarker, EventRate) else None
+            mean = spread(overall[measure], contacts, size)
+            return Series(by_epoch, mean, biomarker.stride, "", note, counts, whole, last)
 
         return {measure: series(measure) for measure in self.families[name]}
 
@@ -125,8 +142,8 @@ class BiomarkerRunner:
 class LiveBiomarkerRunner:
     """Computes the chosen biomarkers over the last minute, whenever a new epoch is complete."""
 
-    def __init__(self, config: Config, measures: Sequence[str]) -> None:
-        self._config, self._runner = config, BiomarkerRunner(config, measures)
+    def __init__(self, config: Config, measures: Sequence[str], detections: DetectionLog) -> None:
+        self._config, self._runner = config, BiomarkerRunner(config, measures, detections)
         self._frames: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
         self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._runner.families}
 
@@ -159,4 +176,6 @@ class LiveBiomarkerRunner:
             series = self._runner.read_family(
                 name, recent, epoch.last.sfreq, contacts, used, lambda: False
             )
-            yield epoch.last, series or {}
+            read = [each.last for each in (series or {}).values() if each.last]
+            if series and (read or all(each.whole for each in series.values())):
+                yield read[0] if read else epoch.last, series

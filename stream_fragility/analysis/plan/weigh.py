@@ -18,13 +18,14 @@ from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
 from ...wire.plan import FastRipples, Plan
-from ..biomarkers.hfo import Hfo
 from ..biomarkers.ranking import auc, top_tenth
+from ..biomarkers.rates import EventRate
 from ..biomarkers.runner import BiomarkerRunner
+from ..detection.detector import KINDS
+from ..detection.log import DetectionLog
 from ..effects.cohen import cohens_d, fragility_figure, listed
 from ..effects.refit import Refit
 from ..effects.window_set import FEWEST_SECONDS, WindowSet, moments
-from ..epochs import epochs
 from .fast_ripples import fast_ripple_measures
 from .patches import neighbours, random_patches
 
@@ -67,6 +68,9 @@ class Weighing:
         self._windows = WindowSet(self._frames, len(self._channels))
         self._usable = np.flatnonzero(self._windows.usable)
         self._complete = self._windows.with_all(self._usable)
+        # A plan has every measure, whichever the run has chosen, so it searches for itself.
+        self._detections = DetectionLog(self._config, KINDS)
+        self._detections.add(self._frames)
         parts = {
             "contact_loss": self._contact_loss,
             "percentile": self._percentile,
@@ -100,6 +104,7 @@ class Weighing:
             seconds=windows.seconds,
             channels=names,
             fragility=listed(means["fragility"]),
+            column=listed(means["column"]),
             left_behind={names[k]: float(means["fragility"][k]) for k in spared[:LEFT_BEHIND]},
             d_rs={key: auc(values, removed) for key, values in means.items()},
             pending=pending,
@@ -168,7 +173,9 @@ class Weighing:
         return True
 
     def _biomarkers(self, plan: Plan) -> bool:
-        runner = BiomarkerRunner(self._config, list(BANDS))
+        if not self._detections.finish(self._cancelled):
+            return False
+        runner = BiomarkerRunner(self._config, list(BANDS), self._detections)
         series = runner.read(self._complete, self._usable, self._channels, self._cancelled)
         if series is None:
             return False
@@ -186,15 +193,9 @@ class Weighing:
         if why := not_carried(band, sfreq, config.signal.lowpass):
             plan.fast_ripples = FastRipples(notes=[f"Fast ripples are unavailable: {why}."])
             return True
-        detector = Hfo(config, sfreq)
-        onsets: list[list[float]] = [[] for _ in self._usable]
-        seconds = 0.0
-        for epoch in epochs(self._complete, Hfo.length, Hfo.stride, config):
-            if self._cancelled():
-                return False
-            for event in detector.events(epoch.samples(self._usable, config), band):
-                onsets[event.contact].append(seconds + event.start)
-            seconds += detector.counted
+        onsets, seconds = EventRate(config, sfreq, self._detections).onsets(
+            "fast_ripple", self._complete, self._usable
+        )
         contacts = [self._channels[k] for k in self._usable]
         plan.fast_ripples = fast_ripple_measures(
             onsets, seconds, contacts, self._removed[self._usable]

@@ -48,6 +48,8 @@ def biomarker_effect(
     if message.comparison:
         figure = message.comparison.effect if effect else Figure(updating=True)
         lines += _bars({"same contacts": figure}, [""], None, theme, width, theme.stale)
+        if effect and not theme.stale and (ratio := message.comparison.rate_ratio):
+            lines.append([theme.text(wording.rate_ratio(ratio))])
     else:
         lines.append([theme.text("begins after pre", DIM)])
     return [*lines, [theme.text(message.note, CAUTION)]]

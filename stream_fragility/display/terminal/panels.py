@@ -14,6 +14,7 @@ from .. import wording
 from ..colours import TOP, levels
 from ..maps import Maps
 from ..state import DisplayState
+from ..wording import BESIDE
 from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, WITHHELD, Line, Theme, fit
 
 LEAD_MARGIN = 7
@@ -79,10 +80,13 @@ def ranking(
     if not fragility:  # these change only every second or so, and show more digits
         top = sorted(top, key=lambda index: -values[index])
     margin = min(10, max(map(cell_len, state.labels), default=0))
+    other = next((BESIDE[each] for each in BESIDE if fragility and each == name), None)
+    beside = state.recent(other) if other else values
+    span_text = ", last 5 s" * (width >= 40)
     lines = [
         [
             theme.text("Most fragile" if fragility else "Highest", BOLD),
-            theme.text(" last 5 s" if fragility else "", DIM),
+            theme.text(f" ({other}){span_text}" if other else "", DIM),
         ]
     ]
     for index in top:
@@ -94,14 +98,16 @@ def ranking(
             if fragility
             else f"{values[index]:7.3g}"
         )
+        second = f"({beside[index]:.2f}) " if other and not theme.stale else ""
         step = int(levels(np.array(share)))
         bar = [theme.cell(step, step) if theme.colour else theme.text("■")] * round(
-            share * (width - margin - len(value) - 2)
+            share * (width - margin - len(value) - len(second) - 2)
         )
         lines.append(
             [
                 *fit([theme.text(state.labels[index], BOLD)], margin),
                 theme.text(f" {value} "),
+                theme.text(second, DIM),
                 *([] if theme.stale else bar),
             ]
         )

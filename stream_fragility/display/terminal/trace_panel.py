@@ -6,6 +6,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from ..._util.arrays import Floats, Indices
+from ..detections import legend, marks_by_trace
 from ..state import DisplayState
 from ..traces import POLARITY, Piece, envelope, fitting_scale, microvolts, page_of, time_ticks
 from .canvas import BOLD, CAUTION, DIM, NOTICE, WITHHELD, Line, Theme, fit
@@ -43,6 +44,8 @@ def trace_panel(
     excluded = state.status.excluded if state.status else {}
     reasons = [excluded.get(state.channels[contact], "") for contact in page]
     inks = [CAUTION if why else _INKS[k % 2] for k, why in enumerate(reasons)]
+    marks = marks_by_trace(state.detections(), state.channels, (start, stop))
+    kinds = legend(state.status.biomarkers if state.status else ())
     lines = [
         [
             theme.text("Traces ", BOLD),
@@ -50,8 +53,10 @@ def trace_panel(
             theme.text("┃", BOLD),
             theme.text(f" {microvolts(choices.scale)}, {POLARITY}  "),
             *[theme.text(LOOKING_BACK, WITHHELD)] * (view.until is not None),
+            *(theme.text(f" {text} ", f"bold white on {colour}") for text, colour in kinds),
         ]
     ]
+    lettered = set[tuple[int, int]]()  # a ripple's letter goes beside its spike's
     for row, (codes, owner) in enumerate(zip(cells.tolist(), owners.tolist(), strict=True)):
         k, within = divmod(row, rows)
         style = NOTICE if first + k == choices.cursor else f"bold {inks[k]}"
@@ -60,6 +65,11 @@ def trace_panel(
             theme.text(chr(0x2800 + code) if code else " ", inks[j])
             for code, j in zip(codes, owner, strict=True)
         ]
+        for mark in marks.get(page[k], ()) if within == rows - 1 else ():
+            column = max(0, int((mark.start - start) / choices.seconds * columns))
+            column += column + 1 < columns and (row, column) in lettered
+            lettered.add((row, column))
+            body[column] = theme.text(mark.letter, f"bold white on {mark.colour}")
         if reasons[k] and within == 0:
             note = f" out: {reasons[k]} "[:columns]
             body[: len(note)] = [theme.text(note, WITHHELD)]

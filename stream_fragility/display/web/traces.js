@@ -15,11 +15,13 @@ class TracePanel {
     this.lead = element("select", "");
     Object.assign(this.lead, { title: "Lead", onchange: () => this.press("lead") });
     [this.range, this.gain, this.timeBase] = [0, 1, 2].map(() => element("output", ""));
+    this.legend = element("span", "legend");
     this.controls = element(
       "div", "controls", this.lead,
       button("▲", "Earlier contacts (PgUp)", "PageUp"), this.range, button("▼", "Later contacts (PgDn)", "PageDown"),
       button("−", "Less gain (-)", "-"), this.gain, button("+", "More gain (+)", "+"),
       button("<", "Fewer seconds (<)", "<"), this.timeBase, button(">", "More seconds (>)", ">"),
+      this.legend,
     );
     [this.labels, this.canvas] = [element("div", "labels"), element("canvas", "")];
     root.append(this.controls, element("div", "paper", this.labels, this.canvas));
@@ -66,6 +68,11 @@ class TracePanel {
     }
     this.range.value = `${view.first + Math.min(1, view.rows.length)}–${view.first + view.rows.length} of ${view.total}`;
     this.gain.value = view.scale_text;
+    this.legend.replaceChildren(...view.legend.map(([text, colour]) => {
+      const entry = element("b", "", text);
+      entry.style.color = colour;
+      return entry;
+    }));
     // An answer can be older than the last key, so the label follows what is drawn.
     const [start, stop] = view.span;
     this.timeBase.value = `${Math.round(stop - start)} s`;
@@ -89,6 +96,14 @@ class TracePanel {
     context.rect(0, 0, width, bottom);
     context.clip();
     view.rows.forEach((row, k) => {
+      for (const [from, to, letter, colour] of row.marks) {
+        const [left, wide] = [x(from), Math.max(3, x(to) - x(from))];
+        context.fillStyle = `${colour}38`;
+        context.fillRect(left, middle(k) - lane / 2, wide, lane);
+        // Each kind has its own height, so that a ripple's letter does not hide its spike's.
+        const level = middle(k) + lane * { S: -0.33, R: 0.33, F: 0 }[letter];
+        write(context, letter, left - 2, level, 10, colour, "right", 12);
+      }
       // Negative is up. A trace may cross two neighbours on either side, and is cut there.
       const y = (value) => middle(k) + Math.max(-2.5, Math.min(2.5, value / view.scale)) * lane;
       // A bar for each column, reaching to the one before, is several times quicker than a line.

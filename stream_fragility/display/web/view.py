@@ -13,6 +13,7 @@ from ..heat import bands, heat, pooled
 from ..maps import fragility_maps
 from ..state import DisplayState
 from ..traces import Page, Piece, traces_view
+from ..wording import BESIDE
 
 COLUMNS = 120
 BANDS = 160
@@ -23,14 +24,16 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
     if status is None:
         return view
     recent, shown = state.recent(measure), fragility_maps(state, measure)
+    beside = state.recent(BESIDE[measure])
     view |= {
         "measure": measure,
+        "beside": BESIDE[measure],
         "palette": scale(status.palette),
         "change_palette": scale(CHANGE),
         "scale_top": shown.high,
         "change_range": shown.change,
         "top": [
-            {"label": state.labels[k], "value": f"{recent[k]:.2f}"}
+            {"label": state.labels[k], "value": f"{recent[k]:.2f}", "beside": f"{beside[k]:.2f}"}
             for k in state.ranking(measure, recent, 5)
         ],
         "labels": state.labels,
@@ -76,7 +79,16 @@ def live_traces_view(
     if state.status and pieces:
         span = pieces[-1].time - seconds, pieces[-1].time
         out = state.status.excluded
-        view["traces"] = traces_view(pieces, state.channels, state.leads, out, span, page)
+        view["traces"] = traces_view(
+            pieces,
+            state.channels,
+            state.leads,
+            out,
+            span,
+            page,
+            state.detections(),
+            state.status.biomarkers,
+        )
     return view
 
 

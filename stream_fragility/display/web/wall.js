@@ -112,8 +112,9 @@ function drawEffect(effect) {
 }
 
 function draw(view) {
-  byId("measure").textContent = `${view.measure}, last 5 s`;
-  byId("top").replaceChildren(...view.top.map((c) => element("li", "", element("b", "", c.label), c.value)));
+  byId("measure").textContent = `${view.measure} and ${view.beside}, last 5 s`;
+  const ranked = (c) => element("li", "", element("b", "", c.label), c.value, element("span", "", c.beside));
+  byId("top").replaceChildren(...view.top.map(ranked));
   drawEffect(view.effect);
   drawMaps(view);
   drawHeat(view);

@@ -71,12 +71,12 @@ def test_a_plan_of_contacts_that_were_never_in_is_refused():
 def test_planted_fast_ripples_reach_the_plan():
     data, time = ecog(8, 14, 2000), np.arange(28_000) / 2000
     for at in np.arange(2.2, 12, 1.0):
-        data[[0, 1, 5]] += (
+        data[[0, 2, 5]] += (
             150 * np.sin(2 * np.pi * 330 * time) * np.exp(-(((time - at) / 0.01) ** 2))
         )
-    *_, plan = weighed(case_of(events_of(data, 2000), Config())[0], ["G1", "G2"])
+    *_, plan = weighed(case_of(events_of(data, 2000), Config())[0], ["G1", "G3"])
     ripples = plan.fast_ripples
-    assert (ripples.events, ripples.resection_ratio) == (30, pytest.approx(2 / 3))
+    assert (ripples.events, ripples.resection_ratio) == pytest.approx((30, 2 / 3), rel=0.1)
     assert (ripples.temporal_a, ripples.temporal_b) == pytest.approx((1, 1))
     assert ripples.spatial is None
     assert "coordinates" in ripples.notes[0]

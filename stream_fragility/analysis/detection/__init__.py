@@ -1,0 +1,1 @@
+"""Spikes, ripples and fast ripples, found second by second in the filtered signal."""

@@ -1,0 +1,62 @@
+"""Detected events, placed on the traces that they were found on."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..contacts.names import key, unreferenced
+from ..wire.messages import Detection
+
+LETTERS = {"spike": "S", "ripple": "R", "fast_ripple": "F"}
+COLOURS = {"spike": "#d7301f", "ripple": "#1a9850", "fast_ripple": "#9440d0"}
+
+
+class Marked(NamedTuple):
+    """An event as it is drawn."""
+
+    start: float
+    stop: float
+    letter: str
+    colour: str
+
+
+def marks_by_trace(
+    detections: Iterable[Detection], names: Sequence[str], span: tuple[float, float]
+) -> dict[int, list[Marked]]:
+    """By the place of each trace's name.
+
+    An event on a pair is marked on that pair if it is a trace, and else on both its contacts.
+    An event on one contact is marked on that contact, or else on the pairs that have it.
+    """
+    shown = [d for d in detections if d.onset < span[1] and d.onset + d.duration > span[0]]
+    places = {key(name): k for k, name in enumerate(unreferenced(names))} if shown else {}
+    labels = list(dict.fromkeys(name for d in shown for name in (d.channel, d.partner) if name))
+
+    def spelling(label: str) -> str:
+        """As the traces have it, which may be without the reference in the input's label."""
+        whole = key(label)
+        return whole if whole in places or "-" not in whole else whole.rpartition("-")[0]
+
+    spelt = {label: spelling(label) for label in labels}
+    marks: dict[int, list[Marked]] = {}
+    for each in shown:
+        ends = [spelt[name] for name in (each.channel, each.partner) if name]
+        traces = (
+            [places[name] for name in ("-".join(ends),) if name in places]
+            or [places[name] for name in ends if name in places]
+            or [k for name, k in places.items() if len(ends) == 1 and ends[0] in name.split("-")]
+        )
+        mark = Marked(
+            each.onset, each.onset + each.duration, LETTERS[each.kind], COLOURS[each.kind]
+        )
+        for trace in traces:
+            marks.setdefault(trace, []).append(mark)
+    return marks
+
+
+def legend(measures: Sequence[str]) -> list[tuple[str, str]]:
+    """The text and colour of each kind of event that a run with these measures detects."""
+    return [
+        (f"{letter} {kind.replace('_', ' ')}", COLOURS[kind])
+        for kind, letter in LETTERS.items()
+        if f"{kind}_rate" in measures
+    ]
