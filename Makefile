@@ -34,6 +34,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/review.py
 
 evidence: .venv/installed-dev
+	$(BIN)/python benchmarks/evidence.py
 	$(BIN)/python benchmarks/intervals.py
 	$(BIN)/python benchmarks/simulations.py patient
 	$(BIN)/python benchmarks/simulations.py epileptor

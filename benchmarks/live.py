@@ -240,6 +240,7 @@ SCENARIOS = {
     "512": lambda: steady("512", 512, 40),
     "circle": circle,
     "biomarkers": lambda: steady("128, all biomarkers", 128, 60, "--biomarkers", "all"),
+    "detectors": lambda: steady("128, spikes and HFOs", 128, 120, "--biomarkers", "spikes,hfo"),
     "refit": refit,
     "edits": edits,
     "plan": plan,

@@ -1,11 +1,11 @@
-"""What theatre events do to the headline on real signal, and how often there is a false alarm.
+"""What theatre events do to the headline on real signal, and whether a seizure is taken for one.
 
-`python theatre.py [EVENT ...] [undisturbed] [seizures]`; everything unless something is named.
+`python theatre.py [EVENT ...] [seizures]`; everything unless something is named.
 """
 
 import sys
 from collections import Counter
-from itertools import combinations, product
+from itertools import product
 
 import common
 import numpy as np
@@ -82,33 +82,6 @@ def events(*kinds):
         common.row(title, worst, counts["close"], counts["withheld"], "; ".join(others) or "none")
 
 
-def undisturbed():
-    sfreq, depth = seeg(DATA)
-    with np.load(DATA / "ieeg/dog_blocks.npz") as dog:
-        sets = {
-            "seeg_191s, 31 s": (np.array_split(depth, 6, axis=1), sfreq),
-            "seeg_191s, 16 s": (np.array_split(depth, 12, axis=1)[::2], sfreq),
-            "seeg_191s, 64 s": (np.array_split(depth, 3, axis=1), sfreq),
-            "the dog, 38 s": (list(dog["data"]), float(dog["sfreq"])),
-        }
-    common.header(
-        "stretches",
-        "pairs",
-        "comparable, no contact lost",
-        "inside `no_change`",
-        "its median width",
-        "interval covers 0",
-    )
-    for title, (stretches, rate) in sets.items():
-        forward = list(combinations(stretches, 2))
-        stages = each(stage_of, [(*p[::way], rate) for p in forward for way in (1, -1)])
-        whole = sum(s.comparable and s.common == len(stretches[0]) for s in stages)
-        inside = sum(s.no_change[0] <= _d(s) <= s.no_change[1] for s in stages)
-        covers = sum(np.prod(s.effects["same_contacts"].ci) <= 0 for s in stages)
-        width = float(np.median([np.ptp(s.no_change) for s in stages]))
-        common.row(title, len(stages), whole, inside, f"{width:.2f}", int(covers))
-
-
 def seizures():
     """Before the onset against after it, both ways round."""
     _, _, pt1 = good_contacts(DATA, "pt1_seizure")
@@ -137,6 +110,5 @@ if __name__ == "__main__":
     blas().limit(limits=1)
     if not sys.argv[1:] or set(sys.argv[1:]) & set(CAUSES):
         events(*sys.argv[1:])
-    for table in (undisturbed, seizures):
-        if not sys.argv[1:] or table.__name__ in sys.argv:
-            table()
+    if not sys.argv[1:] or "seizures" in sys.argv:
+        seizures()

@@ -39,18 +39,31 @@ def text_of(browser):
     return browser.execute_script("return document.body.innerText")
 
 
-def highest_ink(browser):
-    """The label of the trace that reaches furthest above its line, and how far across it does so.
-
-    It reads the pixels that were drawn. Traces must be small enough not to meet.
-    """
+def _traces(browser):
+    """The pixels that were drawn, and each trace's label with the height of its line."""
     picture, middles = browser.execute_script(
         """const canvas = document.querySelector(".paper canvas");
         const middles = [...document.querySelectorAll(".labels div")].map(
             (label) => [label.querySelector("b").textContent, parseFloat(label.style.top)]);
         return [canvas.toDataURL(), middles];"""
     )
-    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(picture.partition(",")[2]))))
+    return np.array(Image.open(io.BytesIO(base64.b64decode(picture.partition(",")[2])))), middles
+
+
+def spike_marks(browser):
+    """The label of each trace that has a red mark, and how far across that is."""
+    pixels, middles = _traces(browser)
+    red = (pixels[..., 3] > 30) & (pixels[..., 0].astype(int) - pixels[..., 1] > 100)
+    lanes = ((label, red[round(y) - 8 : round(y) + 8].any(axis=0)) for label, y in middles)
+    return [(name, np.flatnonzero(lane).mean() / len(lane)) for name, lane in lanes if lane.any()]
+
+
+def highest_ink(browser):
+    """The label of the trace that reaches furthest above its line, and how far across it does so.
+
+    Traces must be small enough not to meet.
+    """
+    pixels, middles = _traces(browser)
     ink = (pixels[..., 3] > 60) & (pixels[..., 1] < 130)
     ink[:, -110:] = False  # the scale bar
     lane = middles[1][1] - middles[0][1]

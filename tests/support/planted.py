@@ -4,11 +4,10 @@ import csv
 
 import numpy as np
 from scipy import fft
-from signals import events_of, frames_of, samples_of
+from signals import events_of, samples_of
 
 from stream_fragility import Config, open_source
-from stream_fragility.analysis.detection.detector import KINDS
-from stream_fragility.analysis.detection.log import DetectionLog
+from stream_fragility.analysis.case import Case
 from stream_fragility.contacts.names import neighbours
 
 
@@ -17,12 +16,13 @@ def detected(data, sfreq, names=None, mains=60, detector="sensitive", checks=Fal
     sections = {
         "signal": {"line_frequency": mains, **signal},
         "quality": {"enabled": checks},
-        "biomarkers": {"hfo_detector": detector},
+        "biomarkers": {"enabled": "hfo,spikes", "hfo_detector": detector},
     }
-    log = DetectionLog(Config().updated(sections), KINDS)
-    log.add(frames_of(events_of(data, sfreq, names), **sections))
-    log.finish()
-    return list(log.described(log.blocks))
+    case = Case(Config().updated(sections))
+    for event in events_of(data, sfreq, names):
+        case.feed(event)
+    case.detections.finish()
+    return list(case.detections.described(case.detections.blocks))
 
 
 def coloured(contacts, seconds, sfreq, slope, seed=0):
@@ -64,6 +64,18 @@ ARTEFACTS = {
     "stimulation pulse": _pulse,
     "50 Hz stimulation": lambda t: sum(_pulse(t - k / 50) for k in range(-5, 6)),
 }
+
+
+def added(found, before):
+    """Those that were not there before anything was planted."""
+    return [
+        each
+        for each in found
+        if not any(
+            (b.kind, b.channel) == (each.kind, each.channel) and abs(b.onset - each.onset) < 0.05
+            for b in before
+        )
+    ]
 
 
 def near(found, times, contact="G4", reach=0.15):

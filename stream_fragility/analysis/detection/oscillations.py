@@ -79,7 +79,7 @@ class OscillationDetector:
         hold = max(1, round(criteria.holding * sfreq))
         excess = (minimum_filter1d(smooth, hold) if hold > 1 else smooth) - limits[:, None]
         above = (excess > 0) & usable[:, None]
-        widespread = above.sum(axis=0) > max(4, usable.sum() / 2)
+        widespread = above.sum(axis=0) > max(8, 2 / 3 * usable.sum())  # a contact has two pairs
         traces = np.flatnonzero(above.any(axis=1))
         gentle = bands.analytic(criteria.band, GENTLE, traces)
         higher = _band_above(criteria.band, sfreq)

@@ -3,7 +3,17 @@
 import numpy as np
 import pytest
 from disturbed import cortex, good_contacts
-from planted import ARTEFACTS, Sleep, burst, coloured, detected, near, planted, spike_and_wave
+from planted import (
+    ARTEFACTS,
+    Sleep,
+    added,
+    burst,
+    coloured,
+    detected,
+    near,
+    planted,
+    spike_and_wave,
+)
 from signals import ecog, labels
 
 TIMES = [2.3 + 1.37 * k for k in range(4)]
@@ -12,18 +22,6 @@ DATA = ecog(6, 8, 2000)
 
 def oscillations(data, sfreq=2000, **options):
     return [each for each in detected(data, sfreq, **options) if each.kind != "spike"]
-
-
-def added(found, before):
-    """Those that were not there before anything was planted."""
-    return [
-        each
-        for each in found
-        if not any(
-            (b.kind, b.channel) == (each.kind, each.channel) and abs(b.onset - each.onset) < 0.05
-            for b in before
-        )
-    ]
 
 
 @pytest.fixture(scope="module")

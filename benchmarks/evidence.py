@@ -1,0 +1,244 @@
+"""Every table of docs/evidence.md, from the public recordings. Name some, to print only those."""
+
+import csv
+import sys
+import warnings
+from itertools import combinations
+
+import common
+import numpy as np
+from brainmaze_eeg.spikes.janca import detect_spikes_janca
+from disturbed import good_contacts, seeg, stage_of
+from planted import ARTEFACTS, Sleep, added, coloured, detected, near, planted, spike_and_wave
+from scipy import stats
+from signals import ecog, events_of, labels, results_of, samples_of
+
+from stream_fragility import compare, compute_fragility, open_source, perturbation_norms
+from stream_fragility.analysis.biomarkers.ranking import auc
+from stream_fragility.contacts.names import key
+from stream_fragility.pipeline.model.fitter import blas
+
+DATA = common.public_data()
+RECORDINGS = ("pt1_interictal", "pt1_seizure", "grid_seizure")
+DOZEN = (
+    "amplitude", "column", "product", "row", "spike_rate", "ripple_rate", "delta_power",
+    "gamma_power", "node_strength", "correlation_degree", "theta_coherence_eigenvector",
+    "spike_tree_eigenvector",
+)  # fmt: skip
+HFOS = ("ripple", "fast_ripple")
+
+
+def labelled(patient, column):
+    """The keys of the contacts that have a 1 in that column of the clinicians' list."""
+    lines = (DATA / f"labels/{patient}.tsv").read_text().splitlines()
+    return {key(row["name"]) for row in csv.DictReader(lines, delimiter="\t") if row[column] == "1"}
+
+
+def la02(wanted):
+    montage, data = samples_of(open_source(DATA / "ieeg/la02_seeg.edf"))
+    keys = [key(channel.name) for channel in montage.channels]
+    return montage.sfreq, wanted, data[[keys.index(key(name)) for name in wanted]]
+
+
+def agreement():
+    common.header("against", "from", "agreement")
+    worst = 0.0
+    for name in RECORDINGS:
+        sfreq, _, data = good_contacts(DATA, name)
+        with np.load(DATA / f"expected/{name}.npz") as expected:
+            ours = compute_fragility(data, sfreq, quality=False).product
+            worst = max(worst, np.abs(ours - expected["product"]).max())
+    common.row("a separate plain implementation", "three recordings", f"within {worst:.0e}")
+    with np.load(DATA / "expected/eztrack_norms.npz") as theirs:
+        norms = [perturbation_norms(a, theirs["targets"])[0] for a in theirs["A"]]
+        worst = np.abs(norms / theirs["column_norm"] - 1).max()
+    common.row("EZTrack's column norms", "its 19 A-matrices", f"within {worst:.0e}, relative")
+    with np.load(DATA / "expected/ezfragility_circle.npz") as theirs:
+        norms = np.array([perturbation_norms(a, theirs["targets"])[0] for a in theirs["A"]])
+        worst = np.abs(1 - norms / norms.max(axis=1)[:, None] - theirs["column_fragility"]).max()
+    common.row("EZFragility 2.1.1's circle search", "its 23 A-matrices", f"within {worst:.0e}")
+    with np.load(DATA / "expected/eztrack_la02.npz") as theirs:
+        (sfreq, _, data), heatmap = la02(theirs["channels"].tolist()), theirs["column"]
+    for title, mains in (("", {}), (" with the notch at 50 Hz", {"line_frequency": 50})):
+        result = compute_fragility(data, sfreq, radius=1.5, lowpass=300, quality=False, **mains)
+        ours, theirs = result.column[result.accepted], heatmap[result.accepted]
+        ranks = stats.spearmanr(ours.mean(axis=0), theirs.mean(axis=0))[0]
+        values = np.corrcoef(ours.ravel(), theirs.ravel())[0, 1]
+        text = f"contacts' ranks {ranks:.3f}, single values {values:.3f}"
+        common.row("EZTrack's heatmap of la02", f"the signal{title}", text)
+
+
+def onset_zone():
+    """The labels only score the measures: none of them is told the zone."""
+    pt1, grid = good_contacts(DATA, "pt1_seizure"), good_contacts(DATA, "grid_seizure")
+    with np.load(DATA / "ieeg/pt1_onset_14_contacts.npz") as stored:
+        fourteen = 1000, stored["names"].tolist(), stored["uv"]
+    cases = {
+        "pt1, interictal": ("pt1", good_contacts(DATA, "pt1_interictal"), 0, 99),
+        "pt1, before": ("pt1", pt1, 0, 15.8),
+        "pt1's 14, before": ("pt1", fourteen, 0, 10),
+        "pt1's 14, after": ("pt1", fourteen, 9, 99),  # the first second settles
+        "grid, before": ("grid", grid, 0, 10.2),
+        "grid, after": ("grid", grid, 9.2, 99),
+        "la02, before": ("la02", la02(sorted(labelled("la02", "used_by_authors"))), 0, 9.81),
+    }
+    columns = []
+    for patient, (sfreq, names, data), start, stop in cases.values():
+        part = data[:, round(start * sfreq) : round(stop * sfreq)]
+        summary = results_of(events_of(part, sfreq, names), biomarkers={"enabled": "all"}).summary
+        zone = np.isin([key(name) for name in summary.channels], [*labelled(patient, "onset_zone")])
+        scores = {
+            m: auc(np.array(each.values, float), zone) for m, each in summary.baseline.items()
+        }
+        columns.append(scores | {"zone": f"{zone.sum()} of {len(zone)}"})
+    for measures in (DOZEN, [m for m in columns[0] if m not in (*DOZEN, "zone")]):
+        common.header("onset-zone AUC", *cases)
+        common.row("contacts in the zone", *(each["zone"] for each in columns))
+        for m in measures:
+            common.row(f"`{m}`", *("n/a" if c[m] is None else f"{c[m]:.2f}" for c in columns))
+
+
+def contact_loss():
+    common.header(
+        "recording",
+        "`published` against itself, without a random half: median (range) of 20",
+        "values lost to quality checks",
+    )
+    for name in RECORDINGS:
+        sfreq, good, data = good_contacts(DATA, name)
+        rng, d = np.random.default_rng(0), []
+        for _ in range(20):
+            kept = np.sort(rng.permutation(len(good))[: len(good) // 2])
+            result = compare(
+                data,
+                data[kept],
+                sfreq,
+                ch_names=good,
+                post_ch_names=[good[k] for k in kept],
+                quality=False,
+            )
+            d.append(result.effects["published"].d)
+        checked = compute_fragility(data, sfreq)
+        lost = (np.isnan(checked.product) | ~checked.accepted[:, None])[8:].mean()
+        common.row(
+            f"`{name}`",
+            f"{np.median(d):+.2f} ({min(d):+.2f} to {max(d):+.2f})",
+            f"{100 * lost:.1f} %",
+        )
+
+
+def drift():
+    sfreq, depth = seeg(DATA)
+    with np.load(DATA / "ieeg/dog_blocks.npz") as dog:
+        sets = {
+            "seeg_191s, 31 s": (np.array_split(depth, 6, axis=1), sfreq),
+            "seeg_191s, 16 s": (np.array_split(depth, 12, axis=1)[::2], sfreq),
+            "seeg_191s, 64 s": (np.array_split(depth, 3, axis=1), sfreq),
+            "the dog, 38 s": (list(dog["data"]), float(dog["sfreq"])),
+        }
+    common.header(
+        "stretches",
+        "pairs",
+        "comparable, no contact lost",
+        "inside `no_change`",
+        "its median width",
+        "interval covers 0",
+    )
+    for title, (stretches, rate) in sets.items():
+        forward = list(combinations(stretches, 2))
+        stages = [stage_of(*pair[::way], rate) for pair in forward for way in (1, -1)]
+        whole = sum(s.comparable and s.common == len(stretches[0]) for s in stages)
+        inside = sum(
+            s.no_change[0] <= s.effects["same_contacts"].d <= s.no_change[1] for s in stages
+        )
+        covers = sum(np.prod(s.effects["same_contacts"].ci) <= 0 for s in stages)
+        width = float(np.median([np.ptp(s.no_change) for s in stages]))
+        common.row(title, len(stages), whole, inside, f"{width:.2f}", int(covers))
+
+
+def hfo_marks():
+    sleep = Sleep(DATA)
+    common.header("detector", "kind", "pairs", "published", "of those, found", "all that it gave")
+    for detector, reference in (("sensitive", "recorded"), ("strict", "bipolar")):
+        found = detected(
+            sleep.data, sleep.sfreq, sleep.names, 50, detector, True, reference=reference
+        )
+        for kind in HFOS:
+            for half in sleep.halves if detector == "sensitive" else ["all"]:
+                common.row(detector, kind, half, *sleep.score(found, kind, half))
+
+
+def hfo_noise():
+    common.header(
+        "noise, events a minute on each trace",
+        "ripples",
+        "fast ripples",
+        "spikes",
+        "strict, either",
+    )
+    for slope, title in enumerate(("white", "1/f", "1/f²", "1/f³")):
+        noise = coloured(9, 300, 2000, slope)
+        kinds = [each.kind for each in detected(noise, 2000)]
+        strict = sum(each.kind in HFOS for each in detected(noise, 2000, detector="strict"))
+        rates = (*(kinds.count(kind) / 40 for kind in HFOS), kinds.count("spike") / 45, strict / 45)
+        common.row(title, *(f"{rate:.1f}" for rate in rates))
+
+
+def hfo_artefacts():
+    """On one contact, nine times at each of five sizes, in generated signal and two recordings."""
+    sleep, times = Sleep(DATA), np.arange(2.3, 14.5, 1.37)
+    depth = sleep.data[18:24]
+    backgrounds = (
+        (ecog(6, 15, 2000), 2000, 60),
+        (good_contacts(DATA, "pt1_interictal")[2][8:14], 1000, 60),
+        (np.hstack([depth, depth[:, ::-1], depth]), 2000, 50),
+    )
+    before = [detected(data, sfreq, mains=mains) for data, sfreq, mains in backgrounds]
+    sizes = (3, 10, 30, 100, 1000)
+    common.header("of 27 planted, how many gave an HFO; at size", *sizes)
+    for name, shape in ARTEFACTS.items():
+        counts = dict.fromkeys(sizes, 0)
+        for size in sizes:
+            for (data, sfreq, mains), own in zip(backgrounds, before, strict=True):
+                spoilt = planted(data, sfreq, lambda t, s=size, f=shape: s * f(t), times)
+                new = added(detected(spoilt, sfreq, mains=mains), own)
+                counts[size] += len(near([e for e in new if e.kind in HFOS], times, reach=0.6))
+        common.row(name, *counts.values())
+
+
+def spikes():
+    sleep, (rate, depth) = Sleep(DATA), seeg(DATA)
+    recordings = {name: (*good_contacts(DATA, name)[::2], 60) for name in RECORDINGS}
+    recordings |= {"seeg_191s": (rate, depth, 60), "hfo_sleep": (sleep.sfreq, sleep.data, 50)}
+    common.header(
+        "recording", "ours", "brainmaze-eeg's", "counts by contact, Pearson", "Spearman",
+        "planted at 3, 5 and 8 RMS, found",
+    )  # fmt: skip
+
+    def found(data):
+        return [each for each in detected(data, sfreq, mains=mains) if each.kind == "spike"]
+
+    for name, (sfreq, data, mains) in recordings.items():
+        ours = list(map([each.channel for each in found(data)].count, labels(len(data))))
+        with warnings.catch_warnings(action="ignore"):  # hfo_sleep is as short as its window
+            theirs = list(map(len, detect_spikes_janca(data, sfreq, powerline=mains)))
+        part = data[:, : round(15 * sfreq)]
+        times, shares = np.arange(1.5, part.shape[1] / sfreq - 0.5, 1.7), []
+        waves = sum(spike_and_wave(np.arange(part.shape[1]) / sfreq - at) for at in times)
+        for size in (3, 5, 8):
+            events = found(part + size * part.std(axis=1)[:, None] * waves)
+            hits = [len(near(events, times, each, reach=0.01)) for each in labels(len(data))]
+            shares.append(f"{100 * np.mean(hits) / len(times):.0f}")
+        correlations = (
+            f"{test(ours, theirs)[0]:.2f}" for test in (stats.pearsonr, stats.spearmanr)
+        )
+        common.row(f"`{name}`", sum(ours), sum(theirs), *correlations, f"{', '.join(shares)} %")
+
+
+TABLES = agreement, onset_zone, contact_loss, drift, hfo_marks, hfo_noise, hfo_artefacts, spikes
+
+if __name__ == "__main__":
+    blas().limit(limits=1)
+    for table in TABLES:
+        if not sys.argv[1:] or table.__name__ in sys.argv:
+            table()
