@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from ..config import Config
-from ..config.catalogue import chosen_measures
 from ..contacts.roster import merged
 from ..errors import InputError
 from ..events import (
@@ -30,7 +29,8 @@ from ..pipeline import Pipeline
 from ..pipeline.frame import Frame
 from ..pipeline.model.fitter import Fitter
 from ..wire.comparison import Caution
-from .detection.log import DetectionLog, kinds_of
+from .detection.detector import chosen_kinds
+from .detection.log import DetectionLog
 from .journal import GapRecord, Journal, NoteRecord
 from .plan.latest import LatestPlan
 from .reread import Checkpoints
@@ -72,7 +72,7 @@ class Case:
         self.plan = LatestPlan(self.timeline, self.journal, config)
         self.checkpoints = Checkpoints(config)
         self.uncounted = UncountedLog()
-        self.detections = DetectionLog(config, kinds_of(chosen_measures(config.biomarkers.enabled)))
+        self.detections = DetectionLog(config, chosen_kinds(config))
         self.skipped_samples = 0
         self.mains_found = False
         self.spoilt: Counter[str] = Counter()

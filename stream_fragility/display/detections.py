@@ -53,10 +53,6 @@ def marks_by_trace(
     return marks
 
 
-def legend(measures: Sequence[str]) -> list[tuple[str, str]]:
-    """The text and colour of each kind of event that a run with these measures detects."""
-    return [
-        (f"{letter} {kind.replace('_', ' ')}", COLOURS[kind])
-        for kind, letter in LETTERS.items()
-        if f"{kind}_rate" in measures
-    ]
+def legend(kinds: Iterable[str]) -> list[tuple[str, str]]:
+    """The text and colour of each kind of event. Give only those that were looked for."""
+    return [(f"{LETTERS[kind]} {kind.replace('_', ' ')}", COLOURS[kind]) for kind in kinds]

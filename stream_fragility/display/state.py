@@ -165,6 +165,10 @@ class DisplayState:
         same_place = self._spans.at(message.time - status.step / 2).placement == status.placement
         return message if current and same_place and not status.held else None
 
+    @property
+    def kinds_detected(self) -> list[str]:
+        return self._detections[-1].kinds if self._detections else []
+
     def detections(self) -> list[Detection]:
         """Those of the last minute."""
         return [each for message in self._detections for each in message.detections]

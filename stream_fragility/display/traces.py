@@ -109,7 +109,7 @@ def traces_view(
     span: tuple[float, float],
     page: Page,
     detections: Iterable[Detection],
-    measures: Sequence[str],
+    kinds: Sequence[str],
 ) -> dict[str, Any]:
     """What a web page needs to draw the traces between two times."""
     listed, labels = page_of(leads, page.lead), shortened(names)
@@ -120,7 +120,7 @@ def traces_view(
     marks = marks_by_trace(detections, names, span)
     return {
         "span": span,
-        "legend": legend(measures),
+        "legend": legend(kinds),
         "ticks": time_ticks(*span, 12),
         "leads": [printable(lead.name) for lead in leads],
         "first": first,

@@ -120,7 +120,8 @@ function stageArticle(stage, view) {
 
 function showCase(view) {
   const opening = !looking.case;
-  const otherContacts = String(view.excluded) !== String(looking.case?.excluded);
+  // The traces show who is excluded, and the events of the newest results.
+  const otherTraces = String(view.excluded) !== String(looking.case?.excluded) || (view.current && !looking.case?.current);
   timeline.case = looking.case = view;
   timeline.selection = null;
   byId("label").textContent = view.label;
@@ -145,7 +146,7 @@ function showCase(view) {
     byId("reference").value = view.reference;
     looking.span = view.span;
     choose(Math.min(view.span[0] + 5, (view.span[0] + view.span[1]) / 2));
-  } else if (otherContacts) loadMoment();
+  } else if (otherTraces) loadMoment();
   showMeasure();
 }
 

@@ -9,8 +9,8 @@ from msgspec.structs import asdict
 
 from .._util.arrays import Floats
 from .._util.text import printable, sentence
+from ..analysis.detection.detector import carried, chosen_kinds
 from ..config import Config
-from ..config.catalogue import chosen_measures
 from ..contacts.layout import leads
 from ..contacts.names import shortened
 from ..display import wording
@@ -112,10 +112,11 @@ def moment_view(
     known = np.flatnonzero(np.isfinite(values))
     labels, palette = shortened(names), scale(config.display.palette)
     detections = results.detections.between(*moment.span) if results else []
-    measures, beside = chosen_measures(config.biomarkers.enabled), wording.BESIDE[measure]
+    beside, sfreq = wording.BESIDE[measure], results.summary.sfreq if results else None
+    kinds = carried(chosen_kinds(config), config, sfreq) if sfreq else []
     return {
         "traces": traces_view(
-            moment.pieces, names, grouped, moment.out, moment.span, page, detections, measures
+            moment.pieces, names, grouped, moment.out, moment.span, page, detections, kinds
         ),
         "ranked_by": ("", measure, beside),
         "mapped": moment.mapped,

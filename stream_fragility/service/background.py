@@ -123,7 +123,9 @@ class BackgroundWork:
         for block in log.blocks[self._blocks_sent :]:
             self._blocks_sent += 1
             detections = list(log.described([block]))
-            self._publisher.publish(DetectionMessage(time=block.until, detections=detections))
+            self._publisher.publish(
+                DetectionMessage(time=block.until, detections=detections, kinds=[*block.watched])
+            )
 
     def close(self) -> None:
         self._closing = True

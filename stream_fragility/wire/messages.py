@@ -208,6 +208,8 @@ class DetectionMessage(Message, kw_only=True):
     time: float
     """Every event that begins before this has now been sent."""
     detections: list[Detection]
+    kinds: list[str]
+    """That were looked for. A band that the signal does not carry is not."""
 
 
 class PlanMessage(Plan, kw_only=True):

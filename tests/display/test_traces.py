@@ -162,8 +162,8 @@ def test_the_heatmap_looks_back_and_a_replay_seeks_both_ways(paused):
 
 @pytest.fixture(scope="module")
 def with_events(tmp_path_factory):
-    """A spike with a ripple on it, on G4 at 6 s."""
-    data = planted(ecog(8, 16), 1000, lambda t: burst(150)(t) + 100 * spike_and_wave(t), [6])
+    """A spike with a ripple on it, on G4 at 8 s."""
+    data = planted(ecog(8, 16), 1000, lambda t: burst(150)(t) + 100 * spike_and_wave(t), [8])
     return write_brainvision(tmp_path_factory.mktemp("events") / "a.vhdr", data)
 
 
@@ -174,24 +174,24 @@ def test_detected_events_are_marked_in_both_live_views(with_events, browser):
     ):
         service.ask(requests.PauseRequest())
         service.ask(requests.SeekRequest(12))
-        receive(subscriber, on("detection", lambda m: m.time > 8))
+        receive(subscriber, on("detection", lambda m: m.time > 9))
         with Terminal("dashboard", "--connect", service.publish, size=(120, 40)) as terminal:
-            terminal.shows("PAUSED", "Most fragile (column)")
+            terminal.shows("PAUSED", "by product (column)")
             terminal.press("t")
-            rows = terminal.shows("S spike", "╵0:11").split("\n")
+            rows = terminal.shows("R ripple", "╵0:11", without=["fast ripple"]).split("\n")
         under_g4 = rows[next(k for k, row in enumerate(rows) if row.startswith("G4 ")) + 2]
         axis = next(row for row in rows if "╵" in row)
-        assert re.search("SR|RS", under_g4).start() == pytest.approx(axis.index("╵0:06"), abs=1)
+        assert re.search("SR|RS", under_g4).start() == pytest.approx(axis.index("╵0:08"), abs=1)
         with Process("web", "--connect", service.publish, "--port", 0) as web:
             browser.get(web.expect(r"http\S+traces")[0])
             until(lambda: "R ripple" in text_of(browser) and spike_marks(browser))
-            assert spike_marks(browser) == [("G4", pytest.approx((6 - 2) / 10, abs=0.01))]
+            assert spike_marks(browser) == [("G4", pytest.approx((8 - 2) / 10, abs=0.01))]
 
 
 def test_and_in_the_review_under_any_reference(with_events, browser):
     with Process("review", with_events, "--biomarkers", "spikes", "--port", 0) as review:
         browser.get(review.expect(r"http\S+")[0])
-        at = pytest.approx(0.6, abs=0.01)
+        at = pytest.approx(0.8, abs=0.01)
         until(lambda: "S spike" in text_of(browser) and spike_marks(browser) == [("G4", at)])
         Select(browser.find_element("id", "reference")).select_by_value("bipolar")
         until(lambda: spike_marks(browser) == [("G3-G4", at), ("G4-G5", at)])

@@ -1,4 +1,5 @@
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from signals import ecog, events_of, frames_of, labels, montage, products
 
-from stream_fragility import Config, InputError, Pipeline
+from stream_fragility import Config, InputError, Pipeline, compute_fragility
 from stream_fragility.events import Artefact, Chunk, Exclude, Gap, Include, Mark
 from stream_fragility.pipeline.model.fitter import Fitter
 
@@ -201,3 +202,13 @@ def test_a_fork_goes_on_to_the_same_frames_and_leaves_the_original_alone(referen
     forked, own = ([frame for event in rest for frame in each.feed(event)] for each in twins)
     assert_array_equal(products(forked), products(own))
     assert [(f.number, f.time, f.out) for f in forked] == [(f.number, f.time, f.out) for f in own]
+
+
+def test_the_papers_preset_gives_what_plain_numpy_gives():
+    data = ecog(12, 2)
+    ours = compute_fragility(
+        data, 1000, config=Config.load(Path(__file__).parents[2] / "configs/li-2022.toml")
+    )
+    x = reference.filtered(data, 1000, lowpass=200)
+    column, row = reference.fragility(x - x.mean(axis=0), 1000, ridge=1e-8)
+    assert_allclose(ours.product, column * row, atol=1e-4)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._util.arrays import Indices, Mask, Samples
 from ...config import Config
-from ...config.catalogue import DETECTED_BANDS, HFO_BANDS, not_carried
+from ...config.catalogue import DETECTED_BANDS, HFO_BANDS, chosen_measures, not_carried
 from ...contacts.names import neighbours
 from .bands import Bands
 from .blocks import Block
@@ -55,6 +55,17 @@ class BlockEvents:
         return np.asarray(events[events["in_epoch"] & (events["counted_for"] != NOBODY)])
 
 
+def chosen_kinds(config: Config) -> list[str]:
+    """The kinds of event whose rates are among the run's biomarkers."""
+    measures = chosen_measures(config.biomarkers.enabled)
+    return [kind for kind in KINDS if f"{kind}_rate" in measures]
+
+
+def carried(kinds: Collection[str], config: Config, sfreq: float) -> list[str]:
+    """Those of the kinds whose band the signal holds."""
+    return [k for k in kinds if not not_carried(DETECTED_BANDS[k], sfreq, config.signal.lowpass)]
+
+
 class Detector:
     """Finds the chosen kinds of event in one block after another.
 
@@ -86,9 +97,8 @@ class Detector:
             yield self._detect(*self._waiting.popleft())
 
     def _detect(self, block: Block, contacts: Bands, envelope: Samples) -> BlockEvents:
-        sfreq, lowpass = block.last.sfreq, self._config.signal.lowpass
-        carried = [k for k, band in DETECTED_BANDS.items() if not not_carried(band, sfreq, lowpass)]
-        wanted = [kind for kind in carried if kind in self._kinds and block.usable.sum() >= 2]
+        sfreq = block.last.sfreq
+        wanted = carried(self._kinds, self._config, sfreq) if block.usable.sum() >= 2 else []
         spikes = self._spikes.detect(envelope, block.usable, sfreq)
         rows, watched = [], dict[str, Mask]()
         if "spike" in wanted:

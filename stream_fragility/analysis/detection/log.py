@@ -6,18 +6,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from ..._util.cancelling import CancelCheck, never
 from ...config import Config
-from ...config.catalogue import DETECTED_BANDS
 from ...pipeline.frame import Frame
 from ...wire.messages import Detection
 from .blocks import Block, BlockCutter
 from .detector import KINDS, NOBODY, BlockEvents, Detector
 
 BEHIND_SECONDS = 30.0
-
-
-def kinds_of(measures: Collection[str]) -> list[str]:
-    """The kinds of event that these measures count."""
-    return [kind for kind in DETECTED_BANDS if f"{kind}_rate" in measures]
 
 
 class DetectionLog:

@@ -76,19 +76,20 @@ def ranking(
     low, span = (
         (0.0, 1.0) if fragility or not len(known) else (known.min(), float(np.ptp(known)) or 1.0)
     )
-    top = state.ranking(name, (values - low) / span, max(0, height - 1))
+    top = state.ranking(name, (values - low) / span, max(0, height - 1 - fragility))
     if not fragility:  # these change only every second or so, and show more digits
         top = sorted(top, key=lambda index: -values[index])
     margin = min(10, max(map(cell_len, state.labels), default=0))
     other = next((BESIDE[each] for each in BESIDE if fragility and each == name), None)
     beside = state.recent(other) if other else values
-    span_text = ", last 5 s" * (width >= 40)
     lines = [
         [
             theme.text("Most fragile" if fragility else "Highest", BOLD),
-            theme.text(f" ({other}){span_text}" if other else "", DIM),
+            theme.text(" last 5 s" if fragility else "", DIM),
         ]
     ]
+    if other and top:
+        lines.append([theme.text(f"by {name} ({other})", DIM)])
     for index in top:
         share = min(1.0, (values[index] - low) / span / TOP.get(name, 1.0))
         value = (

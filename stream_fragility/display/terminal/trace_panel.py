@@ -45,7 +45,7 @@ def trace_panel(
     reasons = [excluded.get(state.channels[contact], "") for contact in page]
     inks = [CAUTION if why else _INKS[k % 2] for k, why in enumerate(reasons)]
     marks = marks_by_trace(state.detections(), state.channels, (start, stop))
-    kinds = legend(state.status.biomarkers if state.status else ())
+    kinds = legend(state.kinds_detected)
     lines = [
         [
             theme.text("Traces ", BOLD),

@@ -87,7 +87,7 @@ def live_traces_view(
             span,
             page,
             state.detections(),
-            state.status.biomarkers,
+            state.kinds_detected,
         )
     return view
 
