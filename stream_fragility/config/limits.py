@@ -12,6 +12,7 @@ SAMPLES_MB = 1000.0
 MAX_TABLE_ROWS = 10_000
 MAX_TABLE_COLUMNS = 500
 MAX_NESTING = 16
+MAX_NAME = 1000  # characters; matching a name takes a time that grows with their square
 
 
 def check_limits(channels: int, sfreq: float) -> None:

@@ -24,7 +24,11 @@ _type_info = cache(inspect.type_info)
 _PATHS = ("channels.electrodes", "service.keys")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d+),(\d+(?:[eE][+-]?\d+)?)")
 _BARE_VALUE = re.compile(r"(\s*[\w.]+\s*=\s*)([\w,.+-]+)(\s*(?:#.*)?)")
-_TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
+_TEXT_OR_COMMENT = re.compile(
+    r'(?s:"""(?:[^\\]|\\.)*?(?:"{3,5}|\\?\Z))'
+    r"|(?s:'''.*?(?:'{3,5}|\Z))"
+    r"""|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*"""
+)
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "\xa0": " ", "−": "-"})
 
 

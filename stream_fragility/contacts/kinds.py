@@ -35,7 +35,7 @@ _BY_NAME = {
     "EMG": r"[a-z]?emg.*|chin[\dlrz]?(-.*)?",
     "DC input": r"dc\d*",
     "auxiliary input": r"(ainp?|din)\d+",
-    "reference or earth": r"\$.*|e|ref\d*|gnd|ground",
+    "reference or earth": r"\$.*|e|(ref|gnd|ground)\d*",
     "markers": r"(mark(er)?s?|mkr|trig(ger)?s?|stim?|events?(/markers)?|status|sync|photic"
     r"|(trig(ger)?|patient)(stream|channel|line|in(put)?|events?|button)"
     r"|digital(ios?|in(put)?s?|out(put)?s?)?"
@@ -46,8 +46,11 @@ _BY_NAME = {
     r"|(link|signal)quality|battery(level|voltage)?|validation(indicator)?",
 }
 _TWO_POLES = re.compile(r"[^+]+\+(-.+-)?")  # Micromed's auxiliary inputs: `AH+`, `orb+-orb-`
-_SENSOR = re.compile(r"[lrx]?(e[ck]g|eog|emg)[lr]?|mark(er)?|mkr|trig(ger)?|event|\$.*|-*")
-_INPUTS = re.compile(r"dc|aux|exg|bip|ainp?|din|ref|stim?|resp|digital.*|analog.*|n/a")
+_SENSOR = re.compile(
+    r"[lrxhv]?(e[ck]g|eog|emg)[lr]?|(e[ck]g|eog|emg|s[ap]o2).+|mark(er)?|mkr|trig(ger)?|event"
+    r"|pulse|pleth|status|photic|sync|gnd|ground|counter|chin|\$.*|-*"
+)
+_INPUTS = re.compile(r"dc|aux|exg|bip|ainp?|din|ref|stim|resp|digital.*|analog.*|n/a")
 """With `_SENSOR`, the names that amplifiers number in rows, as if they were leads."""
 
 
@@ -94,6 +97,8 @@ def sort_channels(channels: Sequence[Channel], contacts: Collection[int] = ()) -
     kinds = [UNUSED if k in unused else kind for k, kind in enumerate(kinds)]
     scalp, doubtful = find_scalp(remaining())
     kinds = [SCALP if k in scalp - sure else kind for k, kind in enumerate(kinds)]
+    # O1, O2, T1 and T2 alone could as well be two short strips.
+    short_strips = scalp if all(leads[k] and max(leads[k]) <= 2 for k in scalp) else set()
     inputs = [
         k
         for k, kind in enumerate(kinds)
@@ -103,13 +108,15 @@ def sort_channels(channels: Sequence[Channel], contacts: Collection[int] = ()) -
     assumed = (
         (unused, "unused inputs of the amplifier, and are left out", keep),
         (inputs, "auxiliary inputs, and are left out", keep),
+        (short_strips - sure, "scalp channels, and are left out", keep),
         (doubtful - sure, "intracranial contacts, although they could be scalp channels", exclude),
         (overruled, "contacts, as their type says, although their names suggest not", exclude),
     )
     return Sorted(
         kinds,
         [
-            f"{_listed(names, places)} are assumed to be {what}. If that is wrong, {remedy}."
+            f"Channels named {_listed(names, places)} are assumed to be {what}. "
+            f"If that is wrong, {remedy}."
             for places, what, remedy in assumed
             if places
         ],
@@ -130,6 +137,8 @@ def _by_name(names: list[str]) -> list[str]:
         if kinds[k] and number is not None:
             between = (lead, number - 1) in plain or (lead, number + 1) in plain
             in_a_row = _SENSOR.fullmatch(lead) or _INPUTS.fullmatch(lead)
+            if names[k] == "SpO2" and places.count(places[k]) > 1:
+                continue  # the oximeter, beside a strip that has its own SPO2
             if between or (len(members) >= LEAD_CONTACTS and not in_a_row):
                 kinds[k] = ""
     return kinds

@@ -7,12 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from .._util.text import printable
+from ..config.limits import MAX_NAME
 from ..errors import InputError, did_you_mean
 
 _PREFIX = re.compile(r"^(pol|[si]?eeg|ecog)([\s_:-]+(?=\S)|$)", re.IGNORECASE)
 _SUFFIX = re.compile(r"[\s_-]+ref\d*$", re.IGNORECASE)
 _AGAINST = re.compile(r"(.*\d)\s*-\s*([^\W\d][^-]*)")
 _LOOKALIKES = str.maketrans("’‘′`´–—−", "'''''---")
+
+
+def check_length(name: str, where: str = "") -> None:
+    if len(name) > MAX_NAME:
+        raise InputError(
+            f"{where}{name[:20]}... is too long for a contact's name: it has {len(name)} "
+            f"characters, and the limit is {MAX_NAME}."
+        )
 
 
 def short(name: str) -> str:
@@ -154,7 +163,10 @@ class NameIndex:
     def split(self, typed: Iterable[str]) -> list[str]:
         """The single names and ranges in typed lists, each once."""
         lists = ([text] if text in self._labels else text.split(",") for text in typed)
-        return list(dict.fromkeys(n.strip() for names in lists for n in names if n.strip()))
+        singles = list(dict.fromkeys(n.strip() for names in lists for n in names if n.strip()))
+        for name in singles:
+            check_length(name)
+        return singles
 
     def suggestion(self, name: str) -> str:
         return did_you_mean(short(name), shortened(list(self._labels)))

@@ -15,7 +15,7 @@ from .._util.text import read_text
 from ..config.limits import MAX_TABLE_ROWS, TABLE_MB
 from ..errors import InputError, did_you_mean
 from ..events import Channel, Montage
-from .names import NameIndex, unreferenced
+from .names import NameIndex, check_length, unreferenced
 from .rows import MISSING, Row, number, read_rows
 
 _HEADINGS = {
@@ -70,6 +70,7 @@ class ContactTable:
         positions, warning = _positions(path, rows, columns, unit)
         for row, position in zip(rows, positions, strict=True):
             contact = replace(_contact(path, row, columns, sidecar), position=position)
+            check_length(contact.name, f"{path}, line {row.line}: ")
             if not contact.name and not sidecar:
                 raise InputError(f"{path}, line {row.line}: the name is missing.")
             if contacts.setdefault(contact.name, contact) != contact and not sidecar:

@@ -256,11 +256,8 @@ class Pipeline:
 
     def _move_notch(self, hertz: float) -> None:
         """The first second is filtered again, so that all later is as if the mains were stated."""
-        moved, opening, self._opening = (
-            hertz != self.config.signal.line_frequency,
-            self._opening,
-            None,
-        )
+        moved = hertz != self.config.signal.line_frequency
+        opening, self._opening = self._opening, None
         self.config = self.config.updated({"signal.line_frequency": hertz})
         if moved and opening:
             twin = Pipeline(self.config, self._fitter)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from importlib.metadata import entry_points
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -78,6 +79,10 @@ class Selection:
     own_marks: bool = True
     join: bool = False
     sfreq: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.sfreq, Real | None):
+            raise InputError(f"sfreq is {self.sfreq!r}. Give it as a number of Hz, such as 1000.")
 
 
 class OpenInput(NamedTuple):

@@ -120,3 +120,9 @@ def test_limits_on_a_file_of_settings(tmp_path, text, message):
 def test_brackets_and_dots_in_a_text_or_a_comment_are_no_nesting(tmp_path):
     (tmp_path / "a.toml").write_text(f'# {"." * 80}\n[display]\nlabel = "{"[." * 40}"')
     assert Config.load(tmp_path / "a.toml").display.label == "[." * 40
+
+
+@pytest.mark.parametrize("quotes", ["'''", '"""'])
+def test_brackets_in_a_text_of_several_lines_are_no_nesting(tmp_path, quotes):
+    (path := tmp_path / "a.toml").write_text(f"[display]\nlabel = {quotes}\n{'[' * 20}{quotes}")
+    assert Config.load(path).display.label == "[" * 20

@@ -34,6 +34,8 @@ def assumed(names, kind=""):
         ["LOC", "ROC", "RR", "Rate", "n/a", "SpO2", *labels(4, "AIN"), "DIN1"],
         ["ECG", "C10", "C11", "C12"],
         ["EKG1", "EKG2", *labels(8, "DC")],
+        [*labels(4, "Pulse"), *labels(4, "Status"), *labels(4, "HEOG"), *labels(4, "GND")],
+        [*labels(4, "SaO2 X"), *labels(4, "ECG ECG"), *labels(4, "EMG chin")],
         TEN_TWENTY,
         CAP,
         ["C3", "CZ", "FZ"],
@@ -45,12 +47,17 @@ def test_what_is_left_out_beside_a_lead(others, kind):
 
 
 @pytest.mark.parametrize(
-    "lead", ["SPO", "CO", "PreCG", "LOC", "ROC", "RR", "X", "EL", "THOR", *"CFPTOAM", "Fp"]
+    "lead", ["SPO", "CO", "PreCG", "LOC", "ROC", "RR", "X", "EL", "THOR", "STI", *"CFPTOAM", "Fp"]
 )
 @pytest.mark.parametrize("count", [4, 6, 64])
 def test_a_lead_keeps_every_contact_whatever_it_is_called(lead, count):
     assert left_out([*labels(count, lead), *LEAD, "Fz", "Cz"]) == ["Fz", "Cz"]
     assert left_out([*LEAD, *labels(count, lead)]) == left_out(labels(count, lead)) == []
+
+
+def test_an_oximeter_is_told_from_the_contact_that_is_spelt_like_it():
+    assert left_out([*labels(8, "SPO"), "SpO2"]) == ["SpO2"]
+    assert left_out(labels(8, "SpO")) == []
 
 
 def test_a_large_grid_called_c_stays_whole_and_the_inputs_after_it_go():
@@ -69,6 +76,7 @@ def test_a_recording_that_is_all_scalp_or_all_in_lower_case_is_analysed_as_it_is
     [
         (["C3", "C4"], "C3, C4 are assumed to be intracranial"),
         ([*labels(6, "T"), "Fz"], "T1, T2, T3, T4, T5, T6 are assumed to be intracranial"),
+        (["O1", "O2", "T1", "T2"], "O1, O2, T1, T2 are assumed to be scalp"),
         (["x1", "x2"], "x1, x2 are assumed to be unused inputs"),
         (labels(4, "AIN"), "AIN4 are assumed to be auxiliary inputs"),
     ],

@@ -104,11 +104,12 @@ def test_a_unit_that_no_grid_could_have_is_overruled(tmp_path, heading, step, wa
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("name,soz\n" + "1-" * 400_000 + ",no", "line 2: 1-1-.{16}... is too long"),
         (TEXT * 20_000, "limit for a table of contacts is 1 MB"),
         ("name,soz\n" + "G1,no\n" * 10_001, "more than 10000 rows"),
         ("name" + ",a" * 100_000 + "\nG1", "more than 500 columns"),
     ],
-    ids=["bytes", "rows", "columns"],
+    ids=["name", "bytes", "rows", "columns"],
 )
 def test_limits(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

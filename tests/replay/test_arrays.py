@@ -35,6 +35,8 @@ def test_the_longer_side_is_time_and_a_clock_is_no_contact(tmp_path, array):
     assert contacts(tmp_path / "a.npy", sfreq=1000) == (NUMBERED, 1000)
     with pytest.raises(InputError, match="--sfreq 1000"):
         open_source(tmp_path / "a.npy")
+    with pytest.raises(InputError, match="as a number of Hz"):
+        open_source(tmp_path / "a.npy", sfreq="1000")
 
 
 def test_the_command_and_the_function_take_the_rate(tmp_path):

@@ -88,7 +88,7 @@ class OscillationDetector:
         reach, found = round((criteria.smoothing + criteria.holding) * sfreq / 2), []
         for k, trace in enumerate(traces.tolist()):
             let_frames_pass()
-            judge = _Judge(bands.x[trace], gentle[k], None if beyond is None else beyond[k], sfreq)
+            judge = _Judge(gentle[k], None if beyond is None else beyond[k], sfreq)
             passed, peaks = [], self._peaks[trace]
             peaks[:] = [peak for peak in peaks if peak[0] > time - 8 * RINGING_SECONDS]
             for first, last in stretches(above[trace], 2 * reach):
@@ -121,8 +121,8 @@ def _rings(time: float, size: float, peaks: list[tuple[float, float]]) -> bool:
 class _Judge:
     """Tells an oscillation from a transient or from noise, on one trace of a block."""
 
-    def __init__(self, x: Samples, gentle: Samples, beyond: Samples | None, sfreq: float) -> None:
-        self._x, self._gentle, self._beyond, self._sfreq = x, gentle, beyond, sfreq
+    def __init__(self, gentle: Samples, beyond: Samples | None, sfreq: float) -> None:
+        self._gentle, self._beyond, self._sfreq = gentle, beyond, sfreq
         self._envelope = np.abs(gentle)
         self._usual = float(np.median(self._envelope[::4]))
 
