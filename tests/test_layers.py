@@ -29,7 +29,8 @@ MAY_IMPORT = {
     "replay": SERVICE - {"service"},
     "api": SERVICE | {"replay"},
     "review": SERVICE - {"service"} | {"display", "replay"},
-    "cli": SERVICE | {"display", "drivers", "replay", "review"},
+    "study": ANALYSIS | {"display", "storage"},
+    "cli": SERVICE | {"display", "drivers", "replay", "review", "study"},
 }
 
 

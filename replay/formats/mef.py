@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from stream_fragility._util.arrays import Samples
+from stream_fragility._util.extras import library
 from stream_fragility._util.text import decoded, require_file
 from stream_fragility.contacts.names import natural
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 
 from ..recording import Recording
-from .extras import library
 from .library_warnings import heeding_warnings, pass_on
 from .scaling import at_one_rate, with_units
 
@@ -24,7 +24,7 @@ JITTER_SECONDS = 0.25
 
 
 def read_mef(path: Path) -> Recording:
-    pymef = library("pymef", "mef", path)
+    pymef = library("pymef", "mef", f"To read {path}")
     _check_whole(path)
     try:
         with heeding_warnings() as heard:

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from stream_fragility._util.arrays import Samples
+from stream_fragility._util.extras import library
 from stream_fragility._util.text import decoded, require_file
 from stream_fragility.contacts.names import natural
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 
 from ..recording import Recording, end_to_end
-from .extras import library
 from .library_warnings import heeding_warnings, pass_on
 from .scaling import at_one_rate, with_units
 
@@ -30,7 +30,7 @@ _NCS_HEADER, _NCS_RECORD = 16_384, 1044  # bytes
 def read_blackrock(path: Path) -> Recording:
     if not (band := re.fullmatch(r"\.ns(\d)", path.suffix)):
         raise InputError(f"{path} is a Blackrock file. Give it back its extension, such as .ns3.")
-    reader = library("neo.rawio", "blackrock", path).BlackrockRawIO(
+    reader = library("neo.rawio", "blackrock", f"To read {path}").BlackrockRawIO(
         str(path), nsx_to_load=int(band[1]), load_nev=False, gap_tolerance_ms=GAP_MS
     )
     recording = _through_neo(reader)
@@ -45,7 +45,7 @@ def read_blackrock(path: Path) -> Recording:
 def read_neuralynx(path: Path) -> Recording:
     """A folder with a file for each channel, or any one of those files."""
     folder = path if path.is_dir() else path.parent
-    rawio = library("neo.rawio", "neuralynx", path)
+    rawio = library("neo.rawio", "neuralynx", f"To read {path}")
     files = sorted(folder.iterdir(), key=lambda each: natural(each.name))
     for each in (each for each in files if each.suffix.casefold() == ".ncs"):
         require_file(each)

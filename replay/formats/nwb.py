@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from stream_fragility._util.arrays import Samples
+from stream_fragility._util.extras import library
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 
 from ..recording import Recording
-from .extras import library
 from .library_warnings import heeding_warnings, pass_on
 from .timed import add_pauses, stamped_rate
 
@@ -21,7 +21,7 @@ _NAME_COLUMNS = ("label", "channel_name", "name", "electrode_name", "origchannel
 
 
 def read_nwb(path: Path, name: str | None) -> Recording:
-    pynwb = library("pynwb", "nwb", path)
+    pynwb = library("pynwb", "nwb", f"To read {path}")
     with heeding_warnings() as heard:
         io = pynwb.NWBHDF5IO(str(path), "r", load_namespaces=True)
         try:

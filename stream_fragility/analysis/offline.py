@@ -11,6 +11,7 @@ from ..events import Event
 from ..pipeline import Frame
 from .analyzer import Analyzer
 from .case import Case
+from .plan.baseline import FullBaseline
 from .reread import Reopen, reread
 from .stages import Stage
 
@@ -76,14 +77,32 @@ def settle(
             analyzer.baselines(finished, cancelled)
         elif asked and reopen and asked != asked_before:
             asked_before = asked
-            try:
-                frames = reread(reopen, case.config, case.checkpoints, asked, cancelled)
-            except (InputError, OSError):  # the figures then say how much is missing
-                logger.exception("Earlier signal could not be read back.")
-                frames = []
-            if frames is not None:
-                memory.restore(asked, frames)
+            _read_back(case, asked, reopen, cancelled)
         else:
             return
         if cancelled():
             return
+
+
+def full_baseline(case: Case, stage: Stage, reopen: Reopen, cancelled: CancelCheck) -> FullBaseline:
+    """A baseline of a case that has ended, read back if it has left memory."""
+    memory = case.timeline.memory
+    if asked := memory.missing(stage):
+        _read_back(case, asked, reopen, cancelled)
+    snapshot = memory.snapshot(stage)
+    if snapshot.lost or not snapshot.ready:
+        raise InputError(
+            "The baseline could not be read again. Check that the input is still there and "
+            "unchanged, and run this again."
+        )
+    return FullBaseline(snapshot.baseline, case.contacts_at(stage.placement), case.config)
+
+
+def _read_back(case: Case, asked: dict[int, int], reopen: Reopen, cancelled: CancelCheck) -> None:
+    try:
+        frames = reread(reopen, case.config, case.checkpoints, asked, cancelled)
+    except (InputError, OSError):  # the figures then say how much is missing
+        logger.exception("Earlier signal could not be read back.")
+        frames = []
+    if frames is not None:
+        case.timeline.memory.restore(asked, frames)

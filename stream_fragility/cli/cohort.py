@@ -1,84 +1,123 @@
 """`analyze` over every subject of a BIDS root, in parallel."""
 
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence, Set
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from .._util.cancelling import StopFlag
-from .._util.log import ERROR_LOG, logger, logging_to
+from .._util.log import logger, logging_to
 from .._util.text import printable
 from ..display.plain import say
 from ..display.wording import NOT_COMPARABLE
 from ..errors import InputError
 from ..pipeline.model.fitter import cores
 from ..replay.bids.sessions import list_subjects
-from ..source import Selection
-from ..storage.folder import check_unused, claimed, written
-from ..storage.tables import Cell, tsv
+from ..storage.folder import claimed, written
+from ..storage.tables import tsv
+from ..study.columns import ABOUT, FEATURES
+from ..study.participants import Participants, read_participants
+from ..study.resuming import COHORT, Row, rows_done, save_cohort
 from ..wire.comparison import FIGURES, Figure
-from . import batch
-from .options import SettingFlags
+from .batch import INTERRUPTED
+from .cluster import cluster_at
 from .progress import progress
 from .signals import on_signals
 from .startup import prepare
+from .subject import Job, analyse_subject
 
-Row = dict[str, Cell]
 COLUMNS = (
     "subject", "status", "contacts", "stages", "common",
     "same_contacts", "same_contacts_low", "same_contacts_high",
     "published", "contact_loss", "gain_matched", "baseline_drift", "cautions", "error",
     "average_reference", "comparable", "no_change_low", "no_change_high", "placement",
 )  # fmt: skip
-# An error's own text may name a file, and so a patient. The table gets only its kind.
-_FAILURES = {
-    "git-annex": "A file is a git-annex link whose content has not been fetched",
-    "is missing": "A file is missing",
-    "truncated": "A file is truncated or damaged",
-    "": "Its recordings or sidecars could not be used",
-}
 
 
-def analyze(
-    root: str, selection: Selection, flags: SettingFlags, duration: float | None, out: Path
-) -> int:
-    """Analyse each subject into a folder of its own, and print a table. Returns the exit status."""
+def analyze(job: Job, outcomes: Path | None, scheduler: str | None) -> int:
+    """Analyse each subject that is not done yet, and print a table. Returns the exit status."""
+    out, subjects, settings = job.out, list_subjects(job.root), job.digest()
+    done, again = rows_done(job.root, subjects, out, settings), (out / COHORT).exists()
+    participants = read_participants(job.root, outcomes, subjects)
+    for warning in participants.warnings:
+        say(printable(f"Warning: {warning}"))
+    if again:
+        say(f"Carrying on: {len(done)} of {len(subjects)} subjects are done already.")
+    rows = {s: done.get(s, {"subject": s, "status": "interrupted"}) for s in subjects}
+    with ExitStack() as stack:
+        if scheduler:
+            stack.enter_context(cluster_at(scheduler))
+        else:
+            prepare(job.flags.settings())  # once, so that the workers find the kernels cached
+        stack.enter_context(claimed(out, resume=again))
+        stack.enter_context(logging_to(out))
+        save_cohort(out, settings, finished=False)
+        try:
+            with suppress(KeyboardInterrupt):
+                on_signals(_interrupt)
+                _run(job.with_full_paths() if scheduler else job, rows, again, bool(scheduler))
+        finally:
+            on_signals(lambda _: None)
+            _write_tables(out, rows, participants)
+        statuses = {row["status"] for row in rows.values()}
+        save_cohort(out, settings, finished=statuses == {"done"})
+    for line in (*_table(list(rows.values())), *_closing_lines(out, statuses)):
+        say(printable(line))
+    return INTERRUPTED if "interrupted" in statuses else int("failed" in statuses)
+
+
+def _run(job: Job, rows: dict[str, Row], again: bool, on_cluster: bool) -> None:
+    """Replace the row of each subject that is not done, as its worker finishes."""
     from joblib import Parallel, delayed
 
-    subjects = list_subjects(Path(root))
-    check_unused(out)
-    prepare(flags.settings())  # once, so that the workers find the kernels cached
-    rows: dict[str, Row] = {s: {"subject": s, "status": "interrupted"} for s in subjects}
-    jobs = min(cores(), len(subjects))
-    with claimed(out), progress("Subjects", len(subjects)) as show:
-        with suppress(KeyboardInterrupt):
-            on_signals(_interrupt)
-            with _ctrl_c_held():
-                chosen_parts = (replace(selection, subject=subject) for subject in subjects)
-                tasks = (
-                    delayed(_analyse_subject)(root, part, flags, duration, out, cores() // jobs)
-                    for part in chosen_parts
-                )
-                results = Parallel(jobs, return_as="generator_unordered", batch_size=1)(tasks)
-            for done, (row, chosen) in enumerate(results, 1):
-                rows[row["subject"]] = row
-                for line in chosen:
-                    say(printable(f"sub-{row['subject']} {line}"))
-                show(done)
-        with written(out / "subjects.tsv") as file:
-            file.write(
-                tsv(COLUMNS, ([row.get(column) for column in COLUMNS] for row in rows.values()))
-            )
-    for line in _table(list(rows.values())):
-        say(printable(line))
-    say(
-        printable(
-            f"The table is {out / 'subjects.tsv'}; each subject's results are in {out / 'sub-ID'}."
-        )
+    due = [subject for subject, row in rows.items() if row["status"] != "done"]
+    jobs = max(1, min(cores(), len(due)))
+    threads = 1 if on_cluster else cores() // jobs
+    tasks = (delayed(analyse_subject)(job, subject, threads, again) for subject in due)
+    parallel = Parallel(-1 if on_cluster else jobs, return_as="generator_unordered", batch_size=1)
+    with progress("Subjects", len(due)) as show, _explaining_lost_workers():
+        with _ctrl_c_held():
+            results = parallel(tasks)
+        for count, (row, chosen, failure) in enumerate(results, 1):
+            rows[row["subject"]] = row
+            if failure:
+                logger.error("The analysis of sub-%s failed.\n%s", row["subject"], failure)
+            for line in chosen:
+                say(printable(f"sub-{row['subject']} {line}"))
+            show(count)
+
+
+@contextmanager
+def _explaining_lost_workers() -> Iterator[None]:
+    """A subject's own errors come back as its row, so an exception is the workers' trouble."""
+    try:
+        yield
+    except Exception as error:
+        logger.exception("The workers failed.")
+        raise InputError(
+            f"The workers failed with {type(error).__name__}. One may have run out of memory, or "
+            "on a cluster may lack this version of stream-fragility. Run the same command again "
+            "to carry on."
+        ) from None
+
+
+def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -> None:
+    def write(name: str, columns: Sequence[str], content: Iterable[Row]) -> None:
+        with written(out / name) as file:
+            file.write(tsv(columns, ([row.get(column) for column in columns] for row in content)))
+
+    write("subjects.tsv", COLUMNS, rows.values())
+    write(
+        "features.tsv",
+        [ABOUT[0], *participants.titles, *ABOUT[1:], *FEATURES],
+        (row | participants.cells.get(subject, {}) for subject, row in rows.items()),
     )
-    statuses = {row["status"] for row in rows.values()}
-    return batch.INTERRUPTED if "interrupted" in statuses else int("failed" in statuses)
+
+
+def _closing_lines(out: Path, statuses: Set[object]) -> Iterator[str]:
+    yield f"The table is {out / 'subjects.tsv'}; each subject's results are in {out / 'sub-ID'}."
+    yield f"The features for `evaluate` are in {out / 'features.tsv'}."
+    if statuses != {"done"}:
+        yield "Run the same command again to carry on with the subjects that are not done."
 
 
 def _interrupt(_: int) -> None:
@@ -96,51 +135,6 @@ def _ctrl_c_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
-
-
-def _analyse_subject(
-    root: str,
-    selection: Selection,
-    flags: SettingFlags,
-    duration: float | None,
-    out: Path,
-    workers: int,
-) -> tuple[Row, tuple[str, ...]]:
-    """The subject's row of the table, and the lines that say which recordings were picked."""
-    subject = selection.subject
-    try:
-        opened = flags.open(root, selection)
-        prepare(opened.config)
-        reopen, folder = flags.reopener(root, selection), out / f"sub-{subject}"
-        summary = batch.analyse_to_folder(
-            opened, reopen, duration, folder, (), StopFlag(), workers, shown=False
-        )
-    except Exception as error:  # one subject's trouble must not cost the others
-        with logging_to(out):
-            logger.exception("The analysis of sub-%s failed.", subject)
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        kind = next(text for word, text in _FAILURES.items() if word in cause)
-        told = f"{kind}. {ERROR_LOG} has the cause."
-        return {"subject": subject, "status": "failed", "error": told, "cause": cause}, ()
-    row: Row = {
-        "subject": subject,
-        "status": "done",
-        "contacts": len(summary.channels),
-        "stages": len(summary.stages),
-    }
-    for stage in summary.stages[-1:]:
-        row |= {name: figure.d for name, figure in stage.effects.items()}
-        if interval := stage.effects["same_contacts"].ci:
-            row["same_contacts_low"], row["same_contacts_high"] = interval
-        if stage.no_change:
-            row["no_change_low"], row["no_change_high"] = stage.no_change
-        row |= {
-            "comparable": stage.comparable,
-            "common": stage.common,
-            "placement": stage.placement,
-            "cautions": ",".join(caution.code for caution in stage.cautions),
-        }
-    return row, opened.source.about.chosen
 
 
 def _table(rows: list[Row]) -> Iterator[str]:

@@ -36,7 +36,9 @@ def summary_lines(summary: Summary) -> Iterator[str]:
                 yield f"  {name:<15} {wording.rate_ratio(effect.rate_ratio)}"
     if summary.plan:
         yield from wording.plan_lines(summary.plan)
-    elif not summary.stages:
+    if summary.stimulation:
+        yield from wording.stimulation_lines(summary.stimulation)
+    if not (summary.plan or summary.stimulation or summary.stages):
         yield "No comparison: the input has no resection or post phase."
     yield wording.DISCLAIMER
 

@@ -29,9 +29,17 @@ class Row:
 def read_rows(
     path: Path, text: str, heading: str, what: str, known: Callable[[str], object]
 ) -> list[Row]:
-    """The rows of a file's text, under the first line that has a cell matching `heading`.
+    """As `read_table`, for a reader that needs only the rows."""
+    return read_table(path, text, heading, what, known)[1]
 
-    The separator is the one under which the most headings are `known`.
+
+def read_table(
+    path: Path, text: str, heading: str, what: str, known: Callable[[str], object]
+) -> tuple[list[str], list[Row]]:
+    """The headings as typed and the rows of a file's text, a header line.
+
+    The header is the first line with a cell matching `heading`. The separator is the one under
+    which the most headings are `known`.
     """
     lines = text.split("\n")
     best: tuple[int, str, int, list[str]] | None = None
@@ -41,10 +49,11 @@ def read_rows(
             if any(re.fullmatch(heading, cell) for cell in headings):
                 score = sum(bool(known(cell)) for cell in headings)
                 if best is None or score > best[0]:
-                    best = (score, separator, line, headings)
+                    best = (score, separator, line, cells[: len(headings)])
     if best is None:
         raise InputError(f"{path} has no header row with a column {what}.")
-    _, separator, first, headings = best
+    _, separator, first, titles = best
+    headings = _headings(titles)
     if len(headings) > MAX_TABLE_COLUMNS:
         raise InputError(f"{path} has more than {MAX_TABLE_COLUMNS} columns, which is the limit.")
     rows = []
@@ -57,7 +66,7 @@ def read_rows(
         repeats_header = _headings(cells[:1]) == headings[:1] and _headings(cells) == headings
         if any(cells) and not repeats_header and not re.match(r"#($|\s)", cells[0]):
             rows.append(Row(line, dict(zip(headings, cells, strict=False))))
-    return rows
+    return titles, rows
 
 
 def number(path: Path, row: Row, heading: str) -> float | None:
@@ -73,8 +82,13 @@ def number(path: Path, row: Row, heading: str) -> float | None:
     raise InputError(f"{path}, line {row.line}: {heading} is {text!r}, which is not a number.")
 
 
+def plain_heading(title: str) -> str:
+    """What all spellings of a heading share: its letters and digits, in lower case."""
+    return re.sub(r"[\W_]+", "", title.casefold())
+
+
 def _headings(cells: list[str]) -> list[str]:
-    return [re.sub(r"[\W_]+", "", cell.casefold()) for cell in cells]
+    return list(map(plain_heading, cells))
 
 
 def _records(

@@ -9,11 +9,12 @@ from ..marks.record import at_placement
 from ..marks.spans import ACROSS_A_MARK, HELD, REJECTED
 from ..wire.comparison import CAUSES, FIGURES, Comparison, Measure, RateRatio, signed
 from ..wire.messages import StatusMessage
-from ..wire.plan import Plan
+from ..wire.plan import Plan, Stimulation, StimulationMeasures
 
 BESIDE: dict[Measure, Measure] = {"product": "column", "column": "product", "row": "column"}
 """What a ranking shows beside its own measure. `column` has found onset zones best."""
 DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
+ONLY_DESCRIBES = "This describes the placement. It neither recommends one nor predicts a response."
 DIRECTION = "positive d: fragility fell"
 NOT_COMPARABLE = "not comparable"
 HEADLINE = "same_contacts"
@@ -210,9 +211,8 @@ def plan_findings(plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def plan_lines(plan: Plan) -> Iterator[str]:
-    names = printable(", ".join(short(label) or label for label in plan.remove))
     yield (
-        f"Plan: remove {names}. Weighed on {plan.seconds:.0f} s of "
+        f"Plan: remove {_names(plan.remove)}. Weighed on {plan.seconds:.0f} s of "
         f"baseline{at_placement(plan.placement)}, up to {clock(plan.time)}."
     )
     yield from (f"  {heading:<25} {text}" for heading, text in plan_findings(plan))
@@ -225,6 +225,47 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     for text in (*ripples.notes, *(caution.text for caution in plan.cautions)):
         yield f"  caution: {printable(text)}"
     yield "  This describes the plan. It neither recommends a resection nor predicts an outcome."
+
+
+def stimulation_findings(stimulation: Stimulation) -> Iterator[tuple[str, str, str]]:
+    """Each measure's heading, its value as planned, and its value at the highest rates."""
+
+    def cells(each: StimulationMeasures | None) -> list[str]:
+        if each is None:
+            return ["n/a"] * 4
+        shares = (each.onset_zone_ratio, each.fast_ripple_ratio)
+        return [
+            str(len(each.reached)),
+            *("n/a" if share is None else f"{100 * share:.0f} %" for share in shares),
+            "n/a" if each.efficiency is None else f"{each.efficiency:.3g}",
+        ]
+
+    headings = ("contacts within 15 mm", "of the onset zone", "of the fast ripples")
+    columns = cells(stimulation.planned), cells(stimulation.highest_rates)
+    return zip((*headings, "network efficiency, bits"), *columns, strict=True)
+
+
+def stimulation_sites(stimulation: Stimulation) -> str:
+    """Where the two placements lie, and what they were weighed on."""
+    text = (
+        f"Stimulator at {_names(stimulation.planned.contacts)}. Weighed on "
+        f"{stimulation.seconds:.0f} s of baseline{at_placement(stimulation.placement)}."
+    )
+    if highest := stimulation.highest_rates:
+        text += f" The highest rates of fast ripples are at {_names(highest.contacts)}."
+    return text
+
+
+def stimulation_lines(stimulation: Stimulation) -> Iterator[str]:
+    yield stimulation_sites(stimulation)
+    rows = [("", "as planned", "at the highest rates"), *stimulation_findings(stimulation)]
+    yield from (f"  {heading:<25} {own:<12}{highest}" for heading, own, highest in rows)
+    yield from (f"  caution: {printable(text)}" for text in stimulation.notes)
+    yield f"  {ONLY_DESCRIBES}"
+
+
+def _names(labels: list[str]) -> str:
+    return printable(", ".join(short(label) or label for label in labels))
 
 
 def ranked_contact(label: str, product: float | None, column: float | None) -> str:

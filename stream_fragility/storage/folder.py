@@ -27,7 +27,7 @@ RESULTS = (
     "fragility.npz",
     "report.html",
 )
-_OURS = (*RESULTS, "subjects.tsv", LOG, "raw-*.eeg")
+_OURS = (*RESULTS, "subjects.tsv", "cohort.json", LOG, "raw-*.eeg")
 
 
 def check_unused(folder: Path) -> None:

@@ -17,7 +17,7 @@ from ..marks.record import MarkRecord
 from ..marks.spans import Interval, Span
 from ..wire.comparison import BiomarkerEffect, Caution, Comparison, Figure, Values
 from ..wire.messages import Contact
-from ..wire.plan import Plan
+from ..wire.plan import Plan, Stimulation
 
 
 class StageSummary(Comparison, kw_only=True):
@@ -87,6 +87,7 @@ class Summary(Struct, kw_only=True):
     baseline: dict[str, BaselineMeasure]
     placements: list[PlacementSummary]
     plan: Plan | None
+    stimulation: Stimulation | None = None
     excluded: dict[str, str]
     dropouts: dict[str, dict[str, float]]
     conditions: list[ConditionRecord]

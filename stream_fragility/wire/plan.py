@@ -61,3 +61,28 @@ class Plan(Struct, kw_only=True):
     """Whose baseline was weighed."""
     column: Values = field(default_factory=list)
     """Each channel's mean column fragility in the baseline."""
+
+
+class StimulationMeasures(Struct, kw_only=True):
+    """What a stimulator at these contacts would reach (Weiss et al. 2024). Null if not known."""
+
+    contacts: list[str]
+    reached: list[str]
+    """The contacts under 15 mm from one of those, themselves included."""
+    onset_zone_ratio: float | None = None
+    fast_ripple_ratio: float | None = None
+    efficiency: float | None = None
+    """Of the fast-ripple network among the reached contacts and their neighbours in it, in bits."""
+
+
+class Stimulation(Struct, kw_only=True):
+    """A stimulator's placement on the baseline. docs/planning.md describes each field."""
+
+    planned: StimulationMeasures
+    highest_rates: StimulationMeasures | None = None
+    """The same for as many contacts, chosen by their rates of fast ripples."""
+    events: int | None = None
+    seconds: float = 0.0
+    placement: str = INITIAL
+    notes: list[str] = field(default_factory=list)
+    """Why something is missing."""

@@ -64,3 +64,11 @@ def local_efficiency(weights: Floats) -> Floats:
             terms = np.cbrt(np.outer(row[near], row[near]) * closeness) / weights.max()
             efficiency[node] = terms.sum() / (len(near) * (len(near) - 1))
     return efficiency
+
+
+def global_efficiency(weights: Floats) -> float | None:
+    """The mean over all pairs of 1 / shortest path, with 1 / weight as length."""
+    n = len(weights)
+    if n < 2:
+        return None
+    return float(inverse(shortest_path(inverse(weights))).sum() / (n * (n - 1)))

@@ -36,3 +36,9 @@ def top_tenth(values: Floats) -> list[int]:
     known = np.flatnonzero(np.isfinite(values))
     best = known[np.argsort(-values[known], kind="stable")][: -(-len(known) // 10)]
     return [int(k) for k in best if values[k] > values[known].min()]
+
+
+def share_of_top(values: Floats, marked: Mask) -> float | None:
+    """The share of the highest tenth of the contacts that is marked."""
+    top = top_tenth(values)
+    return float(marked[top].mean()) if top else None

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.fft import rfft, rfftfreq
+from scipy.spatial.distance import cdist
+from scipy.special import logsumexp
 
 from ..._util.arrays import Floats, Mask
 from ...config.catalogue import TREE_BANDS, TREE_CENTRALITIES, TREE_SHARES
@@ -13,6 +15,7 @@ from .interface import Biomarker
 
 COMPONENTS = 4
 FEWEST_ORDINARY = 2 * COMPONENTS
+BANDWIDTHS = np.geomspace(0.05, 5, 21)  # in standard deviations
 
 
 class Tree(Biomarker):
@@ -62,10 +65,32 @@ class Tree(Biomarker):
 
 def outlier_score(features: Floats, ordinary: Mask) -> Floats:
     """Mahalanobis distance in the first four principal components of the `ordinary` contacts."""
-    spread = features.std(axis=0)
-    varied = spread > 1e-12
-    scores = (features[:, varied] - features[ordinary][:, varied].mean(axis=0)) / spread[varied]
+    scores = _standardised(features, ordinary)
     _, sizes, axes = np.linalg.svd(scores[ordinary], full_matrices=False)
     kept = np.flatnonzero(sizes[:COMPONENTS] > 1e-9)
     whitened = scores @ axes[kept].T / sizes[kept] * np.sqrt(ordinary.sum() - 1)
     return np.asarray(np.linalg.norm(whitened, axis=1))
+
+
+def density_score(features: Floats, ordinary: Mask) -> Floats:
+    """Minus the log of a Gaussian kernel density of the `ordinary` contacts, up to a constant.
+
+    No contact counts towards its own density. The bandwidth is that which makes the ordinary
+    contacts likeliest.
+    """
+    scores = _standardised(features, ordinary)
+    squares = cdist(scores, scores, "sqeuclidean")
+    np.fill_diagonal(squares, np.inf)
+    others = np.log(ordinary.sum() - ordinary)
+    densities = (
+        logsumexp(-squares[:, ordinary] / (2 * h**2), axis=1) - others - scores.shape[1] * np.log(h)
+        for h in BANDWIDTHS
+    )
+    return -np.asarray(max(densities, key=lambda each: each[ordinary].sum()))
+
+
+def _standardised(features: Floats, ordinary: Mask) -> Floats:
+    spread = features.std(axis=0)
+    varied = spread > 1e-12
+    centre = features[ordinary][:, varied].mean(axis=0)
+    return np.asarray((features[:, varied] - centre) / spread[varied])

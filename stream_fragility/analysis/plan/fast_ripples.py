@@ -8,9 +8,11 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.special import xlogy
 
 from ..._util.arrays import Floats, Mask
+from ..._util.cancelling import CancelCheck
 from ...events import Channel
 from ...wire.plan import FastRippleMeasures, FastRipples, Sphere
 from ..biomarkers import graphs
+from .baseline import FullBaseline
 
 FEWEST_EVENTS = 10
 BIN_SECONDS = 0.1
@@ -68,6 +70,22 @@ class Network:
         )
 
 
+def too_few(events: int) -> str:
+    return f"Too few fast ripples: {events}, and the measures need {FEWEST_EVENTS}."
+
+
+def baseline_measures(
+    baseline: FullBaseline, removed: Mask, cancelled: CancelCheck
+) -> FastRipples | None:
+    """From the events of a baseline. None if time ran out."""
+    if why := baseline.why_no_fast_ripples():
+        return FastRipples(notes=[why])
+    if (found := baseline.fast_ripples(cancelled)) is None:
+        return None
+    contacts = [baseline.channels[k] for k in baseline.usable.tolist()]
+    return fast_ripple_measures(*found, contacts, removed[baseline.usable])
+
+
 def fast_ripple_measures(
     onsets: Sequence[Sequence[float]], seconds: float, contacts: Sequence[Channel], removed: Mask
 ) -> FastRipples:
@@ -75,10 +93,7 @@ def fast_ripple_measures(
     counts = np.array([len(times) for times in onsets])
     events = int(counts.sum())
     if events < FEWEST_EVENTS:
-        return FastRipples(
-            events=events,
-            notes=[f"Too few fast ripples: {events}, and the measures need {FEWEST_EVENTS}."],
-        )
+        return FastRipples(events=events, notes=[too_few(events)])
     placed = all(contact.position for contact in contacts)
     distance = squareform(pdist([contact.position for contact in contacts])) if placed else None
     network = Network(counts * 60 / seconds, mutual_information(onsets, seconds), distance)

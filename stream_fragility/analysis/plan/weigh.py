@@ -7,26 +7,22 @@ import numpy as np
 from msgspec.structs import replace
 from scipy.sparse.csgraph import connected_components
 
-from ..._util.arrays import Floats, Indices, mean_over_windows
+from ..._util.arrays import Floats, Indices
 from ..._util.cancelling import CancelCheck
 from ...config import Config
-from ...config.catalogue import BANDS, HFO_BANDS, not_carried
 from ...errors import InputError
 from ...events import Channel
 from ...marks.record import INITIAL
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
-from ...wire.plan import FastRipples, Plan
-from ..biomarkers.ranking import auc, top_tenth
-from ..biomarkers.rates import EventRate
-from ..biomarkers.runner import BiomarkerRunner
-from ..detection.detector import KINDS
-from ..detection.log import DetectionLog
+from ...wire.plan import Plan
+from ..biomarkers.ranking import auc, share_of_top
 from ..effects.cohen import cohens_d, fragility_figure, listed
 from ..effects.refit import Refit
 from ..effects.window_set import FEWEST_SECONDS, WindowSet, moments
-from .fast_ripples import fast_ripple_measures
+from .baseline import FullBaseline
+from .fast_ripples import baseline_measures
 from .patches import neighbours, random_patches
 
 PATCHES = 100
@@ -65,12 +61,9 @@ class Weighing:
     def results(self, fitter: Fitter, cancelled: CancelCheck) -> Iterator[Plan]:
         """The plan again after each part is added. If hurried, it ends with parts pending."""
         self._fitter, self._cancelled = fitter, cancelled
-        self._windows = WindowSet(self._frames, len(self._channels))
-        self._usable = np.flatnonzero(self._windows.usable)
-        self._complete = self._windows.with_all(self._usable)
-        # A plan has every measure, whichever the run has chosen, so it searches for itself.
-        self._detections = DetectionLog(self._config, KINDS)
-        self._detections.add(self._frames)
+        self._baseline = baseline = FullBaseline(self._frames, self._channels, self._config)
+        self._windows, self._usable = baseline.windows, baseline.usable
+        self._complete = baseline.complete
         parts = {
             "contact_loss": self._contact_loss,
             "percentile": self._percentile,
@@ -87,14 +80,7 @@ class Weighing:
 
     def _outline(self, pending: list[str]) -> Plan:
         windows, removed, names = self._windows, self._removed, [c.name for c in self._channels]
-        means = {
-            key: np.where(windows.usable, mean_over_windows(values), np.nan)
-            for key, values in (
-                ("fragility", windows.product),
-                ("column", windows.stack([frame.column for frame in windows.frames])),
-                ("row", windows.stack([frame.row for frame in windows.frames])),
-            )
-        }
+        means = self._baseline.means()
         spared = sorted(
             np.flatnonzero(windows.usable & ~removed), key=lambda k: -means["fragility"][k]
         )
@@ -173,31 +159,18 @@ class Weighing:
         return True
 
     def _biomarkers(self, plan: Plan) -> bool:
-        if not self._detections.finish(self._cancelled):
-            return False
-        runner = BiomarkerRunner(self._config, list(BANDS), self._detections)
-        series = runner.read(self._complete, self._usable, self._channels, self._cancelled)
+        series = self._baseline.biomarkers(self._cancelled)
         if series is None:
             return False
         plan.d_rs |= {measure: auc(each.overall, self._removed) for measure, each in series.items()}
-        outliers = top_tenth(series["outlier_score"].overall)
-        if outliers and self._removed[self._usable].any():
-            plan.outliers_removed = float(self._removed[outliers].mean())
+        if self._removed[self._usable].any():
+            plan.outliers_removed = share_of_top(series["outlier_score"].overall, self._removed)
         for measure in ("node_strength_corrected", "outlier_score"):
             if text := series[measure].unavailable or series[measure].note:
                 plan.cautions.append(Caution(measure, f"A note on the measure {measure}: {text}."))
         return True
 
     def _fast_ripples(self, plan: Plan) -> bool:
-        config, band, sfreq = self._config, HFO_BANDS["fast_ripple"], self._frames[-1].sfreq
-        if why := not_carried(band, sfreq, config.signal.lowpass):
-            plan.fast_ripples = FastRipples(notes=[f"Fast ripples are unavailable: {why}."])
-            return True
-        onsets, seconds = EventRate(config, sfreq, self._detections).onsets(
-            "fast_ripple", self._complete, self._usable
-        )
-        contacts = [self._channels[k] for k in self._usable]
-        plan.fast_ripples = fast_ripple_measures(
-            onsets, seconds, contacts, self._removed[self._usable]
-        )
-        return True
+        found = baseline_measures(self._baseline, self._removed, self._cancelled)
+        plan.fast_ripples = found or plan.fast_ripples
+        return found is not None

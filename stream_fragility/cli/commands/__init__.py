@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from ... import __version__
-from . import clients, operating, recordings, running
+from . import clients, operating, recordings, running, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -38,6 +38,8 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     recordings.analyze,
     recordings.review,
     recordings.plan,
+    studies.evaluate,
+    studies.virtual_cohort,
     clients.dashboard,
     clients.web,
     operating.mark,

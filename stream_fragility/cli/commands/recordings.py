@@ -1,9 +1,10 @@
 """The commands that analyse or review a recording, or send one over LSL."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
 from .. import options as o
 
@@ -30,11 +31,20 @@ def analyze(
     electrodes: o.Electrodes = None,
     biomarkers: o.Biomarkers = None,
     label: o.Label = None,
+    outcomes: Annotated[
+        Path | None,
+        Option(metavar="TABLE", help="For a BIDS root: outcomes, in place of participants.tsv."),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="For a BIDS root: run the subjects on this Dask cluster."),
+    ] = None,
     print_progress: Annotated[bool, Option(hidden=True)] = False,
 ) -> int:
     """Analyse recordings at full speed, and write a report."""
     from ...replay.bids.sessions import list_subjects
     from .. import batch, cohort
+    from ..subject import Job
 
     flags = o.SettingFlags(
         config=config,
@@ -58,11 +68,15 @@ def analyze(
         join=join,
         sfreq=sfreq,
     )
+    seconds = o.checked_duration(duration)
     if not later and subject is None and not print_progress and list_subjects(Path(input)):
-        return cohort.analyze(input, selection, flags, o.checked_duration(duration), out)
-    return batch.analyze(
-        input, selection, flags, o.checked_duration(duration), out, (), print_progress
-    )
+        job = Job(Path(input), selection, flags, seconds, out)
+        return cohort.analyze(job, outcomes, scheduler)
+    if outcomes or scheduler:
+        raise BadParameter(
+            "--outcomes and --scheduler are for a whole BIDS root, with no --subject."
+        )
+    return batch.analyze(input, selection, flags, seconds, out, print_progress=print_progress)
 
 
 def review(
@@ -127,8 +141,12 @@ def review(
 def plan(
     input: o.Input,
     remove: Annotated[
-        list[str], Option(metavar="A,B,G1-4", help="The contacts over the tissue to remove.")
-    ],
+        list[str] | None, Option(metavar="A,B,G1-4", help="The contacts over the tissue to remove.")
+    ] = None,
+    stimulate: Annotated[
+        list[str] | None,
+        Option(metavar="A,B,G1-4", help="The contacts where a stimulator would lie."),
+    ] = None,
     out: o.Out = None,
     subject: o.Subject = None,
     session: o.Session = None,
@@ -147,8 +165,11 @@ def plan(
     biomarkers: o.Biomarkers = None,
     label: o.Label = None,
 ) -> int:
-    """Weigh a planned resection on a baseline."""
-    from ..batch import analyze
+    """Weigh a planned resection, or a stimulator's placement, on a baseline."""
+    planned = [tuple(each or ()) for each in (remove, stimulate)]
+    if not "".join(chain(*planned)).strip(", "):
+        raise BadParameter("name the contacts, with --remove or --stimulate.")
+    from ..batch import Planned, analyze
 
     flags = o.SettingFlags(
         config=config,
@@ -171,7 +192,7 @@ def plan(
         join=False,
         sfreq=sfreq,
     )
-    return analyze(input, selection, flags, o.checked_duration(duration), out, remove)
+    return analyze(input, selection, flags, o.checked_duration(duration), out, Planned(*planned))
 
 
 def play(

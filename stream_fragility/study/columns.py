@@ -1,0 +1,18 @@
+"""The columns of features.tsv. docs/studies.md describes them."""
+
+from ..config.catalogue import BANDS
+from ..wire.comparison import FIGURES
+from ..wire.plan import FastRippleMeasures
+
+PERCENTILES = range(10, 101, 10)
+SETS = ("zone", "other", "resected", "spared")
+ABOUT = ("subject", "status", "comparable", "baseline_seconds", "contacts", "in_zone", "removed")
+"""These describe a row, and are no features."""
+FEATURES = (
+    *FIGURES,
+    *(f"{name}_p{percentile}" for name in SETS for percentile in PERCENTILES),
+    *(f"drs_{measure}" for measure in ("fragility", "column", "row", *BANDS)),
+    "outliers_removed",
+    "outliers_removed_kde",
+    *FastRippleMeasures.__struct_fields__,
+)

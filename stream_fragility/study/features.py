@@ -1,0 +1,68 @@
+"""The papers' features of one subject's baseline."""
+
+import numpy as np
+
+from .._util.arrays import Floats, Mask
+from .._util.cancelling import never
+from ..analysis.biomarkers.ranking import auc, share_of_top
+from ..analysis.biomarkers.runner import Series
+from ..analysis.biomarkers.tree import density_score
+from ..analysis.plan.baseline import FullBaseline
+from ..analysis.plan.fast_ripples import baseline_measures
+from ..config.catalogue import FAMILIES
+from ..pipeline.frame import spread
+from ..wire.plan import FastRippleMeasures
+from .columns import PERCENTILES
+
+Features = dict[str, float | None]
+
+
+def baseline_features(baseline: FullBaseline) -> Features:
+    """Those that the labels allow. Each sets some usable contacts against the other ones."""
+    usable = baseline.windows.usable
+    zone = usable & np.array([channel.onset_zone for channel in baseline.channels])
+    removed = usable & np.array([channel.resected for channel in baseline.channels])
+    features: Features = {
+        "baseline_seconds": baseline.windows.seconds,
+        "in_zone": int(zone.sum()),
+        "removed": int(removed.sum()),
+    }
+    if not usable.any():
+        return features
+    column = baseline.heatmaps()["column"]
+    if 0 < zone.sum() < usable.sum():
+        features |= _percentiles("zone", column, zone) | _percentiles("other", column, ~zone)
+    if 0 < removed.sum() < usable.sum():
+        features |= _percentiles("resected", column, removed)
+        features |= _percentiles("spared", column, ~removed)
+        features |= _of_resection(baseline, removed, zone)
+    return features
+
+
+def _percentiles(name: str, heatmap: Floats, chosen: Mask) -> Features:
+    """Li's (2021): taken over the chosen contacts in each window, then averaged over time."""
+    values = heatmap[:, chosen]
+    values = values[np.isfinite(values).any(axis=1)]
+    means = np.nanpercentile(values, PERCENTILES, axis=1).mean(axis=1)
+    return {f"{name}_p{p}": float(mean) for p, mean in zip(PERCENTILES, means, strict=True)}
+
+
+def _of_resection(baseline: FullBaseline, removed: Mask, zone: Mask) -> Features:
+    series, ripples = baseline.biomarkers(never), baseline_measures(baseline, removed, never)
+    assert series is not None
+    maps = baseline.means() | {measure: each.overall for measure, each in series.items()}
+    return {
+        **{f"drs_{measure}": auc(values, removed) for measure, values in maps.items()},
+        "outliers_removed": share_of_top(maps["outlier_score"], removed),
+        "outliers_removed_kde": share_of_top(_density_scores(baseline, series, zone), removed),
+        **{name: getattr(ripples, name) for name in FastRippleMeasures.__struct_fields__},
+    }
+
+
+def _density_scores(baseline: FullBaseline, series: dict[str, Series], zone: Mask) -> Floats:
+    """Zhu's (2022) other outlier score, from the measures that `outlier_score` is made of."""
+    if series["outlier_score"].unavailable:
+        return np.full(len(zone), np.nan)
+    measures = [m for m in FAMILIES["tree"] if m != "outlier_score" and not series[m].unavailable]
+    values = np.array([series[measure].overall[baseline.usable] for measure in measures]).T
+    return spread(density_score(values, ~zone[baseline.usable]), baseline.usable, len(zone))

@@ -1,0 +1,87 @@
+"""What lets an interrupted `analyze ROOT` carry on: which subjects are done, and from what.
+
+Only digests of paths and settings are kept, since a path may name a patient.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from ..errors import InputError
+from ..storage.folder import check_unused, written
+from ..storage.tables import Cell
+
+COHORT, SUBJECT = "cohort.json", "subject.json"
+Row = dict[str, Cell]
+
+
+class _CohortState(Struct):
+    settings: str
+    finished: bool
+    """Both tables were written, with every subject done."""
+    format: int = 1
+
+
+class _SubjectState(Struct):
+    files: str
+    row: dict[str, str | int | float | bool | None]
+
+
+def digest(*things: object) -> str:
+    return hashlib.sha256(json.dumps(things, default=str, sort_keys=True).encode()).hexdigest()
+
+
+def files_digest(root: Path, subject: str) -> str:
+    """Changes when one of the subject's files does, or a sidecar that it inherits."""
+    paths = [*(root / f"sub-{subject}").rglob("*"), *root.glob("*ieeg.json"), *root.glob("*_*.tsv")]
+    return digest(
+        [
+            (path.relative_to(root).as_posix(), (stat := path.stat()).st_size, stat.st_mtime_ns)
+            for path in sorted(paths)
+            if path.is_file()
+        ]
+    )
+
+
+def rows_done(root: Path, subjects: Iterable[str], out: Path, settings: str) -> dict[str, Row]:
+    """The subjects that need no more work. Raises if `out` cannot be used for this cohort."""
+    try:
+        state = msgspec.json.decode((out / COHORT).read_bytes(), type=_CohortState)
+    except (OSError, msgspec.DecodeError):
+        check_unused(out)
+        return {}
+    rows = {subject: _row_done(root, subject, out) for subject in subjects}
+    if state.finished and (all(rows.values()) or state.settings != settings):
+        check_unused(out)
+    if state.settings != settings:
+        raise InputError(
+            f"{out} holds an earlier run, which is never overwritten. It was begun with another "
+            "input, other settings or another version. To carry it on, repeat its command. "
+            "Otherwise choose another --out."
+        )
+    return {subject: row for subject, row in rows.items() if row}
+
+
+def save_cohort(out: Path, settings: str, finished: bool) -> None:
+    with written(out / COHORT) as file:
+        file.write(msgspec.json.encode(_CohortState(settings, finished)))
+
+
+def save_subject(folder: Path, files: str, row: Row) -> None:
+    """This comes after all of the subject's results, so it says that they are whole."""
+    with written(folder / SUBJECT) as file:
+        file.write(msgspec.json.encode(_SubjectState(files, row)))
+
+
+def _row_done(root: Path, subject: str, out: Path) -> Row:
+    folder = out / f"sub-{subject}"
+    with suppress(OSError, msgspec.DecodeError):
+        state = msgspec.json.decode((folder / SUBJECT).read_bytes(), type=_SubjectState)
+        if state.files == files_digest(root, subject) and (folder / "summary.json").exists():
+            return dict(state.row)
+    return {}
