@@ -9,7 +9,7 @@ import pypdf
 import pytest
 from browser import text_of
 from numpy.testing import assert_allclose
-from running import cli, results
+from running import cli, results, until
 from scipy.signal import welch
 from scipy.spatial.distance import pdist
 from signals import ecog, events_of, frames_of, labels, montage, recorded, results_of
@@ -49,8 +49,14 @@ def report(tmp_path_factory):
 def test_in_print_page_one_stands_alone_and_no_page_is_half_empty(report, browser, paper):
     browser.get((report / "report.html").as_uri())
     size = {"paperWidth": paper[0], "paperHeight": paper[1], "preferCSSPageSize": True}
-    printed = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", size)["data"])
-    pages, lowest, texts = pypdf.PdfReader(io.BytesIO(printed)).pages, [], []
+
+    def printed():
+        """On a busy machine, Chromium may print one white page before it has drawn anything."""
+        data = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", size)["data"])
+        pages = list(pypdf.PdfReader(io.BytesIO(data)).pages)
+        return any(page.extract_text() for page in pages) and pages
+
+    pages, lowest, texts = until(printed), [], []
     for page in pages:
         heights = []
 

@@ -1,0 +1,153 @@
+"""From an archive's signal to a ROC curve: locally, interrupted, and on a Dask cluster."""
+
+import csv
+import json
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from browser import text_of
+from numpy.testing import assert_allclose
+from platforms import posix_only
+from running import Process, cli, results, until
+from scipy.stats import mannwhitneyu
+from sklearn.neighbors import KernelDensity
+
+from stream_fragility.analysis.biomarkers.tree import BANDWIDTHS, density_score
+
+CLUSTER = """
+import threading, distributed
+local = "127.0.0.1"
+cluster = distributed.LocalCluster(
+    n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", host=local,
+    dashboard_address=f"{local}:0", scheduler_kwargs={"dashboard": False},
+)
+print("ready at", cluster.scheduler_address, flush=True)
+threading.Event().wait()
+"""
+
+
+def table(path):
+    return list(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
+
+
+def tables(out):
+    return [(out / name).read_text() for name in ("features.tsv", "subjects.tsv")]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    assert cli("virtual-cohort", folder / "root", "--patients", 6, "--seconds", 7).returncode == 0
+    done = cli("analyze", folder / "root", "--out", folder / "out")
+    assert (done.returncode, done.stderr) == (0, "")
+    return folder
+
+
+def test_the_features_follow_from_each_subjects_own_results(study, tmp_path):
+    rows = table(study / "out/features.tsv")
+    assert [row["engel"] for row in rows] == ["IA", "IVB", "IB", "IIIA", "IA", "IVB"]
+    row, (summary, arrays) = rows[3], results(study / "out/sub-004")
+    contacts = table(study / "out/sub-004/contacts.tsv")
+    zone, cut = (
+        np.array([c[key] == "yes" for c in contacts]) for key in ("onset_zone", "resected")
+    )
+    before = arrays["accepted"] & (arrays["phase"] == "pre")
+    column, means = arrays["column"][before], arrays["product"][before].mean(axis=0)
+    flags = "--subject", "004", "--remove", "G19-21", "--stop", 7, "--out", tmp_path
+    assert cli("plan", study / "root", *flags).returncode == 0
+    plan = results(tmp_path)[0]["plan"]
+    expected = {
+        "same_contacts": summary["effects"]["same_contacts"]["d"],
+        "zone_p10": np.percentile(column[:, zone], 10, axis=1).mean(),
+        "other_p90": np.percentile(column[:, ~zone], 90, axis=1).mean(),
+        "resected_p50": np.median(column[:, cut], axis=1).mean(),
+        "spared_p100": column[:, ~cut].max(axis=1).mean(),
+        "drs_fragility": mannwhitneyu(means[cut], means[~cut]).statistic / (3 * 61),
+        "drs_node_strength_corrected": plan["d_rs"]["node_strength_corrected"],
+        "outliers_removed": plan["outliers_removed"],
+    }
+    assert {key: float(row[key]) for key in expected} == pytest.approx(expected, abs=1e-5)
+    assert (row["in_zone"], row["removed"], row["resection_ratio"]) == ("6", "3", "n/a")
+    assert 0 <= float(row["outliers_removed_kde"]) <= 3 / 7 + 1e-5
+
+
+def test_the_density_score_is_scikit_learns_at_the_likeliest_bandwidth():
+    features = np.random.default_rng(0).standard_normal((14, 3)) * [1, 50, 0.1]
+    ordinary, scaled = np.arange(14) > 2, features / features.std(axis=0)
+
+    def density(k, bandwidth):
+        others = scaled[ordinary & (np.arange(14) != k)]
+        return KernelDensity(bandwidth=bandwidth).fit(others).score_samples(scaled[[k]])[0]
+
+    each = np.array([[density(k, bandwidth) for k in range(14)] for bandwidth in BANDWIDTHS])
+    expected = -each[each[:, ordinary].sum(axis=1).argmax()] - 1.5 * np.log(2 * np.pi)
+    assert_allclose(density_score(features, ordinary), expected, atol=1e-6)
+
+
+def test_the_second_command_draws_a_roc_curve(study, tmp_path, browser):
+    text = (study / "out/features.tsv").read_text().replace("\tengel\t", "\t<b>engel\t")
+    (tmp_path / "features.tsv").write_text(text)
+    command = "evaluate", tmp_path / "features.tsv", "--outcome", "<b>engel", "--out", tmp_path
+    chosen = "--features", "same_contacts,drs_column", "resected_p*", "--model", "svm,logistic"
+    done = cli(*command, *chosen, "--permutations", 10)
+    assert (done.returncode, done.stderr) == (0, "")
+    result = json.loads((tmp_path / "evaluation.json").read_text())
+    assert (list(result["models"]), len(result["features"])) == (["logistic", "svm"], 12)
+    assert result["features"]["same_contacts"]["auc"] == 1
+    browser.get((tmp_path / "evaluation.html").as_uri())
+    for curve, model in zip(
+        browser.find_elements("css selector", "#roc polyline"),
+        result["models"].values(),
+        strict=True,
+    ):
+        x, y = np.array([p.split(",") for p in curve.get_attribute("points").split()], float).T
+        assert np.trapezoid(100 - y, x) / 1e4 == pytest.approx(model["auc"], abs=1e-3)
+    for shown in (text_of(browser), done.stdout):
+        assert "too small to conclude anything" in shown
+        assert "<b>engel is Engel I" in shown
+    assert "never overwritten" in cli(*command).stderr
+
+
+def test_a_dask_cluster_gives_the_same_tables(study, tmp_path):
+    with Process("-c", CLUSTER, command=[sys.executable]) as cluster:
+        address = cluster.expect(r"ready at (tcp://127\.0\.0\.1:\d+)\n")[1]
+        done = cli("analyze", "root", "--scheduler", address, "--out", tmp_path, cwd=study)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert tables(tmp_path) == tables(study / "out")
+    assert str(study) in done.stdout  # only a cluster's workers are given full paths
+
+
+@posix_only("Ctrl-C for one process")
+def test_an_interrupted_run_carries_on_where_it_stopped(study, tmp_path):
+    command = "analyze", study / "root", "--out", tmp_path
+    with Process(*command) as run:
+        until(lambda: list(tmp_path.glob("*/subject.json")), lambda: run.output)
+        assert run.stop() == 130
+        assert "Run the same command again" in run.output
+    whole = {path.parent: path.stat().st_mtime_ns for path in tmp_path.glob("*/subject.json")}
+    assert 0 < len(whole) < 6
+    assert "other settings" in cli(*command, "--exclude", "G1").stderr
+    # As if the power had failed while the last subject's results were written.
+    (tmp_path / "sub-006").mkdir(exist_ok=True)
+    (tmp_path / "sub-006/summary.json").write_text("{}")
+    done = cli(*command)
+    assert (done.returncode, f"{len(whole)} of 6 subjects are done" in done.stdout) == (0, True)
+    assert whole == {folder: (folder / "subject.json").stat().st_mtime_ns for folder in whole}
+    assert tables(tmp_path) == tables(study / "out")
+    assert (tmp_path / "sub-006/earlier-1/summary.json").read_text() == "{}"
+    assert "never overwritten" in cli(*command).stderr
+
+
+def test_a_subject_whose_files_have_changed_is_done_again(study, tmp_path):
+    shutil.copytree(study / "root/sub-001", tmp_path / "root/sub-001")
+    (tmp_path / "mine.csv").write_text("Patient;ILAE\n1;3")
+    flags = "--outcomes", tmp_path / "mine.csv", "--out", tmp_path / "out"
+    assert cli("analyze", tmp_path / "root", *flags).returncode == 0
+    for path in (tmp_path / "root").rglob("*electrodes.tsv"):
+        path.write_text(path.read_text().replace("yes", "no"))
+    assert cli("analyze", tmp_path / "root", *flags).returncode == 0
+    (row,) = table(tmp_path / "out/features.tsv")
+    assert (row["ILAE"], row["removed"], row["drs_fragility"]) == ("3", "0", "n/a")
+    assert (tmp_path / "out/sub-001/earlier-1/report.html").exists()
