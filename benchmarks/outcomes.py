@@ -60,9 +60,8 @@ def noise(patients: int) -> None:
             f"  {model:<9} AUC {np.mean(areas):.2f}, SD {np.std(areas):.2f}; the interval lies "
             f"above 0.5 in {above}, and below it in {sum(each.ci[1] < 0.5 for each in own)}"
         )
-    print(
-        f"  a forest with folds of rows: {np.mean([split_by_rows(patients, k) for k in range(5)]):.2f}"
-    )
+    mistaken = np.mean([split_by_rows(patients, seed) for seed in range(5)])
+    print(f"  a forest with folds of rows: {mistaken:.2f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """`analyze` over every subject of a BIDS root, in parallel."""
 
-import signal
 from collections.abc import Iterable, Iterator, Sequence, Set
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -21,7 +20,7 @@ from ..wire.comparison import FIGURES, Figure
 from .batch import INTERRUPTED
 from .cluster import cluster_at
 from .progress import progress
-from .signals import on_signals
+from .signals import ctrl_c_held, interrupt_on_signals, on_signals
 from .startup import prepare
 from .subject import Job, analyse_subject
 
@@ -53,7 +52,7 @@ def analyze(job: Job, outcomes: Path | None, scheduler: str | None) -> int:
         save_cohort(out, settings, finished=False)
         try:
             with suppress(KeyboardInterrupt):
-                on_signals(_interrupt)
+                interrupt_on_signals()
                 _run(job.with_full_paths() if scheduler else job, rows, again, bool(scheduler))
         finally:
             on_signals(lambda _: None)
@@ -75,7 +74,7 @@ def _run(job: Job, rows: dict[str, Row], again: bool, on_cluster: bool) -> None:
     tasks = (delayed(analyse_subject)(job, subject, threads, again) for subject in due)
     parallel = Parallel(-1 if on_cluster else jobs, return_as="generator_unordered", batch_size=1)
     with progress("Subjects", len(due)) as show, _explaining_lost_workers():
-        with _ctrl_c_held():
+        with ctrl_c_held():
             results = parallel(tasks)
         for count, (row, chosen, failure) in enumerate(results, 1):
             rows[row["subject"]] = row
@@ -118,23 +117,6 @@ def _closing_lines(out: Path, statuses: Set[object]) -> Iterator[str]:
     yield f"The features for `evaluate` are in {out / 'features.tsv'}."
     if statuses != {"done"}:
         yield "Run the same command again to carry on with the subjects that are not done."
-
-
-def _interrupt(_: int) -> None:
-    raise KeyboardInterrupt  # joblib then ends its workers
-
-
-@contextmanager
-def _ctrl_c_held() -> Iterator[None]:
-    """Workers started in here never see Ctrl-C, and so print no tracebacks."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 def _table(rows: list[Row]) -> Iterator[str]:

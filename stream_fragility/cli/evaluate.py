@@ -15,6 +15,7 @@ from ..study import page
 from ..study.cohort import Cohort
 from ..study.result import MODELS
 from .progress import progress
+from .signals import ctrl_c_held, interrupt_on_signals
 
 RESULT, PAGE = "evaluation.json", "evaluation.html"
 
@@ -34,6 +35,8 @@ def evaluate_to_folder(
     cohort: Cohort, models: Sequence[str], permutations: int, seed: int, out: Path
 ) -> None:
     library("sklearn", "study", "To evaluate a cohort")
+    from joblib import Parallel, delayed
+
     from ..study.evaluation import evaluate
 
     blas().limit(limits=1)
@@ -43,6 +46,9 @@ def evaluate_to_folder(
                 f"{out} holds an earlier evaluation, which is never overwritten. "
                 "Choose another --out."
             )
+        interrupt_on_signals()
+        with ctrl_c_held():  # joblib keeps these workers for the fits
+            Parallel(cores())(delayed(int)() for _ in range(cores()))
         evaluation = evaluate(cohort, models, permutations, seed, cores(), show)
         with written(out / PAGE) as file:
             file.write(page.render(evaluation).encode())

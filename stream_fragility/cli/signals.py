@@ -3,7 +3,8 @@
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from .._util.cancelling import StopFlag
 
@@ -28,3 +29,25 @@ def stop_on_signals(outlive_terminal: bool = False) -> StopFlag:
     if hasattr(signal, "SIGHUP"):
         signal.signal(signal.SIGHUP, lambda *_: None if outlive_terminal else stop.request())
     return stop
+
+
+def interrupt_on_signals() -> None:
+    """From now on a signal raises KeyboardInterrupt, at which joblib ends its workers."""
+
+    def interrupt(_: int) -> None:
+        raise KeyboardInterrupt
+
+    on_signals(interrupt)
+
+
+@contextmanager
+def ctrl_c_held() -> Iterator[None]:
+    """Workers started in here never see Ctrl-C, and so print no tracebacks."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})

@@ -1,5 +1,6 @@
 """One subject of a cohort, analysed in a worker on this machine or on a cluster."""
 
+import gc
 import traceback
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -93,6 +94,8 @@ def _analyse(job: Job, subject: str, workers: int, again: bool) -> Finished:
     files, folder = resuming.files_digest(job.root, subject), job.out / f"sub-{subject}"
     opened, reopen = job.flags.open(root, selection), job.flags.reopener(root, selection)
     prepare(opened.config)
+    gc.unfreeze()  # or a worker would keep the signal of every subject that it has had
+    gc.collect()
     if again:
         with claimed(folder, resume=True):
             (folder / resuming.SUBJECT).unlink(missing_ok=True)

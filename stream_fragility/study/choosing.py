@@ -63,6 +63,13 @@ def feature_values(table: Table, column: str) -> Floats:
         ones = YES if set(levels) <= YES | NO else set(levels[1:]) if len(levels) == 2 else None
         if ones:
             return np.array([float(word in ones) if word else np.nan for word in words])
+    commas = [row for row in table.rows if "," in cell(row, column)]
+    if commas and any("." in word for word in words):
+        raise InputError(
+            f"{table.path}, line {commas[0].line}: {table.titles[column]} is "
+            f"{cell(commas[0], column)[:40]!r}, in a column that has decimal points. Write it with "
+            "no comma."
+        )
     return np.array([number(table.path, row, column) for row in table.rows], float)
 
 

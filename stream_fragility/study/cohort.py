@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..wire.comparison import FIGURES, Caution
 from .choosing import default_features, feature_values, is_ours, named_features
 from .outcomes import NO, read_outcomes, spelling
-from .table import Table, cell, patient_key
+from .table import Table, cell, may_count_rows, patient_key
 
 FEWEST_TO_FIT = 2
 """Patients of each outcome: one to leave out, and one to learn from."""
@@ -54,10 +54,17 @@ def read_cohort(
     """Whatever is assumed or left out on the way becomes one of the cohort's cautions."""
     table, cautions = Table.read(path, outcome), list[Caution]()
     outcome = table.column(outcome)
+    guessed = not patient
     patient = table.column(patient) if patient else table.patient_column()
     if patient == outcome:
         raise InputError("The outcome and the patient must be in different columns.")
-    names = _patient_names(table, patient, cautions)
+    names = _patient_names(table, patient)
+    if guessed and may_count_rows(patient or "id") and len(set(names)) == len(names):
+        text = (
+            "No column plainly names the patients, so each row is taken to be another patient. If "
+            "one has several rows, the figures are too good: name the column with --patient."
+        )
+        cautions.append(Caution("no_patient_column", text))
     outcomes = read_outcomes(table, outcome, good)
     known = _each_patients_outcome(table, names, outcomes.positive)
     columns = _feature_columns(table, outcome, patient, features, cautions)
@@ -107,13 +114,8 @@ def read_cohort(
     )
 
 
-def _patient_names(table: Table, column: str | None, cautions: list[Caution]) -> list[str]:
+def _patient_names(table: Table, column: str | None) -> list[str]:
     if column is None:
-        text = (
-            "No column names the patients, so each row is taken to be another patient. If one has "
-            "several rows, these figures flatter the models: name the column with --patient."
-        )
-        cautions.append(Caution("no_patient_column", text))
         return [f"line {row.line}" for row in table.rows]
     for row in table.rows:
         if not cell(row, column):

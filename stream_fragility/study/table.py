@@ -57,9 +57,13 @@ class Table:
         return heading
 
     def patient_column(self) -> str | None:
-        """The one that seems to name the patients. A bare `id` or `case` may only count rows."""
+        """The one that seems most to name the patients."""
         found = [heading for heading in self.titles if re.fullmatch(PATIENT_HEADING, heading)]
-        return min(found, key=lambda heading: heading.startswith(("id", "case")), default=None)
+        return min(found, key=may_count_rows, default=None)
+
+
+def may_count_rows(heading: str) -> bool:
+    return heading.startswith(("id", "case"))
 
 
 def cell(row: Row, column: str) -> str:

@@ -92,6 +92,7 @@ def test_a_resaved_table_reads_the_same(tmp_path, text, encoding):
         (TEXT.replace("01,yes,5", "1,no,5"), {}, "line 6: 1 has another outcome"),
         (TEXT.replace("02,", ","), {}, "line 3: patient is missing"),
         (TEXT.replace("1.5", "1.5x"), {}, "line 2: a is '1.5x', which is not a number"),
+        (TEXT.replace("yes,2,", 'yes,"2,000",'), {}, "line 3: a is '2,000', in a column that"),
         (TEXT.replace(",b\n", ",A\n"), {}, "cannot be told apart"),
         (TEXT.replace("03,no", "03,yes"), {}, "too small to conclude anything"),
         (TEXT.replace("Seizure", "Siezure"), {}, "Did you mean Siezure free"),
@@ -99,7 +100,7 @@ def test_a_resaved_table_reads_the_same(tmp_path, text, encoding):
         (TEXT, {"features": ["z*"]}, "No column"),
         (TEXT, {"patient": "patent"}, "Did you mean patient"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_fault_is_named(tmp_path, text, options, message):
     with pytest.raises(InputError, match=message):
@@ -120,6 +121,12 @@ def test_other_outcomes_are_no_features_and_what_is_assumed_is_said(tmp_path):
     ]
     chosen = read_cohort(path, "good", features=["sex", "X_*"])
     assert (chosen.features, list(chosen.values[:, 0])) == (["sex", "x_1", "x_2"], [1, 0, 1, 0])
+
+
+def test_an_id_that_may_only_count_the_rows_is_doubted(tmp_path):
+    path = saved(tmp_path, "id,good,x\n1,1,1\n2,1,2\n3,0,3\n4,0,4")
+    assert [caution.code for caution in read_cohort(path, "good").cautions] == ["no_patient_column"]
+    assert read_cohort(path, "good", "id").cautions == ()
 
 
 def test_our_own_table_gives_only_our_features_and_no_figure_that_is_withheld(tmp_path):
