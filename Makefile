@@ -39,6 +39,7 @@ evidence: .venv/installed-dev
 	$(BIN)/python benchmarks/simulations.py patient
 	$(BIN)/python benchmarks/simulations.py epileptor
 	$(BIN)/python benchmarks/theatre.py
+	$(BIN)/python benchmarks/outcomes.py
 
 schema: install
 	$(BIN)/python -m stream_fragility.wire.schema > docs/protocol.schema.json

@@ -80,11 +80,26 @@ def pages(browser):
         drawn = "return document.body.dataset.moment == 88 && timeline.overview"
         until(lambda: browser.execute_script(drawn))
         save(Image.open(io.BytesIO(browser.get_screenshot_as_png())), "review")
+    save_page(browser, folder / "out/report.html", "first-page", "report")
+
+
+def study(browser):
+    """The two commands of docs/studies.md."""
+    root, out = common.SCRATCH / "archive", common.SCRATCH / "study"
+    chosen = "--outcome", "engel", "--features", "same_contacts,drs_column"
+    assert cli("virtual-cohort", root).returncode == 0
+    assert cli("analyze", root, "--out", out).returncode == 0
+    assert cli("evaluate", out / "features.tsv", *chosen, "--out", out).returncode == 0
+    save_page(browser, out / "evaluation.html", "features", "study")
+
+
+def save_page(browser, path, last, name):
+    """From its top down to the element whose id is `last`."""
     browser.set_window_size(1000, 1400)
-    browser.get((folder / "out/report.html").as_uri())
-    bottom = "return document.getElementById('first-page').getBoundingClientRect().bottom"
+    browser.get(path.as_uri())
+    bottom = f"return document.getElementById('{last}').getBoundingClientRect().bottom"
     page = Image.open(io.BytesIO(browser.get_screenshot_as_png()))
-    save(page.crop((0, 0, page.width - 16, browser.execute_script(bottom) + 6)), "report")
+    save(page.crop((0, 0, page.width - 16, browser.execute_script(bottom) + 6)), name)
 
 
 if __name__ == "__main__":
@@ -92,5 +107,6 @@ if __name__ == "__main__":
     driver = chromium((1500, 1090))
     try:
         pages(driver)
+        study(driver)
     finally:
         driver.quit()

@@ -64,8 +64,17 @@ def noise(patients: int) -> None:
     print(f"  a forest with folds of rows: {mistaken:.2f}")
 
 
+def false_alarms(patients: int, seeds: int = 100) -> None:
+    tasks = (delayed(evaluate)(cohort_of(patients, seed), ["svm"], 99) for seed in range(seeds))
+    alarms = sum(result.models["svm"].p <= 0.05 for result in Parallel(2)(tasks))
+    print(
+        f"svm on random outcomes of {patients} patients: p is 0.05 or less in {alarms} of {seeds}"
+    )
+
+
 if __name__ == "__main__":
     if data := os.environ.get("STREAM_FRAGILITY_TEST_DATA"):
         public_tables(Path(data) / "cohorts")
     noise(20)
     noise(60)
+    false_alarms(20)

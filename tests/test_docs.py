@@ -14,8 +14,9 @@ import stream_fragility
 from stream_fragility import Config
 from stream_fragility.cli.commands import app
 from stream_fragility.storage.summary import Summary
+from stream_fragility.study.result import Evaluation, FeatureResult, ModelResult
 from stream_fragility.wire.messages import TOPICS
-from stream_fragility.wire.plan import Plan
+from stream_fragility.wire.plan import Plan, Stimulation, StimulationMeasures
 from stream_fragility.wire.requests import Request
 
 ROOT = Path(__file__).parents[1]
@@ -48,7 +49,8 @@ def test_every_setting_is_listed_with_its_default():
     ("name", "kind"),
     [
         *(("protocol", kind) for topic, kind in TOPICS.items() if topic != "plan"),
-        ("planning", Plan),
+        *(("planning", kind) for kind in (Plan, Stimulation, StimulationMeasures)),
+        *(("studies", kind) for kind in (Evaluation, FeatureResult, ModelResult)),
         ("results", Summary),
     ],
 )

@@ -18,7 +18,7 @@ from .roc import auc_interval, roc_points
 ROUNDS = 5
 """Of folds, drawn afresh. A patient's score is the mean over them."""
 ENOUGH_AS_GOOD = 10
-"""Once so many shuffles have done as well, p is plainly large (Besag and Clifford 1991)."""
+"""Once so many shuffles have done as well, p is plainly large (Besag and Clifford's rule)."""
 
 
 def evaluate(
@@ -72,16 +72,17 @@ def _model_result(
     area = _auc(scores, positive)
     calls = folds.left_out_alone(model, cohort, seed) if folds.leaves_one_out(positive) else scores
     correct = int(((calls > 0) == positive).sum())
-    as_good = tried = 0
+    # A shuffle gets one round, and averaged scores stray further from 0.5 than one round's do.
+    to_match, as_good, tried = np.mean([_auc(each, positive) for each in rounds]), 0, 0
     for shuffled in _shuffled_aucs(model, cohort, permutations, seed, parallel):
-        as_good, tried = as_good + (shuffled >= area - 1e-12), tried + 1
+        as_good, tried = as_good + int(shuffled >= to_match - 1e-12), tried + 1
         show(tried / permutations)
         if as_good == ENOUGH_AS_GOOD:
             break
     p = as_good / tried if as_good == ENOUGH_AS_GOOD else (as_good + 1) / (tried + 1)
     return ModelResult(
         auc=area,
-        ci=auc_interval(area, int(positive.sum()), int((~positive).sum())),
+        ci=auc_interval(area, int(positive.sum()), int((~positive).sum()), fitted=True),
         accuracy=correct / len(positive),
         correct=correct,
         p=p if tried else None,
@@ -122,7 +123,7 @@ def _cautions(
 ) -> Iterator[Caution]:
     patients, positive = len(cohort.patients), int(cohort.positive.sum())
     if folds.too_small(cohort.positive):
-        high = auc_interval(0.5, positive, patients - positive)[1]
+        high = auc_interval(0.5, positive, patients - positive, fitted=True)[1]
         yield Caution(
             "too_small",
             f"The cohort is too small to conclude anything: with {positive} patients against "
@@ -138,6 +139,12 @@ def _cautions(
                 "These features separate the outcomes perfectly. Check that they were not derived "
                 f"from them: {', '.join(perfect[:8])}.",
             )
+    if below := [name for name, model in models.items() if model.auc < 0.5]:
+        yield Caution(
+            "below_chance",
+            f"An AUC under 0.5 ({', '.join(below)}) means that the model found nothing. It does "
+            "not predict in reverse: with no effect, folds tend to point the wrong way.",
+        )
     if len(features) > patients:
         yield Caution(
             "many_features",

@@ -15,13 +15,19 @@ def roc_points(scores: Floats, positive: Mask) -> list[tuple[float, float]]:
     return list(zip(false.tolist(), true.tolist(), strict=True))
 
 
-def auc_interval(auc: float, positives: int, negatives: int) -> tuple[float, float]:
-    """Newcombe's (2006) score interval, 95 %. Unlike a bootstrap, it stays wide at an AUC of 1."""
-    others = (positives + negatives) / 2 - 1
+def auc_interval(
+    auc: float, positives: int, negatives: int, fitted: bool = False
+) -> tuple[float, float]:
+    """Newcombe's score interval, 95 %. Unlike a bootstrap, it stays wide at an AUC of 1.
+
+    Where scores come from `fitted` models, each patient also sways the others' scores. On noise
+    that about doubles the variance, as benchmarks/outcomes.py shows.
+    """
+    others, z = (positives + negatives) / 2 - 1, Z_95 * np.sqrt(2 if fitted else 1)
 
     def reach(true: float) -> float:
         shape = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
-        return float(Z_95 * np.sqrt(true * (1 - true) * shape / (positives * negatives)))
+        return float(z * np.sqrt(true * (1 - true) * shape / (positives * negatives)))
 
     edge = 1e-12  # at 0 and 1 themselves the variance vanishes, which gives a false root
     low = brentq(lambda t: t + reach(t) - auc, 0, 1 - edge) if auc > 0 else 0.0

@@ -81,6 +81,15 @@ def test_p_is_small_for_an_effect_and_the_shuffles_stop_early_for_noise():
     assert (noise.p, noise.p > 0.1) == (10 / noise.permutations, True)
 
 
+def test_a_models_interval_allows_for_how_far_noise_strays():
+    results = [evaluate(cohort_of(12, seed, rows=1), ["svm"], 0) for seed in range(15)]
+    models = [result.models["svm"] for result in results]
+    assert sum(model.ci[0] < 0.5 < model.ci[1] for model in models) >= 14
+    assert all(np.ptp(m.ci) > 1.15 * np.ptp(auc_interval(m.auc, 6, 6)) for m in models)
+    warned = ["below_chance" in [each.code for each in result.cautions] for result in results]
+    assert warned == [model.auc < 0.5 for model in models]
+
+
 def test_a_feature_that_gives_the_outcome_away_is_named():
     result = evaluate(cohort_of(30, 0, effect=50), ["logistic"], 0)
     assert [(each.code, each.text[-4:]) for each in result.cautions] == [
