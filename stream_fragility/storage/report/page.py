@@ -35,6 +35,7 @@ def _load() -> jinja2.Environment:
         "clock": clock,
         "ink": colours.ink_on,
         "number": wording.number,
+        "printable": printable,
         "sentence": sentence,
         "signed": lambda value: "n/a" if value is None else signed(value),
         "spaced": wording.spaced,
