@@ -38,14 +38,14 @@ def test_leaving_one_out_does_not_push_noise_below_chance():
 
 @pytest.mark.parametrize(("patients", "positives"), [(12, 2), (29, 20), (31, 3), (64, 30)])
 def test_a_patients_score_owes_nothing_to_those_held_out_with_them(patients, positives):
-    """So scaling, filling in and tuning have seen only the training patients."""
+    """So scaling and filling in have seen only the training patients."""
     cohort = replace(cohort_of(patients, 1), positive=np.arange(patients) < positives)
     cohort.values[::3, 1] = np.nan
     count = max(positives, patients - positives) if patients < 30 else 5
     everyone = np.ones(patients, bool)
     held = np.array(list(folds.folds(cohort.positive, everyone, count, np.random.default_rng(0))))
     assert held.any(axis=0).all()
-    assert np.ptp((held & cohort.positive).sum(axis=1)) <= 1
+    assert np.ptp((held & cohort.positive).sum(axis=1)) <= (0 if patients < 30 else 1)
     watched = np.flatnonzero(held[0] & (held.sum(axis=0) == 1))[0]
     changed = (held[0] & (np.arange(patients) != watched))[cohort.patient_of]
     other = replace(cohort, values=cohort.values + 100 * changed[:, None])
@@ -55,6 +55,21 @@ def test_a_patients_score_owes_nothing_to_those_held_out_with_them(patients, pos
     )
     assert before[watched] == after[watched]
     assert not np.allclose(before, after)
+
+
+def test_tuning_sees_only_the_training_patients():
+    training, chosen = np.arange(60) < 30, set()
+    for seed in range(5):
+        cohort = cohort_of(60, seed, effect=1, rows=1)
+        own = training[cohort.patient_of, None]
+        other = replace(cohort, values=np.where(own, cohort.values, -3 * cohort.values))
+        before, after = (
+            folds._tuned("svm", each, training, np.random.default_rng(0))["C"]
+            for each in (cohort, other)
+        )
+        assert before == after
+        chosen.add(before)
+    assert len(chosen) > 1
 
 
 def test_leaving_one_out_is_scikit_learns_own_and_more_rows_give_no_more_say():

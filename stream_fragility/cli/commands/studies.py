@@ -15,9 +15,9 @@ def evaluate(
     ],
     outcome: Annotated[str, Option(metavar="COLUMN", help="Engel or ILAE classes, or yes and no.")],
     out: o.NeededOut,
-    more: Annotated[list[str] | None, Argument(metavar="", hidden=True)] = None,
+    more: Annotated[list[str] | None, Argument(metavar="[FEATURE]...", hidden=True)] = None,
     patient: Annotated[
-        str | None, Option(metavar="COLUMN", help="Names each row's patient. Found if it is plain.")
+        str | None, Option(metavar="COLUMN", help="Whose row it is, if the heading does not say.")
     ] = None,
     features: Annotated[
         list[str] | None, Option(metavar="A,B,C*", help="The columns to predict from.")

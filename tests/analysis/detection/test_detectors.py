@@ -87,8 +87,8 @@ def test_coloured_noise_gives_no_more_than_is_stated(slope, ripples, fast_ripple
 def test_the_background_is_learnt_over_half_a_minute():
     """Three seconds of one burst after another would be their own background in an epoch."""
     times = np.arange(20, 23, 0.11)
-    data = planted(ecog(6, 25, 2000), 2000, burst(100, 8), times)
-    assert len(near(oscillations(data), times, reach=0)) > 0.7 * len(times)
+    data = planted(ecog(6, 25, 2000), 2000, burst(100, 3), times)
+    assert len(near(oscillations(data), times, reach=0)) > 0.9 * len(times)
 
 
 def test_contacts_with_no_neighbour_and_pairs_are_taken_as_they_are():
