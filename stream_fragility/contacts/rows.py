@@ -36,7 +36,7 @@ def read_rows(
 def read_table(
     path: Path, text: str, heading: str, what: str, known: Callable[[str], object]
 ) -> tuple[list[str], list[Row]]:
-    """The headings as typed and the rows of a file's text, a header line.
+    """The headings as typed, and the rows, of a file's text.
 
     The header is the first line with a cell matching `heading`. The separator is the one under
     which the most headings are `known`.

@@ -141,8 +141,8 @@ def test_planted_spikes_are_found(recording):
 
 
 def test_spike_counts_agree_with_brainmaze(recording):
-    from brainmaze_eeg.spikes.janca import detect_spikes_janca
-
+    # Beside the lowest library versions, only an older brainmaze-eeg can be installed.
+    detect_spikes_janca = pytest.importorskip("brainmaze_eeg.spikes.janca").detect_spikes_janca
     data, sfreq = recording
     channels = [each.channel for each in spikes(data, sfreq)]
     ours = list(map(channels.count, labels(len(data))))
