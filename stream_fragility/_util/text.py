@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError
@@ -89,6 +90,11 @@ def printable(text: str) -> str:
 def sentence(text: str) -> str:
     """`text` with a capital first, and any names in it left as they are."""
     return text[:1].upper() + text[1:]
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """The first names with commas between them, and how many more there are."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def clock(seconds: float) -> str:

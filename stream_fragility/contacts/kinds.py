@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from .._util.text import first_few
 from ..events import Channel
 from .names import key, lead_and_number, short, unreferenced
 from .scalp import MIDLINE, find_scalp
@@ -115,8 +116,8 @@ def sort_channels(channels: Sequence[Channel], contacts: Collection[int] = ()) -
     return Sorted(
         kinds,
         [
-            f"Channels named {_listed(names, places)} are assumed to be {what}. "
-            f"If that is wrong, {remedy}."
+            f"Channels named {first_few([names[k] for k in sorted(places)], 12)} are assumed to be "
+            f"{what}. If that is wrong, {remedy}."
             for places, what, remedy in assumed
             if places
         ],
@@ -170,11 +171,6 @@ def _trusted(
     if not any(map(gives_away, typed)):
         return typed
     return {k for k in typed if varied and len(leads[k]) >= LEAD_CONTACTS and by_name[k]}
-
-
-def _listed(names: list[str], places: Collection[int], most: int = 12) -> str:
-    listed = [names[k] for k in sorted(places)]
-    return ", ".join(listed[:most]) + f" and {len(listed) - most} more" * (len(listed) > most)
 
 
 def _lookup(patterns: dict[str, str], text: str) -> str:

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from .._util.text import printable
+from .._util.text import first_few, printable
 from ..config.limits import MAX_NAME
 from ..errors import InputError, did_you_mean
 
@@ -104,11 +104,7 @@ def by_reason(reasons: Mapping[str, str], most: int = 12) -> str:
     groups: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         groups.setdefault(reason, []).append(short(name) or name or "(no name)")
-    parts = (
-        f"{reason}: {', '.join(names[:most])}"
-        + (f" and {len(names) - most} more" if len(names) > most else "")
-        for reason, names in groups.items()
-    )
+    parts = (f"{reason}: {first_few(names, most)}" for reason, names in groups.items())
     return printable("; ".join(parts))
 
 

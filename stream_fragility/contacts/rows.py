@@ -12,6 +12,8 @@ from ..config.limits import MAX_TABLE_COLUMNS
 from ..errors import InputError
 
 MISSING = {"", "n/a", "na", "nan", "-", "none", "null", "#n/a"}
+YES = {"yes", "y", "true", "1", "ja", "oui", "si", "sí", "wahr", "vrai"}
+NO = {"no", "n", "false", "0", "nee", "nein", "non", "falsch", "faux"}
 TITLE_LINES = 30
 CELL_LINES = 50
 """The most lines that one quoted cell may run over."""
@@ -80,6 +82,11 @@ def number(path: Path, row: Row, heading: str) -> float | None:
     except ValueError:
         pass
     raise InputError(f"{path}, line {row.line}: {heading} is {text!r}, which is not a number.")
+
+
+def unquoted(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return re.sub(r"^'(?=[=+@-])", "", cell)
 
 
 def plain_heading(title: str) -> str:

@@ -16,7 +16,7 @@ from ..config.limits import MAX_TABLE_ROWS, TABLE_MB
 from ..errors import InputError, did_you_mean
 from ..events import Channel, Montage
 from .names import NameIndex, check_length, unreferenced
-from .rows import MISSING, Row, number, read_rows
+from .rows import MISSING, NO, YES, Row, number, read_rows, unquoted
 
 _HEADINGS = {
     "name": "name|label|(contact|channel|electrode)(s|name|label)?",
@@ -29,8 +29,7 @@ _HEADINGS = {
     "status_description": "statusdescription",
     **{axis: f"{axis}(mm|cm|m)?" for axis in "xyz"},
 }
-_YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "✓"}
-_NO = {"no", "n", "false", "0", "0.0", "nee", "nein", "non", "falsch", "faux"}
+_YES, _NO = YES | {"1.0", "x", "✓"}, NO | {"0.0"}
 _MILLIMETRES = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
 SPACING_MM = (0.05, 60.0)
 """Between neighbouring contacts: from the finest micro-grid to single contacts far apart."""
@@ -150,7 +149,7 @@ def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Ch
     resected = choice("resected", _YES | {"resected"}, _NO, "yes or no")
     onset_zone = choice("onset_zone", _YES | {"soz"}, _NO, "yes or no")
     return Channel(
-        re.sub(r"^'(?=[=+@-])", "", row.cells.get(columns["name"], "")),  # as spreadsheets quote it
+        unquoted(row.cells.get(columns["name"], "")),
         kind=cell("kind"),
         bad=("marked bad in the sidecar" if sidecar else "marked bad in the table") if bad else "",
         resected=resected or bool(words & {"resect", "resected"}),

@@ -7,10 +7,10 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from .._util.arrays import Floats
-from ..contacts.rows import number, plain_heading
+from ..contacts.rows import NO, YES, number, plain_heading
 from ..errors import InputError
 from .columns import ABOUT, FEATURES
-from .outcomes import NO, YES, spelling
+from .outcomes import spelling
 from .table import PATIENT_HEADING, Table, cell
 
 _OUTCOME = re.compile(

@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from .._util.arrays import Floats, Indices, Mask
+from .._util.text import first_few
 from ..analysis.effects.window_set import FEWEST_SECONDS
-from ..contacts.rows import plain_heading
+from ..contacts.rows import NO, plain_heading
 from ..errors import InputError
 from ..wire.comparison import FIGURES, Caution
 from .choosing import default_features, feature_values, is_ours, named_features
-from .outcomes import NO, read_outcomes, spelling
+from .outcomes import read_outcomes, spelling
 from .table import Table, cell, may_count_rows, patient_key
 
 FEWEST_TO_FIT = 2
@@ -172,5 +173,4 @@ def _heed_conditions(
 
 def _note(cautions: list[Caution], code: str, text: str, names: Iterable[str]) -> None:
     if listed := list(dict.fromkeys(names)):
-        more = f" and {len(listed) - 8} more" * (len(listed) > 8)
-        cautions.append(Caution(code, f"{text}: {', '.join(listed[:8])}{more}."))
+        cautions.append(Caution(code, f"{text}: {first_few(listed, 8)}."))

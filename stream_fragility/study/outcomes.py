@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..contacts.rows import NO, YES
 from ..errors import InputError
 from .table import Table, cell
 
-YES = {"yes", "y", "true", "1", "ja", "oui", "si", "sí", "wahr", "vrai"}
-NO = {"no", "n", "false", "0", "nee", "nein", "non", "falsch", "faux"}
 _GOOD = {"good", "s", "success", "sf", "seizurefree", "favourable", "favorable", "responder"}
 _POOR = {"poor", "bad", "f", "failure", "fail", "nsf", "notseizurefree", "nonseizurefree"}
 _POOR |= {"unfavourable", "unfavorable", "nonresponder"}

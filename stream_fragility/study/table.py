@@ -7,7 +7,7 @@ from typing import Self
 
 from .._util.text import read_text
 from ..config.limits import COHORT_MB, MAX_TABLE_ROWS
-from ..contacts.rows import MISSING, Row, plain_heading, read_table
+from ..contacts.rows import MISSING, Row, plain_heading, read_table, unquoted
 from ..errors import InputError, did_you_mean
 
 PATIENT_HEADING = (
@@ -68,7 +68,7 @@ def may_count_rows(heading: str) -> bool:
 
 def cell(row: Row, column: str) -> str:
     """Empty if it says in any way that there is no value."""
-    text = re.sub(r"^'(?=[=+@-])", "", row.cells.get(column, ""))  # as spreadsheets quote it
+    text = unquoted(row.cells.get(column, ""))
     return "" if text.casefold() in MISSING else text
 
 
