@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from stream_fragility._util.arrays import Floats, kernel
+from stream_fragility._util.arrays import Floats
+from stream_fragility._util.kernels import allocating_kernel
 
 X1, Y1, Z, X2, Y2, G, X3, Y3 = range(8)
 DT = 0.05
@@ -17,7 +18,7 @@ NOISE = np.sqrt([0.0005, 0.0005, 0.0001])  # on x2, y2 and x3, per square root o
 START = np.array([-1.5, -10.25, 3.3, -0.8, 0.0, -150.0, 0.2, -0.1])
 
 
-@kernel
+@allocating_kernel
 def slope(s: Floats, x0: Floats, laplacian: Floats, out: Floats) -> None:
     """The derivative of the state `s` (8, regions). `laplacian @ x` is Σ Cij (xj − xi)."""
     pull1, pull3 = np.dot(laplacian, s[X1]), np.dot(laplacian, s[X3])
@@ -36,7 +37,7 @@ def slope(s: Floats, x0: Floats, laplacian: Floats, out: Floats) -> None:
         out[Y3, i] = D * (-10 * x3 - y3 + A)
 
 
-@kernel
+@allocating_kernel
 def integrate(s: Floats, x0: Floats, laplacian: Floats, kicks: Floats) -> Floats:
     """Advance `s` by Heun's method, and give each region's field potential every millisecond.
 

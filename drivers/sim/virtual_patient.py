@@ -3,7 +3,8 @@ and is no evidence for the biomarker. docs/simulations.md has the equations."""
 
 import numpy as np
 
-from stream_fragility._util.arrays import Floats, kernel
+from stream_fragility._util.arrays import Floats
+from stream_fragility._util.kernels import kernel
 
 from .grid import CELLS, block, channels
 
@@ -57,7 +58,8 @@ class VirtualPatient:
 
     def sample(self, count: int) -> Floats:
         noise = self._rng.standard_normal((count, 5, len(self._x)))
-        sources = _advance(self._a, self._x, self._background, _BACKGROUND, _WEIGHTS, noise)
+        sources = np.zeros((count, len(self._x)))
+        _advance(self._a, self._x, self._background, _BACKGROUND, _WEIGHTS, noise, sources)
         return np.asarray(self._gain * (sources @ self._mixing + 0.03 * noise[:, 4]))
 
     def resect(self) -> None:
@@ -69,18 +71,21 @@ class VirtualPatient:
 
 @kernel
 def _advance(
-    a: Floats, x: Floats, state: Floats, processes: Floats, weights: Floats, noise: Floats
-) -> Floats:
-    sources = np.empty((len(noise), len(x)))
-    driven = np.empty(len(x))
+    a: Floats,
+    x: Floats,
+    state: Floats,
+    processes: Floats,
+    weights: Floats,
+    noise: Floats,
+    sources: Floats,
+) -> None:
+    """Fill `sources`, which must come as zeros, with a sample for each row of `noise`."""
     for t in range(len(noise)):
-        for i in range(len(x)):
-            driven[i] = 0.0
         for j in range(len(x)):
             for i in range(len(x)):
-                driven[i] += a[i, j] * x[j]
+                sources[t, i] += a[i, j] * x[j]
         for i in range(len(x)):
-            x[i] = total = driven[i] + 0.714 * noise[t, 0, i]
+            x[i] = total = sources[t, i] + 0.714 * noise[t, 0, i]
             for p in range(3):
                 u = processes[p, 0] * state[p, 0, i] + processes[p, 1] * state[p, 1, i]
                 state[p, 1, i], state[p, 0, i] = (
@@ -89,4 +94,3 @@ def _advance(
                 )
                 total += weights[p] * state[p, 0, i]
             sources[t, i] = total
-    return sources

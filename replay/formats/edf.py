@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from stream_fragility._util.arrays import Samples
+from stream_fragility._util.arrays import Floats, Indices, Samples
+from stream_fragility._util.kernels import kernel
 from stream_fragility._util.text import decoded
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
@@ -20,6 +21,7 @@ from .edf_header import AGAIN, Header, Signal, read_header
 from .scaling import at_one_rate, with_units
 
 NO_RANGE = "the file's header gives it no range"
+TILE = 64  # samples that are transposed at a time, so that they stay in the cache
 _LIST = re.compile(rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d+(?:[.,]\d*)?)?)?\x14([^\x00]*)")
 
 
@@ -74,18 +76,52 @@ def _without_padding(path: Path, header: Header, present: int) -> int:
 
 def _reader(path: Path, header: Header, signals: list[Signal]) -> Reader:
     count, size = signals[0].count, header.record_size
+    firsts = np.array([signal.first for signal in signals], np.intp)
+    gains, offsets = np.array([(signal.gain, signal.offset) for signal in signals], float).T.copy()
 
     def read(start: int, stop: int) -> Samples:
         first, records = start // count, -(-stop // count) - start // count
         data = np.fromfile(path, np.uint8, records * size, offset=header.size + first * size)
         digital = _integers(data, header.width).reshape(records, size // header.width)
-        values = np.empty((len(signals), records, count))
-        for row, signal in zip(values, signals, strict=True):
-            np.multiply(digital[:, signal.first : signal.first + count], signal.gain, out=row)
-            row += signal.offset
-        return values.reshape(len(signals), -1)[:, start - first * count : stop - first * count].T
+        values = np.empty((stop - start, len(signals)))
+        _interleave(
+            digital,
+            firsts,
+            count,
+            start - first * count,
+            gains,
+            offsets,
+            np.empty((len(signals), TILE), digital.dtype),
+            values,
+        )
+        return values
 
     return read
+
+
+@kernel
+def _interleave(
+    digital: Samples,
+    firsts: Indices,
+    count: int,
+    skip: int,
+    gains: Floats,
+    offsets: Floats,
+    tile: Samples,
+    out: Floats,
+) -> None:
+    """Fill `out` (samples, signals) from records with `count` samples of each signal in turn."""
+    row = 0
+    while row < len(out):
+        record, at = (row + skip) // count, (row + skip) % count
+        rows = min(TILE, count - at, len(out) - row)
+        for k in range(len(firsts)):
+            for t in range(rows):
+                tile[k, t] = digital[record, np.uintp(firsts[k] + at + t)]
+        for t in range(rows):
+            for k in range(len(firsts)):
+                out[row + t, k] = tile[k, t] * gains[k] + offsets[k]
+        row += rows
 
 
 def _integers(data: Samples, width: int) -> Samples:

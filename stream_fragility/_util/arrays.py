@@ -1,7 +1,6 @@
-"""Array types, and the decorator of every compiled kernel."""
+"""Array types, and statistics of arrays that leave NaN out."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,22 +12,6 @@ Complexes = NDArray[np.complex128]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Codes = NDArray[np.uint8]
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-UNCACHED: list[str] = []
-"""The kernels that every process has to compile again."""
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile with Numba: cached on disk, free of the GIL, and still aware of NaN."""
-    import numba
-
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # there is no folder that the cache could be written to
-        UNCACHED.append(function.__name__)
-        return cast(_Function, numba.njit(**options)(function))
 
 
 def padded(values: Floats, length: int) -> Floats:

@@ -10,7 +10,7 @@ from ..events import Channel
 from ..pipeline.frame import Frame
 from ..pipeline.model.fit import WindowModel
 from ..pipeline.model.fitter import Fitter
-from ..pipeline.model.stability import radius_beyond
+from ..pipeline.model.stability import checked_every, radius_beyond
 from .baselines import BaselineMeasurer, BaselineResult
 from .biomarkers.comparison import BiomarkerComparer, BiomarkerResult
 from .case_cautions import in_its_case
@@ -80,7 +80,8 @@ class Analyzer:
 
     def needs_stability_check(self, frame: Frame) -> bool:
         """Whether this is the frame of its second whose stability is checked."""
-        return frame.accepted and frame.number % max(1, round(1 / self._config.window.step)) == 0
+        due = frame.number % checked_every(self._config) == 0
+        return due and frame.accepted and not frame.known_stable
 
     def instability(self, frame: Frame) -> str | None:
         """A warning if the window's model has an eigenvalue beyond the radius."""

@@ -114,30 +114,45 @@ class Case:
 
     @property
     def now(self) -> float:
-        """How far the stages have come. While a resumed run is rebuilt, that is in the past."""
-        return self._filed_until if self.rebuilding else self.pipeline.time
+        """How far the stages have come. While frames are rebuilt or still fitted, it is earlier."""
+        return self._filed_until if self.rebuilding or self.pipeline.ahead else self.pipeline.time
 
-    def feed(self, event: Event) -> list[Frame]:
-        """Take one event, and return the frames that it completes."""
+    def feed(self, event: Event, wait: bool = True) -> list[Frame]:
+        """Take one event, and return the frames that it completes.
+
+        Unless told to `wait`, it may leave a chunk's last frames for a later call, or for `finish`.
+        """
         pipeline, journal, time = self.pipeline, self.journal, self.pipeline.time
         if isinstance(event, Mark) and event.correct and not self.span.period:
             raise InputError("There is no mark to correct. Mark the phase without --correct.")
         known, revision = len(journal.warnings), self.marks.revision
-        frames = pipeline.feed(event)
+        if isinstance(event, Chunk) and not event.skipped and not wait:
+            earlier, frames = [], pipeline.feed_ahead(event)
+        else:
+            earlier, frames = self.finish(), pipeline.feed(event)
         for warning in journal.warnings[known:]:
             journal.announce("warning", warning)
         self._record(event, time)
         if self.marks.revision != revision:
             self._marks_changed()
+        self._take(frames)
+        return earlier + frames
+
+    def finish(self) -> list[Frame]:
+        """Wait for the frames that `feed` has left for later."""
+        if frames := self.pipeline.finish():
+            self._take(frames)
+        return frames
+
+    def _take(self, frames: list[Frame]) -> None:
         for frame in frames:
-            journal.contacts_out(frame.out, frame.time)
+            self.journal.contacts_out(frame.out, frame.time)
         if self._waiting is None:
             self.file(frames)
             if frames and self.timeline.memory.rereadable:
-                self.checkpoints.offer(pipeline)
+                self.checkpoints.offer(self.pipeline)
         else:
             self._waiting += frames
-        return frames
 
     def file(self, frames: list[Frame]) -> None:
         """Add the next frames to the stages and the counts."""

@@ -33,21 +33,22 @@ def analyse_offline(
         warnings = (analyzer.instability(f) for f in frames if analyzer.needs_stability_check(f))
         return next(filter(None, warnings), None)
 
-    # While one event is analysed, the next is read and the last one is checked and searched.
+    # This thread filters. Meanwhile others read what comes next, fit, and check what is fitted.
     with ThreadPoolExecutor(1, "checking") as checker:
         frames, untidy = list[Frame](), 0
         for event in read_ahead(events):
-            check = checker.submit(check_frames, frames)
-            frames = case.feed(event)
+            needed = case.detections.kinds or any(map(analyzer.needs_stability_check, frames))
+            check = checker.submit(check_frames, frames) if needed else None
+            frames = case.feed(event, wait=False)
             case.journal.take_announcements()
-            if warning := check.result():
+            if check and (warning := check.result()):
                 case.journal.warn(warning)
             if (untidy := untidy + len(frames)) >= TIDY_WINDOWS:
                 untidy = 0
                 settle(case, analyzer, reopen, cancelled)
             if stopped():
                 break
-    if warning := check_frames(frames):
+    if warning := check_frames(frames + case.finish()):
         case.journal.warn(warning)
     settle(case, analyzer, reopen, cancelled, last=True)
 

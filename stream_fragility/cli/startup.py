@@ -4,7 +4,7 @@ import gc
 import sys
 from importlib import import_module
 
-from .._util.arrays import UNCACHED
+from .._util.kernels import UNCACHED
 from ..analysis.warmup import looks_cached, warm_up
 from ..config import Config
 from ..pipeline.model.fitter import blas

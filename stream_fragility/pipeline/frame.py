@@ -45,6 +45,8 @@ class Frame:
         The name of the grid's placement. Like `phase`, it is as the marks stood at the time.
     line_frequency : float
         Where the notch was, in Hz.
+    known_stable : bool
+        The fit has shown that no eigenvalue reaches the radius. False only means that it has not.
 
     Examples
     --------
@@ -70,6 +72,7 @@ class Frame:
     a_matrix: Floats | None = None
     placement: str = INITIAL
     line_frequency: float = 60.0
+    known_stable: bool = False
 
     @property
     def accepted(self) -> bool:

@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Container
 from copy import copy, deepcopy
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,6 +28,7 @@ from ..events import (
     Undo,
 )
 from ..marks.mark_list import MarkList
+from .fit_queue import CutWindow, FitQueue
 from .frame import Frame, Trace, sample_times, spread
 from .model.fit import Fit, Window
 from .model.fitter import Fitter
@@ -36,18 +36,6 @@ from .preprocess.measures import other_mains
 from .preprocess.quality import NO_CORTEX, NOT_CORTEX, REASONS
 from .preprocess.rates import decimated, same_rate
 from .preprocess.steps import Step, StepCutter
-
-BATCH_PER_WORKER = 32
-
-
-@dataclass(frozen=True, slots=True)
-class _Pending:
-    """A window that is cut and waits to be fitted with others."""
-
-    window: Window
-    steps: tuple[Step, ...]
-    rejected: str
-    out: dict[str, str]
 
 
 class Pipeline:
@@ -99,7 +87,7 @@ class Pipeline:
         self.sfreq: float | None = None
         """The rate at which windows are fitted."""
         self._fitter = fitter or Fitter(self.config)
-        self._batch = 1 if self._fitter.workers == 1 else BATCH_PER_WORKER * self._fitter.workers
+        self._queue = FitQueue(self._fitter, 0)
         self._cutter: StepCutter | None = None
         self._steps: deque[Step] = deque(maxlen=self.config.window.steps)
         self._faults: Codes | None = None
@@ -126,6 +114,11 @@ class Pipeline:
         return self._cutter.number if self._cutter else 0
 
     @property
+    def ahead(self) -> bool:
+        """Whether `feed_ahead` has left some frames to come."""
+        return not self._queue.empty
+
+    @property
     def hum_share(self) -> float:
         """The share of the signal's power that has lately been mains hum, before the notch."""
         return self._cutter.quality.hum_share if self._cutter else 0.0
@@ -148,10 +141,10 @@ class Pipeline:
         InputError
             If it is no event, or does not fit the montage.
         """
-        frames = []
+        frames = self.finish()
         match event:
             case Chunk():
-                frames = self._take(event)
+                frames += self._take(event) + self.finish()
             case Montage():
                 self._admit(event)
             case Mains():
@@ -180,6 +173,22 @@ class Pipeline:
             self._keep_opening(event, self._opening)
         return frames
 
+    def feed_ahead(self, chunk: Chunk) -> list[Frame]:
+        """As `feed`, but without waiting for the fitter's threads, so that they never run dry.
+
+        The frames that they are still working on come with a later call, or with `finish`.
+        """
+        if chunk.skipped or self._opening is not None:
+            return self.feed(chunk)
+        return self._take(chunk)
+
+    def finish(self) -> list[Frame]:
+        """The frames that `feed_ahead` has not yet given."""
+        if self._cutter is None or self._queue.empty:
+            return []
+        fitted = self._queue.finish(self._cutter.ring.filtered, self.keep_model)
+        return [self._frame(*each, self._cutter.sfreq) for each in fitted]
+
     def pass_over(self, samples: int) -> None:
         """Count samples without seeing them, as a resumed run does. A montage must follow."""
         assert self._cutter is not None
@@ -190,9 +199,12 @@ class Pipeline:
         """A pipeline without marks that, given the same signal, goes on to the same frames."""
         twin, cutter = Pipeline(self.config, fitter), self._cutter
         assert cutter is not None
-        steps = self.config.window.steps
+        steps, twin._queue = (
+            self.config.window.steps,
+            FitQueue(twin._fitter, len(self.roster.names)),
+        )
         ring = cutter.ring.resized(
-            steps + twin._batch, range(cutter.number - steps + 1, cutter.number + 1)
+            steps + twin._queue.steps_ahead, range(cutter.number - steps + 1, cutter.number + 1)
         )
         twin.roster, twin.montage, twin.sfreq = self.roster.copy(), self.montage, self.sfreq
         twin._cutter = deepcopy(cutter, {id(cutter.ring): ring, id(self.roster): twin.roster})
@@ -224,14 +236,16 @@ class Pipeline:
         rates = (montage.sfreq, *montage.later_rates)
         own, *later = (decimated(rate, self.config.signal.max_rate) for rate in rates)
         lowest, highest = min(own, self.sfreq or own, *later), max(own, self.sfreq or own)
+        queue = FitQueue(self._fitter, len(roster.names))
         self._cutter = StepCutter(
             self.config,
             roster,
             montage.sfreq,
             own if same_rate(own, lowest) else lowest,
-            slots=self.config.window.steps + self._batch,
+            slots=self.config.window.steps + queue.steps_ahead,
             number=self.step_number,
         )
+        self._queue = queue
         self._start_again(montage.start, montage.sfreq)
         if self.montage is None and "signal.line_frequency" not in self.config.stated:
             self._opening = []
@@ -293,25 +307,20 @@ class Pipeline:
             return []
         self._clock.samples += len(chunk.data)
         frames: list[Frame] = []
-        pending: list[_Pending] = []
-        for step in self._cutter.cut(chunk.data):
+        cutter, only = self._cutter, self.only_windows
+        for step in cutter.cut(chunk.data):
             self._steps.append(step)
             if self.on_trace:
-                shown = self._cutter.shown(step)
-                self.on_trace(Trace(step.end, self._cutter.sfreq, self.roster.names, shown))
+                self.on_trace(Trace(step.end, cutter.sfreq, self.roster.names, cutter.shown(step)))
             if len(self._steps) == self._steps.maxlen:
-                window, only = self._window(self._cutter), self.only_windows
+                window = self._window(cutter)
                 if chunk.unfitted or (only is not None and step.number not in only):
                     self.unfitted += 1
                 else:
-                    pending.append(window)
-            # They are fitted before the ring comes round.
-            if pending and step.number - pending[0].window.last_step + 1 == self._batch:
-                frames += self._fit(pending, self._cutter.sfreq)
-                pending = []
-        if pending:
-            frames += self._fit(pending, self._cutter.sfreq)
-        if frames and self._cutter.quality.other_mains_dominates:
+                    self._queue.add(window)
+            for each in self._queue.due(step.number, cutter.ring.filtered, self.keep_model):
+                frames.append(self._frame(*each, cutter.sfreq))
+        if (frames or self.ahead) and cutter.quality.other_mains_dominates:
             mains = self.config.signal.line_frequency
             self._warn(
                 f"The mains looks like {other_mains(mains):g} Hz, but the notch is at {mains:g} "
@@ -326,43 +335,42 @@ class Pipeline:
             return sound
         return np.asarray(sound[roster.pairs].all(axis=0) & roster.contacts_allowed)
 
-    def _window(self, cutter: StepCutter) -> _Pending:
+    def _window(self, cutter: StepCutter) -> CutWindow:
         steps = tuple(self._steps)
-        self._faults = steps[-1].faults
-        for step in steps[:-1]:
-            self._faults = np.where(self._faults == 0, step.faults, self._faults)
+        self._faults, rejected = steps[-1].faults, ""
+        for step in steps:
+            rejected = rejected or step.spoilt
+            if step.faults is not self._faults:
+                self._faults = np.where(self._faults == 0, step.faults, self._faults)
         if self._out is None or self._out[0] != self._faults.tobytes():
             usable = np.flatnonzero(self._usable(self._faults))
             self._out = (self._faults.tobytes(), self.contacts_out(), usable)
         _, out, contacts = self._out
-        if rejected := next((step.spoilt for step in steps if step.spoilt), ""):
+        if rejected:
             contacts, self._settling = contacts[:0], self.config.window.settling
         elif self._settling:
             rejected, self._settling = "settling", self._settling - 1
-        signal = tuple(cutter.ring.slot(step.number) for step in steps)
-        return _Pending(Window(steps[-1].number, signal, contacts), steps, rejected, out)
+        signal = tuple([cutter.ring.slot(step.number) for step in steps])
+        return CutWindow(Window(steps[-1].number, signal, contacts), steps, rejected, out)
 
-    def _fit(self, pending: list[_Pending], sfreq: float) -> list[Frame]:
-        fits = self._fitter.fit([each.window for each in pending], keep_matrix=self.keep_model)
-        return [self._frame(each, fit, sfreq) for each, fit in zip(pending, fits, strict=True)]
-
-    def _frame(self, pending: _Pending, fit: Fit, sfreq: float) -> Frame:
-        contacts, channels = pending.window.contacts, self.roster.names
-        column, row = (spread(v, contacts, len(channels)) for v in (fit.column, fit.row))
+    def _frame(self, cut: CutWindow, fit: Fit, sfreq: float) -> Frame:
+        contacts, channels = cut.window.contacts, self.roster.names
+        column = spread(fit.column, contacts, len(channels))
+        row = spread(fit.row, contacts, len(channels))
         product = column * row
-        rejected = pending.rejected
+        rejected = cut.rejected
         if not rejected and len(contacts) < 2:
-            off_brain = sum(reason in NOT_CORTEX for reason in pending.out.values()) >= 2
+            off_brain = sum(reason in NOT_CORTEX for reason in cut.out.values()) >= 2
             rejected = NO_CORTEX if off_brain else "fewer than two contacts"
         elif not rejected and math.isnan(product[contacts[0]]):
             rejected = "no model"
-        first, last = sample_times(pending.steps, sfreq)
+        first, last = sample_times(cut.steps, sfreq)
         span = self.marks.spans.at(last)
         frequencies = None
         if fit.angles is not None:
             frequencies = spread(fit.angles * sfreq / (2 * np.pi), contacts, len(channels))
         return Frame(
-            time=pending.steps[-1].end,
+            time=cut.steps[-1].end,
             phase=span.phase,
             placement=span.placement,
             channels=channels,
@@ -372,11 +380,12 @@ class Pipeline:
             rejected=rejected or self.marks.spans.why_not_counted(first, last),
             sfreq=sfreq,
             contacts=contacts,
-            out=pending.out,
-            steps=pending.steps,
+            out=cut.out,
+            steps=cut.steps,
             frequencies=frequencies,
             line_frequency=self.config.signal.line_frequency,
             a_matrix=fit.a_matrix if self.keep_model else None,
+            known_stable=fit.known_stable,
         )
 
     def _warn(self, text: str) -> None:

@@ -176,8 +176,8 @@ import time
 from stream_fragility.cli import main
 from stream_fragility.pipeline.model.fitter import Fitter
 
-fit = Fitter.fit
-Fitter.fit = lambda *given, **named: time.sleep(0.4) or fit(*given, **named)
+fit = Fitter.begin
+Fitter.begin = lambda *given, **named: time.sleep(0.4) or fit(*given, **named)
 main()
 """
     arguments = "monitor", "--stream", name, "--out", tmp_path, "--set", "service.max_lag=0.3"

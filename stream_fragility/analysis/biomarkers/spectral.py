@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 from scipy.fft import rfft, rfftfreq
 
-from ..._util.arrays import Complexes, Floats, kernel
+from ..._util.arrays import Complexes, Floats
+from ..._util.kernels import allocating_kernel
 from ...config.catalogue import SPECTRAL_BANDS, Band
 from ...events import Channel
 from .graphs import eigenvector_centrality
@@ -76,7 +77,7 @@ def coherence(spectra: Complexes) -> Floats:
     return np.asarray(total / len(unit))
 
 
-@kernel
+@allocating_kernel
 def _add_squared_products(unit: Complexes, total: Floats) -> None:
     for f in range(len(unit)):
         cross = np.dot(unit[f], np.conj(unit[f]).T)

@@ -21,7 +21,7 @@ from .cautions import signal_gone, why_spoilt
 from .comparison import compare_windows, empty_comparison, still_updating
 from .course import course, sides_shown
 from .lower_rate import at_rate
-from .refit import GainFollower, Refit
+from .refit import ComparisonRefits, Refitted
 from .window_set import WindowSet
 
 
@@ -87,7 +87,7 @@ class CachedComparison:
         self._config, self._fitter = config, fitter
         self._matches = MatchCache(config)
         self._baseline: WindowSet | None = None
-        self._forget(np.empty(0, np.intp))
+        self._refits = self._new_refits(np.empty(0, np.intp))
 
     def compare(self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck) -> StageResult:
         """Unless it must be `exact`, `gain_matched` may use gains that are a little out of date."""
@@ -99,29 +99,18 @@ class CachedComparison:
         if matched is None:
             nothing = side_shown(WindowSet((), current.channels))
             return StageResult(still_updating(result), nothing, side_shown(current), False)
-        if baseline is not self._baseline or not np.array_equal(matched.common, self._contacts):
-            self._baseline = baseline
-            self._forget(matched.common)
-        gains_exact = True
-        refitted: dict[str, tuple[Sequence[Frame], Floats]] = {}
+        common = matched.common
+        if baseline is not self._baseline or not np.array_equal(common, self._refits.contacts):
+            self._baseline, self._refits = baseline, self._new_refits(common)
+        gains_exact, refitted, frames = True, Refitted(), stage.frames
 
         def refit(
-            purpose: str,
-            frames: Sequence[Frame],
-            contacts: Indices,
-            gains: Floats | None = None,
-            average: bool = False,
-        ) -> Floats | None:
-            nonlocal gains_exact
-            if gains is None:
-                fresh = Refit(self._fitter, contacts, average=average)
-                values = self._refits.setdefault(purpose, fresh).values(frames, cancelled)
-                if values is not None:
-                    refitted[purpose] = frames, values[:, 0]
-                return values
-            values = self._gains.values(frames, gains, exact, cancelled)
-            gains_exact = self._gains.exact
-            return values
+            before: Sequence[Frame], after: Sequence[Frame], gains: Floats | None
+        ) -> Refitted:
+            nonlocal gains_exact, refitted, frames
+            refitted = self._refits.values(before, after, gains, exact, cancelled)
+            gains_exact, frames = gains is None or self._refits.gains.exact, tuple(after)
+            return refitted
 
         result = compare_windows(result, matched, self._config, refit)
         if stage.lost:
@@ -132,9 +121,9 @@ class CachedComparison:
             nothing = side_shown(WindowSet((), current.channels))
             return StageResult(result, nothing, nothing, False)
         points = []
-        if result.comparable and result.effects["same_contacts"].d is not None:
-            (_, before), (frames, after) = refitted["baseline"], refitted["current"]
-            points = course(before, after, frames)
+        shown = result.comparable and result.effects["same_contacts"].d is not None
+        if shown and refitted.before is not None and refitted.after is not None:
+            points = course(refitted.before[:, 0], refitted.after[:, 0], frames)
         kept = {*matched.baseline.frames, *matched.current.frames}
         whole = (*(baseline.frames if baseline else ()), *current.frames)
         return StageResult(
@@ -146,7 +135,7 @@ class CachedComparison:
             why_spoilt(matched),
         )
 
-    def _forget(self, contacts: Indices) -> None:
-        self._contacts = contacts
-        self._refits: dict[str, Refit] = {}
-        self._gains = GainFollower(self._fitter, contacts)
+    def _new_refits(self, contacts: Indices) -> ComparisonRefits:
+        # Under any other reference, there is none left to average.
+        averaged = self._config.signal.reference == "recorded"
+        return ComparisonRefits(self._fitter, contacts, averaged)

@@ -3,8 +3,8 @@
 Nothing here remembers anything. The same windows always give the same figures.
 """
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -17,28 +17,16 @@ from ..conditions.matching import Match
 from ..stages import Stage, StageSnapshot
 from .cautions import cautions
 from .cohen import cohens_d, fragility_figure, listed, no_change_range
+from .refit import Refitted
 from .window_set import WindowSet, moments
 
 MISSING_SHARE = 0.05
 """Of the common contacts, that a window may lack and still be used. So few move d very little."""
 REFERENCE_GAP = 0.15
 """Between `same_contacts` and `average_reference`: a change of reference may explain it."""
-
-
-class Refitter(Protocol):
-    """Fits windows again on some contacts. `purpose` tells one refit of a comparison from the next.
-
-    It gives (windows, 3, contacts) for product, column and row, or None if it is not done yet.
-    """
-
-    def __call__(
-        self,
-        purpose: str,
-        frames: Sequence[Frame],
-        contacts: Indices,
-        gains: Floats | None = None,
-        average: bool = False,
-    ) -> Floats | None: ...
+Refitter = Callable[[Sequence[Frame], Sequence[Frame], Floats | None], Refitted]
+"""Fits a baseline's and a stage's windows again on their common contacts, given the gains that
+take the one's amplitudes to the other's."""
 
 
 def compare_windows(
@@ -125,8 +113,11 @@ def _add_refitted(
 ) -> None:
     """Fill in the figures on the common contacts. `used` marks `baseline` in the whole of it."""
     effects, common = result.effects, match.common
-    before = refit("baseline", baseline.frames, common)
-    after = refit("current", current.frames, common)
+    amplitudes = np.array([baseline.amplitude(common), current.amplitude(common)])
+    # A flat contact, with quality checks off, has no gain.
+    gains = amplitudes[1] / amplitudes[0] if (amplitudes > 0).all() else None
+    refitted = refit(baseline.frames, current.frames, gains)
+    before, after = refitted.before, refitted.after
     if before is None or after is None:
         effects |= {name: Figure(updating=True) for name in FIGURES if name != "published"}
         return
@@ -152,14 +143,9 @@ def _add_refitted(
     if config.signal.reference == "average":
         effects["average_reference"] = effects["same_contacts"]
     elif config.signal.reference == "recorded":  # bipolar pairs have no reference left to average
-        effects["average_reference"] = figure(
-            refit("averaged baseline", baseline.frames, common, average=True),
-            refit("averaged current", current.frames, common, average=True),
-        )
-    amplitudes = np.array([baseline.amplitude(common), current.amplitude(common)])
-    if (amplitudes > 0).all():  # a flat contact, with quality checks off, has no gain
-        matched = refit("gain_matched", baseline.frames, common, amplitudes[1] / amplitudes[0])
-        effects["gain_matched"] = figure(matched, after)
+        effects["average_reference"] = figure(refitted.averaged_before, refitted.averaged_after)
+    if gains is not None:
+        effects["gain_matched"] = figure(refitted.gain_matched, after)
 
 
 def _means(values: Floats, contacts: Indices, channels: int) -> dict[Measure, Values]:

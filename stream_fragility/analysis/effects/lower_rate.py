@@ -7,6 +7,7 @@ from functools import reduce
 
 import numpy as np
 
+from ..._util.vectors import new_rows
 from ...config import Config
 from ...pipeline.frame import Frame, spread
 from ...pipeline.model.fit import Window, WindowModel
@@ -31,7 +32,8 @@ def _resampled(run: list[Frame], sfreq: float, config: Config) -> Iterator[Frame
     resampler, model = Resampler(ratio(run[0].sfreq, sfreq)), WindowModel(config)
     length, size = config.window.step_samples(sfreq), config.window.steps
     steps: deque[Step] = deque(maxlen=size)
-    waiting = np.empty((0, len(run[0].channels)))
+    channels = len(run[0].channels)
+    waiting, padded = np.empty((0, channels)), new_rows(length, channels)
     # Far below zero, so that these steps are never taken for the originals or for another run's.
     number = 2 * run[0].number - 2**40
     for k, frame in enumerate(run):
@@ -39,7 +41,8 @@ def _resampled(run: list[Frame], sfreq: float, config: Config) -> Iterator[Frame
             waiting = np.concatenate([waiting, resampler.apply(old.signal.astype(np.float64))])
         while len(waiting) >= length:
             number += 1
-            signal, amplitude = keep(waiting[:length], sfreq)
+            padded[:, :channels] = waiting[:length]
+            signal, amplitude = keep(padded, channels, sfreq)
             steps.append(
                 replace(old, number=number, end=frame.time, signal=signal, amplitude=amplitude)
             )

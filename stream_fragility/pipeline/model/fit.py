@@ -1,27 +1,40 @@
 """The linear model x(t+1) = A x(t) of a sliding window, and its fragility."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._util.arrays import Floats, Indices, Samples
+from ..._util.vectors import new_rows
 from ...config import Config
 from . import sums
-from .norms import circle_targets, normalised, resolvent_norms, search
-from .solve import divide
+from .batch import BatchSettings, fit_batch
+from .norms import circle_targets, normalise, resolvent_norms, search
+from .panels import as_matrix
+from .solve import solve
+from .stability import checked_every
+from .team import ALONE, Team
+from .workspace import NO_STEP, new_workspace
+
+# If an average reference leaves less than this of the power, what it leaves is rounding error.
+LEAST_LEFT = 1e-13
 
 
-@dataclass(frozen=True, slots=True)
-class Window:
+class Window(NamedTuple):
     """Consecutive steps of filtered signal, and the contacts to fit on them."""
 
     last_step: int
     """The number of the newest step. Equal numbers must mean equal samples."""
     steps: tuple[Samples, ...]
-    """Each (samples, contacts)."""
+    """Each (samples, contacts), perhaps with further columns of padding."""
     contacts: Indices
     """Ascending."""
+
+
+class Variant(NamedTuple):
+    """A way to fit a window again: as it is, or with a change that is linear in its samples."""
+
     gains: Floats | None = None
     """A factor for each of the contacts, applied first."""
     average: bool = False
@@ -36,89 +49,126 @@ class Fit(NamedTuple):
     angles: Floats | None = None
     """(2, contacts): where on the circle the column and row minima fall, in radians."""
     a_matrix: Floats | None = None
+    known_stable: bool = False
 
 
 class WindowModel:
     """Fits one window after another, multiplying each step once. Not shared between threads."""
 
     def __init__(self, config: Config) -> None:
-        self._settings = config.model
         self._average = config.signal.reference == "average"
-        self._slots = config.window.steps
-        self._layout: tuple[int, bytes, bytes, bool] | None = None
-        self._x = np.empty((0, 0, 0))
+        self._ridge, self._radius = float(config.model.ridge), float(config.model.radius)
+        self._circle, self._targets = config.model.search == "circle", config.model.targets
+        self._slots, self._checked_every = config.window.steps, checked_every(config)
+        self._layout: tuple[int, bytes, bool] | None = None
+        self._length = self._n = 0
 
-    def fit(self, window: Window, keep_matrix: bool = False) -> Fit:
-        """The fragility of each of the window's contacts."""
-        n, radius = len(window.contacts), self._settings.radius
-        if n >= 2:
-            self._load(window)
-            circle = self._settings.search == "circle"
-            a_matrix = self._a_matrix(window) if circle or keep_matrix else None
-            if not circle:
-                self._assemble(window, shift=radius)
-                # R = (A − r I)⁻¹ = G (C − r G)⁻¹
-                if divide(self._gram, self._cross, self._pivots, self._order):
-                    column, row = resolvent_norms(self._gram, self._order)
-                    return Fit(normalised(column), normalised(row), None, a_matrix)
-            elif a_matrix is not None:
-                targets = circle_targets(radius, self._settings.targets)
-                norms, where = search(a_matrix, targets)
-                angles = np.angle(targets)[where]
-                return Fit(normalised(norms[0]), normalised(norms[1]), angles, a_matrix)
-        return Fit(np.full(n, np.nan), np.full(n, np.nan))
+    def fit(self, window: Window, keep_matrix: bool = False, team: Team = ALONE) -> Fit:
+        """The fragility of each of the window's contacts. It is the same with any team."""
+        if len(window.contacts) < 2:
+            return _no_model(len(window.contacts))
+        a_matrix = self.a_matrix(window, team) if keep_matrix or self._circle else None
+        if self._circle:
+            return self._on_circle(a_matrix)
+        return self._on_real_axis(*self._sums(window, self._average, team), team, a_matrix)
 
-    def a_matrix(self, window: Window) -> Floats | None:
+    def fit_batch(self, windows: Sequence[Window], ring: Floats) -> list[Fit]:
+        """As `fit` on the real axis, for windows on the same contacts whose steps are in `ring`."""
+        contacts = windows[0].contacts
+        if len(contacts) < 2:
+            return [_no_model(len(contacts)) for _ in windows]
+        self._prepare(windows[0], self._average)
+        numbers = np.array([window.last_step for window in windows], np.intp)
+        fragility = np.full((len(windows), 2, len(contacts)), np.nan)
+        stable = np.zeros(len(windows), bool)
+        settings = BatchSettings(self._average, self._ridge, self._radius, self._checked_every)
+        fit_batch(ring, numbers, contacts, settings, self._space, fragility, stable)
+        return [
+            Fit(column, row, None, None, known)
+            for column, row, known in zip(
+                fragility[:, 0], fragility[:, 1], stable.tolist(), strict=True
+            )
+        ]
+
+    def fit_variants(self, window: Window, variants: Sequence[Variant]) -> list[Fit]:
+        """A fit for each variant. The samples are multiplied once for them all."""
+        if len(window.contacts) < 2:
+            return [_no_model(len(window.contacts)) for _ in variants]
+        gram, cross = self._sums(window, False, ALONE)
+        return [self._varied(gram, cross, variant) for variant in variants]
+
+    def a_matrix(self, window: Window, team: Team = ALONE) -> Floats | None:
         """A of a window of two or more contacts, or None if it has no model."""
-        self._load(window)
-        return self._a_matrix(window)
+        return self._solved(*self._sums(window, self._average, team), team)
 
-    def _a_matrix(self, window: Window) -> Floats | None:
-        self._assemble(window, shift=0.0)
-        if not divide(self._cross, self._gram, self._pivots, self._order):
+    def _varied(self, whole_gram: Floats, whole_cross: Floats, variant: Variant) -> Fit:
+        n, space, average = self._n, self._space, variant.average or self._average
+        gram, cross, gains = space.other_gram, space.other_cross, self._gains
+        gains[:n] = 1.0 if variant.gains is None else variant.gains
+        before, after = sums.transform(whole_gram, n, gains, average, gram, space.powers)
+        sums.transform(whole_cross, n, gains, average, cross, space.powers)
+        if after < LEAST_LEFT * before:
+            return _no_model(n)
+        if self._circle:
+            return self._on_circle(self._solved(gram, cross, ALONE))
+        return self._on_real_axis(gram, cross, ALONE)
+
+    def _solved(self, gram: Floats, cross: Floats, team: Team) -> Floats | None:
+        """A = C G⁻¹, from sums that it overwrites."""
+        self._regularise(gram, cross, shift=0.0)
+        if not solve(gram, cross, self._n, team):
             return None
-        a_matrix = np.empty_like(self._cross)
-        a_matrix[:, self._order] = self._cross.T
-        return a_matrix
+        return as_matrix(cross, self._n).T.copy()
 
-    def _load(self, window: Window) -> None:
-        """Make the slots hold the sums of the window's steps."""
-        length, n = len(window.steps[0]), len(window.contacts)
-        gains, average = window.gains, self._average or window.average
-        layout = (
-            length,
-            window.contacts.tobytes(),
-            b"" if gains is None else gains.tobytes(),
-            average,
-        )
-        if layout != self._layout:
-            if self._x.shape[1:] != (length, n):
-                self._allocate(length, n)
-            self._layout = layout
-            self._gains = np.ones(n) if gains is None else gains
-            self._held: list[int | None] = [None] * self._slots
+    def _on_real_axis(
+        self, gram: Floats, cross: Floats, team: Team, a_matrix: Floats | None = None
+    ) -> Fit:
+        """Fragility from R = (A − r I)⁻¹ = G (C − r G)⁻¹, which needs no A."""
+        self._regularise(gram, cross, shift=self._radius)
+        if not solve(cross, gram, self._n, team):
+            return _no_model(self._n)
+        resolvent_norms(gram, self._n, self._space.norms)
+        fragility = np.empty((2, self._n))
+        normalise(self._space.norms, fragility)
+        return Fit(fragility[0], fragility[1], None, a_matrix)
+
+    def _on_circle(self, a_matrix: Floats | None) -> Fit:
+        if a_matrix is None:
+            return _no_model(self._n)
+        targets = circle_targets(self._radius, self._targets)
+        norms, where = search(a_matrix, targets)
+        normalise(norms, norms)
+        return Fit(norms[0], norms[1], np.angle(targets)[where], a_matrix)
+
+    def _regularise(self, gram: Floats, cross: Floats, shift: float) -> None:
+        ridge = self._ridge * sums.median_power(gram, self._n, self._space.powers)
+        sums.regularise(gram, cross, self._n, ridge, shift)
+
+    def _sums(self, window: Window, average: bool, team: Team) -> tuple[Floats, Floats]:
+        """The window's X Xᵀ and X Yᵀ. Only the steps that no slot holds yet are multiplied."""
+        self._prepare(window, average)
+        n, (x, held, grams, crosses, ends, gram, cross, *_) = self._n, self._space
         for number, signal in enumerate(window.steps, window.last_step - self._slots + 1):
             slot = number % self._slots
-            if self._held[slot] != number:
-                sums.select(signal, window.contacts, self._gains, average, self._x[slot])
-                sums.step_sums(self._x[slot], self._grams[slot], self._crosses[slot])
-                self._held[slot] = number
+            if held[slot] != number:
+                sums.select(np.ascontiguousarray(signal, np.float64), window.contacts, x)
+                if average:
+                    sums.subtract_mean(x, n)
+                team.run(sums.step_sums, x, n, grams[slot], crosses[slot], ends[slot])
+                held[slot] = number
+        sums.window_sums(grams, crosses, ends, (window.last_step + 1) % self._slots, n, gram, cross)
+        return gram, cross
 
-    def _assemble(self, window: Window, shift: float) -> None:
-        """Set G, ridge included, and C − shift · G."""
-        first = (window.last_step + 1) % self._slots
-        sums.window_gram(self._x, self._grams, first, self._gram)
-        powers = np.sort(self._diagonal)
-        median = (powers[len(powers) // 2] + powers[(len(powers) - 1) // 2]) / 2
-        self._diagonal += self._settings.ridge * median
-        sums.window_cross(self._x, self._crosses, first, self._gram, shift, self._cross)
+    def _prepare(self, window: Window, average: bool) -> None:
+        """Have a workspace of the window's size, with no sums in it of other contacts."""
+        length, n = len(window.steps[0]), len(window.contacts)
+        layout = length, window.contacts.tobytes(), average
+        if layout != self._layout:
+            if (length, n) != (self._length, self._n):
+                self._space, self._gains = new_workspace(self._slots, length, n), new_rows(n)
+            self._length, self._n, self._layout = length, n, layout
+            self._space.held.fill(NO_STEP)
 
-    def _allocate(self, length: int, n: int) -> None:
-        self._x = np.empty((self._slots, length, n))
-        self._grams = np.zeros((self._slots, n, n))
-        self._crosses = np.zeros((self._slots, n, n))
-        self._gram = np.empty((n, n))
-        self._diagonal = self._gram.reshape(-1)[:: n + 1]
-        self._cross = np.empty((n, n))
-        self._pivots = np.empty(n + 1, np.int32)
-        self._order = np.empty(n, np.intp)
+
+def _no_model(contacts: int) -> Fit:
+    return Fit(np.full(contacts, np.nan), np.full(contacts, np.nan))

@@ -2,16 +2,24 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
+from itertools import chain, groupby, pairwise
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from ..._util.arrays import Floats
 from ..._util.priority import let_frames_pass
 from ...config import Config
-from .fit import Fit, Window, WindowModel
+from .fit import Fit, Variant, Window, WindowModel
+from .team import ALONE
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def cores() -> int:
@@ -36,24 +44,54 @@ class Fitter:
 
     def __init__(self, config: Config, workers: int = 1) -> None:
         self.workers = workers
+        self.team = ALONE
+        """Without workers, these threads share the work on each window."""
         self._circle = config.model.search == "circle"
-        self._models = [WindowModel(config) for _ in range(workers)]
+        self._idle = deque(WindowModel(config) for _ in range(workers + 1))
         self._pool = ThreadPoolExecutor(workers, "fit", give_way) if workers > 1 else None
 
-    def fit(self, windows: Sequence[Window], keep_matrix: bool = False) -> list[Fit]:
-        shares = max(1, min(self.workers, len(windows)))
+    def begin(
+        self, windows: Sequence[Window], ring: Floats, keep_matrix: bool
+    ) -> Callable[[], list[Fit]]:
+        """Have one worker start on windows whose steps are in `ring`. The result waits for it."""
 
         def fit_one(model: WindowModel, window: Window) -> Fit:
             let_frames_pass()
-            return model.fit(window, keep_matrix)
+            return model.fit(window, keep_matrix, self.team)
 
-        def fit_share(k: int) -> list[Fit]:
-            share = windows[k * len(windows) // shares : (k + 1) * len(windows) // shares]
-            return [fit_one(self._models[k], window) for window in share]
+        def fit_alike(model: WindowModel, alike: Sequence[Window]) -> list[Fit]:
+            if self._pool and not self._circle and not keep_matrix:
+                return model.fit_batch(alike, ring)
+            return [fit_one(model, window) for window in alike]
 
-        if self._pool is None or shares == 1:
-            return fit_share(0)
-        return [fit for share in self._pool.map(fit_share, range(shares)) for fit in share]
+        if self._pool is None:
+            (fits,) = self._in_turn(fit_alike, [windows])
+            return lambda: fits
+        runs = [list(run) for _, run in groupby(windows, lambda window: window.contacts.tobytes())]
+        coming = self._pool.submit(self._in_turn, fit_alike, runs)
+        return lambda: list(chain(*coming.result()))
+
+    def fit_variants(self, windows: Sequence[tuple[Window, Sequence[Variant]]]) -> list[list[Fit]]:
+        """For each window, a fit for each of its variants."""
+        shares = min(self.workers, len(windows))
+        fit_all = partial(self._in_turn, lambda model, item: model.fit_variants(*item))
+        if self._pool is None or shares < 2:
+            return fit_all(windows)
+        edges = pairwise(k * len(windows) // shares for k in range(shares + 1))
+        return list(chain(*self._pool.map(fit_all, (windows[a:b] for a, b in edges))))
+
+    def _in_turn(
+        self, fit: Callable[[WindowModel, _Item], _Result], items: Sequence[_Item]
+    ) -> list[_Result]:
+        """One model takes them all, so that it multiplies each step once."""
+        model, results = self._idle.pop(), []
+        try:
+            for item in items:
+                let_frames_pass()
+                results.append(fit(model, item))
+        finally:
+            self._idle.append(model)
+        return results
 
     def slice_size(self, contacts: int) -> int:
         """How many windows take roughly a tenth of a second, or one if a window takes longer."""

@@ -1,11 +1,14 @@
 """The smallest change to one column, or one row, of A that puts an eigenvalue at a target."""
 
+import math
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._util.arrays import Complexes, Floats, Indices, kernel
+from ..._util.arrays import Complexes, Floats, Indices
+from ..._util.kernels import brief_kernel
+from ..._util.vectors import LANES, load, store, total, vector
 from ...errors import InputError
 from .circle import direct_norms, spectral_norms
 
@@ -91,24 +94,28 @@ def circle_targets(radius: float, count: int) -> Complexes:
     return np.asarray(radius * np.exp(1j * np.linspace(0, np.pi, count)))
 
 
-@kernel
-def resolvent_norms(columns: Floats, order: Indices) -> tuple[Floats, Floats]:
-    """1 / ‖R[k, :]‖ and 1 / ‖R[:, k]‖, where `columns[j]` is column `order[j]` of R."""
-    n = len(columns)
-    column_norm, row_norm = np.zeros(n), np.empty(n)
-    for j in range(n):
-        values = columns[j]
+@brief_kernel
+def resolvent_norms(panels: Floats, n: int, norms: Floats) -> None:
+    """From the panels of Rᵀ, put 1 / ‖R[k, :]‖ in `norms[0]` and 1 / ‖R[:, k]‖ in `norms[1]`."""
+    for p in range(len(panels)):
+        column = vector(0.0)
         for i in range(n):
-            column_norm[i] += values[i] * values[i]
-        row_norm[order[j]] = 1 / np.sqrt(np.dot(values, values))
+            values = load(panels, (p, i, 0))
+            column += values * values
+            norms[1, i] = total(values * values) + (norms[1, i] if p else 0.0)
+        store(norms, (0, p * LANES), column)
     for i in range(n):
-        column_norm[i] = 1 / np.sqrt(column_norm[i])
-    return column_norm, row_norm
+        norms[0, i], norms[1, i] = 1 / math.sqrt(norms[0, i]), 1 / math.sqrt(norms[1, i])
 
 
-def normalised(norms: Floats) -> Floats:
-    """Fragility in [0, 1): 0 for the contact that takes the largest perturbation."""
-    largest = float(norms.max())
-    if not 0 < largest < np.inf:
-        return np.full(len(norms), np.nan)
-    return (largest - norms) / largest
+@brief_kernel
+def normalise(norms: Floats, fragility: Floats) -> None:
+    """Fill `fragility` (2, contacts), in [0, 1): 0 for the contact with the largest norm."""
+    for k in range(2):
+        largest = 0.0
+        for i in range(fragility.shape[1]):
+            if norms[k, i] > largest or norms[k, i] != norms[k, i]:
+                largest = norms[k, i]
+        for i in range(fragility.shape[1]):
+            # It is NaN for all if the largest is 0, infinite or NaN.
+            fragility[k, i] = (largest - norms[k, i]) / largest

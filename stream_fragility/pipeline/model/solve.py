@@ -1,50 +1,109 @@
-"""B M⁻¹ by LU decomposition, nearly all of it in matrix products.
+"""M⁻¹ B by Crout's LU decomposition with partial pivoting. Matrices are held as panels.
 
-Matrices are held as BLAS sees them: row `j` of an array is column `j` of the matrix.
+M is overwritten with L and U. U has ones on its diagonal, so that place holds 1 / L's.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from ..._util.arrays import Floats
+from ..._util.kernels import kernel
+from ..._util.vectors import LANE_NUMBERS, LANES, ROWS, load, load_tile, store, subtract_down
+from .team import Team
 
-from ..._util.arrays import Floats, Indices, kernel
-from .blas import LOWER, NO, RIGHT, UNIT, UPPER, dgemm, dgetrf, dtrsm
+# So many panels take their turns at the same rows of M, while those are in the processor's cache.
+GROUP = 16
 
-# OpenBLAS solves triangular systems at half the rate of its products, so it is given only
-# diagonal blocks of this size.
-BLOCK = 16
+
+def solve(m: Floats, b: Floats, n: int, team: Team) -> bool:
+    """Overwrite `b` with M⁻¹ B, where both are `n` by `n`. False if M is singular."""
+    for p in range(0, len(m), GROUP):
+        if p:
+            team.run(_update, m, m[p : p + GROUP], n, p * LANES)
+        if not factor(m, b, n, p * LANES, min(n, (p + GROUP) * LANES)):
+            return False
+    team.run(_substitute, m, b, n)
+    return True
+
+
+def _update(m: Floats, group: Floats, n: int, done: int, share: int, shares: int) -> None:
+    forward(m, _share(group, share, shares), n, 0, done)
+
+
+def _substitute(m: Floats, b: Floats, n: int, share: int, shares: int) -> None:
+    own = _share(b, share, shares)
+    for p in range(0, len(own), GROUP):
+        group = own[p : p + GROUP]
+        forward(m, group, n, 0, n)
+        backward(m, group, n)
+
+
+def _share(panels: Floats, share: int, shares: int) -> Floats:
+    return panels[share * len(panels) // shares : (share + 1) * len(panels) // shares]
 
 
 @kernel
-def divide(b: Floats, m: Floats, pivots: NDArray[np.int32], order: Indices) -> bool:
-    """Overwrite `b` with B M⁻¹, whose column `order[j]` is then `b[j]`. False if M is singular.
+def factor(m: Floats, b: Floats, n: int, start: int, stop: int) -> bool:
+    """Decompose columns `start` to `stop`, which have been through all of L before them.
 
-    `b` and `m` are (n, n), and `m` is destroyed. `pivots` is (n + 1,) of scratch space.
+    The rows of `b` are swapped with those of `m`. False if M is singular.
     """
-    n = len(m)
-    dgetrf((n, n, m, n, pivots, pivots[n:]))
-    if pivots[n] != 0:
-        return False
-    # After k blocks, the last (k & -k) of them update as many blocks ahead. That is the
-    # recursive halving of a triangular solve, written as a loop.
-    blocks = (n + BLOCK - 1) // BLOCK
-    for k in range(1, blocks + 1):
-        start, stop = (k - 1) * BLOCK, min(k * BLOCK, n)
-        dtrsm((RIGHT, UPPER, NO, NO, n, stop - start, 1.0, m[start, start:], n, b[start], n))
-        done = (k & -k) * BLOCK
-        if stop < n:
-            first, ahead = stop - done, min(done, n - stop)
-            dgemm((NO, NO, n, ahead, done, -1.0, b[first], n, m[stop, first:], n, 1.0, b[stop], n))
-    for k in range(1, blocks + 1):
-        start, stop = max(n - k * BLOCK, 0), n - (k - 1) * BLOCK
-        dtrsm((RIGHT, LOWER, NO, UNIT, n, stop - start, 1.0, m[start, start:], n, b[start], n))
-        done = (k & -k) * BLOCK
-        if start > 0:
-            ahead = min(done, start)
-            to = start - ahead
-            dgemm((NO, NO, n, ahead, done, -1.0, b[start], n, m[to, start:], n, 1.0, b[to], n))
-    for j in range(n):
-        order[j] = j
-    for j in range(n):
-        other = pivots[j] - 1
-        order[j], order[other] = order[other], order[j]
+    for k in range(start, stop):
+        p, lane = k // LANES, k % LANES
+        if lane == 0:
+            forward(m, m[p : p + 1], n, start, k)
+        pivot, largest = k, 0.0
+        for i in range(k, n):
+            if abs(m[p, i, lane]) > largest:
+                pivot, largest = i, abs(m[p, i, lane])
+        if largest == 0:
+            return False
+        for q in range(len(m) if pivot != k else 0):
+            own, other = load(m, (q, k, 0)), load(b, (q, k, 0))
+            store(m, (q, k, 0), load(m, (q, pivot, 0)))
+            store(b, (q, k, 0), load(b, (q, pivot, 0)))
+            store(m, (q, pivot, 0), own)
+            store(b, (q, pivot, 0), other)
+        reciprocal, row = 1 / m[p, k, lane], load(m, (p, k, 0))
+        right = load(LANE_NUMBERS, (0,)) > lane
+        upper = row * right * reciprocal
+        for i in range(k + 1, n):
+            store(m, (p, i, 0), load(m, (p, i, 0)) - m[p, i, lane] * upper)
+        store(m, (p, k, 0), row * (1.0 - right) + upper)
+        m[p, k, lane] = reciprocal
     return True
+
+
+@kernel
+def forward(m: Floats, b: Floats, n: int, start: int, stop: int) -> None:
+    """Take the panels `b` through columns `start` to `stop` of L, a tile at a time."""
+    for top in range(start, n, ROWS):
+        own, first = top // LANES, top % LANES
+        for p in range(len(b)):
+            tile = load_tile(b, (p, top, 0))
+            q, lane = start // LANES, 0
+            for k in range(start, top if top < stop else stop):
+                tile = subtract_down(m, (q, top, lane), load(b, (p, k, 0)), tile)
+                q, lane = (q, lane + 1) if lane + 1 < LANES else (q + 1, 0)
+            store(b, (p, top, 0), tile)
+            for r in range(ROWS if top < stop else 0):
+                row = load(b, (p, top + r, 0))
+                for k in range(r):
+                    row -= m[own, top + r, first + k] * load(b, (p, top + k, 0))
+                store(b, (p, top + r, 0), row * m[own, top + r, first + r])
+
+
+@kernel
+def backward(m: Floats, b: Floats, n: int) -> None:
+    """Take the panels `b` through U."""
+    for top in range((n - 1) // ROWS * ROWS, -1, -ROWS):
+        own, first = top // LANES, top % LANES
+        for p in range(len(b)):
+            tile = load_tile(b, (p, top, 0))
+            q, lane = (top + ROWS) // LANES, (top + ROWS) % LANES
+            for k in range(top + ROWS, n):
+                tile = subtract_down(m, (q, top, lane), load(b, (p, k, 0)), tile)
+                q, lane = (q, lane + 1) if lane + 1 < LANES else (q + 1, 0)
+            store(b, (p, top, 0), tile)
+            for r in range(ROWS - 2, -1, -1):
+                row = load(b, (p, top + r, 0))
+                for k in range(ROWS - 1, r, -1):
+                    row -= m[own, top + r, first + k] * load(b, (p, top + k, 0))
+                store(b, (p, top + r, 0), row)

@@ -20,6 +20,7 @@ class BurstTracker:
         self._latest: deque[float] = deque(maxlen=LASTING_STEPS)
         self._lulls: deque[float] = deque(maxlen=math.ceil(RISE_SECONDS / step_seconds))
         self._bursts: deque[float] = deque(maxlen=math.ceil(MEMORY_SECONDS / step_seconds))
+        self._peak = 0.0
         self._longest, self._loud_steps = LONGEST_SECONDS / step_seconds, 0
 
     def add(self, activity: float) -> float:
@@ -29,7 +30,7 @@ class BurstTracker:
             self._lulls.append(max(self._latest))
         level = min(self._latest, default=0.0)
         self._bursts.append(level if activity and level > RISE * min(self._lulls) else 0.0)
-        peak = max(self._bursts)
+        peak = self._peak = max(self._bursts) if self._peak else self._bursts[-1]
         self._loud_steps = self._loud_steps + 1 if activity > peak / 4 > 0 else 0
         if self._loud_steps > self._longest:
             self._lulls.clear()

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from ..._util.arrays import Floats, Mask, Singles, kernel
+from ..._util.arrays import Floats, Mask, Singles
+from ..._util.kernels import kernel
+from ..._util.vectors import LANES, aligned_zeros, load, new_rows, store, vector, whole_vectors
 from ...config import SignalSettings
 from ...errors import InputError
 
-LANES = 64  # contacts in a tile
 AMPLITUDE_LAG = 0.012  # seconds
+UNCHANGING = (0.0, 0.0, 1.0)  # a section whose poles cancel its zeros exactly
 
 
 def design(settings: SignalSettings, sfreq: float) -> Floats:
@@ -45,104 +47,101 @@ def _notch(centre: float, width: float) -> list[float]:
 
 
 class Cascade:
-    """Filters all contacts at once, carrying their state from step to step."""
+    """Filters all contacts at once, carrying their state from step to step.
 
-    def __init__(self, sections: Floats, contacts: int) -> None:
-        self._sections = sections
-        self._state = np.zeros((-(-contacts // LANES), len(sections), 2 * LANES))
-        self._offset = np.zeros(contacts)
+    Every section's numerator is a gain times (1, b, 1). The gains are applied once for them all,
+    which leaves three multiplications of a section's five.
+    """
+
+    def __init__(self, sections: Floats, samples: int, contacts: int) -> None:
+        self._gain = float(sections[:, 0].prod())
+        rows = [(b1 / b0, a1, a2) for b0, b1, _, _, a1, a2 in sections]
+        self._sections = np.array(rows + [UNCHANGING] * (len(rows) % 2))
+        self._state = new_rows(2 * len(self._sections), contacts)
+        self._offset = new_rows(contacts)
         self._fresh = np.ones(contacts, bool)
+        self._x = aligned_zeros(whole_vectors(contacts) // LANES, samples, LANES)
 
     def restart(self) -> None:
         """Every contact starts again from the steady state of its next sample."""
         self._fresh[:] = True
 
     def apply(self, raw: Floats, faulty: Mask, out: Floats) -> None:
-        """Filter `raw` (samples, contacts). A `faulty` contact gives zeros, then starts again."""
-        _cascade(raw, self._sections, self._state, self._offset, self._fresh, faulty, out)
+        """Filter a padded step. A `faulty` contact gives zeros, and then starts again."""
+        state, offset = self._state, self._offset
+        _cascade(raw, self._gain, self._sections, state, offset, self._fresh, faulty, self._x, out)
 
 
 @kernel
 def _cascade(
-    raw: Floats, sos: Floats, state: Floats, offset: Floats, fresh: Mask, faulty: Mask, out: Floats
+    raw: Floats,
+    gain: float,
+    sections: Floats,
+    state: Floats,
+    offset: Floats,
+    fresh: Mask,
+    faulty: Mask,
+    x: Floats,
+    out: Floats,
 ) -> None:
-    samples, n = raw.shape
-    for c in range(n):
+    """The recursion runs along time, so the lanes of a vector run across contacts."""
+    for c in range(len(fresh)):
         if fresh[c] or faulty[c]:
             offset[c] = raw[0, c]
-            tile, lane = divmod(c, LANES)
-            for s in range(len(sos)):
-                state[tile, s, lane] = state[tile, s, LANES + lane] = 0.0
+            for s in range(len(state)):
+                state[s, c] = 0.0
         fresh[c] = faulty[c]
-    x = np.zeros(4 * LANES)
-    for tile in range(len(state)):
-        first = tile * LANES
-        width, zero, dead = min(LANES, n - first), offset[first:], faulty[first:]
-        for t in range(0, samples, 4):
-            count = min(4, samples - t)
-            for k in range(count):
-                source, row = raw[t + k, first:], x[k * LANES :]
-                for c in range(width):
-                    row[c] = 0.0 if dead[c] else source[c] - zero[c]
-            _sections(sos, state[tile], x, count, width)
-            for k in range(count):
-                source, row = x[k * LANES :], out[t + k, first:]
-                for c in range(width):
-                    row[c] = source[c]
+    for p in range(len(x)):
+        c = p * LANES
+        zero = load(offset, (c,))
+        for t in range(len(raw)):
+            store(x, (p, t, 0), (load(raw, (t, c)) - zero) * gain)
+        # Two sections at a time, in transposed direct form II: one works while the other waits.
+        for s in range(0, len(sections), 2):
+            b, a1, a2 = sections[s, 0], sections[s, 1], sections[s, 2]
+            next_b, next_a1, next_a2 = sections[s + 1, 0], sections[s + 1, 1], sections[s + 1, 2]
+            u, v = load(state, (2 * s, c)), load(state, (2 * s + 1, c))
+            next_u, next_v = load(state, (2 * s + 2, c)), load(state, (2 * s + 3, c))
+            for t in range(len(raw)):
+                given = load(x, (p, t, 0))
+                between = given + u
+                result = between + next_u
+                u, v = b * given + v - a1 * between, given - a2 * between
+                next_u = next_b * between + next_v - next_a1 * result
+                next_v = between - next_a2 * result
+                store(x, (p, t, 0), result)
+            store(state, (2 * s, c), u)
+            store(state, (2 * s + 1, c), v)
+            store(state, (2 * s + 2, c), next_u)
+            store(state, (2 * s + 3, c), next_v)
+    for t in range(len(raw)):  # row by row, since `out` has left the cache
+        for p in range(len(x)):
+            store(out, (t, p * LANES), load(x, (p, t, 0)))
+    for c in range(len(faulty)):
+        for t in range(len(raw) if faulty[c] else 0):
+            out[t, c] = 0.0
 
 
-@kernel
-def _sections(sos: Floats, state: Floats, x: Floats, count: int, width: int) -> None:
-    """Take up to four samples of a tile through every section, in place.
+def keep(step: Floats, contacts: int, sfreq: float) -> tuple[Singles, Floats]:
+    """A padded step in single precision, which halves a stored baseline, and its amplitudes.
 
-    The recursion runs along time, so the vector lanes run across contacts. Samples and states
-    lie a constant `LANES` apart, which is what lets the compiler see that they never overlap.
+    A contact's is the RMS of a second difference, which passes 10 to 70 Hz and no slow waves.
     """
-    for s in range(len(sos)):
-        section, z = (sos[s, 0], sos[s, 1], sos[s, 2], sos[s, 4], sos[s, 5]), state[s]
-        if count == 4:
-            for c in range(width):
-                x[c], u, v = _biquad(section, x[c], z[c], z[LANES + c])
-                x[LANES + c], u, v = _biquad(section, x[LANES + c], u, v)
-                x[2 * LANES + c], u, v = _biquad(section, x[2 * LANES + c], u, v)
-                x[3 * LANES + c], z[c], z[LANES + c] = _biquad(section, x[3 * LANES + c], u, v)
-        else:
-            for k in range(count):
-                row = x[k * LANES :]
-                for c in range(width):
-                    row[c], z[c], z[LANES + c] = _biquad(section, row[c], z[c], z[LANES + c])
+    lag, power = (
+        max(1, min(round(AMPLITUDE_LAG * sfreq), (len(step) - 1) // 3)),
+        np.empty(step.shape[1]),
+    )
+    _second_difference_power(step, contacts, lag, power)
+    return step[:, :contacts].astype(np.float32), np.sqrt(power[:contacts])
 
 
 @kernel
-def _biquad(
-    section: tuple[float, float, float, float, float], x: float, z1: float, z2: float
-) -> tuple[float, float, float]:
-    """One sample in transposed direct form II: the output and the new state."""
-    b0, b1, b2, a1, a2 = section
-    y = b0 * x + z1
-    return y, b1 * x + z2 - a1 * y, b2 * x - a2 * y
-
-
-def keep(step: Floats, sfreq: float) -> tuple[Singles, Floats]:
-    """A step in single precision, which halves a stored baseline, and each contact's amplitude.
-
-    That is the RMS of a second difference, which passes 10 to 70 Hz and no slow waves.
-    """
-    return _keep(step, max(1, min(round(AMPLITUDE_LAG * sfreq), (len(step) - 1) // 3)))
-
-
-@kernel
-def _keep(step: Floats, lag: int) -> tuple[Singles, Floats]:
-    samples, n = step.shape
-    copy, power = np.empty((samples, n), np.float32), np.zeros(n)
-    for t in range(samples):
-        source, row = step[t], copy[t]
-        for c in range(n):
-            row[c] = source[c]
-        if t >= 2 * lag:
-            middle, first = step[t - lag], step[t - 2 * lag]
-            for c in range(n):
-                power[c] += (source[c] - 2 * middle[c] + first[c]) ** 2
-    for c in range(n):
-        power[c] = np.sqrt(power[c] / (samples - 2 * lag))
-    return copy, power
+def _second_difference_power(step: Floats, contacts: int, lag: int, power: Floats) -> None:
+    for c in range(0, contacts, LANES):
+        squares = vector(0.0)
+        for t in range(2 * lag, len(step)):
+            bend = (
+                load(step, (t, c)) - 2.0 * load(step, (t - lag, c)) + load(step, (t - 2 * lag, c))
+            )
+            squares += bend * bend
+        store(power, (c,), squares * (1 / (len(step) - 2 * lag)))

@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from ..._util.arrays import Floats, kernel
+from ..._util.arrays import Floats
+from ..._util.kernels import kernel
+from ..._util.vectors import LANES, ROWS, add_across, larger, load, store, vector, zero_tile
 
 MEAN, POWER, LAG1, LAG2, LEAP, REPEATS, MAINS, FUNDAMENTAL, OTHER_MAINS = range(9)
 """Rows of the measures. `LAG1` and `LAG2` are mean squared differences at those lags, and `LEAP`
 is what the largest single difference adds to `LAG1`."""
+TONES = 8
 
 
 def other_mains(line_frequency: float) -> float:
@@ -14,51 +17,60 @@ def other_mains(line_frequency: float) -> float:
 
 
 def mains_basis(line_frequency: float, sfreq: float, samples: int) -> Floats:
-    """(8, samples): orthonormal rows for the mains and two harmonics, then for the other mains.
+    """(samples, 8): orthonormal columns for the mains and two harmonics, then for the other mains.
 
-    Rows are zero where a step is too short or too slowly sampled to tell.
+    Columns are zero where a step is too short or too slowly sampled to tell.
     """
-    basis = np.zeros((8, samples))
+    basis = np.zeros((samples, TONES))
     phase = 2j * np.pi * np.arange(samples) / sfreq
     own = [line_frequency * harmonic for harmonic in (1, 2, 3)]
-    for row, candidates in ((0, own), (6, [other_mains(line_frequency)])):
+    for first, candidates in ((0, own), (6, [other_mains(line_frequency)])):
         tones = [np.exp(phase * f) for f in candidates if 4 * sfreq / samples < f < sfreq / 2 - 2]
         if tones and line_frequency:
             parts = [part for tone in tones for part in (tone.real, tone.imag)]
             q, _ = np.linalg.qr(np.column_stack([np.ones(samples), *parts]))
-            basis[row : row + len(parts)] = q.T[1:]
+            basis[:, first : first + len(parts)] = q[:, 1:]
     return basis
 
 
 @kernel
-def measure(raw: Floats, tones: Floats, out: Floats) -> None:
-    """Fill `out` (9, contacts) from `raw` (samples, contacts) and its mains basis terms."""
-    samples, n = raw.shape
-    total, squares, repeats = np.zeros(n), np.zeros(n), np.zeros(n)
-    lag1, lag2, leap = np.zeros(n), np.zeros(n), np.zeros(n)
-    origin = raw[0]  # sums about the first sample stay exact under a large DC offset
-    for t in range(1, samples):
-        now, before, earlier = raw[t], raw[t - 1], raw[max(t - 2, 0)]
-        for c in range(n):
-            x, d1, d2 = now[c] - origin[c], now[c] - before[c], now[c] - earlier[c]
-            total[c] += x
-            squares[c] += x * x
-            lag1[c] += d1 * d1
-            lag2[c] += d2 * d2
-            leap[c] = d1 * d1 if d1 * d1 > leap[c] else leap[c]
-            repeats[c] += 1.0 if d1 == 0 else 0.0
-    for c in range(n):
-        mean = total[c] / samples
-        out[MEAN, c] = origin[c] + mean
-        out[POWER, c] = squares[c] / samples - mean * mean
-        out[LAG1, c] = lag1[c] / (samples - 1)
-        out[LAG2, c] = lag2[c] / (samples - 1)
-        out[LEAP, c] = leap[c] / (samples - 1)
-        out[REPEATS, c] = repeats[c]
-        out[FUNDAMENTAL, c] = (tones[0, c] ** 2 + tones[1, c] ** 2) / samples
-        harmonics = tones[2, c] ** 2 + tones[3, c] ** 2 + tones[4, c] ** 2 + tones[5, c] ** 2
-        out[MAINS, c] = out[FUNDAMENTAL, c] + harmonics / samples
-        out[OTHER_MAINS, c] = (tones[6, c] ** 2 + tones[7, c] ** 2) / samples
+def measure(raw: Floats, n: int, basis: Floats, tones: Floats, out: Floats) -> None:
+    """Fill `out` (9, contacts) from `raw` (samples, contacts). Both are padded to whole vectors.
+
+    `tones` is scratch space for a vector to each column of the mains basis.
+    """
+    each, each_pair = 1 / len(raw), 1 / (len(raw) - 1)
+    for c in range(0, n, LANES):
+        # Sums about the first sample stay exact under a large DC offset.
+        origin = before = earlier = load(raw, (0, c))
+        total = squares = lag1 = lag2 = leap = repeats = vector(0.0)
+        for t in range(1, len(raw)):
+            now = load(raw, (t, c))
+            x, d1, d2 = now - origin, now - before, now - earlier
+            total += x
+            squares += x * x
+            lag1 += d1 * d1
+            lag2 += d2 * d2
+            leap = larger(d1 * d1, leap)
+            repeats += d1 == 0.0
+            earlier, before = before, now
+        mean = total * each
+        store(out, (MEAN, c), origin + mean)
+        store(out, (POWER, c), squares * each - mean * mean)
+        store(out, (LAG1, c), lag1 * each_pair)
+        store(out, (LAG2, c), lag2 * each_pair)
+        store(out, (LEAP, c), leap * each_pair)
+        store(out, (REPEATS, c), repeats)
+        for k in range(0, TONES, ROWS):
+            tile = zero_tile()
+            for t in range(len(raw)):
+                tile = add_across(basis, (t, k), load(raw, (t, c)), tile)
+            store(tones, (k, 0), tile)
+        for row, first, stop in ((FUNDAMENTAL, 0, 2), (MAINS, 0, 6), (OTHER_MAINS, 6, 8)):
+            power = vector(0.0)
+            for k in range(first, stop):
+                power += load(tones, (k, 0)) * load(tones, (k, 0))
+            store(out, (row, c), power * each)
 
 
 def stuck(samples: Floats) -> tuple[int, float, float]:

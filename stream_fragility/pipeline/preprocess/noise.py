@@ -10,7 +10,18 @@ import math
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices, Mask, kernel
+from ..._util.arrays import Floats, Indices, Mask
+from ..._util.kernels import brief_kernel
+from ..._util.vectors import (
+    LANE_NUMBERS,
+    LANES,
+    aligned_zeros,
+    load,
+    store,
+    total,
+    vector,
+    whole_vectors,
+)
 from .measures import LAG1, MAINS, MEAN, OTHER_MAINS, POWER, other_mains
 
 LAGS = 4
@@ -32,42 +43,67 @@ class NoiseFinder:
         self._evidence = np.zeros((contacts + 1, LAGS + 1))
         self._offsets = np.full(contacts, np.nan)
         self._means = np.full(contacts, np.nan)  # of the last step, hum included
-        self._residuals = np.empty((SAMPLED + 1, samples))
+        self._rough, self._white = np.zeros(contacts, np.intp), np.zeros(contacts + 1, bool)
+        self._residuals, self._shared = aligned_zeros(samples, LANES), np.zeros(samples)
+        self._products = aligned_zeros(LAGS + 1, whole_vectors(contacts))
         self._neighbourly = 0.0
 
     def open_inputs(self, raw: Floats, measures: Floats) -> Mask:
-        """The contacts that hold only white noise, with or without hum."""
-        (rough,) = _rough_or_humming(measures, self._evidence, self._offsets).nonzero()
-        white = np.zeros(raw.shape[1], bool)
-        if len(rough):
-            x = raw.T[rough] - measures[MEAN, rough, None]
-            sizes = x @ self._fit.T
-            humming = 2 * measures[[MAINS, OTHER_MAINS]][:, rough].max(axis=0) > x.var(axis=1)
-            x -= humming[:, None] * (sizes @ self._waves)
-            offsets = measures[MEAN, rough] + humming * sizes[:, 0]
-            # About the last step's offset and not its own, so that slow waves count.
-            x += np.nan_to_num(offsets - self._offsets[rough])[:, None]
-            self._offsets[rough] = offsets
-            _judge_each(x, rough, self._evidence, self._steps, white)
-        excess = _neighbours_excess(x) if len(rough) >= max(4, len(white) / 2) else 0.0
+        """The contacts that hold only white noise, with or without hum, until the next call."""
+        white, excess = self._white[:-1], 0.0
+        white.fill(False)
+        if count := _rough_or_humming(measures, self._evidence, self._offsets, self._rough):
+            rough = self._rough[:count]
+            x = self._without_hum(raw, measures, rough)
+            _lagged_products(x, self._products)
+            _judge(self._products, rough, self._evidence, self._steps, self._white)
+            if count >= max(4, len(white) / 2):
+                excess = _neighbours_excess(x[:, :count], self._products[0, :count])
         self._neighbourly += (excess - self._neighbourly) / self._steps
         if self._neighbourly > NEIGHBOURLY:
-            white[:] = False
+            white.fill(False)
         return white
 
     def in_saline(self, raw: Floats, measures: Floats, sound: Mask) -> bool:
         """Whether the `sound` contacts differ from each other by nothing but white noise."""
-        evidence, last = self._evidence[-1], self._means
-        self._means = measures[MEAN].copy()
-        shared = _only_shared(raw, last, sound, self._residuals, evidence, self._steps)
-        return shared and self._neighbourly <= NEIGHBOURLY
+        count, identical, smooth = _without_shared(
+            raw, measures, self._means, sound, self._residuals, self._shared
+        )
+        if count < 2 or 4 * smooth > count:
+            self._evidence[-1, LAGS] = 0.0
+            return False
+        if identical < count:
+            _lagged_products(self._residuals, self._products)
+            pooled = self._products[:, :count].sum(axis=1, keepdims=True)
+            _judge(
+                pooled, np.array([len(sound)], np.intp), self._evidence, self._steps, self._white
+            )
+        return bool(identical == count or self._white[-1]) and self._neighbourly <= NEIGHBOURLY
+
+    def _without_hum(self, raw: Floats, measures: Floats, contacts: Indices) -> Floats:
+        """(samples, contacts), padded with repeats of the last."""
+        columns = contacts.take(np.arange(whole_vectors(len(contacts))), mode="clip")
+        m, x = measures[:, columns], raw.take(columns, axis=1)
+        x -= m[MEAN]
+        sizes = self._fit @ x
+        sizes *= 2 * np.maximum(m[MAINS], m[OTHER_MAINS]) > m[POWER]
+        offsets = m[MEAN] + sizes[0]
+        # About the last step's offset and not its own, so that slow waves count.
+        moved = offsets - self._offsets[columns]
+        sizes[0] -= np.where(np.isfinite(moved), moved, 0.0)
+        self._offsets[columns] = offsets
+        x -= self._waves.T @ sizes
+        return x
 
 
-def _neighbours_excess(x: Floats) -> float:
-    """Of (contacts, samples): the mean correlation with the next contact, less the one after."""
-    unit = x / (np.linalg.norm(x, axis=1, keepdims=True) + 1e-300)
-    near, far = (np.vdot(unit[k:], unit[:-k]) / (len(x) - k) for k in (1, 2))
-    return float(np.nan_to_num(near - far))
+def _neighbours_excess(x: Floats, powers: Floats) -> float:
+    """Of (samples, contacts): the mean correlation with the next contact, less the one after."""
+    scale = 1 / (np.sqrt(powers) + 1e-150)
+    near, far = (
+        np.einsum("tc,tc->c", x[:, k:], x[:, :-k]) @ (scale[k:] * scale[:-k]) / (len(scale) - k)
+        for k in (1, 2)
+    )
+    return float(near - far) if math.isfinite(near - far) else 0.0
 
 
 def _hum_waves(mains: float, sfreq: float, samples: int) -> Floats:
@@ -81,82 +117,74 @@ def _hum_waves(mains: float, sfreq: float, samples: int) -> Floats:
     return np.array([np.ones(samples), *parts])
 
 
-@kernel
-def _rough_or_humming(m: Floats, evidence: Floats, offsets: Floats) -> Mask:
-    """The contacts that need a closer look. The evidence against each of the others is wiped."""
-    suspect = np.zeros(len(offsets), np.bool_)
+@brief_kernel
+def _rough_or_humming(m: Floats, evidence: Floats, offsets: Floats, found: Indices) -> int:
+    """List and count the contacts that need a closer look. The others' evidence is wiped."""
+    count = 0
     for c in range(len(offsets)):
-        humming = 2 * max(m[MAINS, c], m[OTHER_MAINS, c]) > m[POWER, c]
-        suspect[c] = m[POWER, c] < 1e60 and (humming or m[LAG1, c] > 2 * (1 - SMOOTH) * m[POWER, c])
-        if not suspect[c]:
+        humming = 2 * m[MAINS, c] > m[POWER, c] or 2 * m[OTHER_MAINS, c] > m[POWER, c]
+        if m[POWER, c] < 1e60 and (humming or m[LAG1, c] > 2 * (1 - SMOOTH) * m[POWER, c]):
+            found[count], count = c, count + 1
+        else:
             evidence[c, LAGS], offsets[c] = 0.0, m[MEAN, c]
-    return suspect
+    return count
 
 
-@kernel
-def _judge_each(x: Floats, contacts: Indices, evidence: Floats, steps: int, white: Mask) -> None:
-    for k in range(len(x)):
-        white[contacts[k]] = _is_white(x[k : k + 1], evidence[contacts[k]], steps)
+@brief_kernel
+def _without_shared(
+    raw: Floats, m: Floats, means: Floats, sound: Mask, x: Floats, shared: Floats
+) -> tuple[int, float, float]:
+    """Fill `x` with a few contacts spread over the grid, less the signal that they share.
 
-
-@kernel
-def _only_shared(
-    raw: Floats, means: Floats, sound: Mask, x: Floats, evidence: Floats, steps: int
-) -> bool:
-    """Take the shared signal out of a few contacts spread over the grid, and judge the rest."""
-    total = seen = count = 0
+    Returns how many they are, how many have nothing left, and how many are still smooth.
+    """
+    present = seen = count = 0
     for c in range(len(sound)):
-        total += sound[c]
-    shared = x[SAMPLED]
-    for t in range(len(raw)):
-        shared[t] = 0.0
+        present += sound[c]
     for c in range(len(sound)):
-        if sound[c] and seen * SAMPLED >= count * total:
+        if sound[c] and seen * SAMPLED >= count * present:
             origin = means[c] if abs(means[c]) < 1e30 else raw[0, c]
             for t in range(len(raw)):
-                x[count, t] = raw[t, c] - origin
-                shared[t] += x[count, t]
+                x[t, count] = raw[t, c] - origin
             count += 1
         seen += sound[c]
-    size, smooth, identical = _product(shared, shared, 0), 0, 0
-    for k in range(count):
-        weight = _product(x[k], shared, 0) / size
-        for t in range(len(raw)):
-            x[k, t] -= weight * shared[t]
-        left = _product(x[k], x[k], 0)
-        identical += left < 1e-11 * size
-        smooth += left >= 1e-11 * size and _product(x[k], x[k], 1) > SMOOTH * left
-        if 4 * smooth > count:
-            break
-    if count < 2 or 4 * smooth > count:
-        evidence[LAGS] = 0.0
-        return False
-    return identical == count or _is_white(x[:count], evidence, steps)
+        means[c] = m[MEAN, c]
+    used, products, size = count > load(LANE_NUMBERS, (0,)), vector(0.0), 0.0
+    for t in range(len(raw)):
+        shared[t] = total(load(x, (t, 0)) * used)
+        products += shared[t] * load(x, (t, 0))
+        size += shared[t] * shared[t]
+    weights = products * (1 / size if size else 0.0)
+    left = lagged = before = vector(0.0)
+    for t in range(len(raw)):
+        own = (load(x, (t, 0)) - shared[t] * weights) * used
+        store(x, (t, 0), own)
+        left, lagged, before = left + own * own, lagged + own * before, own
+    identical = (1e-11 * size > left) * used
+    return count, total(identical), total((lagged > SMOOTH * left) * (used - identical))
 
 
-@kernel
-def _is_white(x: Floats, evidence: Floats, steps: int) -> bool:
-    """Add one step of one or more signals to the evidence, and say whether it is now enough."""
-    evidence[LAGS] = min(evidence[LAGS] + 1, steps)
-    power = total = 0.0
-    for lag in range(LAGS + 1):
-        product = 0.0
-        for k in range(len(x)):
-            product += _product(x[k], x[k], lag)
-        if lag == 0:
-            power = product
-        elif lag == 1 and not product < SMOOTH * power:
-            evidence[LAGS] = 0.0
-            return False
-        else:
-            evidence[lag - 1] += (product / power - evidence[lag - 1]) / evidence[LAGS]
-            total += evidence[lag - 1] ** 2
-    return bool(evidence[LAGS] >= steps and total < WHITE)
+@brief_kernel
+def _lagged_products(x: Floats, products: Floats) -> None:
+    """For each lag and each column of the padded `x`, the sum of x(t) x(t − lag)."""
+    for c in range(0, x.shape[1], LANES):
+        for lag in range(len(products)):
+            sums = vector(0.0)
+            for t in range(lag, len(x)):
+                sums += load(x, (t, c)) * load(x, (t - lag, c))
+            store(products, (lag, c), sums)
 
 
-@kernel
-def _product(first: Floats, second: Floats, lag: int) -> float:
-    total = 0.0
-    for t in range(len(first) - lag):
-        total += first[t + lag] * second[t]
-    return total
+@brief_kernel
+def _judge(products: Floats, rows: Indices, evidence: Floats, steps: int, white: Mask) -> None:
+    """Add one step to these rows of the evidence, and say of each whether it is now enough."""
+    for k in range(len(rows)):
+        row, power, squares = rows[k], products[0, k], 0.0
+        if not products[1, k] < SMOOTH * power:
+            evidence[row, LAGS], white[row] = 0.0, False
+            continue
+        seen = evidence[row, LAGS] = min(evidence[row, LAGS] + 1, float(steps))
+        for lag in range(len(products) - 1):
+            evidence[row, lag] += (products[lag + 1, k] / power - evidence[row, lag]) / seen
+            squares += evidence[row, lag] * evidence[row, lag]
+        white[row] = seen >= steps and squares < WHITE

@@ -8,7 +8,9 @@ import math
 
 import numpy as np
 
-from ..._util.arrays import Codes, Floats, Indices, Mask, kernel
+from ..._util.arrays import Codes, Floats, Indices, Mask
+from ..._util.kernels import brief_kernel
+from ..._util.vectors import LANES, new_rows
 from ...config import Config
 from . import measures
 from .measures import FUNDAMENTAL, LAG1, LAG2, LEAP, MAINS, MEAN, OTHER_MAINS, POWER, REPEATS
@@ -56,10 +58,13 @@ class QualityCheck:
         self._seconds = step / sfreq
         self._recovery = math.ceil(config.quality.recovery / self._seconds)
         self._flat_run = min(step, max(8, round(FLAT_SECONDS * sfreq)))
-        self._suspect_repeats = min(self._flat_run - 1, CLIPPED_SHARE * step / 2)
+        self._suspect_repeats = float(min(self._flat_run - 1, CLIPPED_SHARE * step / 2))
         self._basis = measures.mains_basis(mains, sfreq, step)
         self._noise = NoiseFinder(mains, sfreq, step, contacts)
-        self._measures = np.empty((9, contacts))
+        self._measures, self._tones = new_rows(9, contacts), new_rows(measures.TONES, LANES)
+        self._now, self._held = np.zeros(contacts, np.uint8), np.zeros(contacts, np.uint8)
+        self._sound, self._repeating = np.zeros(contacts, bool), np.zeros(contacts, np.intp)
+        self._powers, self._hums = np.zeros(contacts), np.zeros(contacts)  # to take medians in
         self._levels = np.full((5, contacts), np.nan)  # while clean
         self._disturbed = np.zeros(contacts)  # seconds
         self._rejected = 0.0  # seconds of sound signal lately taken for artefact
@@ -74,32 +79,52 @@ class QualityCheck:
     def judge(self, raw: Floats, allowed: Mask) -> tuple[Mask, str]:
         """The contacts faulty in this very step, and why it is spoilt for all, if it is.
 
-        Only `allowed` contacts have a say in what is normal.
+        `raw` is padded to whole vectors. Only `allowed` contacts have a say in what is normal.
         """
-        m = self._measures
-        with np.errstate(all="ignore"):  # a contact that is not finite spoils only its own column
-            measures.measure(raw, self._basis @ raw, m)
-        now, repeating = _first_look(m, self._suspect_repeats)
+        m, now, sound, levels = self._measures, self._now, self._sound, self._levels
+        measures.measure(raw, len(now), self._basis, self._tones, m)
+        repeating = _first_look(m, self._suspect_repeats, now, self._repeating)
         if not self._enabled:
-            self.faults = now
-            self.activity = _activity(m, now, allowed)
+            self.faults, self.activity = now.copy(), self._activity(allowed)
             return now != CLEAN, ""
-        for contact in repeating.tolist():
+        for contact in self._repeating[:repeating].tolist():
             now[contact] = self._stuck(raw[:, contact], contact)
         white = self._noise.open_inputs(raw, m)
-        sound = _relative_faults(m, self._levels, white, allowed, now)
-        self.activity = _activity(m, now, allowed)
-        burst = _burst(m, self._levels, self._disturbed, now, allowed, self._seconds)
-        self.faults = _held(now, burst, self.faults, self._wait, self._recovery)
+        _relative_faults(m, levels, *self._typical(white, allowed), white, allowed, now, sound)
+        self.activity = self._activity(allowed)
+        burst = _burst(m, levels, self._disturbed, now, allowed, self._seconds)
+        if _hold(now, burst, self._held, self._wait, self._recovery):
+            self.faults = self._held.copy()
         if self._noise.in_saline(raw, m, sound) and not burst:
             self._saline_wait, white = self._recovery + 1, sound
-        _forget_noise(m, self._levels, white)
+        _forget_noise(m, levels, white)
         if self._saline_wait:
             self._saline_wait -= 1
             return now != CLEAN, NO_CORTEX
         if self._is_normal(burst, sound):
-            _learn(m, self._levels, now, allowed, self._seconds, self._mains)
+            _learn(m, levels, now, allowed, self._seconds, self._mains)
         return now != CLEAN, BURST if burst else ""
+
+    def _typical(self, white: Mask, allowed: Mask) -> tuple[float, float]:
+        """The median contact's power and share of mains.
+
+        The faulty ones may be the majority. So noise has no say while two contacts are free of it,
+        and nor has hum while a tenth of the contacts have little.
+        """
+        for strictness in (2, 1, 0):
+            present, count = _candidates(
+                self._measures, self._now, allowed, white, strictness, self._powers, self._hums
+            )
+            hum = _middle(self._hums, count)
+            if strictness == 1 and count >= 2:
+                break
+            if strictness == 2 and count >= max(2, present / 10) and hum < 0.5:
+                break
+        return _middle(self._powers, count), hum
+
+    def _activity(self, allowed: Mask) -> float:
+        count = _powers_without_hum(self._measures, self._now, allowed, self._powers)
+        return math.sqrt(max(0.0, _middle(self._powers, count))) if count else 0.0
 
     def _is_normal(self, burst: bool, sound: Mask) -> bool:
         """Whether to learn from this step. Learning from a lasting burst is what ends it."""
@@ -113,12 +138,12 @@ class QualityCheck:
     @property
     def hum_share(self) -> float:
         """The share of the clean contacts' power that has lately been at a mains frequency."""
-        own, other, steps = self._mains
+        own, other, steps = self._mains.tolist()
         return float(max(own, other) / (64 * (1 - (63 / 64) ** steps))) if steps else 0.0
 
     @property
     def other_mains_dominates(self) -> bool:
-        own, other, steps = self._mains
+        own, other, steps = self._mains.tolist()
         return bool(steps * self._seconds >= 3 and other > max(4 * own, 0.02 * min(steps, 64)))
 
     def _stuck(self, samples: Floats, contact: int) -> int:
@@ -132,77 +157,61 @@ class QualityCheck:
         return RAILED if extreme >= CLIPPED_SHARE and loud else CLEAN
 
 
-@kernel
-def _first_look(m: Floats, suspect_repeats: float) -> tuple[Codes, Indices]:
-    """Which contacts are not finite, and which of the rest repeat enough samples to be stuck."""
-    now, repeating, count = np.zeros(m.shape[1], np.uint8), np.empty(m.shape[1], np.intp), 0
-    for c in range(len(now)):
-        if not m[POWER, c] < LARGEST:
-            now[c] = NOT_FINITE
-        elif m[REPEATS, c] >= suspect_repeats:
-            repeating[count], count = c, count + 1
-    return now, repeating[:count]
-
-
-@kernel
 def _middle(values: Floats, count: int) -> float:
-    """The median of the first `count` values, or the lower of two; NaN of none. It reorders them.
-
-    This is Hoare's selection, since Numba takes seconds to compile NumPy's sort.
-    """
-    k, low, high = (count - 1) // 2, 0, count - 1
-    while low < high:
-        pivot, i, j = values[k], low, high
-        while i <= j:
-            while values[i] < pivot:
-                i += 1
-            while pivot < values[j]:
-                j -= 1
-            if i <= j:
-                values[i], values[j] = values[j], values[i]
-                i, j = i + 1, j - 1
-        low, high = i if j < k else low, j if k < i else high
-    return float(values[k]) if count else np.nan
+    """The median of the first `count` values, or the lower of two; NaN of none. It sorts them."""
+    values[:count].sort()
+    return values.item((count - 1) // 2) if count else math.nan
 
 
-@kernel
-def _activity(m: Floats, now: Codes, allowed: Mask) -> float:
-    powers, count = np.empty(len(now)), 0
+@brief_kernel
+def _first_look(m: Floats, suspect_repeats: float, now: Codes, repeating: Indices) -> int:
+    """Mark the contacts that are not finite. List and count those that may be stuck."""
+    count = 0
+    for c in range(len(now)):
+        now[c] = CLEAN if m[POWER, c] < LARGEST else NOT_FINITE
+        if now[c] == CLEAN and m[REPEATS, c] >= suspect_repeats:
+            repeating[count], count = c, count + 1
+    return count
+
+
+@brief_kernel
+def _powers_without_hum(m: Floats, now: Codes, allowed: Mask, powers: Floats) -> int:
+    count = 0
     for c in range(len(now)):
         if allowed[c] and now[c] == CLEAN:
-            powers[count], count = max(0.0, m[POWER, c] - m[MAINS, c]), count + 1
-    return math.sqrt(_middle(powers, count)) if count else 0.0
+            powers[count], count = m[POWER, c] - m[MAINS, c], count + 1
+    return count
 
 
-@kernel
-def _typical(m: Floats, white: Mask, allowed: Mask, now: Codes) -> tuple[float, float]:
-    """The median contact's power and share of mains.
-
-    The faulty ones may be the majority. So noise has no say while two contacts are free of it,
-    and nor has hum while a tenth of the contacts have little.
-    """
-    powers, hums, count = np.empty(len(now)), np.empty(len(now)), 0
-    for strictness in (2, 1, 0):
-        present = count = 0
-        for c in range(len(now)):
-            if allowed[c] and now[c] == CLEAN:
-                present += 1
-                hum = m[MAINS, c] / m[POWER, c]
-                if not (strictness >= 1 and white[c]) and not (strictness == 2 and hum > 0.97):
-                    powers[count], hums[count], count = m[POWER, c], hum, count + 1
-        if strictness == 1 and count >= 2:
-            break
-        if strictness == 2 and count >= max(2, present / 10) and _middle(hums, count) < 0.5:
-            break
-    return _middle(powers, count), _middle(hums, count)
-
-
-@kernel
-def _relative_faults(m: Floats, levels: Floats, noise: Mask, allowed: Mask, now: Codes) -> Mask:
-    """Add the faults that show against other contacts or the past. Returns the sound contacts."""
-    typical_power, typical_hum = _typical(m, noise, allowed, now)
-    sound = np.zeros(len(now), np.bool_)
+@brief_kernel
+def _candidates(
+    m: Floats, now: Codes, allowed: Mask, white: Mask, strictness: int, powers: Floats, hums: Floats
+) -> tuple[int, int]:
+    """List the contacts that have a say. Returns how many are clean, and how many are listed."""
+    present = count = 0
     for c in range(len(now)):
+        if allowed[c] and now[c] == CLEAN:
+            present += 1
+            hum = m[MAINS, c] / m[POWER, c]
+            if not (strictness >= 1 and white[c]) and not (strictness == 2 and hum > 0.97):
+                powers[count], hums[count], count = m[POWER, c], hum, count + 1
+    return present, count
+
+
+@brief_kernel
+def _relative_faults(
+    m: Floats,
+    levels: Floats,
+    typical_power: float,
+    typical_hum: float,
+    noise: Mask,
+    allowed: Mask,
+    now: Codes,
+    sound: Mask,
+) -> None:
+    """Add the faults that show against other contacts or the past, and mark the sound contacts."""
+    for c in range(len(now)):
+        sound[c] = False
         if now[c] != CLEAN:
             continue
         power, hum = m[POWER, c], m[MAINS, c] / m[POWER, c]
@@ -224,10 +233,9 @@ def _relative_faults(m: Floats, levels: Floats, noise: Mask, allowed: Mask, now:
             now[c] = HUMMING if max(hum, m[OTHER_MAINS, c] / power) > 0.5 else OPEN
         else:
             sound[c] = allowed[c]
-    return sound
 
 
-@kernel
+@brief_kernel
 def _burst(
     m: Floats, levels: Floats, disturbed: Floats, now: Codes, allowed: Mask, seconds: float
 ) -> bool:
@@ -250,21 +258,28 @@ def _burst(
     return watched >= 2 and hit >= max(min(3, watched), BURST_SHARE * watched)
 
 
-@kernel
-def _held(now: Codes, burst: bool, before: Codes, wait: Indices, recovery: int) -> Codes:
-    """Faults with hysteresis. A burst is nobody's fault, and nobody's clean step either."""
-    faults = np.zeros(len(now), np.uint8)
+@brief_kernel
+def _hold(now: Codes, burst: bool, faults: Codes, wait: Indices, recovery: int) -> bool:
+    """Bring `faults` up to date, with hysteresis, and say whether any has changed.
+
+    A burst is nobody's fault, and nobody's clean step either.
+    """
+    changed = False
     for c in range(len(now)):
+        before = faults[c]
         if now[c] != CLEAN and (not burst or now[c] == NOT_FINITE):
             # A fault keeps its first lasting reason, rather than flicker between two.
-            lasting = wait[c] == recovery > 0 and before[c] < OUT_OF_SCALE
-            faults[c], wait[c] = before[c] if lasting and now[c] > RAILED else now[c], recovery
+            lasting = wait[c] == recovery > 0 and before < OUT_OF_SCALE
+            faults[c], wait[c] = before if lasting and now[c] > RAILED else now[c], recovery
         elif wait[c] > 0:
-            faults[c], wait[c] = before[c], wait[c] - (0 if burst else 1)
-    return faults
+            wait[c] -= 0 if burst else 1
+        else:
+            faults[c] = CLEAN
+        changed |= faults[c] != before
+    return changed
 
 
-@kernel
+@brief_kernel
 def _forget_noise(m: Floats, levels: Floats, noise: Mask) -> None:
     """Drop a level that was learnt from this very noise, or cortex would come as a surge."""
     for c in range(len(noise)):
@@ -272,7 +287,7 @@ def _forget_noise(m: Floats, levels: Floats, noise: Mask) -> None:
             levels[MEAN, c] = levels[POWER, c] = levels[LAG1, c] = np.nan
 
 
-@kernel
+@brief_kernel
 def _learn(
     m: Floats,
     levels: Floats,

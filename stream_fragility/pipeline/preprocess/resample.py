@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..._util.arrays import Floats, kernel
+from ..._util.arrays import Floats
+from ..._util.kernels import kernel
 
 
 class Resampler:
@@ -41,7 +42,7 @@ class Resampler:
 def _polyphase(x: Floats, branches: Floats, phase: int, down: int, out: Floats) -> None:
     up, length = branches.shape
     for k in range(len(out)):
-        newest, branch = divmod(phase + k * down, up)
+        newest, branch = (phase + k * down) // up, (phase + k * down) % up
         row = out[k]
         for j in range(length):
             weight, source = branches[branch, j], x[newest + length - 1 - j]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._util.arrays import Codes, Floats, Mask, Samples, Singles
+from ..._util.vectors import new_rows
 from ...config import Config
 from ...contacts.roster import Roster
 from ...errors import InputError
@@ -33,7 +34,7 @@ class Step:
     amplitude: Floats
     """Of each contact, without its slow waves. Only its ratio between two steps means anything."""
     faults: Codes
-    """For each electrode, why it is out; 0 if it is not."""
+    """For each electrode, why it is out; 0 if it is not. Steps share it until it changes."""
     spoilt: str
     """Why the step is of no use on any contact; empty if it is of use."""
     activity: float
@@ -59,15 +60,15 @@ class StepCutter:
                 "Use faster signal or a longer window.step."
             )
         electrodes = len(roster.electrodes)
-        self.roster = roster
+        self.roster, self._contacts = roster, len(roster.contacts)
         self._resampler = Resampler(factor) if factor != 1 else None
-        self._cascade = Cascade(design(config.signal, self.sfreq), electrodes)
-        self._unreferenced = np.empty((self._length, electrodes))
+        self._cascade = Cascade(design(config.signal, self.sfreq), self._length, electrodes)
+        self._unreferenced = new_rows(self._length, electrodes)
         self._artefacts: list[tuple[float, float, Mask | None]] = []
         self._faulty: Mask = np.zeros(electrodes, bool)
         self.quality = QualityCheck(config, self.sfreq, electrodes)
         self._bursts = BurstTracker(self._length / self.sfreq)
-        self.ring = StepRing(self._length, electrodes, len(roster.contacts), slots)
+        self.ring = StepRing(self._length, roster.columns, roster.scales, self._contacts, slots)
 
     def restart(self, time: float) -> None:
         """Begin an unbroken run of samples at `time`."""
@@ -87,11 +88,13 @@ class StepCutter:
         self._artefacts.append((start, stop, electrodes))
 
     def cut(self, data: Samples) -> Iterator[Step]:
-        samples = np.require(data, np.float64, ("C", "W"))
+        samples = np.ascontiguousarray(data, np.float64)
+        if not samples.flags.writeable:  # or every kernel that reads it would be compiled again
+            samples = samples.copy()
         if self._resampler:
             samples = self._resampler.apply(samples)
         while len(samples):
-            taken, complete = self.ring.fill(samples, self.roster.columns, self.roster.scales)
+            taken, complete = self.ring.fill(samples)
             samples = samples[taken:]
             if complete:
                 yield self._step()
@@ -130,14 +133,15 @@ class StepCutter:
         out, pairs = self.ring.slot(self.number), self.roster.pairs
         self._cascade.apply(self.ring.raw, faulty, out if pairs is None else self._unreferenced)
         if pairs is not None:
-            np.subtract(self._unreferenced[:, pairs[0]], self._unreferenced[:, pairs[1]], out=out)
+            first, second = (self._unreferenced.take(each, axis=1) for each in pairs)
+            np.subtract(first, second, out=out[:, : self._contacts])
         if spoilt:  # left to themselves, the filters would ring for seconds
             self._cascade.restart()
         activity = self.quality.activity
         return Step(
             self.number,
             end,
-            *keep(out, self.sfreq),
+            *keep(out, self._contacts, self.sfreq),
             faults,
             spoilt,
             activity,

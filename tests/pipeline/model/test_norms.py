@@ -8,7 +8,6 @@ from signals import ecog, events_of, frames_of, products
 
 from stream_fragility import InputError, perturbation_norms
 from stream_fragility.pipeline.model.circle import spectral_norms
-from stream_fragility.pipeline.model.solve import divide
 from stream_fragility.pipeline.model.stability import radius_beyond
 
 CIRCLE = 1.25 * np.exp(1j * np.linspace(0, np.pi, 100))
@@ -66,14 +65,6 @@ def test_the_pipeline_searches_the_circle_and_reports_the_frequency():
     where = reference.norms(reference.a_matrix(x[:, -250:]), CIRCLE).argmin(axis=1)
     assert_allclose(frames[-1].frequencies, where * 500 / 99, atol=1e-9)
     assert frames[-1].frequencies[0, 0] == pytest.approx(100, abs=20)
-
-
-@given(st.integers(2, 150))
-def test_the_blocked_solve_equals_numpy_at_any_size(n):
-    b, m = np.random.default_rng(n).standard_normal((2, n, n))
-    held, order = b.T.copy(), np.empty(n, np.intp)
-    assert divide(held, m.T.copy(), np.empty(n + 1, np.int32), order)
-    assert_allclose(held.T, (b @ np.linalg.inv(m))[:, order], rtol=1e-7, atol=1e-8)
 
 
 @given(st.floats(0.1, 30))

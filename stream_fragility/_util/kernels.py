@@ -1,0 +1,39 @@
+"""The decorators of everything that Numba compiles.
+
+Numba's cache notices a change to a kernel's own file, but not to what that file imports. After
+changing a shared constant or vectors.py, delete the `.nbi` files in the `__pycache__` folders.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+UNCACHED: list[str] = []
+"""The kernels that every process has to compile again."""
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that works in arrays that it is given, while other threads run."""
+    return _compiled(function, nogil=True, _nrt=False)
+
+
+def brief_kernel(function: _Function) -> _Function:
+    """The same for a few microseconds of work, which is less than a change of thread costs."""
+    return _compiled(function, _nrt=False)
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    """A kernel that may make arrays. Counting their references makes it slower to compile."""
+    return _compiled(function, nogil=True)
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    # Multiplications and additions may be fused, but NaN keeps its meaning.
+    options |= {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is no folder that the cache could be written to
+        UNCACHED.append(function.__name__)
+        return cast(_Function, numba.njit(**options)(function))
