@@ -84,16 +84,8 @@ def _reader(path: Path, header: Header, signals: list[Signal]) -> Reader:
         data = np.fromfile(path, np.uint8, records * size, offset=header.size + first * size)
         digital = _integers(data, header.width).reshape(records, size // header.width)
         values = np.empty((stop - start, len(signals)))
-        _interleave(
-            digital,
-            firsts,
-            count,
-            start - first * count,
-            gains,
-            offsets,
-            np.empty((len(signals), TILE), digital.dtype),
-            values,
-        )
+        tile, skip = np.empty((TILE, len(signals)), digital.dtype), start - first * count
+        _interleave(digital, firsts, count, skip, gains, offsets, tile, values)
         return values
 
     return read
@@ -114,13 +106,16 @@ def _interleave(
     row = 0
     while row < len(out):
         record, at = (row + skip) // count, (row + skip) % count
-        rows = min(TILE, count - at, len(out) - row)
+        rows = len(tile) if len(tile) < count - at else count - at
+        rows = rows if rows < len(out) - row else len(out) - row
         for k in range(len(firsts)):
+            signal = digital[record, firsts[k] + at :]
             for t in range(rows):
-                tile[k, t] = digital[record, np.uintp(firsts[k] + at + t)]
+                tile[t, k] = signal[t]
         for t in range(rows):
+            values = out[row + t]
             for k in range(len(firsts)):
-                out[row + t, k] = tile[k, t] * gains[k] + offsets[k]
+                values[k] = tile[t, k] * gains[k] + offsets[k]
         row += rows
 
 

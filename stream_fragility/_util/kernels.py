@@ -24,6 +24,11 @@ def brief_kernel(function: _Function) -> _Function:
     return _compiled(function, _nrt=False)
 
 
+def inner_kernel(function: _Function) -> _Function:
+    """A part of a kernel. It is compiled into its caller, and not also by itself."""
+    return _compiled(function, _nrt=False, inline="always")
+
+
 def allocating_kernel(function: _Function) -> _Function:
     """A kernel that may make arrays. Counting their references makes it slower to compile."""
     return _compiled(function, nogil=True)

@@ -33,8 +33,10 @@ class FitQueue:
         # Slow windows go in small batches, so that a run can still be stopped promptly.
         size = min(BATCH_PER_WORKER, max(3, 2 * fitter.slice_size(contacts) // workers))
         self._batch = size if workers > 1 else 1
-        self.steps_ahead = size * (workers + 1) if workers > 1 else 1
-        """How far the filters may get ahead: a batch for each worker, and the next."""
+        # Batches end out of turn, and quick ones take about as long to filter as to fit.
+        spare = 4 if size == BATCH_PER_WORKER else 1
+        self.steps_ahead = size * (workers + spare) if workers > 1 else 1
+        """How far the filters may get ahead of the fits, so that no worker runs dry."""
         self._waiting: list[CutWindow] = []
         self._begun: deque[tuple[list[CutWindow], Callable[[], list[Fit]]]] = deque()
 

@@ -7,12 +7,14 @@ But it never needs the interpreter's lock, for which two threads would queue sev
 from typing import NamedTuple
 
 from ..._util.arrays import Floats, Indices, Mask
-from ..._util.kernels import kernel
-from ..._util.vectors import load, store, vector
+from ..._util.kernels import inner_kernel, kernel
+from ..._util.vectors import LANES, load, store, vector
 from .norms import normalise, resolvent_norms
 from .solve import GROUP, backward, factor, forward
 from .sums import median_power, regularise, select, step_sums, subtract_mean, window_sums
 from .workspace import Workspace
+
+MOST_POWERS = 32
 
 
 class BatchSettings(NamedTuple):
@@ -55,22 +57,47 @@ def fit_batch(
         ridge = settings.ridge * median_power(gram, n, space.powers)
         regularise(gram, cross, n, ridge, settings.radius)
         if numbers[k] % settings.checked_every == 0:
-            # With y the last sample, no eigenvalue of A exceeds √(1 + yᵀ G⁻¹ y).
-            last, m, b = ends[numbers[k] % slots, 1], space.other_gram, space.other_cross
+            last, radius = ends[numbers[k] % slots, 1], settings.radius
+            m, b, rows = space.other_gram, space.other_cross, space.norms
+            # Factoring swaps the rows of b too, so their numbers show where each has gone.
             for p in range(len(m)):
                 for i in range(n):
                     store(m, (p, i, 0), load(gram, (p, i, 0)))
-                    store(b, (p, i, 0), vector(last[i]))
+                    store(b, (p, i, 0), vector(i))
             if factor(m, b, n, zero, n):
-                forward(m, b[:1], n, zero, n)
-                backward(m, b[:1], n)
-                bound = 1.0
                 for i in range(n):
-                    bound += last[i] * b[0, i, 0]
-                stable[k] = 1 <= bound < settings.radius * settings.radius
+                    rows[0, i], rows[1, i] = b[0, i, 0], last[i]
+                stable[k] = _is_bounded(m, cross, n, radius, rows, b[:1])
         if factor(cross, gram, n, zero, n):
             for p in range(0, len(gram), GROUP):
                 forward(cross, gram[p : p + GROUP], n, zero, n)
                 backward(cross, gram[p : p + GROUP], n)
             resolvent_norms(gram, n, space.norms)
             normalise(space.norms, fragility[k])
+
+
+@inner_kernel
+def _is_bounded(m: Floats, shifted: Floats, n: int, radius: float, rows: Floats, z: Floats) -> bool:
+    """Whether a quick bound shows that A's spectral radius ρ is below `radius`.
+
+    With y the window's last sample and v = Aʲ y, ρ²ᵏ ≤ 1 + Σ vᵀ G⁻¹ v over j < k; docs/method.md
+    says why. `m` is G, factored, and `shifted` is C − r G. `rows` holds the order of the rows of
+    `m`, and then y. `z` is a panel of scratch space.
+    """
+    bound = limit = 1.0
+    for _ in range(MOST_POWERS):
+        for i in range(n):
+            store(z, (0, i, 0), vector(rows[1, int(rows[0, i])]))
+        forward(m, z, n, n - n, n)
+        backward(m, z, n)
+        for i in range(n):
+            bound += rows[1, i] * z[0, i, 0]
+        limit *= radius * radius
+        if 1 <= bound < limit:
+            return True
+        for p in range(len(m)):
+            following = radius * load(rows, (1, p * LANES))
+            for i in range(n):
+                following += z[0, i, 0] * load(shifted, (p, i, 0))
+            store(rows, (1, p * LANES), following)
+    return False
