@@ -11,6 +11,7 @@ from msgspec import structs
 
 from ._util.arrays import Floats, Mask, padded
 from ._util.cancelling import never
+from ._util.machine import cores
 from .analysis.analyzer import Analyzer
 from .analysis.case import Case
 from .analysis.offline import analyse_offline
@@ -18,7 +19,7 @@ from .config import SETTINGS, Config
 from .errors import InputError
 from .events import Event, MainsOrigin, Montage, Notice
 from .pipeline import Frame
-from .pipeline.model.fitter import blas, cores
+from .pipeline.model.fitter import blas
 from .source import OpenInput, Selection, Source, open_input
 from .storage.conclude import conclude
 from .wire.comparison import BiomarkerEffect, Comparison

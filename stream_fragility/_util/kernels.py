@@ -4,12 +4,16 @@ Numba's cache notices a change to a kernel's own file, but not to what that file
 changing a shared constant or vectors.py, delete the `.nbi` files in the `__pycache__` folders.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+KERNELS: list[Any] = []
+"""All that have been imported."""
 UNCACHED: list[str] = []
 """The kernels that every process has to compile again."""
 
@@ -38,7 +42,32 @@ def _compiled(function: _Function, **options: Any) -> _Function:
     # Multiplications and additions may be fused, but NaN keeps its meaning.
     options |= {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        KERNELS.append(numba.njit(cache=True, **options)(function))
     except RuntimeError:  # there is no folder that the cache could be written to
         UNCACHED.append(function.__name__)
-        return cast(_Function, numba.njit(**options)(function))
+        KERNELS.append(numba.njit(**options)(function))
+    return cast(_Function, KERNELS[-1])
+
+
+@contextmanager
+def before_each_compilation(tell: Callable[[float], None]) -> Iterator[None]:
+    """While this lasts, `tell` is given `share_ready` before a kernel that no cache has."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0
+
+        def on_start(self, _: object) -> None:
+            if not self.depth:
+                tell(share_ready())
+            self.depth += 1
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def share_ready() -> float:
+    """Of the kernels, how many this process has compiled or loaded. Few runs need them all."""
+    return sum(bool(each.signatures) for each in KERNELS) / len(KERNELS)

@@ -65,7 +65,8 @@ class Case:
         rereadable: bool = False,
         marks: MarkList | None = None,
     ) -> None:
-        self.pipeline = Pipeline(config, Fitter(config, workers))
+        self.fitter = Fitter(config, workers)
+        self.pipeline = Pipeline(config, self.fitter)
         self.marks = self.pipeline.marks = marks or self.pipeline.marks
         self.journal = Journal(self.pipeline)
         self.timeline = Timeline(self.marks, config, rereadable)

@@ -9,13 +9,14 @@ from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from .._util.cancelling import CancelCheck
+from .._util.machine import cores
 from .._util.priority import let_frames_pass
 from .._util.signal_clock import SignalClock
 from ..config import Config
 from ..events import Chunk, Event, Gap, part
 from ..marks.inserting import advance
 from ..pipeline import Frame, Pipeline
-from ..pipeline.model.fitter import Fitter, cores
+from ..pipeline.model.fitter import Fitter
 
 PIECE_SECONDS = 4.0
 MOST_CHECKPOINTS = 32

@@ -1,5 +1,6 @@
 """The command line. Heavy imports wait until a command needs them, so that `--help` is quick."""
 
+import gc
 import io
 import sys
 import threading
@@ -13,6 +14,7 @@ from .signals import exit_on_signals
 def main() -> None:
     """Run one command. A mistake of the user's ends in one line, and never in a traceback."""
     exit_on_signals()
+    gc.set_threshold(1_000_000)  # imports make many objects and little garbage; `prepare` undoes it
     threading.excepthook = _log_thread_failure
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._util.cancelling import StopFlag, never
+from .._util.machine import cores
 from .._util.text import printable
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
@@ -19,7 +20,7 @@ from ..display.plain import say
 from ..errors import InputError
 from ..events import Event, Montage, Weigh, first_seconds
 from ..pipeline import Frame
-from ..pipeline.model.fitter import Fitter, cores
+from ..pipeline.model.fitter import Fitter
 from ..review.analysis_process import PROGRESS
 from ..source import OpenInput, Selection
 from ..storage.conclude import conclude

@@ -28,7 +28,7 @@ Finding = tuple[str, str, bool]
 def check(opened: OpenInput, duration: float, out: Path) -> int:
     """Print a line for each finding. Returns 1 if any needs attention, as the exit status."""
     source, config = opened
-    prepare(config, writes_results=False)
+    prepare(config, live=True)
     case, link, busy = Case(config), Link("waiting"), 0.0
     deadline = monotonic() + WAIT_SECONDS
     for event in first_seconds(source, duration):

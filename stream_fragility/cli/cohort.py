@@ -5,11 +5,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .._util.log import logger, logging_to
+from .._util.machine import cores
 from .._util.text import printable
 from ..display.plain import say
 from ..display.wording import NOT_COMPARABLE
 from ..errors import InputError
-from ..pipeline.model.fitter import cores
 from ..replay.bids.sessions import list_subjects
 from ..storage.folder import claimed, written
 from ..storage.tables import tsv

@@ -6,10 +6,11 @@ from pathlib import Path
 import msgspec
 
 from .._util.extras import library
+from .._util.machine import cores
 from .._util.text import printable
 from ..display.plain import say
 from ..errors import InputError, did_you_mean
-from ..pipeline.model.fitter import blas, cores
+from ..pipeline.model.fitter import blas
 from ..storage.folder import claimed, written
 from ..study import page
 from ..study.cohort import Cohort

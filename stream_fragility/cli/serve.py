@@ -3,7 +3,8 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 
 from .._util.cancelling import StopFlag
 from .._util.text import printable
@@ -17,7 +18,7 @@ from .console import has_terminal
 from .dashboard_process import DashboardProcess
 from .relay import relay_link
 from .signals import stop_on_signals
-from .startup import prepare
+from .startup import COMPILING, RESULT_MODULES, prepare, warn_if_uncached
 from .summary_text import summary_lines, where_results_are
 
 
@@ -26,7 +27,15 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
     source, config = opened
     with Run(source, config, options) as run:
         outlet = _outlet(config)
-        prepare(config, writes_results=bool(options.out))
+        modules = RESULT_MODULES if options.out else ()
+        get_ready = partial(prepare, config, live=source.about.live, modules=modules)
+        # A dashboard comes up first, and shows the compiling. Scripts take the lines below to
+        # mean that the service is ready, so without one they come last.
+        watched = not headless and (has_terminal() or relay_link() is not None)
+        if watched:
+            warn_if_uncached()
+        else:
+            get_ready()
         stop = stop_on_signals(outlive_terminal=source.about.live)
         run.open_folder()
         for line in source.about.chosen:
@@ -37,7 +46,10 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
         if stop.requested():
             return
         with _displayed(run, source.about.live, headless, stop) as dashboard:
-            run.serve(stop, outlet, say)
+            with suppress(_StoppedError):
+                if watched:
+                    get_ready(tell=partial(_tell_displays, run, stop))
+                run.serve(stop, outlet, say)
             while dashboard and dashboard.showing and not (options.duration or run.failure):
                 run.answer_late_displays()
                 time.sleep(0.05)
@@ -49,6 +61,16 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
         raise run.failure
     if not run.results:
         say("Stopped before any signal came.")
+
+
+class _StoppedError(Exception):
+    """The run was stopped while its kernels were being compiled."""
+
+
+def _tell_displays(run: Run, stop: StopFlag, share: float) -> None:
+    if stop.requested():
+        raise _StoppedError
+    run.say_waiting(f"{COMPILING}: {share:.0%}")
 
 
 @contextmanager

@@ -2,33 +2,75 @@
 
 import gc
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
-from .._util.kernels import UNCACHED
-from ..analysis.warmup import looks_cached, warm_up
+from .._util.kernels import UNCACHED, before_each_compilation, share_ready
+from ..analysis.warmup import warm_up_checks, warm_up_fit
 from ..config import Config
 from ..pipeline.model.fitter import blas
+from . import compile_helper
+from .progress import progress
+
+COMPILING = "compiling the numerical kernels, which only the first start does"
+USUAL_THRESHOLD = 700  # Python's own, for collecting garbage
+RESULT_MODULES = ("scipy.stats", "stream_fragility.storage.results")
 
 
-def prepare(config: Config, writes_results: bool = True) -> None:
-    """Have the kernels ready, and BLAS on one thread for the rest of the process.
-
-    What the result files need is imported now, as there is no time for that after Ctrl-C.
-    """
+def warn_if_uncached() -> None:
     if UNCACHED:
         print(
             "Compiling the numerical kernels. There is no folder to keep them in, so every start "
             "takes this long. To keep them, set NUMBA_CACHE_DIR to a folder that you can write to.",
             file=sys.stderr,
         )
-    elif not looks_cached() and sys.stderr.isatty():
-        print(
-            "Compiling the numerical kernels. Only the first start takes this long.",
-            file=sys.stderr,
-        )
-    warm_up(config)
-    if writes_results:
-        for module in ("scipy.stats", "stream_fragility.storage.results"):
+
+
+def prepare(
+    config: Config,
+    *,
+    live: bool = False,
+    modules: tuple[str, ...] = (),
+    tell: Callable[[float], None] | None = None,
+) -> None:
+    """Have the kernels ready, and BLAS on one thread for the rest of the process.
+
+    `modules` are imported now, as there is no time for that after Ctrl-C. If there is anything to
+    compile, `tell` is told again and again how far that has come; without it, a bar shows that.
+    """
+    compiled = False
+
+    def compiling(share: float) -> None:
+        nonlocal compiled
+        compiled = True
+        if not UNCACHED:
+            compile_helper.start(live)
+        show(share)
+
+    with _shown(tell) as show, before_each_compilation(compiling):
+        warm_up_checks(config, live)
+        for module in modules:
             import_module(module)
+        if compiled:
+            compile_helper.wait(lambda: show(share_ready()))
+        warm_up_fit(config, live)
+    compile_helper.dismiss()
     blas().limit(limits=1)
     gc.freeze()  # no collection need walk the imported modules again, mid-frame or at exit
+    gc.set_threshold(USUAL_THRESHOLD)
+
+
+@contextmanager
+def _shown(tell: Callable[[float], None] | None) -> Iterator[Callable[[float], None]]:
+    """The bar appears only when there is something to show."""
+    bars: list[Callable[[float], None]] = []
+    with ExitStack() as stack:
+
+        def show(share: float) -> None:
+            if not bars:
+                warn_if_uncached()
+                bars.append(stack.enter_context(progress(COMPILING.capitalize(), 1.0)))
+            bars[0](share)
+
+        yield tell or show

@@ -11,6 +11,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from .._util.arrays import Floats, Mask, mean_over_windows, padded
+from .._util.machine import cores
 from .._util.read_ahead import read_ahead
 from ..config import Config
 from ..contacts.names import NameIndex
@@ -19,7 +20,7 @@ from ..errors import InputError
 from ..events import Channel, Chunk, Exclude, Include, Montage, Undo
 from ..pipeline import Frame, Pipeline
 from ..pipeline.frame import Trace
-from ..pipeline.model.fitter import Fitter, cores
+from ..pipeline.model.fitter import Fitter
 from ..wire.comparison import MEASURES, Measure
 from .signal import CaseSignal
 

@@ -8,6 +8,7 @@ from time import monotonic
 from msgspec.structs import asdict
 
 from .._util.cancelling import CancelCheck
+from .._util.machine import cores
 from ..analysis.analyzer import Analyzer
 from ..analysis.biomarkers.comparison import UPDATING, BiomarkerResult
 from ..analysis.biomarkers.runner import LiveBiomarkerRunner
@@ -17,7 +18,7 @@ from ..analysis.plan.weigh import Weighing
 from ..analysis.snapshot import CaseSnapshot
 from ..config import Config
 from ..pipeline.frame import Frame
-from ..pipeline.model.fitter import Fitter, cores
+from ..pipeline.model.fitter import Fitter
 from ..storage.frame_store import FrameStore
 from ..wire.comparison import Comparison
 from ..wire.messages import BiomarkerMessage, DetectionMessage, EffectMessage, PlanMessage

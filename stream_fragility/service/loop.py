@@ -48,11 +48,10 @@ from .publisher import Publisher
 from .rereading import Rebuilder, Rereader
 from .seeking import Handover
 from .signal_feed import SignalFeed
-from .status import case_fields
+from .status import signal_alarms, status_of
 
 STATUS_SECONDS = 1.0
 SLEEP_SECONDS = 0.02
-OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
 SILENT_SECONDS = 0.5  # with no signal for longer, the case's clock has fallen behind the wall's
 Outlet = Callable[[Frame, float | None], None]
 
@@ -98,7 +97,7 @@ class FrameLoop:
         )
         self._rereader = Rereader(case, self.events_again)
         case.pipeline.on_trace = attached.signal.add
-        self._shedder = LoadShedder(case.config.service.max_lag)
+        self._shedder = LoadShedder(case.config, case.fitter)
         self._refusal = ""
         self._refused_seconds = 0.0
         self._sfreq = 1.0
@@ -168,42 +167,25 @@ class FrameLoop:
         return seconds if seconds > SILENT_SECONDS else 0.0
 
     def _status(self) -> StatusMessage:
-        link, about, recorder = self.link, self.source.about, self._attached.recorder
-        rebuilding = self._attached.rebuilder.progress if self._attached.rebuilder else None
-        off = recorder is None or link.state == "ended"
-        return StatusMessage(
-            **case_fields(self.case),
-            run=self.publisher.run,
-            input=about.name,
-            live=about.live,
-            link=link.state,
-            link_detail=link.detail,
-            lag_ms=None if link.lag is None else round(link.lag * 1000, 1),
-            chunk_seconds=round(link.chunk_seconds, 3),
-            speed=None if about.live else self.pacer.speed,
-            recording="off" if off else "failing" if recorder and recorder.alarm else "on",
-            reading_back=self._rereader.progress if rebuilding is None else rebuilding,
-            alarms=self._alarms(),
-            biomarkers=self.analyzer.measures,
-            control=self.control.endpoint,
-        )
-
-    def _alarms(self) -> list[str]:
-        case, recorder = self.case, self._attached.recorder
-        alarms = [recorder.alarm if recorder else "", *self._attached.dead_threads, self._refusal]
-        if not case.rebuilding:
-            alarms.append(case.uncounted.alarm(case.now + self._silence, case.marks.spans))
-        if (
-            self.link.state == "live"
-            and (self.link.lag or 0) > OLD_SIGNAL + self.link.chunk_seconds
-        ):
-            alarms.append(f"The signal is {self.link.lag:.0f} s old by its timestamps.")
-        alarms += [
+        about, attached, recorder = self.source.about, self._attached, self._attached.recorder
+        status = status_of(self.case, about, self.link, self.control.endpoint)
+        status.run, status.speed = self.publisher.run, None if about.live else self.pacer.speed
+        if recorder and self.link.state != "ended":
+            status.recording = "failing" if recorder.alarm else "on"
+        rebuilding = attached.rebuilder.progress if attached.rebuilder else None
+        status.reading_back = self._rereader.progress if rebuilding is None else rebuilding
+        alarms = [
+            recorder.alarm if recorder else "",
+            *attached.dead_threads,
+            self._refusal,
+            *signal_alarms(self.case, self.link, self._silence),
             self._shedder.alarm,
             self._rereader.worker.alarm,
-            self._attached.signal.worker.alarm,
+            attached.signal.worker.alarm,
+            *self.background.alarms,
         ]
-        return [*filter(None, alarms), *self.background.alarms]
+        status.alarms = list(filter(None, alarms))
+        return status
 
     def _pieces(self, source: Iterator[Event]) -> Iterator[Event]:
         """Chunks of at most a step, so that the loop stays responsive however much has piled up."""
@@ -352,17 +334,15 @@ class FrameLoop:
             self._handover.actions.append((self.case.pipeline.time, event))
 
     def _seek(self, request: requests.SeekRequest) -> str:
-        about, now = self.source.about, self.case.pipeline.time
-        if about.live or not self._attached.reopen:
+        if self.source.about.live or not self._attached.reopen:
             raise InputError("Only a replay can seek. To look back at a live case, use `review`.")
-        base = (self._handover.seek_to or now) if request.to is None else request.to
-        goal = max(0.0, base + request.by)
-        end = self.case.start + (about.duration or math.inf)
-        if goal >= end:
-            raise InputError(f"The replay ends at {clock(end)}, so it cannot go to {clock(goal)}.")
-        self._handover.seek_to, self.rewinding = goal, goal < now
-        again = " Its analysis starts again from the first sample." * self.rewinding
-        return f"The replay is going to {clock(goal)}.{again}"
+        now, end = (
+            self.case.pipeline.time,
+            self.case.start + (self.source.about.duration or math.inf),
+        )
+        answer = self._handover.seek(request, now, end)
+        self.rewinding = self._handover.seek_to < now
+        return answer
 
     def _change_pace(self, request: requests.PauseRequest | requests.SpeedRequest) -> str:
         if self.source.about.live:

@@ -6,8 +6,14 @@ from dataclasses import replace
 from statistics import median
 from time import monotonic
 
+from .._util.machine import cores
+from ..config import Config
 from ..events import Chunk
+from ..pipeline.model.fitter import Fitter
+from ..pipeline.model.team import ALONE, Team
 
+SLOW_SHARE = 0.4  # of a step's time, past which one thread is too near its limit
+MOST_THREADS = 4  # with more, the part of the solve that they cannot share is most of the time
 SKIP_SECONDS = 10.0  # behind by this much more, not even the filters keep up
 STARVED_SECONDS = 2.0
 ALARM_SECONDS = 5.0
@@ -18,10 +24,14 @@ ALARM = (
 
 
 class LoadShedder:
-    """Thins out the fits, so that the filters can go on unbroken and need not settle again."""
+    """Shares slow fits among threads. If that is not enough, it thins them out.
 
-    def __init__(self, max_lag: float) -> None:
-        self._max_lag = max_lag
+    The filters then go on unbroken, and need not settle again.
+    """
+
+    def __init__(self, config: Config, fitter: Fitter) -> None:
+        self._max_lag, self._slow = config.service.max_lag, SLOW_SHARE * config.window.step
+        self._fitter = fitter
         self._costs: deque[float] = deque([0.0], maxlen=5)
         self._fitted_at, self._thinned_at = monotonic(), -math.inf
 
@@ -48,6 +58,8 @@ class LoadShedder:
         if fitted:
             self._costs.append(seconds / fitted)
             self._fitted_at = monotonic()
+            if self._fitter.team is ALONE and median(self._costs) > self._slow:
+                self._fitter.team = Team(min(cores(), MOST_THREADS))
         if unfitted:
             self._thinned_at = monotonic()
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from .._util.log import logger
+from .._util.machine import cores
 from .._util.priority import let_frames_pass
 from .._util.text import clock
 from ..analysis.case import Case
@@ -13,7 +14,7 @@ from ..analysis.reread import Reopen, pieces, reread
 from ..analysis.stages import Stage
 from ..events import Event
 from ..pipeline import Frame, Pipeline
-from ..pipeline.model.fitter import Fitter, cores, give_way
+from ..pipeline.model.fitter import Fitter, give_way
 from .worker import Worker
 
 

@@ -9,6 +9,7 @@ from typing import Protocol, Self
 
 from .._util.cancelling import StopFlag, never
 from .._util.log import ERROR_LOG, logger, logging_to, watching_threads
+from .._util.machine import cores
 from .._util.text import clock
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
@@ -16,8 +17,8 @@ from ..analysis.offline import settle
 from ..analysis.reread import Reopen
 from ..config import Config
 from ..errors import InputError
-from ..events import Event
-from ..pipeline.model.fitter import Fitter, cores
+from ..events import Event, Link
+from ..pipeline.model.fitter import Fitter
 from ..source import Source
 from ..storage.conclude import conclude
 from ..storage.folder import check_unused, claimed, set_results_aside
@@ -33,6 +34,7 @@ from .publisher import Publisher
 from .rereading import Rebuilder
 from .seeking import Handover
 from .signal_feed import SignalFeed
+from .status import status_of
 
 
 class Resumable(Protocol):
@@ -154,8 +156,14 @@ class Run:
         self.control.report_stop(f"The run has stopped.{outcome}")
         self.control.close()
 
+    def say_waiting(self, why: str) -> None:
+        """Before `serve`, tell the displays what is taking the time."""
+        about, link = self._source.about, Link("waiting", why)
+        self.publisher.publish(status_of(self._case, about, link, self.control.endpoint))
+        self.answer_late_displays()
+
     def answer_late_displays(self) -> None:
-        """After the end, send the final picture to any display that has just joined."""
+        """While no frame loop runs, send the picture to any display that has just joined."""
         self.publisher.poll_subscriptions()
         if self.publisher.snapshot_wanted:
             self.publisher.publish_snapshot()

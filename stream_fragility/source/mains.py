@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
@@ -44,8 +46,10 @@ def with_mains(source: Source, config: Config) -> Source:
         return source
     elif isinstance(reader, Excerpted):
         finder = HumFinder()
-        for montage, second in reader.excerpts(EXCERPTS):
-            finder.add(second[:, _contacts(montage)], montage.sfreq)
+        for montage, excerpts in groupby(reader.excerpts(EXCERPTS), itemgetter(0)):
+            contacts = _contacts(montage)
+            for _, second in excerpts:
+                finder.add(second[:, contacts], montage.sfreq)
         about = replace(about, mains="assumed")
         if hertz := finder.mains():
             about = replace(about, settings={**about.settings, SETTING: hertz}, mains="found")

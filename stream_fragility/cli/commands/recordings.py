@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
+from .. import compile_helper
 from .. import options as o
 
 
@@ -42,6 +43,7 @@ def analyze(
     print_progress: Annotated[bool, Option(hidden=True)] = False,
 ) -> int:
     """Analyse recordings at full speed, and write a report."""
+    compile_helper.start_if_needed()
     from ...replay.bids.sessions import list_subjects
     from .. import batch, cohort
     from ..subject import Job
@@ -169,6 +171,7 @@ def plan(
     planned = [tuple(each or ()) for each in (remove, stimulate)]
     if not "".join(chain(*planned)).strip(", "):
         raise BadParameter("name the contacts, with --remove or --stimulate.")
+    compile_helper.start_if_needed()
     from ..batch import Planned, analyze
 
     flags = o.SettingFlags(

@@ -18,12 +18,10 @@ from ...config import Config
 from .fit import Fit, Variant, Window, WindowModel
 from .team import ALONE
 
+LONG_RUN = 1000
+"""Windows after which a run is long enough to be worth compiling the kernel for batches."""
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache
@@ -47,6 +45,7 @@ class Fitter:
         self.team = ALONE
         """Without workers, these threads share the work on each window."""
         self._circle = config.model.search == "circle"
+        self._begun = 0
         self._idle = deque(WindowModel(config) for _ in range(workers + 1))
         self._pool = ThreadPoolExecutor(workers, "fit", give_way) if workers > 1 else None
 
@@ -55,12 +54,15 @@ class Fitter:
     ) -> Callable[[], list[Fit]]:
         """Have one worker start on windows whose steps are in `ring`. The result waits for it."""
 
+        self._begun += len(windows)
+        in_one_call = self._pool and self._begun > LONG_RUN and not (self._circle or keep_matrix)
+
         def fit_one(model: WindowModel, window: Window) -> Fit:
             let_frames_pass()
             return model.fit(window, keep_matrix, self.team)
 
         def fit_alike(model: WindowModel, alike: Sequence[Window]) -> list[Fit]:
-            if self._pool and not self._circle and not keep_matrix:
+            if in_one_call:
                 return model.fit_batch(alike, ring)
             return [fit_one(model, window) for window in alike]
 

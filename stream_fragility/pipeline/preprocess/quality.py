@@ -223,11 +223,14 @@ def _relative_faults(
             now[c] = HUMMING
         elif white and (power > 4 * typical_power or turned):
             now[c] = FLOATING
-        elif power > SCALE**2 * typical_power:
+        elif power > SCALE * SCALE * typical_power:
             now[c] = OUT_OF_SCALE
-        elif m[LEAP, c] > max(JUMP**2 * levels[LAG1, c], 0.4 * m[LAG1, c]) and levels[LAG1, c] > 0:
+        elif (
+            m[LEAP, c] > max(JUMP * JUMP * levels[LAG1, c], 0.4 * m[LAG1, c])
+            and levels[LAG1, c] > 0
+        ):
             now[c] = JUMPED
-        elif power * SCALE**2 < typical_power and not power * SCALE > levels[POWER, c]:
+        elif power * SCALE * SCALE < typical_power and not power * SCALE > levels[POWER, c]:
             now[c] = FLAT  # but not if it is as it was, and the others have grown
         elif noise[c]:
             now[c] = HUMMING if max(hum, m[OTHER_MAINS, c] / power) > 0.5 else OPEN
@@ -246,8 +249,9 @@ def _burst(
             continue
         # A return to an earlier level is no surge, or each burst after suppression would be one.
         surging = (
-            m[LAG1, c] > SURGE_FAST**2 * max(levels[LAG1, c], levels[HIGHEST_LAG1, c] / 4)
-            or m[POWER, c] > SURGE_SLOW**2 * max(levels[POWER, c], levels[HIGHEST_POWER, c] / 4)
+            m[LAG1, c] > SURGE_FAST * SURGE_FAST * max(levels[LAG1, c], levels[HIGHEST_LAG1, c] / 4)
+            or m[POWER, c]
+            > SURGE_SLOW * SURGE_SLOW * max(levels[POWER, c], levels[HIGHEST_POWER, c] / 4)
             or now[c] == RAILED
             or now[c] == FLOATING
         )

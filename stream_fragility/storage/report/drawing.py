@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.image import imsave
+from PIL import Image
 
 from ..._util.arrays import Floats, mean_over_windows, padded
 from ..._util.text import clock
@@ -26,7 +26,7 @@ def heatmap(side: SideShown, order: Sequence[int], palette: str) -> dict[str, An
     parts = np.array_split(values, max(1, min(COLUMNS, len(values))))
     columns = np.array([mean_over_windows(part) for part in parts])
     file = io.BytesIO()
-    imsave(file, colormaps[palette](columns.T, bytes=True).copy(), format="png")
+    Image.fromarray(colormaps[palette](columns.T, bytes=True)).save(file, "png")
     ticks: list[tuple[float, str]] = []
     covered = sum(stop - start for start, stop in side.stretches)
     for start, stop in side.stretches:
