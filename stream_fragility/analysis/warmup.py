@@ -23,9 +23,11 @@ from ..pipeline.preprocess.ring import StepRing
 
 def warm_up_checks(config: Config, live: bool) -> None:
     """The quality checks. A `live` run cannot stop later to compile what few runs need."""
-    noise, raw = np.random.default_rng(0).standard_normal((125, 3)), new_rows(125, 3)
-    raw[:, :3] = noise if live else noise.cumsum(axis=0).cumsum(axis=0)  # noise gets a closer look
-    QualityCheck(Config(signal={"line_frequency": 0}), 1000, 3).judge(raw, np.ones(3, bool))
+    noise = np.random.default_rng(0).standard_normal((125, 4))
+    ring = StepRing(len(noise), np.arange(4), np.ones(4), 4, slots=1)
+    ring.fill(noise if live else noise.cumsum(axis=0).cumsum(axis=0))  # noise gets a closer look
+    without_hum = Config().updated({"signal.line_frequency": 0})
+    QualityCheck(without_hum, 1000, 4).judge(ring.raw, np.ones(4, bool))
     if live:
         Resampler(Fraction(1, 2)).apply(noise)
     if chosen_measures(config.biomarkers.enabled):
@@ -37,12 +39,11 @@ def warm_up_checks(config: Config, live: bool) -> None:
 
 def warm_up_fit(config: Config, live: bool) -> None:
     """The filters and the fit."""
-    steps, contacts = config.window.steps, np.arange(3)
-    ring = StepRing(16, contacts, np.ones(3), 3, slots=steps)
-    ring.fill(np.random.default_rng(0).standard_normal((16, 3)))
-    Cascade(design(Config().signal, 1000), 16, 3).apply(ring.raw, np.zeros(3, bool), ring.slot(0))
-    keep(ring.slot(0), 3, 1000)
-    model, window = WindowModel(config), Window(steps, (ring.slot(0),) * steps, contacts)
+    raw, step = new_rows(2, 16, 3)
+    raw[:, :3] = np.random.default_rng(0).standard_normal((16, 3))
+    Cascade(design(Config().signal, 1000), 16, 3).apply(raw, np.zeros(3, bool), step)
+    keep(step, 3, 1000)
+    model, window = WindowModel(config), Window(0, (step,) * config.window.steps, np.arange(3))
     model.fit(window)
     if live:
         model.fit_variants(window, [Variant()])

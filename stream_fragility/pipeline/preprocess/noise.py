@@ -17,12 +17,13 @@ from ..._util.vectors import (
     LANES,
     aligned_zeros,
     load,
+    new_rows,
     store,
     total,
     vector,
-    whole_vectors,
 )
-from .measures import LAG1, MAINS, MEAN, OTHER_MAINS, POWER, other_mains
+from .dehumming import HumRemover
+from .measures import LAG1, MAINS, MEAN, OTHER_MAINS, POWER
 
 LAGS = 4
 SMOOTH = 0.6  # correlation of neighbouring samples above which a step is no noise
@@ -37,28 +38,26 @@ class NoiseFinder:
 
     def __init__(self, line_frequency: float, sfreq: float, samples: int, contacts: int) -> None:
         self._steps = math.ceil(NOISE_SECONDS * sfreq / samples - 0.1)
-        self._waves = _hum_waves(line_frequency or 60.0, sfreq, samples)
-        self._fit = np.ascontiguousarray(np.linalg.pinv(self._waves, 1e-6).T)
+        self._hum = HumRemover(line_frequency, sfreq, samples, contacts)
         # For each contact, then for the grid: its mean correlations, and how many steps they cover.
         self._evidence = np.zeros((contacts + 1, LAGS + 1))
-        self._offsets = np.full(contacts, np.nan)
         self._means = np.full(contacts, np.nan)  # of the last step, hum included
         self._rough, self._white = np.zeros(contacts, np.intp), np.zeros(contacts + 1, bool)
-        self._residuals, self._shared = aligned_zeros(samples, LANES), np.zeros(samples)
-        self._products = aligned_zeros(LAGS + 1, whole_vectors(contacts))
+        self._shared = np.zeros(samples)
+        self._products = new_rows(LAGS + 3, contacts)
+        self._sampled = aligned_zeros(samples + 1, LANES)  # with a row to read past the end
         self._neighbourly = 0.0
 
     def open_inputs(self, raw: Floats, measures: Floats) -> Mask:
         """The contacts that hold only white noise, with or without hum, until the next call."""
         white, excess = self._white[:-1], 0.0
         white.fill(False)
-        if count := _rough_or_humming(measures, self._evidence, self._offsets, self._rough):
+        if count := _rough_or_humming(measures, self._evidence, self._hum.offsets, self._rough):
             rough = self._rough[:count]
-            x = self._without_hum(raw, measures, rough)
-            _lagged_products(x, self._products)
+            _lagged_products(self._hum.apply(raw, measures, rough), count, self._products)
             _judge(self._products, rough, self._evidence, self._steps, self._white)
             if count >= max(4, len(white) / 2):
-                excess = _neighbours_excess(x[:, :count], self._products[0, :count])
+                excess = _neighbours_excess(self._products, count)
         self._neighbourly += (excess - self._neighbourly) / self._steps
         if self._neighbourly > NEIGHBOURLY:
             white.fill(False)
@@ -66,55 +65,20 @@ class NoiseFinder:
 
     def in_saline(self, raw: Floats, measures: Floats, sound: Mask) -> bool:
         """Whether the `sound` contacts differ from each other by nothing but white noise."""
+        x = self._sampled[:-1]
         count, identical, smooth = _without_shared(
-            raw, measures, self._means, sound, self._residuals, self._shared
+            raw, measures, self._means, sound, x, self._shared
         )
         if count < 2 or 4 * smooth > count:
             self._evidence[-1, LAGS] = 0.0
             return False
         if identical < count:
-            _lagged_products(self._residuals, self._products)
+            _lagged_products(x, count, self._products)
             pooled = self._products[:, :count].sum(axis=1, keepdims=True)
             _judge(
                 pooled, np.array([len(sound)], np.intp), self._evidence, self._steps, self._white
             )
         return bool(identical == count or self._white[-1]) and self._neighbourly <= NEIGHBOURLY
-
-    def _without_hum(self, raw: Floats, measures: Floats, contacts: Indices) -> Floats:
-        """(samples, contacts), padded with repeats of the last."""
-        columns = contacts.take(np.arange(whole_vectors(len(contacts))), mode="clip")
-        m, x = measures[:, columns], raw.take(columns, axis=1)
-        x -= m[MEAN]
-        sizes = self._fit @ x
-        sizes *= 2 * np.maximum(m[MAINS], m[OTHER_MAINS]) > m[POWER]
-        offsets = m[MEAN] + sizes[0]
-        # About the last step's offset and not its own, so that slow waves count.
-        moved = offsets - self._offsets[columns]
-        sizes[0] -= np.where(np.isfinite(moved), moved, 0.0)
-        self._offsets[columns] = offsets
-        x -= self._waves.T @ sizes
-        return x
-
-
-def _neighbours_excess(x: Floats, powers: Floats) -> float:
-    """Of (samples, contacts): the mean correlation with the next contact, less the one after."""
-    scale = 1 / (np.sqrt(powers) + 1e-150)
-    near, far = (
-        np.einsum("tc,tc->c", x[:, k:], x[:, :-k]) @ (scale[k:] * scale[:-k]) / (len(scale) - k)
-        for k in (1, 2)
-    )
-    return float(near - far) if math.isfinite(near - far) else 0.0
-
-
-def _hum_waves(mains: float, sfreq: float, samples: int) -> Floats:
-    """A constant, then waves for hum of either mains: as many as leave most of a step free."""
-    time, other = np.arange(samples) / sfreq, other_mains(mains)
-    ramp = np.linspace(-1, 1, samples)  # with it, the fit follows mains that is slightly off
-    tones = [(mains, 0), (other, 0), (mains, 1), (other, 1)]
-    tones += [(f * harmonic, 0) for harmonic in (3, 2, 5, 4, 7) for f in (mains, other)]
-    waves = [ramp**power * np.exp(2j * np.pi * f * time) for f, power in tones if f < sfreq / 2 - 2]
-    parts = [part for wave in waves[: samples // 8] for part in (wave.real, wave.imag)]
-    return np.array([np.ones(samples), *parts])
 
 
 @brief_kernel
@@ -165,14 +129,29 @@ def _without_shared(
 
 
 @brief_kernel
-def _lagged_products(x: Floats, products: Floats) -> None:
-    """For each lag and each column of the padded `x`, the sum of x(t) x(t − lag)."""
-    for c in range(0, x.shape[1], LANES):
-        for lag in range(len(products)):
+def _neighbours_excess(products: Floats, count: int) -> float:
+    """The mean correlation of a contact with the next one, less that with the one after."""
+    excess = 0.0
+    for k in range(1, 3):
+        for c in range(count - k):
+            size = math.sqrt(products[0, c] * products[0, c + k]) + 1e-300
+            excess += products[LAGS + k, c] / size / (count - 1 if k == 1 else 2 - count)
+    return excess if abs(excess) < np.inf else 0.0
+
+
+@brief_kernel
+def _lagged_products(x: Floats, count: int, products: Floats) -> None:
+    """For `count` columns of the padded `x`, sum each one's products at lags 0 to `LAGS`.
+
+    Two more rows take its products with the next two columns, where there are such.
+    """
+    for c in range(0, count, LANES):
+        for row in range(len(products)):
+            lag, shift = (row, 0) if row <= LAGS else (0, row - LAGS)
             sums = vector(0.0)
             for t in range(lag, len(x)):
-                sums += load(x, (t, c)) * load(x, (t - lag, c))
-            store(products, (lag, c), sums)
+                sums += load(x, (t, c)) * load(x, (t - lag, c + shift))
+            store(products, (row, c), sums)
 
 
 @brief_kernel
@@ -184,7 +163,7 @@ def _judge(products: Floats, rows: Indices, evidence: Floats, steps: int, white:
             evidence[row, LAGS], white[row] = 0.0, False
             continue
         seen = evidence[row, LAGS] = min(evidence[row, LAGS] + 1, float(steps))
-        for lag in range(len(products) - 1):
+        for lag in range(LAGS):
             evidence[row, lag] += (products[lag + 1, k] / power - evidence[row, lag]) / seen
             squares += evidence[row, lag] * evidence[row, lag]
         white[row] = seen >= steps and squares < WHITE

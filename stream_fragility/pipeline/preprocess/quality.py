@@ -62,7 +62,7 @@ class QualityCheck:
         self._basis = measures.mains_basis(mains, sfreq, step)
         self._noise = NoiseFinder(mains, sfreq, step, contacts)
         self._measures, self._tones = new_rows(9, contacts), new_rows(measures.TONES, LANES)
-        self._now, self._held = np.zeros(contacts, np.uint8), np.zeros(contacts, np.uint8)
+        self._now = np.zeros(contacts, np.uint8)  # the faults of this very step
         self._sound, self._repeating = np.zeros(contacts, bool), np.zeros(contacts, np.intp)
         self._powers, self._hums = np.zeros(contacts), np.zeros(contacts)  # to take medians in
         self._levels = np.full((5, contacts), np.nan)  # while clean
@@ -93,11 +93,12 @@ class QualityCheck:
         _relative_faults(m, levels, *self._typical(white, allowed), white, allowed, now, sound)
         self.activity = self._activity(allowed)
         burst = _burst(m, levels, self._disturbed, now, allowed, self._seconds)
-        if _hold(now, burst, self._held, self._wait, self._recovery):
-            self.faults = self._held.copy()
+        if np.count_nonzero(now) or np.count_nonzero(self.faults):
+            self._hold(burst)
         if self._noise.in_saline(raw, m, sound) and not burst:
             self._saline_wait, white = self._recovery + 1, sound
-        _forget_noise(m, levels, white)
+        if np.count_nonzero(white):
+            self._forget_noise(white)
         if self._saline_wait:
             self._saline_wait -= 1
             return now != CLEAN, NO_CORTEX
@@ -125,6 +126,25 @@ class QualityCheck:
     def _activity(self, allowed: Mask) -> float:
         count = _powers_without_hum(self._measures, self._now, allowed, self._powers)
         return math.sqrt(max(0.0, _middle(self._powers, count))) if count else 0.0
+
+    def _hold(self, burst: bool) -> None:
+        """Bring `faults` up to date, with hysteresis.
+
+        A burst is nobody's fault, and nobody's clean step either.
+        """
+        now, before, wait = self._now, self.faults, self._wait
+        faulty = now == NOT_FINITE if burst else now != CLEAN
+        # A fault keeps its first lasting reason, rather than flicker between two.
+        lasting = (wait == self._recovery) & (before < OUT_OF_SCALE) & (now > RAILED)
+        faults = np.where(faulty & ~(lasting & (wait > 0)), now, before * (wait > 0))
+        self._wait = np.where(faulty, self._recovery, wait if burst else np.maximum(wait - 1, 0))
+        if faults.tobytes() != before.tobytes():
+            self.faults = faults
+
+    def _forget_noise(self, noise: Mask) -> None:
+        """Drop a level that was learnt from this very noise, or cortex would come as a surge."""
+        power, highest = self._measures[POWER, : len(noise)], self._levels[HIGHEST_POWER]
+        self._levels[:HIGHEST_POWER, noise & (power / 4 < highest) & (highest / 4 < power)] = np.nan
 
     def _is_normal(self, burst: bool, sound: Mask) -> bool:
         """Whether to learn from this step. Learning from a lasting burst is what ends it."""
@@ -260,35 +280,6 @@ def _burst(
             watched += 1
             hit += surging
     return watched >= 2 and hit >= max(min(3, watched), BURST_SHARE * watched)
-
-
-@brief_kernel
-def _hold(now: Codes, burst: bool, faults: Codes, wait: Indices, recovery: int) -> bool:
-    """Bring `faults` up to date, with hysteresis, and say whether any has changed.
-
-    A burst is nobody's fault, and nobody's clean step either.
-    """
-    changed = False
-    for c in range(len(now)):
-        before = faults[c]
-        if now[c] != CLEAN and (not burst or now[c] == NOT_FINITE):
-            # A fault keeps its first lasting reason, rather than flicker between two.
-            lasting = wait[c] == recovery > 0 and before < OUT_OF_SCALE
-            faults[c], wait[c] = before if lasting and now[c] > RAILED else now[c], recovery
-        elif wait[c] > 0:
-            wait[c] -= 0 if burst else 1
-        else:
-            faults[c] = CLEAN
-        changed |= faults[c] != before
-    return changed
-
-
-@brief_kernel
-def _forget_noise(m: Floats, levels: Floats, noise: Mask) -> None:
-    """Drop a level that was learnt from this very noise, or cortex would come as a surge."""
-    for c in range(len(noise)):
-        if noise[c] and m[POWER, c] / 4 < levels[HIGHEST_POWER, c] < 4 * m[POWER, c]:
-            levels[MEAN, c] = levels[POWER, c] = levels[LAG1, c] = np.nan
 
 
 @brief_kernel
