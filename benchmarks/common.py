@@ -1,17 +1,22 @@
 """What the scripts here share. Importing it keeps LSL on loopback, and finds the test helpers."""
 
 import atexit
+import functools
+import io
 import multiprocessing
 import os
 import platform
+import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import psutil
 
+RELEASE = "e3599ba"
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests" / "support"))
 
@@ -20,6 +25,7 @@ from loopback import keep_lsl_on_loopback  # noqa: E402
 _scratch = tempfile.TemporaryDirectory()
 SCRATCH = Path(_scratch.name)
 keep_lsl_on_loopback(SCRATCH)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every start would compile its modules
 
 
 def _report_steal(before):
@@ -42,6 +48,19 @@ def machine():
     )
     processor = names[0].split("\n")[0].strip("\t: ") if names else platform.processor()
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+@functools.cache
+def release():
+    """A folder in which `python -m stream_fragility` is the release that speed is compared with."""
+    folder = SCRATCH / RELEASE
+    content = subprocess.run(
+        ["git", "-C", ROOT, "archive", "--format=zip", RELEASE], capture_output=True, check=True
+    )
+    zipfile.ZipFile(io.BytesIO(content.stdout)).extractall(folder)
+    for wing in ("drivers", "replay"):
+        (folder / wing).rename(folder / "stream_fragility" / wing)
+    return folder
 
 
 def medians(functions, seconds=2.0, burst=8):

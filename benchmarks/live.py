@@ -93,7 +93,7 @@ class Run:
 
 
 @contextmanager
-def running(contacts, *arguments, head_start=0):
+def running(contacts, *arguments, head_start=0, cwd=None):
     name, context = unique(), multiprocessing.get_context("spawn")
     pushed = context.RawArray("d", 8 * 1500)
     sender = context.Process(
@@ -101,7 +101,9 @@ def running(contacts, *arguments, head_start=0):
     )
     topics = ("fragility", "status", "effect", "plan")
     with (
-        Service("monitor", "--stream", name, "--out", common.SCRATCH / name, *arguments) as service,
+        Service(
+            "monitor", "--stream", name, "--out", common.SCRATCH / name, *arguments, cwd=cwd
+        ) as service,
         service.subscriber(topics) as subscriber,
     ):
         sender.start()
@@ -132,16 +134,17 @@ def circle():
         run.report("128, circle search")
 
 
-def refit():
-    with running(128, head_start=302) as run:
-        for request in (requests.ExcludeRequest(["G1-8"]), requests.MarkRequest("post")):
+def refit(release=False):
+    """The release has five figures, and lacks `average_reference`."""
+    with running(128, head_start=302, cwd=common.release() if release else None) as run:
+        for request in (requests.ExcludeRequest(["G1"]), requests.MarkRequest("post")):
             requests.send_later(request, run.service.control, None)
         headline = run.follow(on("effect", lambda m: m.effects["same_contacts"].d is not None))
         everything = run.follow(on("effect", lambda m: m.common and not m.updating))
         run.until(324)
         run.report(
-            "128, 300 s baseline refitted",
-            f"headline after {headline:.1f} s, all six after {everything:.1f} s",
+            f"128, 300 s baseline refitted{f', under {common.RELEASE}' * release}",
+            f"headline after {headline:.1f} s, all {5 if release else 6} after {everything:.1f} s",
         )
         print(f"<!-- stopped in {run.stop():.2f} s -->")
 
@@ -238,10 +241,12 @@ def dashboard(traces=False):
 SCENARIOS = {
     "256": lambda: steady("256", 256, 40),
     "512": lambda: steady("512", 512, 40),
+    "1024": lambda: steady("1024", 1024, 60),
     "circle": circle,
     "biomarkers": lambda: steady("128, all biomarkers", 128, 60, "--biomarkers", "all"),
     "detectors": lambda: steady("128, spikes and HFOs", 128, 120, "--biomarkers", "spikes,hfo"),
     "refit": refit,
+    "refit-release": lambda: refit(release=True),
     "edits": edits,
     "plan": plan,
     "subscribers": subscribers,

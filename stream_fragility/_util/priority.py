@@ -10,17 +10,21 @@ from contextlib import contextmanager
 from time import monotonic
 
 LONGEST = 0.02  # seconds; a frame that takes longer is mostly in kernels, which need no lock
+LONGEST_ON_ALL_CORES = 0.25
 
 _done = threading.Event()
 _urgent = 0, 0.0  # which thread goes first, and until when
 
 
 @contextmanager
-def going_first() -> Iterator[None]:
+def going_first(on_all_cores: bool = False) -> Iterator[None]:
     """While this lasts, other threads stop at their next `let_frames_pass`."""
     global _urgent
     _done.clear()
-    _urgent = threading.get_ident(), monotonic() + LONGEST
+    _urgent = (
+        threading.get_ident(),
+        monotonic() + (LONGEST_ON_ALL_CORES if on_all_cores else LONGEST),
+    )
     try:
         yield
     finally:

@@ -118,7 +118,8 @@ class FrameLoop:
                 if self._leaving and not isinstance(event, MarkEdit):  # that is counted as taken
                     return
                 # A fast replay has too few pauses for the background to wait for them.
-                with going_first() if self._keeps_time else nullcontext():
+                shared = self.case.fitter.team.size > 1
+                with going_first(shared) if self._keeps_time else nullcontext():
                     self._take(event)
                     if not self.rewinding:
                         self._between_chunks()

@@ -10,7 +10,7 @@ from .._util.machine import cores
 from ..config import Config
 from ..events import Chunk
 from ..pipeline.model.fitter import Fitter
-from ..pipeline.model.team import ALONE, Team
+from ..pipeline.model.team import Team
 
 SLOW_SHARE = 0.4  # of a step's time, past which one thread is too near its limit
 MOST_THREADS = 4  # with more, the part of the solve that they cannot share is most of the time
@@ -58,7 +58,7 @@ class LoadShedder:
         if fitted:
             self._costs.append(seconds / fitted)
             self._fitted_at = monotonic()
-            if self._fitter.team is ALONE and median(self._costs) > self._slow:
+            if self._fitter.team.size == 1 and median(self._costs) > self._slow:
                 self._fitter.team = Team(min(cores(), MOST_THREADS))
         if unfitted:
             self._thinned_at = monotonic()

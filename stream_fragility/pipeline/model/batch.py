@@ -10,8 +10,9 @@ from ..._util.arrays import Floats, Indices, Mask
 from ..._util.kernels import inner_kernel, kernel
 from ..._util.vectors import LANES, load, store, vector
 from .norms import normalise, resolvent_norms
-from .solve import GROUP, backward, factor, forward
+from .solve import backward, factor, forward
 from .sums import median_power, regularise, select, step_sums, subtract_mean, window_sums
+from .team import GROUP
 from .workspace import Workspace
 
 MOST_POWERS = 32

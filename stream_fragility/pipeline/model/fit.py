@@ -154,7 +154,7 @@ class WindowModel:
                 sums.select(np.ascontiguousarray(signal, np.float64), window.contacts, x)
                 if average:
                     sums.subtract_mean(x, n)
-                team.run(sums.step_sums, x, n, grams[slot], crosses[slot], ends[slot])
+                team.run(sums.step_sums, len(x), x, n, grams[slot], crosses[slot], ends[slot])
                 held[slot] = number
         sums.window_sums(grams, crosses, ends, (window.last_step + 1) % self._slots, n, gram, cross)
         return gram, cross

@@ -12,7 +12,6 @@ from itertools import chain, groupby, pairwise
 from threadpoolctl import ThreadpoolController
 
 from ..._util.arrays import Floats
-from ..._util.priority import let_frames_pass
 from ...config import Config
 from .fit import Fit, Variant, Window, WindowModel
 from .team import ALONE
@@ -73,22 +72,14 @@ class Fitter:
         return max(1, round(64 / cost)) * self.workers
 
     def _fit_each(self, windows: Sequence[Window], keep_matrix: bool) -> list[Fit]:
-        model, fits = self._own.model, []
-        for window in windows:
-            let_frames_pass()
-            fits.append(model.fit(window, keep_matrix, self.team))
-        return fits
+        return [self._own.model.fit(window, keep_matrix, self.team) for window in windows]
 
     def _fit_batch(self, windows: Sequence[Window], ring: Floats) -> list[Fit]:
         alike = groupby(windows, lambda window: window.contacts.tobytes())
         return [fit for _, run in alike for fit in self._own.model.fit_batch(list(run), ring)]
 
     def _fit_variants(self, windows: Sequence[tuple[Window, Sequence[Variant]]]) -> list[list[Fit]]:
-        model, fits = self._own.model, []
-        for window, variants in windows:
-            let_frames_pass()
-            fits.append(model.fit_variants(window, variants))
-        return fits
+        return [self._own.model.fit_variants(*each) for each in windows]
 
 
 class _PerThread(threading.local):

@@ -6,20 +6,18 @@ M is overwritten with L and U. U has ones on its diagonal, so that place holds 1
 from ..._util.arrays import Floats
 from ..._util.kernels import kernel
 from ..._util.vectors import LANE_NUMBERS, LANES, ROWS, load, load_tile, store, subtract_down
-from .team import Team
-
-# So many panels take their turns at the same rows of M, while those are in the processor's cache.
-GROUP = 16
+from .team import GROUP, Team
 
 
 def solve(m: Floats, b: Floats, n: int, team: Team) -> bool:
     """Overwrite `b` with M⁻¹ B, where both are `n` by `n`. False if M is singular."""
     for p in range(0, len(m), GROUP):
         if p:
-            team.run(_update, m, m[p : p + GROUP], n, p * LANES)
+            group = m[p : p + GROUP]
+            team.run(_update, len(group), m, group, n, p * LANES)
         if not factor(m, b, n, p * LANES, min(n, (p + GROUP) * LANES)):
             return False
-    team.run(_substitute, m, b, n)
+    team.run(_substitute, len(b), m, b, n)
     return True
 
 
@@ -29,10 +27,8 @@ def _update(m: Floats, group: Floats, n: int, done: int, share: int, shares: int
 
 def _substitute(m: Floats, b: Floats, n: int, share: int, shares: int) -> None:
     own = _share(b, share, shares)
-    for p in range(0, len(own), GROUP):
-        group = own[p : p + GROUP]
-        forward(m, group, n, 0, n)
-        backward(m, group, n)
+    forward(m, own, n, 0, n)
+    backward(m, own, n)
 
 
 def _share(panels: Floats, share: int, shares: int) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._util.arrays import Floats
+from ..._util.priority import let_frames_pass
 from ...config import Config
 
 SQUARINGS = 6
@@ -20,6 +21,7 @@ def radius_beyond(a_matrix: Floats, radius: float) -> float | None:
     with np.errstate(all="ignore"):
         power = (a_matrix / radius).astype(np.float32)
         for _ in range(SQUARINGS):
+            let_frames_pass()
             power = power @ power
             size = np.linalg.norm(power)
             if size < 0.9:
