@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+UV ?= $(shell command -v uv)
 
 .PHONY: demo install test test-lowest test-windows lint bench evidence schema figures
 
@@ -30,6 +31,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/step.py
 	$(BIN)/python benchmarks/live.py
 	$(BIN)/python benchmarks/archive.py
+	$(BIN)/python benchmarks/first_start.py
 	$(BIN)/python benchmarks/reaction.py
 	$(BIN)/python benchmarks/review.py
 
@@ -50,12 +52,23 @@ figures: .venv/installed-dev
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	@echo "Making a Python environment in .venv."
+	@$(PYTHON) -m venv .venv
+
+# uv is several times quicker than pip, but does not read pip's settings for a mirror or a proxy.
+define install_with
+	@echo "Installing stream-fragility[$(1)] and its libraries in .venv. This is done only once."
+	@if [ -n "$(UV)" ] && "$(UV)" pip install --compile-bytecode --python $(BIN)/python --editable ".[$(1)]"; \
+	then :; else \
+		echo "Using pip, which can take a minute or two. Its last step shows no progress."; \
+		$(BIN)/pip install --editable ".[$(1)]"; \
+	fi
+endef
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[web]"
-	touch $@
+	$(call install_with,web)
+	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@ .venv/installed
+	$(call install_with,dev)
+	@touch $@ .venv/installed

@@ -1,5 +1,6 @@
 import os
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,15 @@ settings.load_profile("seeded")
 
 def pytest_unconfigure():
     _scratch.cleanup()
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line for all that was skipped. Each reason says what it takes to run those tests."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    if reasons:
+        listed = "; ".join(f"{count} ({reason})" for reason, count in reasons.most_common())
+        terminalreporter.write_line(f"Skipped: {listed}.")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -34,7 +44,7 @@ def children_use_the_systems_encoding():
 def public():
     """The folder of public recordings and expected values."""
     if not os.environ.get("STREAM_FRAGILITY_TEST_DATA"):
-        pytest.skip("STREAM_FRAGILITY_TEST_DATA is unset; see docs/development.md")
+        pytest.skip("public recordings: set STREAM_FRAGILITY_TEST_DATA, see docs/development.md")
     return Path(os.environ["STREAM_FRAGILITY_TEST_DATA"])
 
 
@@ -44,6 +54,6 @@ def browser():
 
     driver = chromium()
     if driver is None:
-        pytest.skip("chromium and chromedriver are not on the path")
+        pytest.skip("a browser: put chromium and chromedriver on the path")
     yield driver
     driver.quit()

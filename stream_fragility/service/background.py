@@ -143,9 +143,10 @@ class BackgroundWork:
 
     def _update_effects(self) -> None:
         snapshot = self._snapshot
-        compared = self._analyzer.effects(
-            snapshot, False, self._cancel_after(0.85 * EFFECT_SECONDS, snapshot)
-        )
+        cancelled = self._cancel_after(0.85 * EFFECT_SECONDS, snapshot)
+        compared = self._analyzer.effects(snapshot, False, cancelled)
+        if cancelled() and any(each.comparison.updating for each in compared):
+            self._effects.wake()  # someone is waiting for these, so it goes straight on
         # Figures for a stage that has since been marked over must not go out as current.
         if snapshot.current_stage and snapshot.revision == self._snapshot.revision:
             message = effect_message([each.comparison for each in compared], snapshot.revision)

@@ -102,6 +102,7 @@ class FrameLoop:
         self._refused_seconds = 0.0
         self._sfreq = 1.0
         self._status_due = self._snapshot_due = 0.0
+        self._awaiting_frame = False
         self._began: float | None = None
         self._heard = monotonic()
 
@@ -258,6 +259,7 @@ class FrameLoop:
         if not isinstance(event, Chunk):
             if not isinstance(event, Note):  # a marker stream may send many a second
                 self._status_due = self._snapshot_due = 0.0
+            self._awaiting_frame |= isinstance(event, MarkEdit)
             return
         self._began, self._heard = self._began or arrived, arrived
         for frame in frames:
@@ -265,6 +267,8 @@ class FrameLoop:
             if attached.outlet:
                 attached.outlet(frame, event.stamp and event.stamp - (pipeline.time - frame.time))
             self.background.take(frame)
+            if frame.accepted and self._awaiting_frame:  # a new stage's refits can begin
+                self._awaiting_frame, self._snapshot_due = False, 0.0
         self._shedder.took(monotonic() - arrived, len(frames), pipeline.unfitted - unfitted)
 
     def _set_link(self, link: Link) -> None:

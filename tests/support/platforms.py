@@ -5,7 +5,7 @@ import sys
 import pytest
 
 WINDOWS = sys.platform == "win32"
-windows_only = pytest.mark.skipif(not WINDOWS, reason="Windows only; `make test-windows` runs it")
+windows_only = pytest.mark.skipif(not WINDOWS, reason="Windows only: `make test-windows`")
 
 
 def posix_only(needs):

@@ -20,7 +20,7 @@ def has_node_zeromq():
 @pytest.mark.parametrize("name", ["with_subscriber.py", "with_pyzmq.py", "with_node.cjs"])
 def test_each_example_prints_what_the_service_publishes(name):
     if name.endswith("js") and not has_node_zeromq():
-        pytest.skip("needs Node.js and `npm install zeromq`")
+        pytest.skip("Node.js: install it, and `npm install zeromq`")
     command = ["node" if name.endswith("js") else sys.executable, EXAMPLES / name]
     with (
         Service("replay", "sim:complete,pre=1000", "--speed", 2) as service,

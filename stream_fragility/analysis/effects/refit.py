@@ -11,6 +11,10 @@ from ..._util.priority import let_frames_pass
 from ...pipeline.frame import Frame, spread
 from ...pipeline.model.fit import Variant
 from ...pipeline.model.fitter import Fitter
+from .window_set import seconds_of
+
+GAIN_SECONDS = 2.0
+"""Of a stage. Until then its amplitudes move so much that a refit at them would be wasted."""
 
 
 class Refit:
@@ -163,6 +167,8 @@ class ComparisonRefits:
         cancelled: CancelCheck,
     ) -> Refitted:
         """Unless it must be `exact`, `gain_matched` may use gains that are a little out of date."""
+        if not exact and seconds_of(current) < GAIN_SECONDS:
+            gains = None
         scaled = [due] if gains is not None and (due := self.gains.due(gains, exact)) else []
         before = self._before.values(baseline, cancelled, self._averaged[:1] + scaled)
         after = self._after.values(current, cancelled, self._averaged[1:])

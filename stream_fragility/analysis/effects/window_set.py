@@ -21,6 +21,10 @@ def moments(values: Floats) -> Floats:
     return np.stack([known.sum(-1), zeroed.sum(-1), (zeroed * zeroed).sum(-1)], axis=-1)
 
 
+def seconds_of(frames: Sequence[Frame]) -> float:
+    return sum(len(frame.steps[-1].signal) / frame.sfreq for frame in frames)
+
+
 class WindowSet:
     """The accepted windows of a baseline or a stage, with their values stacked as arrays."""
 
@@ -43,7 +47,7 @@ class WindowSet:
 
     @cached_property
     def seconds(self) -> float:
-        return sum(len(frame.steps[-1].signal) / frame.sfreq for frame in self.frames)
+        return seconds_of(self.frames)
 
     @cached_property
     def usable(self) -> Mask:

@@ -54,7 +54,7 @@ def fit_batch(
                     subtract_mean(x, n)
                 step_sums(x, n, grams[slot], crosses[slot], ends[slot], zero, one)
                 held[slot] = number
-        window_sums(grams, crosses, ends, (numbers[k] + 1) % slots, n, gram, cross)
+        window_sums(grams, crosses, ends, (numbers[k] + 1) % slots, gram, cross)
         ridge = settings.ridge * median_power(gram, n, space.powers)
         regularise(gram, cross, n, ridge, settings.radius)
         if numbers[k] % settings.checked_every == 0:
@@ -62,11 +62,11 @@ def fit_batch(
             m, b, rows = space.other_gram, space.other_cross, space.norms
             # Factoring swaps the rows of b too, so their numbers show where each has gone.
             for p in range(len(m)):
-                for i in range(n):
+                for i in range(m.shape[1]):
                     store(m, (p, i, 0), load(gram, (p, i, 0)))
-                    store(b, (p, i, 0), vector(i))
+                    store(b, (p, i, 0), vector(i if i < n else 0))
             if factor(m, b, n, zero, n):
-                for i in range(n):
+                for i in range(m.shape[1]):
                     rows[0, i], rows[1, i] = b[0, i, 0], last[i]
                 stable[k] = _is_bounded(m, cross, n, radius, rows, b[:1])
         if factor(cross, gram, n, zero, n):

@@ -156,7 +156,7 @@ class WindowModel:
                     sums.subtract_mean(x, n)
                 team.run(sums.step_sums, len(x), x, n, grams[slot], crosses[slot], ends[slot])
                 held[slot] = number
-        sums.window_sums(grams, crosses, ends, (window.last_step + 1) % self._slots, n, gram, cross)
+        sums.window_sums(grams, crosses, ends, (window.last_step + 1) % self._slots, gram, cross)
         return gram, cross
 
     def _prepare(self, window: Window, average: bool) -> None:

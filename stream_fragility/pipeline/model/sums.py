@@ -70,11 +70,11 @@ def step_sums(
 
 @kernel
 def window_sums(
-    grams: Floats, crosses: Floats, ends: Floats, first: int, n: int, gram: Floats, cross: Floats
+    grams: Floats, crosses: Floats, ends: Floats, first: int, gram: Floats, cross: Floats
 ) -> None:
     """The sums of a window whose steps fill the slots from slot `first` on, round and round."""
     for p in range(len(gram)):
-        for i in range(n):
+        for i in range(gram.shape[1]):  # the padding too, where an overflow may have left NaN
             g, c = load(grams, (first, p, i, 0)), load(crosses, (first, p, i, 0))
             slot = first
             for _ in range(1, len(ends)):
@@ -102,7 +102,7 @@ def transform(
     Returns the trace before the averaging, and after it.
     """
     whole = trace = 0.0
-    for i in range(n):
+    for i in range(sums.shape[1]):
         row = vector(0.0)
         for p in range(len(sums)):
             scaled = gains[i] * load(gains, (p * LANES,)) * load(sums, (p, i, 0))
