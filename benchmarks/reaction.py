@@ -1,6 +1,5 @@
 """How soon things start, stop, go stale and come back. The worst of three tries each."""
 
-import os
 import signal
 import time
 
@@ -12,15 +11,12 @@ from running import (
     Sender,
     Service,
     cli,
-    free_endpoint,
     on,
     receive,
     unique,
     until,
 )
 from terminal import Terminal
-
-from stream_fragility import Subscriber
 
 
 def seconds(action):
@@ -29,14 +25,9 @@ def seconds(action):
     return time.monotonic() - start
 
 
-def first_frame(cold=False):
-    endpoint = free_endpoint()
-    env = os.environ | ({"NUMBA_CACHE_DIR": str(common.SCRATCH / unique())} if cold else {})
-    with (
-        Subscriber(endpoint) as subscriber,
-        Process("demo", *ANY_PORTS, "--publish", endpoint, env=env),
-    ):
-        return seconds(lambda: receive(subscriber, on("fragility")))
+def dashboard():
+    with Terminal("demo", *ANY_PORTS) as terminal:
+        return seconds(lambda: terminal.shows(" PRE "))
 
 
 def stop_demo(number):
@@ -62,7 +53,7 @@ def stop_analyze():
     out = common.SCRATCH / unique()
     with Process("analyze", "sim:complete,pre=300,post=100000", "--out", out) as process:
         until((out / ".lock").exists)
-        time.sleep(6)  # well into post, with a whole baseline to refit
+        time.sleep(4)  # well into post, with a whole baseline to refit
         return seconds(process.stop)
 
 
@@ -107,11 +98,10 @@ def stale_page(browser):
 
 
 if __name__ == "__main__":
-    first_frame()
+    cli("demo", "--speed", "max", "--duration", 70, *ANY_PORTS)  # so that all is compiled
     trials = {
         "`--help` answers": lambda: seconds(lambda: cli("--help")),
-        "`demo` sends its first frame": first_frame,
-        "the same, compiling on first use": lambda: first_frame(cold=True),
+        "`demo` shows its dashboard": dashboard,
         "Ctrl-C ends `demo` with its dashboard, results written": lambda: stop_demo(0),
         "SIGTERM does": lambda: stop_demo(signal.SIGTERM),
         "Ctrl-C ends `analyze`, results written": stop_analyze,

@@ -17,30 +17,42 @@ SFREQ, STEP = 2048, 256
 SIZES = (32, 64, 128, 256, 512, 1024)
 
 
-def time_step(n):
-    """Milliseconds of the plain step, of ours, of our fit and solve, and of their bound."""
+def looping_steps(n, hum=0.0):
+    """Steps of (contacts, samples) that join up. `hum` is the mains' share of a contact's power."""
     forth = ecog(n, 2, SFREQ)
-    steps = np.split(np.hstack([forth, forth[:, ::-1]]), 32, axis=1)  # loops with no jump
+    wave = np.cos(2 * np.pi * 60 * (np.arange(2 * SFREQ) + 0.5) / SFREQ)
+    forth += np.sqrt(2 * hum / (1 - hum)) * np.outer(forth.std(axis=1), wave)
+    return np.split(np.hstack([forth, forth[:, ::-1]]), 32, axis=1)
+
+
+def whole_steps(n, hum=0.0):
+    """A function for the plain step and one for ours, once it is clear that they agree."""
+    steps = looping_steps(n, hum)
     rows, columns = cycle([s.copy() for s in steps]), cycle([Chunk(s.T.copy()) for s in steps])
     baseline, pipeline = plain.PlainStream(n, SFREQ), Pipeline()
     pipeline.feed(montage(n, SFREQ))
-    for _ in range(10):
+    for _ in range(70):
         expected, frames = baseline.step(next(rows)), pipeline.feed(next(columns))
+    assert frames[0].accepted
     assert np.abs(frames[0].product - expected).max() < 1e-6
+    return lambda: baseline.step(next(rows)), lambda: pipeline.feed(next(columns))
 
+
+def time_step(n):
+    """Milliseconds of the plain step, of ours, of our fit and solve, and of their bound."""
+    steps, (slow, ours) = looping_steps(n), whole_steps(n)
     model, numbers, contacts = WindowModel(Config()), count(), np.arange(n)
     pairs = cycle([tuple(s.T.copy() for s in order) for order in (steps[:2], steps[1::-1])])
     a, b, out = np.ones((3, 512, 512))
     times = common.medians(
         {
-            "plain": lambda: baseline.step(next(rows)),
-            "ours": lambda: pipeline.feed(next(columns)),
+            "plain": slow,
+            "ours": ours,
             "solve": lambda: model.fit(Window(next(numbers), next(pairs), contacts)),
             "multiply": lambda: np.matmul(a, b, out=out),
         },
         seconds=5,
     )
-    assert not pipeline.contacts_out()
     rate = 2 * 512**3 / times["multiply"]
     return (
         times["plain"],
@@ -97,6 +109,10 @@ if __name__ == "__main__":
         results.append(time_step(n))
         slow, ours, solve, bound, rate = results[-1]
         common.row(n, slow, ours, slow / ours, solve, bound, solve / bound, rate / 1e6)
+    common.header("hum is 80 % of the power, contacts", "plain, ms", "ours, ms", "times faster")
+    for n in SIZES[:4]:
+        slow, ours = common.medians(dict(enumerate(whole_steps(n, hum=0.8)))).values()
+        common.row(n, slow, ours, slow / ours)
     common.header("circle search, contacts", "direct inverses, ms", "ours, ms", "times faster")
     for n in (84, 128):
         direct, ours = time_circle(n)
