@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 UV ?= $(shell command -v uv)
+export UV_COMPILE_BYTECODE ?= 1
 
 .PHONY: demo install test test-lowest test-windows lint bench evidence schema figures
 
@@ -9,15 +10,16 @@ demo: install
 
 install: .venv/installed
 
+# Many tests wait on real time, so three at once keep two cores busy.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 3 $(ARGS)
 
 # Each library at the lowest version that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' | grep -v setuptools > .venv-lowest/pins
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/pins --editable ".[dev]"
-	.venv-lowest/bin/pytest -n 2 $(ARGS)
+	.venv-lowest/bin/pytest -n 3 $(ARGS)
 
 test-windows:
 	.ci/windows -n 2 $(ARGS)
@@ -58,7 +60,7 @@ $(BIN)/python:
 # uv is several times quicker than pip, but does not read pip's settings for a mirror or a proxy.
 define install_with
 	@echo "Installing stream-fragility[$(1)] and its libraries in .venv. This is done only once."
-	@if [ -n "$(UV)" ] && "$(UV)" pip install --compile-bytecode --python $(BIN)/python --editable ".[$(1)]"; \
+	@if [ -n "$(UV)" ] && "$(UV)" pip install --python $(BIN)/python --editable ".[$(1)]"; \
 	then :; else \
 		echo "Using pip, which can take a minute or two. Its last step shows no progress."; \
 		$(BIN)/pip install --editable ".[$(1)]"; \

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import threading
 
@@ -14,6 +15,7 @@ from .signals import exit_on_signals
 def main() -> None:
     """Run one command. A mistake of the user's ends in one line, and never in a traceback."""
     exit_on_signals()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or it starts threads that are never used
     gc.set_threshold(1_000_000)  # imports make many objects and little garbage; `prepare` undoes it
     threading.excepthook = _log_thread_failure
     for stream in (sys.stdout, sys.stderr):
