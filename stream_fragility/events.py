@@ -13,6 +13,8 @@ from ._util.arrays import Samples
 LinkState = Literal["waiting", "live", "stalled", "lost", "paused", "ended"]
 Phase = Literal["pre", "resection", "post"]
 MainsOrigin = Literal["stated", "found", "assumed"]
+CHUNK_LATENESS = 0.5
+"""Seconds by which a long chunk may be late before its link, or a display, is called stale."""
 OPENING_SECONDS = 1.05
 """How much of the first signal a pipeline can filter again, when it learns of the mains."""
 PHASES: tuple[Phase, ...] = ("pre", "resection", "post")

@@ -10,7 +10,7 @@ import numpy as np
 from stream_fragility._util.arrays import Floats, Samples
 from stream_fragility._util.timestamps import GapFinder
 from stream_fragility.config.limits import check_limits
-from stream_fragility.events import Chunk, Event, Gap, Notice
+from stream_fragility.events import CHUNK_LATENESS, Chunk, Event, Gap, Notice
 
 from .arrivals import LEAP, LONGEST_CHUNK, Arrivals
 from .discovery import OPEN_SECONDS, montage_of
@@ -56,7 +56,7 @@ class Connection:
     @property
     def stalled(self) -> bool:
         chunk = self.chunk_seconds if self._released else LONGEST_CHUNK
-        return monotonic() - self.heard > max(STALL_SECONDS, chunk + 0.5)
+        return monotonic() - self.heard > max(STALL_SECONDS, chunk + CHUNK_LATENESS)
 
     @property
     def lag(self) -> float | None:

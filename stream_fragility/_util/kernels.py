@@ -1,9 +1,6 @@
-"""The decorators of everything that Numba compiles.
+"""The decorators of everything that Numba compiles."""
 
-Numba's cache notices a change to a kernel's own file, but not to what that file imports. After
-changing a shared constant or vectors.py, delete the `.nbi` files in the `__pycache__` folders.
-"""
-
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -51,13 +48,15 @@ def _compiled(function: _Function, **options: Any) -> _Function:
 
 @contextmanager
 def before_each_compilation(tell: Callable[[float], None]) -> Iterator[None]:
-    """While this lasts, `tell` is given `share_ready` before a kernel that no cache has."""
+    """While this lasts, `tell` is given `share_ready` each time that this thread must compile."""
+
+    own_thread = threading.get_ident()
 
     class Listener(event.Listener):  # type: ignore[misc]
         depth = 0
 
         def on_start(self, _: object) -> None:
-            if not self.depth:
+            if not self.depth and threading.get_ident() == own_thread:
                 tell(share_ready())
             self.depth += 1
 

@@ -1,6 +1,5 @@
 """The command line. Heavy imports wait until a command needs them, so that `--help` is quick."""
 
-import gc
 import io
 import os
 import sys
@@ -16,7 +15,6 @@ def main() -> None:
     """Run one command. A mistake of the user's ends in one line, and never in a traceback."""
     exit_on_signals()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or it starts threads that are never used
-    gc.set_threshold(1_000_000)  # imports make many objects and little garbage; `prepare` undoes it
     threading.excepthook = _log_thread_failure
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -11,10 +11,10 @@ from ..analysis.warmup import warm_up_checks, warm_up_fit
 from ..config import Config
 from ..pipeline.model.fitter import blas
 from . import compile_helper
+from .before_imports import USUAL_THRESHOLDS
 from .progress import progress
 
 COMPILING = "compiling the numerical kernels, which only the first start does"
-USUAL_THRESHOLD = 700  # Python's own, for collecting garbage
 RESULT_MODULES = ("scipy.stats", "stream_fragility.storage.results")
 
 
@@ -58,7 +58,7 @@ def prepare(
     compile_helper.dismiss()
     blas().limit(limits=1)
     gc.freeze()  # no collection need walk the imported modules again, mid-frame or at exit
-    gc.set_threshold(USUAL_THRESHOLD)
+    gc.set_threshold(*USUAL_THRESHOLDS)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from .._util.arrays import Floats, Singles, mean_over_windows
 from .._util.text import clock, printable
 from ..contacts.layout import Lead, leads
 from ..contacts.names import shortened
-from ..events import Phase
+from ..events import CHUNK_LATENESS, Phase
 from ..marks.spans import BY_A_MARK, Spans
 from ..wire.comparison import MEASURES, Measure, Values
 from ..wire.messages import (
@@ -135,7 +135,7 @@ class DisplayState:
             )
         if status.link == "paused":
             return Halt("PAUSED", "the replay is paused", False)
-        between_chunks = status.chunk_seconds + 0.5
+        between_chunks = status.chunk_seconds + CHUNK_LATENESS
         if silence <= max(STALE_SECONDS, between_chunks, 2.5 * status.step / (status.speed or 1)):
             return None
         why = printable(status.link_detail) if status.link != "live" else ""

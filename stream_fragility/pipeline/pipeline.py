@@ -1,6 +1,5 @@
 """The pipeline itself: it cuts checked and filtered steps into windows, and has them fitted."""
 
-import math
 from collections import deque
 from collections.abc import Callable, Container
 from copy import copy, deepcopy
@@ -29,11 +28,12 @@ from ..events import (
 )
 from ..marks.mark_list import MarkList
 from .fit_queue import CutWindow, FitQueue
-from .frame import Frame, Trace, sample_times, spread
+from .frame import Frame, Trace
+from .framing import frame_of
 from .model.fit import Fit, Window
 from .model.fitter import Fitter
 from .preprocess.measures import other_mains
-from .preprocess.quality import NO_CORTEX, NOT_CORTEX, REASONS
+from .preprocess.quality import REASONS
 from .preprocess.rates import decimated, same_rate
 from .preprocess.steps import Step, StepCutter
 
@@ -199,10 +199,8 @@ class Pipeline:
         """A pipeline without marks that, given the same signal, goes on to the same frames."""
         twin, cutter = Pipeline(self.config, fitter), self._cutter
         assert cutter is not None
-        steps, twin._queue = (
-            self.config.window.steps,
-            FitQueue(twin._fitter, len(self.roster.names)),
-        )
+        twin._queue = FitQueue(twin._fitter, len(self.roster.names))
+        steps = self.config.window.steps
         ring = cutter.ring.resized(
             steps + twin._queue.steps_ahead, range(cutter.number - steps + 1, cutter.number + 1)
         )
@@ -354,39 +352,8 @@ class Pipeline:
         return CutWindow(Window(steps[-1].number, signal, contacts), steps, rejected, out)
 
     def _frame(self, cut: CutWindow, fit: Fit, sfreq: float) -> Frame:
-        contacts, channels = cut.window.contacts, self.roster.names
-        column = spread(fit.column, contacts, len(channels))
-        row = spread(fit.row, contacts, len(channels))
-        product = column * row
-        rejected = cut.rejected
-        if not rejected and len(contacts) < 2:
-            off_brain = sum(reason in NOT_CORTEX for reason in cut.out.values()) >= 2
-            rejected = NO_CORTEX if off_brain else "fewer than two contacts"
-        elif not rejected and math.isnan(product[contacts[0]]):
-            rejected = "no model"
-        first, last = sample_times(cut.steps, sfreq)
-        span = self.marks.spans.at(last)
-        frequencies = None
-        if fit.angles is not None:
-            frequencies = spread(fit.angles * sfreq / (2 * np.pi), contacts, len(channels))
-        return Frame(
-            time=cut.steps[-1].end,
-            phase=span.phase,
-            placement=span.placement,
-            channels=channels,
-            column=column,
-            row=row,
-            product=product,
-            rejected=rejected or self.marks.spans.why_not_counted(first, last),
-            sfreq=sfreq,
-            contacts=contacts,
-            out=cut.out,
-            steps=cut.steps,
-            frequencies=frequencies,
-            line_frequency=self.config.signal.line_frequency,
-            a_matrix=fit.a_matrix if self.keep_model else None,
-            known_stable=fit.known_stable,
-        )
+        names, mains = self.roster.names, self.config.signal.line_frequency
+        return frame_of(cut, fit, names, self.marks.spans, sfreq, mains, self.keep_model)
 
     def _warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
-from .. import compile_helper
 from .. import options as o
+from ..before_imports import before_imports
 
 
 def analyze(
@@ -43,7 +43,7 @@ def analyze(
     print_progress: Annotated[bool, Option(hidden=True)] = False,
 ) -> int:
     """Analyse recordings at full speed, and write a report."""
-    compile_helper.start_if_needed()
+    before_imports()
     from ...replay.bids.sessions import list_subjects
     from .. import batch, cohort
     from ..subject import Job
@@ -171,7 +171,7 @@ def plan(
     planned = [tuple(each or ()) for each in (remove, stimulate)]
     if not "".join(chain(*planned)).strip(", "):
         raise BadParameter("name the contacts, with --remove or --stimulate.")
-    compile_helper.start_if_needed()
+    before_imports()
     from ..batch import Planned, analyze
 
     flags = o.SettingFlags(

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
-from .. import compile_helper
 from .. import options as o
+from ..before_imports import before_imports
 
 
 def demo(
@@ -33,7 +33,7 @@ def demo(
     lsl_outlet: o.LslOutlet = None,
 ) -> None:
     """Watch a virtual patient's resection. Needs no data."""
-    compile_helper.start_if_needed()
+    before_imports()
     from ...service.run import RunOptions
     from ..serve import serve
 
@@ -94,7 +94,7 @@ def monitor(
 
     if not relay.relay_link() and relay.needed():
         return relay.Relay(sys.argv[1:]).run()
-    compile_helper.start_if_needed(live=True)
+    before_imports(live=True)
     from ..live_input import live_spec
     from ..monitor import monitor
 
@@ -150,7 +150,7 @@ def replay(
     lsl_outlet: o.LslOutlet = None,
 ) -> None:
     """Replay a recording as if it were live."""
-    compile_helper.start_if_needed()
+    before_imports()
     from ...service.run import RunOptions
     from ..serve import serve
 
@@ -200,7 +200,7 @@ def check(
     lsl_peer: o.LslPeer = None,
 ) -> int:
     """Before surgery: the stream, its contacts, the disk and this machine."""
-    compile_helper.start_if_needed(live=True)
+    before_imports(live=True)
     from ..check import check
     from ..live_input import live, live_spec
 

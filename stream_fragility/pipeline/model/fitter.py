@@ -49,7 +49,6 @@ class Fitter:
         self, windows: Sequence[Window], ring: Floats, keep_matrix: bool
     ) -> Callable[[], list[Fit]]:
         """Have one worker start on windows whose steps are in `ring`. The result waits for it."""
-
         if self._pool is None:
             fits = self._fit_each(windows, keep_matrix)
             return lambda: fits

@@ -75,9 +75,8 @@ class NoiseFinder:
         if identical < count:
             _lagged_products(x, count, self._products)
             pooled = self._products[:, :count].sum(axis=1, keepdims=True)
-            _judge(
-                pooled, np.array([len(sound)], np.intp), self._evidence, self._steps, self._white
-            )
+            grid = np.array([len(sound)], np.intp)
+            _judge(pooled, grid, self._evidence, self._steps, self._white)
         return bool(identical == count or self._white[-1]) and self._neighbourly <= NEIGHBOURLY
 
 
@@ -133,9 +132,10 @@ def _neighbours_excess(products: Floats, count: int) -> float:
     """The mean correlation of a contact with the next one, less that with the one after."""
     excess = 0.0
     for k in range(1, 3):
+        weight = (1 if k == 1 else -1) / (count - k)
         for c in range(count - k):
             size = math.sqrt(products[0, c] * products[0, c + k]) + 1e-300
-            excess += products[LAGS + k, c] / size / (count - 1 if k == 1 else 2 - count)
+            excess += weight * products[LAGS + k, c] / size
     return excess if abs(excess) < np.inf else 0.0
 
 
