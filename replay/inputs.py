@@ -135,7 +135,7 @@ class RecordedInput:
         if recording.truncated and (stop is None or stop > recording.seconds):
             raise InputError(
                 f"{recording.path} is truncated: {recording.truncated}. Copy it again, or use what "
-                f"is there with --stop {math.floor(recording.seconds * 100) / 100:g}."
+                f"is there with --stop {math.floor(recording.seconds * 100) / 100:.12g}."
             )
         end = check_span(self._selection, recording.seconds, recording.path)
         first = recording.sample_at(start)

@@ -1,7 +1,7 @@
 """A recording in any format, and its events in order."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
@@ -47,6 +47,7 @@ class Recording:
     """What shows that the file was cut short, if anything does."""
     began: datetime | None = None
     """By the header. It is only ever compared with another file's, and reaches no result."""
+    _joins: set[int] = field(default_factory=set)  # the pauses that only an annotation tells of
 
     @property
     def seconds(self) -> float:
@@ -55,10 +56,10 @@ class Recording:
     def time_of(self, sample: int) -> float:
         return sample / self.montage.sfreq + sum(s for at, s in self.pauses if at <= sample)
 
-    def sample_at(self, time: float) -> int:
+    def sample_at(self, time: float, ignoring: Container[int] = ()) -> int:
         """The sample at a time on the recording's clock, which runs on through pauses."""
         sfreq = self.montage.sfreq
-        for at, seconds in sorted(self.pauses):
+        for at, seconds in sorted(pause for pause in self.pauses if pause[0] not in ignoring):
             if time * sfreq < at:
                 break
             time = max(at / sfreq, time - seconds)
@@ -74,6 +75,7 @@ class Recording:
         if _JOIN.fullmatch(text.strip()):
             if 0 < sample < self.samples and sample not in dict(self.pauses):
                 self.pauses.append((sample, seconds))
+                self._joins.add(sample)
         elif _ARTEFACT.match(text.strip()):
             self.artefacts.append((sample, Artefact(max(seconds, 1e-3), tuple(names))))
         else:
@@ -84,7 +86,9 @@ class Recording:
     ) -> None:
         """As `annotate`, by the recording's clock. It may begin before the first sample."""
         if time >= 0 or time + seconds > 0 or phase_named(text):
-            self.annotate(self.sample_at(time), text, max(0.0, seconds + min(0.0, time)), names)
+            # The file's own times do not count what was cut out at a join.
+            sample = self.sample_at(time, ignoring=self._joins)
+            self.annotate(sample, text, max(0.0, seconds + min(0.0, time)), names)
 
     def warn(self, text: str, caution: str = "") -> None:
         """`text` reaches the results, so it must hold no file's name and no header's text."""

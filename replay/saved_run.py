@@ -14,6 +14,7 @@ from stream_fragility._util.signal_clock import SignalClock
 from stream_fragility.errors import InputError
 from stream_fragility.events import (
     PHASES,
+    Artefact,
     Chunk,
     Event,
     Exclude,
@@ -267,4 +268,8 @@ def _opening(
     *former, current = montages
     yield from (each for each in former if each.channels != current.channels)
     yield structs.replace(current, start=start)
-    yield from (action for _, action in sorted(actions, key=lambda pair: pair[0]))
+    for at, action in sorted(actions, key=lambda pair: pair[0]):
+        if not isinstance(action, Artefact):
+            yield action
+        elif at + action.seconds > start:
+            yield Artefact(at + action.seconds - start, action.names)

@@ -84,6 +84,7 @@ class Connection:
             stamps = np.concatenate([stamps for _, stamps in parts])
             self._arrivals.add(arrived, len(stamps) / self._sfreq)
             yield from self._release(stamps, markers)
+            self.heard = monotonic()  # the time that the analysis took is not the sender's silence
 
     def flush(self) -> Iterator[Event]:
         """The samples still held back after a jump in their stamps."""

@@ -1,6 +1,6 @@
 """A bare array of samples in a NumPy or MATLAB file. Its longer side is time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -84,13 +84,13 @@ def _fields(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 def _from_variables(
     path: Path, variables: dict[str, Any], name: str | None, sfreq: float | None
 ) -> Recording:
-    def called(words: tuple[str, ...]) -> list[str]:
-        return [key for key in variables if key.rpartition(".")[2].casefold() in words]
+    def called(words: tuple[str, ...], keys: list[str]) -> list[str]:
+        return [key for key in keys if key.rpartition(".")[2].casefold() in words]
 
     matrices = [key for key, value in variables.items() if _is_signal(value)]
     fitting = [key for key in matrices if name in (None, key)]
     if len(fitting) > 1:
-        fitting = [key for key in called(_SIGNAL) if key in fitting] or fitting
+        fitting = called(_SIGNAL, fitting) or fitting
     if len(fitting) != 1:
         listing = "; ".join(
             f"{key} {getattr(v, 'shape', '')}".strip() for key, v in variables.items()
@@ -104,10 +104,11 @@ def _from_variables(
     data = variables[fitting[0]]
     data = data.T if data.shape[0] < data.shape[1] else data
 
-    listed = [np.asarray(variables[key]).ravel() for key in called(_NAMES)]
+    describing = _nearest_first(variables, fitting[0], matrices)
+    listed = [np.asarray(variables[key]).ravel() for key in called(_NAMES, describing)]
     texts = [each.astype(str).tolist() for each in listed if each.dtype.kind in "SU"]
     names = next(([n.strip() for n in each] for each in texts if len(each) == data.shape[1]), None)
-    rates = [np.asarray(variables[key]).ravel() for key in called(_RATE)]
+    rates = [np.asarray(variables[key]).ravel() for key in called(_RATE, describing)]
     own = next((float(r[0]) for r in rates if r.size == 1 and r.dtype.kind in "fiu"), None)
     recording = array_recording(path, data, names, own if sfreq is None else sfreq)
     if own and sfreq and not same_rate(own, sfreq):
@@ -118,6 +119,20 @@ def _from_variables(
             "used, and the channels are numbered."
         )
     return recording
+
+
+def _nearest_first(keys: Iterable[str], signal: str, matrices: list[str]) -> list[str]:
+    """The variables that may describe a signal: none from a struct that has its own signal."""
+    *own, name = signal.split(".")
+    structs = [key.removesuffix(name) for key in matrices if key.endswith(f".{name}")]
+    others = tuple(struct for struct in structs if not signal.startswith(struct))
+
+    def distance(key: str) -> tuple[int, int]:
+        struct = key.split(".")[:-1]
+        shared = max(k for k in range(len(own) + 1) if struct[:k] == own[:k])
+        return -shared, len(struct)
+
+    return sorted((key for key in keys if not key.startswith(others)), key=distance)
 
 
 def _is_signal(value: Any) -> bool:

@@ -1,8 +1,11 @@
 """The decorators of everything that Numba compiles."""
 
 import threading
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -38,12 +41,25 @@ def allocating_kernel(function: _Function) -> _Function:
 def _compiled(function: _Function, **options: Any) -> _Function:
     # Multiplications and additions may be fused, but NaN keeps its meaning.
     options |= {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+    # Numba's cache notices a change to the kernel's own file, but not to what that file imports.
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
     try:
         KERNELS.append(numba.njit(cache=True, **options)(function))
     except RuntimeError:  # there is no folder that the cache could be written to
         UNCACHED.append(function.__name__)
         KERNELS.append(numba.njit(**options)(function))
     return cast(_Function, KERNELS[-1])
+
+
+@cache
+def _checksum(folder: Path) -> int:
+    """Of all that a kernel in this folder may use: its neighbours, the vectors and this file."""
+    paths = [
+        *sorted(folder.glob("[!.]*.py")),
+        Path(__file__),
+        Path(__file__).with_name("vectors.py"),
+    ]
+    return zlib.crc32(b"".join(path.read_bytes() for path in paths if path.is_file()))
 
 
 @contextmanager

@@ -65,7 +65,7 @@ class Case:
         rereadable: bool = False,
         marks: MarkList | None = None,
     ) -> None:
-        self.fitter = Fitter(config, workers)
+        self.fitter = Fitter(config, workers, may_compile=True)  # live, there is only one
         self.pipeline = Pipeline(config, self.fitter)
         self.marks = self.pipeline.marks = marks or self.pipeline.marks
         self.journal = Journal(self.pipeline)

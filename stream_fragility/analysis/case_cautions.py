@@ -21,7 +21,7 @@ def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Com
         ("this stage", stage.own, comparison.seconds.current),
     ):
         lost = off_brain(case.uncounted, side.intervals, title)
-        too_few = seconds < FEWEST_SECONDS and not comparison.updating
+        too_few = seconds < FEWEST_SECONDS and not comparison.effects["same_contacts"].updating
         (causes if too_few else general).extend(lost)
     if not stage.baseline.windows and (stage.placement != INITIAL or len(case.baselines) > 1):
         causes.insert(0, _no_baseline(stage, case))

@@ -18,6 +18,7 @@ from ..study.participants import Participants, read_participants
 from ..study.resuming import COHORT, Row, rows_done, save_cohort
 from ..wire.comparison import FIGURES, Figure
 from .batch import INTERRUPTED
+from .before_imports import after_imports
 from .cluster import cluster_at
 from .progress import progress
 from .signals import ctrl_c_held, interrupt_on_signals, on_signals
@@ -45,6 +46,7 @@ def analyze(job: Job, outcomes: Path | None, scheduler: str | None) -> int:
     with ExitStack() as stack:
         if scheduler:
             stack.enter_context(cluster_at(scheduler))
+            after_imports()
         else:
             prepare(job.flags.settings())  # once, so that the workers find the kernels cached
         stack.enter_context(claimed(out, resume=again))

@@ -50,7 +50,7 @@ def wait(meanwhile: Callable[[], None]) -> None:
 
 
 def dismiss() -> None:
-    """Numba writes each file of its cache whole or not at all, so the helper can go at any time."""
+    """It can go at any time: a cached kernel that lacks one of its files is compiled again."""
     if _helper:
         _helper.kill()
         _helper.wait()

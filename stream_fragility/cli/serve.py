@@ -46,10 +46,10 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
         if stop.requested():
             return
         with _displayed(run, source.about.live, headless, stop) as dashboard:
-            with suppress(_StoppedError):
-                if watched:
+            if watched:
+                with suppress(_StoppedError):
                     get_ready(tell=partial(_tell_displays, run, stop))
-                run.serve(stop, outlet, say)
+            run.serve(stop, outlet, say)
             while dashboard and dashboard.showing and not (options.duration or run.failure):
                 run.answer_late_displays()
                 time.sleep(0.05)
@@ -68,9 +68,9 @@ class _StoppedError(Exception):
 
 
 def _tell_displays(run: Run, stop: StopFlag, share: float) -> None:
+    run.say_waiting(f"{COMPILING}: {share:.0%}", stop)
     if stop.requested():
         raise _StoppedError
-    run.say_waiting(f"{COMPILING}: {share:.0%}")
 
 
 @contextmanager

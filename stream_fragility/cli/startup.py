@@ -1,6 +1,5 @@
 """What a process does before its first sample, so that nothing slow is left for later."""
 
-import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,10 +10,10 @@ from ..analysis.warmup import warm_up_checks, warm_up_fit
 from ..config import Config
 from ..pipeline.model.fitter import blas
 from . import compile_helper
-from .before_imports import USUAL_THRESHOLDS
+from .before_imports import after_imports
 from .progress import progress
 
-COMPILING = "compiling the numerical kernels, which only the first start does"
+COMPILING = "compiling the numerical kernels for this machine"
 RESULT_MODULES = ("scipy.stats", "stream_fragility.storage.results")
 
 
@@ -57,8 +56,7 @@ def prepare(
         warm_up_fit(config, live)
     compile_helper.dismiss()
     blas().limit(limits=1)
-    gc.freeze()  # no collection need walk the imported modules again, mid-frame or at exit
-    gc.set_threshold(*USUAL_THRESHOLDS)
+    after_imports()
 
 
 @contextmanager

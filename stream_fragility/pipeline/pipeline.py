@@ -280,6 +280,7 @@ class Pipeline:
             self._faults, self._settling, self._out = twin._faults, twin._settling, None
             assert self._cutter is not None
             self._cutter.roster = self.roster
+            self._fitter.forget()
 
     def _start_again(self, seconds: float, sfreq: float | None = None) -> None:
         """End the unbroken run of samples, and begin the next `seconds` later."""

@@ -64,13 +64,15 @@ def moment(
     own = config.updated({"signal.reference": reference, "channels.exclude": ()})
     pipeline, traces, frames = Pipeline(own, Fitter(own, cores())), list[Trace](), list[Frame]()
     pipeline.on_trace = traces.append
-    decisions = [event for at, event in signal.decisions if at <= time]
+    added = [name for name in config.channels.exclude if name not in signal.excluded_at_first]
+    decided = [event for at, event in signal.decisions if at <= time]
+    decisions = [Exclude(signal.excluded_at_first), *decided, Exclude((*added, *excluded))]
     # Only the windows of the map are fitted: those that end between these two times.
     edges = mapped[0] + config.window.length - 1e-6, mapped[1] + 1e-6
     for event in read_ahead(signal.between(max(signal.start, first), min(signal.stop, last))):
         if isinstance(event, Montage):
             pipeline.feed(replace(event, later_names=own.channels.keep))
-            _decide(pipeline, [*decisions, Exclude((*config.channels.exclude, *excluded))])
+            _decide(pipeline, decisions)
             sfreq = event.sfreq
             continue
         cuts = [max(0, int((edge - pipeline.time) * sfreq)) for edge in edges]

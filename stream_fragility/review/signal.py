@@ -6,6 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from .._util.signal_clock import SignalClock
+from ..config import Config
 from ..contacts.table import ContactTable
 from ..errors import InputError
 from ..events import Chunk, Event, Exclude, Gap, Include, Montage, Undo
@@ -36,6 +37,8 @@ class CaseSignal:
         self.start, self.stop = self._located[0].time, self._located[-1].end
         self.decisions: list[tuple[float, Exclude | Include | Undo]] = []
         """What the operator of a saved run decided about contacts, and when."""
+        self.excluded_at_first = Config().with_implied(source.about.settings).channels.exclude
+        """By the input's own settings. The operator may have included them later."""
         self.alerts: list[tuple[float, str]] = []
         """The warnings that its team was given."""
         if isinstance(source, SavedRun):

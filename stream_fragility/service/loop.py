@@ -67,6 +67,8 @@ class Attachments:
     reopen: Reopen | None = None
     outlet: Outlet | None = None
     dead_threads: Sequence[str] = ()
+    downtime: float = 0.0
+    """Seconds for which a resumed run had been down when it started."""
 
 
 class FrameLoop:
@@ -104,7 +106,7 @@ class FrameLoop:
         self._status_due = self._snapshot_due = 0.0
         self._awaiting_frame = False
         self._began: float | None = None
-        self._heard = monotonic()
+        self._heard = monotonic() - attached.downtime
 
     def run(self, duration: float | None = None) -> None:
         """Until the input ends, `duration` seconds of it have passed, or a stop is requested."""
@@ -112,14 +114,16 @@ class FrameLoop:
         self.pacer.change(self.pacer.speed, self.pacer.paused)
         self.case.journal.announce("start", f"started: {self.source.about.name}")
         try:
-            events = self._handover.merged(first_seconds(self.source, duration))
+            seconds = duration and duration + self._attached.downtime
+            events = self._handover.merged(first_seconds(self.source, seconds))
             for event in self._pieces(events):
                 if isinstance(event, Chunk):
                     self._pace(event)
-                if self._leaving and not isinstance(event, MarkEdit):  # that is counted as taken
+                # A replay that goes back skips the marks that it has read, so this one must count.
+                if self._leaving and not isinstance(event, MarkEdit):
                     return
-                # A fast replay has too few pauses for the background to wait for them.
                 shared = self.case.fitter.team.size > 1
+                # A fast replay has too few pauses for the background to wait for them.
                 with going_first(shared) if self._keeps_time else nullcontext():
                     self._take(event)
                     if not self.rewinding:
@@ -256,6 +260,8 @@ class FrameLoop:
             attached.recorder.put(event)
         if isinstance(event, Montage) and self.source.about.live and not self.started:
             self.started = datetime.now().astimezone()
+        if isinstance(event, Gap):  # the case's clock has now caught up with the silence
+            self._heard = arrived
         if not isinstance(event, Chunk):
             if not isinstance(event, Note):  # a marker stream may send many a second
                 self._status_due = self._snapshot_due = 0.0

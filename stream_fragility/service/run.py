@@ -25,6 +25,7 @@ from ..storage.folder import check_unused, claimed, set_results_aside
 from ..storage.frame_store import FrameStore
 from ..storage.recorder import Recorder
 from ..storage.summary import RunResults
+from ..wire.requests import Reply, Request, StatusRequest, StopRequest
 from .access import Access
 from .background import effect_message
 from .control import Control
@@ -44,6 +45,9 @@ class Resumable(Protocol):
 
     def outline(self) -> Sequence[Event]:
         """The events as they happened, with no samples read."""
+
+    def idle_seconds(self) -> float:
+        """Since its last sample."""
 
 
 class NotThisCaseError(InputError):
@@ -156,11 +160,22 @@ class Run:
         self.control.report_stop(f"The run has stopped.{outcome}")
         self.control.close()
 
-    def say_waiting(self, why: str) -> None:
-        """Before `serve`, tell the displays what is taking the time."""
-        about, link = self._source.about, Link("waiting", why)
-        self.publisher.publish(status_of(self._case, about, link, self.control.endpoint))
+    def say_waiting(self, why: str, stop: StopFlag) -> None:
+        """Before `serve`, tell the displays what is taking the time, and take a request to stop."""
+        link = Link("waiting", why)
+        status = status_of(self._case, self._source.about, link, self.control.endpoint)
+
+        def handle(request: Request) -> Reply:
+            if isinstance(request, StopRequest):
+                stop.request_unhurried()
+                return Reply(True, "The run is stopping.")
+            if isinstance(request, StatusRequest):
+                return Reply(True, f"The service is {why}.", status)
+            raise InputError(f"The service is {why}. Nothing was changed; try again in a moment.")
+
+        self.publisher.publish(status)
         self.answer_late_displays()
+        self.control.carry_out(handle)
 
     def answer_late_displays(self) -> None:
         """While no frame loop runs, send the picture to any display that has just joined."""
@@ -177,6 +192,7 @@ class Run:
             self._options.reopen,
             outlet,
             self._dead_threads,
+            self._options.resumed.idle_seconds() if self._options.resumed else 0.0,
         )
         parts = self._source, self._case, self._analyzer, self.publisher, self.control
         return FrameLoop(*parts, pacer, stop, attached, self._handover)
@@ -221,7 +237,8 @@ class Run:
         if rebuilder and case.rebuilding:
             say(
                 "Reading the earlier recording to its end, so that the results are whole. The "
-                "recording is safe; if you cannot wait, press Ctrl-C again and `analyze` it later."
+                "recording is safe. If you cannot wait, press Ctrl-C twice, five seconds apart, "
+                "and `analyze` it later."
             )
             while case.rebuilding:
                 for _ in rebuilder.deliver(wait=1.0):

@@ -159,7 +159,7 @@ def _feature_columns(
 def _heed_conditions(
     table: Table, names: list[str], columns: list[str], values: Floats, cautions: list[Caution]
 ) -> None:
-    """Blank the effect sizes that no display would show, and name the short baselines."""
+    """Blank the effect sizes of sides that are not comparable, and name the short baselines."""
     withheld = np.array([spelling(cell(row, "comparable")) in NO for row in table.rows])
     effects = np.isin(columns, [plain_heading(name) for name in FIGURES])
     if effects.any():

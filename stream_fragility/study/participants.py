@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._util.text import first_few
 from ..contacts.rows import plain_heading
 from ..errors import InputError
 from .columns import ABOUT, FEATURES
@@ -65,7 +66,7 @@ def _read(path: Path, subjects: Sequence[str]) -> Participants:
         )
     unlisted = [f"sub-{subject}" for subject in subjects if subject not in cells]
     warnings = [
-        f"{path.name} {text}: {', '.join(each[:12])}{' and more' * (len(each) > 12)}."
+        f"{path.name} {text}: {first_few(each, 12)}."
         for text, each in (("has no row for", unlisted), ("has rows that fit no subject", unknown))
         if each
     ]

@@ -38,7 +38,18 @@ def digest(*things: object) -> str:
 
 def files_digest(root: Path, subject: str) -> str:
     """Changes when one of the subject's files does, or a sidecar that it inherits."""
-    paths = [*(root / f"sub-{subject}").rglob("*"), *root.glob("*ieeg.json"), *root.glob("*_*.tsv")]
+    inherited = (
+        "*ieeg.json",
+        "*coordsystem.json",
+        "*_*.tsv",
+        "channels.tsv",
+        "electrodes.tsv",
+        "events.tsv",
+    )
+    paths = [
+        *(root / f"sub-{subject}").rglob("*"),
+        *(p for each in inherited for p in root.glob(each)),
+    ]
     return digest(
         [
             (path.relative_to(root).as_posix(), (stat := path.stat()).st_size, stat.st_mtime_ns)

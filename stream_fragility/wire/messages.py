@@ -20,7 +20,7 @@ class Message(Struct, kw_only=True):
     topic: ClassVar[str]
     v: int = VERSION
     run: str = ""
-    """New each time a service starts."""
+    """New each time a service starts, or a replay seeks back."""
     seq: int = 0
     """Counts from 0 on each topic, so a jump shows a loss."""
 

@@ -67,6 +67,7 @@ class Subscriber:
         self._socket = connect(zmq.SUB, endpoint, key)
         for topic in self._topics | {"event"}:  # the end of the run is an event
             self._socket.subscribe(topic)
+        self._ended_run: str | None = None
         self._next: dict[str, tuple[str, int]] = {}
         self.missed = 0
         self.ended = False
@@ -117,7 +118,9 @@ class Subscriber:
         if run == message.run and not isinstance(message, SnapshotMessage):
             self.missed += max(0, message.seq - seq)
         self._next[topic] = (message.run, message.seq + 1)
-        self.ended = isinstance(message, EventMessage) and message.kind == "end"
+        if isinstance(message, EventMessage) and message.kind == "end":
+            self._ended_run = message.run
+        self.ended = message.run == self._ended_run
         if isinstance(message, ModelMessage):
             matrix = np.frombuffer(binary[0], "<f8").reshape(message.shape)
             message = ModelWithMatrix(**msgspec.structs.asdict(message), matrix=matrix)

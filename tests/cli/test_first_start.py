@@ -5,10 +5,11 @@ import sys
 
 import psutil
 import pytest
-from running import ANY_PORTS, until
+from running import ANY_PORTS, free_endpoint, until
 from terminal import Terminal
 
 from stream_fragility._util.machine import cores
+from stream_fragility.wire import requests
 
 
 def helpers(terminal):
@@ -17,7 +18,7 @@ def helpers(terminal):
 
 
 def compiled(cache):
-    return {path.name.split("-")[0] for path in cache.rglob("*.nbi")}
+    return {path.name.split("-")[0].rpartition("_")[0] for path in cache.rglob("*.nbi")}
 
 
 def test_the_dashboard_shows_the_compiling_and_only_needed_kernels_are_compiled(tmp_path):
@@ -29,15 +30,19 @@ def test_the_dashboard_shows_the_compiling_and_only_needed_kernels_are_compiled(
     assert not {"resample._polyphase", "batch.fit_batch", "sums.subtract_mean"} & compiled(tmp_path)
 
 
-def test_ctrl_c_while_compiling_ends_the_run_and_its_helper(tmp_path):
-    with Terminal("demo", *ANY_PORTS, env={"NUMBA_CACHE_DIR": str(tmp_path)}) as terminal:
+@pytest.mark.parametrize("way", ["Ctrl-C", "stop"])
+def test_stopping_while_it_compiles_ends_the_run_and_its_helper(tmp_path, way):
+    control, cache = free_endpoint(), {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with Terminal("demo", *ANY_PORTS, "--control", control, env=cache) as terminal:
         started = until(lambda: helpers(terminal)) if cores() > 1 else []
         terminal.shows("compiling")
-        terminal.press("\x03")
+        if way == "stop":
+            requests.send(requests.StopRequest(), control, None, timeout=10)
+        else:
+            terminal.press("\x03")
         assert terminal.wait() == 0
         assert b"Stopped before any signal came" in terminal.raw
         assert not any(each.is_running() for each in started)
-    assert "norms.normalise" not in compiled(tmp_path)
 
 
 LIVE_START = """

@@ -1,13 +1,16 @@
 """`monitor --resume` never joins another case to a run, and loses nothing of it."""
 
+import json
+import os
 import sys
+import time
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from platforms import windows_only
 from running import ANY_PORTS, Sender, Service, cli, on, receive, results, unique, until
-from signals import analysed, ecog, labels, recorded
+from signals import analysed, ecog, labels, montage, recorded
 from terminal import Terminal
 
 from stream_fragility import Channel, Chunk, Config, Mark, Montage
@@ -112,3 +115,15 @@ main()
     assert (summary["windows"], summary["phases"][1]["time"]) == (again.windows, 4)
     assert_array_equal(arrays["time"], np.sort(arrays["time"]))
     assert "The earlier results are in the folder earlier-1" in summary["warnings"][0]
+
+
+def test_before_the_stream_is_back_ago_counts_the_time_that_the_service_was_down(tmp_path):
+    out = recorded(tmp_path, [montage(6), Chunk(ecog(6, 100).T)])
+    for path in out.iterdir():
+        os.utime(path, (time.time() - 600,) * 2)
+    with Service("monitor", "--resume", out, "--stream", unique(), "--yes") as service:
+        service.ask(requests.MarkRequest("resection", ago=630))
+        (mark,) = json.loads(cli("status", "--json", "--control", service.control).stdout)[
+            "status"
+        ]["marks"]
+    assert 70 <= mark["time"] < 100

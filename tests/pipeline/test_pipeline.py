@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from signals import ecog, events_of, frames_of, labels, montage, products
 
 from stream_fragility import Config, InputError, Pipeline, compute_fragility
-from stream_fragility.events import Artefact, Chunk, Exclude, Gap, Include, Mark
+from stream_fragility.events import Artefact, Chunk, Exclude, Gap, Include, Mains, Mark
 from stream_fragility.pipeline.model.fitter import Fitter
 
 DATA = ecog(9, 3)
@@ -212,3 +212,9 @@ def test_the_papers_preset_gives_what_plain_numpy_gives():
     x = reference.filtered(data, 1000, lowpass=200)
     column, row = reference.fragility(x - x.mean(axis=0), 1000, ridge=1e-8)
     assert_allclose(ours.product, column * row, atol=1e-4)
+
+
+def test_the_first_window_after_the_notch_has_moved_is_as_if_it_had_been_stated():
+    events = [montage(9), Chunk(DATA.T[:1000]), Mains(50.0), Chunk(DATA.T[1000:])]
+    stated = frames_of(events_of(DATA), signal={"line_frequency": 50})
+    assert_array_equal(products(frames_of(events))[7:], products(stated)[7:])

@@ -58,6 +58,18 @@ def test_names_and_rate_beside_the_array(tmp_path):
     assert "states 1000 Hz, but the 500 Hz" in analysed(tmp_path / "a.npz", sfreq=500).warnings[0]
 
 
+def test_names_and_rate_come_from_the_chosen_arrays_own_struct(tmp_path):
+    path, others = tmp_path / "a.mat", labels(4, "A")
+    pre = {"data": DATA, "fs": 500, "label": np.array(others, object)}
+    post = {"hdr": {"Fs": 4000}, "data": DATA, "fs": 1000, "label": np.array(NAMES, object)}
+    savemat(path, {"pre": pre, "post": post, "bare": {"data": DATA}})
+    for stream, expected in ("pre.data", (others, 500)), ("post.data", (NAMES, 1000)):
+        montage = next(iter(open_source(path, stream=stream)))
+        assert ([each.name for each in montage.channels], montage.sfreq) == expected
+    with pytest.raises(InputError, match="--sfreq"):
+        open_source(path, stream="bare.data")
+
+
 def test_several_arrays_must_be_chosen_among_and_pickles_are_not_loaded(tmp_path):
     np.savez(path := tmp_path / "a.npz", pre=-DATA, post=DATA, names=np.array(NAMES, object))
     with pytest.raises(InputError, match=r"several arrays.*pre \(4, 2000\).*--stream"):

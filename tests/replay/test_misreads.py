@@ -93,6 +93,12 @@ class TestBadAnnotations:
         assert [gap.time for gap in summary.gaps] == [4]
         assert summary.windows == {"settling": 24, "artefact": 5, "accepted": 17}
 
+    def test_what_was_cut_out_at_a_boundary_does_not_move_later_annotations(self, tmp_path):
+        raw = mne.io.RawArray(DATA * 1e-6, mne.create_info(labels(6), 1000, "eeg"), verbose="ERROR")
+        raw.set_annotations(mne.Annotations([1, 4], [2, 0.5], ["boundary", "bad"]))
+        raw.export(tmp_path / "a.edf", verbose="ERROR")
+        assert artefacts(tmp_path / "a.edf") == [(4000, 0.5, ())]
+
     def test_on_one_channel_and_in_other_formats(self, tmp_path):
         path = write_brainvision(tmp_path / "a.vhdr", DATA)
         with path.with_suffix(".vmrk").open("a") as markers:

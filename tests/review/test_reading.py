@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from running import cli, results
-from signals import ecog, frames_of, write_edf
+from signals import ecog, frames_of, montage, recorded, write_edf
 
 from stream_fragility import Config, open_source
+from stream_fragility.events import Chunk, Include
 from stream_fragility.review.moment import moment
 from stream_fragility.review.overview import heatmap, running_published
 from stream_fragility.review.signal import CaseSignal
@@ -65,3 +66,14 @@ def test_the_heatmap_and_the_running_figure_come_from_the_stored_windows(files, 
     assert np.isnan(d[time < 60]).all()
     (stage,) = summary["stages"]
     assert stage["course"][-1] == pytest.approx([time[-1], stage["effects"]["same_contacts"]["d"]])
+
+
+def test_a_contact_that_the_operator_took_back_in_is_in_from_then_on(tmp_path):
+    data = ecog(6, 20).T
+    events = [montage(6), Chunk(data[:10_000]), Include(("G5",)), Chunk(data[10_000:])]
+    opened = open_input(
+        recorded(tmp_path, events, Config().excluding(["G5"])), Config(), exclude=["G2"]
+    )
+    signal = CaseSignal(opened, Selection(), tmp_path)
+    out = [set(moment(signal, opened.config, (), time, 2, "recorded").out) for time in (6, 17)]
+    assert out == [{"G2", "G5"}, {"G2"}]

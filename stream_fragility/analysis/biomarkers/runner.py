@@ -104,6 +104,8 @@ class BiomarkerRunner:
         used = [channels[k] for k in contacts]
         lowpass = self._config.signal.lowpass
         missing = {m: not_carried(BANDS[m], sfreq, lowpass) for m in self.families[name]}
+        if isinstance(biomarker, EventRate) and any(epoch.last.number < 0 for epoch in chosen):
+            missing = dict.fromkeys(missing, "the baseline's events were found at another rate")
         if all(missing.values()) or len(contacts) < 2:
             chosen = []
         asked, chosen = len(chosen), list(filter(biomarker.ready, chosen))

@@ -50,18 +50,18 @@ class ConditionWatch:
             self._changed, self._suspected = set(), set()
         if span.held or (stage and not stage.ready):
             return []
-        if stage and not stage.baseline:
-            stage = None
         if not frames:
             return []
         newest, config = frames[-1], self._config
+        if stage and not (stage.baseline and same_rate(stage.baseline[-1].sfreq, newest.sfreq)):
+            stage = None
 
         def stretch(part: Sequence[Frame]) -> Stretch:
             alike = [frame for frame in part if same_rate(frame.sfreq, newest.sfreq)]
             return Stretch(alike, newest, config, cancelled)
 
         split = bisect_right(frames, newest.time - RECENT_SECONDS, key=lambda frame: frame.time)
-        if not stage:  # with no baseline yet, it is what came before the last few seconds
+        if not stage:  # with no baseline at this rate, it is what came before the last few seconds
             split = max(split, min(len(frames) // 2, round(RECENT_SECONDS / config.window.step)))
         usual, recent = (
             stretch(stage.baseline if stage else frames[:split]),

@@ -34,8 +34,9 @@ def _resampled(run: list[Frame], sfreq: float, config: Config) -> Iterator[Frame
     steps: deque[Step] = deque(maxlen=size)
     channels = len(run[0].channels)
     waiting, padded = np.empty((0, channels)), new_rows(length, channels)
-    # Far below zero, so that these steps are never taken for the originals or for another run's.
-    number = 2 * run[0].number - 2**40
+    # Caches know a step by its number. So these lie far below zero, and differ with the rate and
+    # with where the run begins, which decides where its steps are cut.
+    number = (run[0].number * 2**14 + round(sfreq) % 2**14) * 2**22 - 2**62
     for k, frame in enumerate(run):
         for old in frame.steps[-1:] if k else frame.steps:
             waiting = np.concatenate([waiting, resampler.apply(old.signal.astype(np.float64))])

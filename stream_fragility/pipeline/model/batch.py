@@ -82,7 +82,7 @@ def _is_bounded(m: Floats, shifted: Floats, n: int, radius: float, rows: Floats,
     """Whether a quick bound shows that A's spectral radius ρ is below `radius`.
 
     With y the window's last sample and v = Aʲ y, ρ²ᵏ ≤ 1 + Σ vᵀ G⁻¹ v over j < k; docs/method.md
-    says why. `m` is G, factored, and `shifted` is C − r G. `rows` holds the order of the rows of
+    says why. `m` is G, factored, and `shifted` is Cᵀ − r G. `rows` holds the order of the rows of
     `m`, and then y. `z` is a panel of scratch space.
     """
     bound = limit = 1.0

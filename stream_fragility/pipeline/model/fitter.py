@@ -36,12 +36,13 @@ def give_way() -> None:
 class Fitter:
     """Shares windows among threads. The values are the same, to the bit, with any number."""
 
-    def __init__(self, config: Config, workers: int = 1) -> None:
+    def __init__(self, config: Config, workers: int = 1, may_compile: bool = False) -> None:
+        """One that `may_compile` can stop for seconds, once, to be quicker for a long run."""
         self.workers = workers
         self.team = ALONE
         """Without workers, these threads share the work on each window."""
         self._circle = config.model.search == "circle"
-        self._begun = 0
+        self._config, self._may_compile, self._begun = config, may_compile, 0
         self._own = _PerThread(config)
         self._pool = ThreadPoolExecutor(workers, "fit", give_way) if workers > 1 else None
 
@@ -53,7 +54,7 @@ class Fitter:
             fits = self._fit_each(windows, keep_matrix)
             return lambda: fits
         self._begun += len(windows)
-        if self._circle or keep_matrix or self._begun <= LONG_RUN:
+        if self._circle or keep_matrix or not self._may_compile or self._begun <= LONG_RUN:
             return self._pool.submit(self._fit_each, windows, keep_matrix).result
         return self._pool.submit(self._fit_batch, windows, ring).result
 
@@ -64,6 +65,10 @@ class Fitter:
             return self._fit_variants(windows)
         edges = pairwise(k * len(windows) // shares for k in range(shares + 1))
         return list(chain(*self._pool.map(self._fit_variants, (windows[a:b] for a, b in edges))))
+
+    def forget(self) -> None:
+        """Drop all sums, since the steps that they were made from have changed."""
+        self._own = _PerThread(self._config)
 
     def slice_size(self, contacts: int) -> int:
         """How many windows take roughly a tenth of a second, or one if a window takes longer."""

@@ -125,7 +125,7 @@ def _cascade(
 def keep(step: Floats, contacts: int, sfreq: float) -> tuple[Singles, Floats]:
     """A padded step in single precision, which halves a stored baseline, and its amplitudes.
 
-    A contact's is the RMS of a second difference, which passes 10 to 70 Hz and no slow waves.
+    A contact's is the RMS of a second difference, which passes next to nothing under 10 Hz.
     """
     lag, power = (
         max(1, min(round(AMPLITUDE_LAG * sfreq), (len(step) - 1) // 3)),

@@ -2,11 +2,12 @@
 
 import numpy as np
 from numpy.testing import assert_array_equal
-from signals import ecog, events_of, frames_of
+from signals import case_of, ecog, events_of, frames_of, montage
 
 from stream_fragility import Config
 from stream_fragility._util.cancelling import never
 from stream_fragility.analysis.effects.refit import ComparisonRefits, Refit
+from stream_fragility.events import Chunk, Mark
 from stream_fragility.pipeline.model.fitter import Fitter
 
 FRAMES = frames_of(events_of(ecog(9, 12)))
@@ -51,3 +52,16 @@ def test_live_the_gains_of_a_stages_first_moments_are_not_fitted_but_at_its_end_
         False,
         False,
     ]
+
+
+def test_live_a_stage_with_a_moment_of_cortex_and_then_none_is_not_comparable():
+    data = ecog(9, 45)
+    data[:, 16_000:] = np.random.default_rng(0).standard_normal((9, 29_000)) * 0.5
+    events = [montage(9), Chunk(data.T[:15_000]), Mark("post"), Chunk(data.T[15_000:])]
+    case, analyzer = case_of(events, Config())
+    (result,) = analyzer.effects(case.snapshot(), False, never)
+    assert result.comparison.effects["gain_matched"].updating
+    assert (result.comparison.comparable, result.comparison.cautions[0].code) == (
+        False,
+        "no_cortex",
+    )
