@@ -18,7 +18,7 @@ from .console import has_terminal
 from .dashboard_process import DashboardProcess
 from .relay import relay_link
 from .signals import stop_on_signals
-from .startup import COMPILING, RESULT_MODULES, prepare, warn_if_uncached
+from .startup import COMPILING, prepare, warn_if_uncached
 from .summary_text import summary_lines, where_results_are
 
 
@@ -27,8 +27,9 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
     source, config = opened
     with Run(source, config, options) as run:
         outlet = _outlet(config)
-        modules = RESULT_MODULES if options.out else ()
-        get_ready = partial(prepare, config, live=source.about.live, modules=modules)
+        get_ready = partial(
+            prepare, config, live=source.about.live, writes_results=bool(options.out)
+        )
         # A dashboard comes up first, and shows the compiling. Scripts take the lines below to
         # mean that the service is ready, so without one they come last.
         watched = not headless and (has_terminal() or relay_link() is not None)

@@ -14,7 +14,6 @@ from .before_imports import after_imports
 from .progress import progress
 
 COMPILING = "compiling the numerical kernels for this machine"
-RESULT_MODULES = ("scipy.stats", "stream_fragility.storage.results")
 
 
 def warn_if_uncached() -> None:
@@ -30,13 +29,13 @@ def prepare(
     config: Config,
     *,
     live: bool = False,
-    modules: tuple[str, ...] = (),
+    writes_results: bool = False,
     tell: Callable[[float], None] | None = None,
 ) -> None:
     """Have the kernels ready, and BLAS on one thread for the rest of the process.
 
-    `modules` are imported now, as there is no time for that after Ctrl-C. If there is anything to
-    compile, `tell` is told again and again how far that has come; without it, a bar shows that.
+    If there is anything to compile, `tell` is told again and again how far that has come. Without
+    it, a bar shows that.
     """
     compiled = False
 
@@ -49,8 +48,8 @@ def prepare(
 
     with _shown(tell) as show, before_each_compilation(compiling):
         warm_up_checks(config, live)
-        for module in modules:
-            import_module(module)
+        if writes_results:  # now, as there is no time for it after Ctrl-C
+            import_module("stream_fragility.storage.results")
         if compiled:
             compile_helper.wait(lambda: show(share_ready()))
         warm_up_fit(config, live)

@@ -1,6 +1,5 @@
 """`monitor --resume` never joins another case to a run, and loses nothing of it."""
 
-import json
 import os
 import sys
 import time
@@ -123,7 +122,5 @@ def test_before_the_stream_is_back_ago_counts_the_time_that_the_service_was_down
         os.utime(path, (time.time() - 600,) * 2)
     with Service("monitor", "--resume", out, "--stream", unique(), "--yes") as service:
         service.ask(requests.MarkRequest("resection", ago=630))
-        (mark,) = json.loads(cli("status", "--json", "--control", service.control).stdout)[
-            "status"
-        ]["marks"]
-    assert 70 <= mark["time"] < 100
+        (mark,) = requests.ask(requests.MarksRequest(), service.control, None).status.marks
+    assert 70 <= mark.time < 100

@@ -10,7 +10,6 @@ import time
 
 import numpy as np
 import pylsl
-from scipy.signal import lfilter
 
 
 def send(
@@ -30,9 +29,9 @@ def send(
     info = pylsl.StreamInfo(name, "ECoG", len(names), sfreq, kind, name)
     if habit != "unlabelled":
         info.set_channel_labels(names)
-    loop = 10 * lfilter(
-        [1], [1, -0.95], rng.standard_normal((round(7.3 * sfreq), len(names))), axis=0
-    )
+    loop = 10 * rng.standard_normal((round(7.3 * sfreq), len(names)))
+    for t in range(1, len(loop)):  # red noise; importing SciPy's filters would take a second
+        loop[t] += 0.95 * loop[t - 1]
     loop = (loop - np.linspace(0, 1, len(loop))[:, None] * (loop[-1] - loop[0])).astype(kind)
     if habit in ("humming", "in the air"):
         hum = 500 * np.sin(2 * np.pi * 60 * np.arange(len(loop)) / sfreq)[:, None]

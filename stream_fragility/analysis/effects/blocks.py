@@ -4,9 +4,9 @@ Values within a block are not independent, so these p-values are a procedure, no
 """
 
 import numpy as np
-import scipy
 from msgspec import Struct
 from scipy.spatial.distance import pdist, squareform
+from scipy.special import chdtrc, ndtr
 
 from ..._util.arrays import Floats
 from ..._util.cancelling import CancelCheck, never
@@ -44,9 +44,7 @@ def block_statistics(
         first, second = _block(baseline, rng), _block(current, rng)
         if min(len(first), len(second)) >= 2:
             result.d.append(float(cohens_d(moments(first.ravel()), moments(second.ravel()))))
-            result.mann_whitney_p.append(
-                float(scipy.stats.mannwhitneyu(first.ravel(), second.ravel()).pvalue)
-            )
+            result.mann_whitney_p.append(mann_whitney_p(first.ravel(), second.ravel()))
             result.distance_correlation_p.append(distance_correlation_test(first, second, rng)[1])
     return result if result.d else None
 
@@ -56,6 +54,21 @@ def _block(values: Floats, rng: np.random.Generator) -> Floats:
     start = rng.integers(len(values) - WINDOWS + 1)
     block = values[start : start + WINDOWS].T
     return np.asarray(block[np.isfinite(block).all(axis=1)])
+
+
+def mann_whitney_p(first: Floats, second: Floats) -> float:
+    """Two-sided, by the normal approximation with the corrections for ties and continuity.
+
+    It equals SciPy's for samples this large. Importing `scipy.stats` would be a quarter of a start.
+    """
+    pairs, n = len(first) * len(second), len(first) + len(second)
+    _, places, ties = np.unique(np.append(first, second), return_inverse=True, return_counts=True)
+    ranks = ties.cumsum() - (ties - 1) / 2
+    u = ranks[places[: len(first)]].sum() - len(first) * (len(first) + 1) / 2
+    variance = pairs / 12 * (n + 1 - (ties**3 - ties).sum() / (n * (n - 1)))
+    if not variance > 0:
+        return 1.0
+    return min(1.0, float(2 * ndtr((0.5 - abs(u - pairs / 2)) / np.sqrt(variance))))
 
 
 def distance_correlation_test(
@@ -74,9 +87,11 @@ def distance_correlation_test(
         return 0.0, 1.0
     statistic = float((data * labels).sum() / scale)
     if n > 20:
-        return statistic, float(scipy.stats.chi2.sf(statistic * n + 1, 1))
+        return statistic, float(chdtrc(1, max(0.0, statistic * n + 1)))
     orders = rng.permuted(np.tile(np.arange(n), (PERMUTATIONS, 1)), axis=1)
-    null = (data * labels[orders[:, :, None], orders[:, None, :]]).sum(axis=(1, 2)) / scale
+    # `data` is centred already, so the shuffled labels need not be.
+    shuffled = group[orders].astype(np.float64)
+    null = 2 * (shuffled @ data * (1 - shuffled)).sum(axis=1) / scale
     return statistic, float((1 + (null >= statistic - 1e-12).sum()) / (1 + PERMUTATIONS))
 
 

@@ -6,10 +6,16 @@ import sys
 import numpy as np
 import pytest
 import reference
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 from scipy.signal import lfilter
 
-from stream_fragility.analysis.effects.blocks import block_statistics, distance_correlation_test
+from stream_fragility.analysis.effects.blocks import (
+    block_statistics,
+    distance_correlation_test,
+    mann_whitney_p,
+)
 from stream_fragility.analysis.effects.cohen import figure
 from stream_fragility.analysis.effects.window_set import moments
 
@@ -81,3 +87,13 @@ def test_block_statistics_agree_with_scipy():
         stats.mannwhitneyu(first.ravel(), second[:, 4:].ravel()).pvalue
     )
     assert block_statistics(first[:9], second, seed=0) is None
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, 5, 10**6]), st.floats(0, 1))
+def test_mann_whitney_agrees_with_scipy_with_and_without_ties(seed, levels, shift):
+    rng = np.random.default_rng(seed)
+    first, second = (rng.integers(0, levels + 1, size) for size in (20, 70))
+    second = second + round(shift * levels)
+    assert mann_whitney_p(first, second) == pytest.approx(
+        stats.mannwhitneyu(first, second).pvalue, rel=1e-9, abs=0
+    )
