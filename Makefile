@@ -10,16 +10,15 @@ demo: install
 
 install: .venv/installed
 
-# Many tests wait on real time, so three at once keep two cores busy.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 $(ARGS)
+	$(BIN)/pytest -n 2 $(ARGS)
 
 # Each library at the lowest version that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' | grep -v setuptools > .venv-lowest/pins
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/pins --editable ".[dev]"
-	.venv-lowest/bin/pytest -n 3 $(ARGS)
+	.venv-lowest/bin/pytest -n 2 $(ARGS)
 
 test-windows:
 	.ci/windows -n 2 $(ARGS)

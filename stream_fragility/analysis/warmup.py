@@ -46,7 +46,7 @@ def warm_up_fit(config: Config, live: bool) -> None:
     model, window = WindowModel(config), Window(0, (step,) * config.window.steps, np.arange(3))
     model.fit(window)
     if live:
-        model.fit_variants(window, [Variant()])
+        model.fit_variants(window, [Variant(average=True)])
 
 
 if __name__ == "__main__":  # the second process of a first start

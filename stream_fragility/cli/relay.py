@@ -171,3 +171,8 @@ class RelayLink:
 def relay_link() -> RelayLink | None:
     """None unless a relay has started this process."""
     return RelayLink() if os.environ.pop(RELAYED, "") else None
+
+
+def reaches_a_terminal() -> bool:
+    """Whether a person can be shown or asked something, directly or through a relay."""
+    return has_terminal() or relay_link() is not None

@@ -15,10 +15,9 @@ from ..replay.saved_run import SavedRun
 from ..service.run import NotThisCaseError, RunOptions
 from ..source import OpenInput, Source, open_input
 from ..storage.folder import LOG, set_results_aside
-from .console import has_terminal
 from .live_input import live
 from .options import SettingFlags
-from .relay import relay_link
+from .relay import reaches_a_terminal, relay_link
 from .serve import serve
 from .signals import exit_on_signals
 
@@ -44,7 +43,7 @@ def resume(
     spec = given or saved.spec or "lsl:"
     config = stated.with_implied(saved.settings)
     _check_unchanged(Config().updated(saved.settings), config.excluding(flags.exclude or ()))
-    if (doubt := _doubt(folder, saved)) and not yes and _can_ask():
+    if (doubt := _doubt(folder, saved)) and not yes and reaches_a_terminal():
         _confirm(f"{doubt} Nothing in its folder will be overwritten. Is this the same operation?")
     # The table's marks are in the recorded montage, so it is read only if it is given again.
     table = stated.channels.electrodes
@@ -56,7 +55,7 @@ def resume(
     try:
         serve(opened, options, headless)
     except NotThisCaseError as error:
-        if not _can_ask():
+        if not reaches_a_terminal():
             raise InputError(
                 f"{error} It may be another patient's, so the run was left as it was. Start a new "
                 "run with `monitor`, or add --yes if it is the same operation."
@@ -133,10 +132,6 @@ def _difference(earlier: list[Montage], montage: Montage) -> tuple[str, bool]:
 
 def _some(names: list[str]) -> str:
     return ", ".join(names[:4]) + "…" * (len(names) > 4)
-
-
-def _can_ask() -> bool:
-    return has_terminal() or relay_link() is not None
 
 
 def _confirm(question: str) -> None:

@@ -16,7 +16,7 @@ from ..source import OpenInput
 from .attach import Owner
 from .console import has_terminal
 from .dashboard_process import DashboardProcess
-from .relay import relay_link
+from .relay import reaches_a_terminal, relay_link
 from .signals import stop_on_signals
 from .startup import COMPILING, prepare, warn_if_uncached
 from .summary_text import summary_lines, where_results_are
@@ -32,7 +32,7 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
         )
         # A dashboard comes up first, and shows the compiling. Scripts take the lines below to
         # mean that the service is ready, so without one they come last.
-        watched = not headless and (has_terminal() or relay_link() is not None)
+        watched = not headless and reaches_a_terminal()
         if watched:
             warn_if_uncached()
         else:

@@ -184,8 +184,9 @@ def test_detected_events_are_marked_in_both_live_views(with_events, browser):
         assert re.search("SR|RS", under_g4).start() == pytest.approx(axis.index("╵0:08"), abs=1)
         with Process("web", "--connect", service.publish, "--port", 0) as web:
             browser.get(web.expect(r"http\S+traces")[0])
-            until(lambda: "R ripple" in text_of(browser) and spike_marks(browser))
-            assert spike_marks(browser) == [("G4", pytest.approx((8 - 2) / 10, abs=0.01))]
+            # The page is drawn while the last seconds of signal are still arriving.
+            marks = [("G4", pytest.approx((8 - 2) / 10, abs=0.01))]
+            until(lambda: "R ripple" in text_of(browser) and spike_marks(browser) == marks)
 
 
 def test_and_in_the_review_under_any_reference(with_events, browser):

@@ -94,6 +94,12 @@ class WindowModel:
         """A fit for each variant. The samples are multiplied once for them all."""
         if len(window.contacts) < 2:
             return [_no_model(len(window.contacts)) for _ in variants]
+        if (
+            len(variants) == 1
+            and variants[0].gains is None
+            and not (variants[0].average or self._average)
+        ):
+            return [self.fit(window)]  # nothing else needs the sums, so they need not be copied
         gram, cross = self._sums(window, False, ALONE)
         return [self._varied(gram, cross, variant) for variant in variants]
 

@@ -15,7 +15,7 @@ from ..._util.vectors import (
     whole_vectors,
     zero_tile,
 )
-from .measures import MAINS, MEAN, OTHER_MAINS, POWER, other_mains
+from .measures import MEAN, is_humming, other_mains
 
 
 class HumRemover:
@@ -86,7 +86,7 @@ def _remove(
                 tile = add_across(fit, (t, k), load(raw, (t, c)) - mean, tile)
             store(sizes, (k, 0), tile)
         for k in range(c, c + LANES if c + LANES < len(contacts) else len(contacts)):
-            humming = 2 * m[MAINS, k] > m[POWER, k] or 2 * m[OTHER_MAINS, k] > m[POWER, k]
+            humming = is_humming(m, k)
             for wave in range(0 if humming else len(sizes)):
                 sizes[wave, k - c] = 0.0
             offset = m[MEAN, k] + sizes[0, k - c]

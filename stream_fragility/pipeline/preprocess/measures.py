@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._util.arrays import Floats
-from ..._util.kernels import kernel
+from ..._util.kernels import inner_kernel, kernel
 from ..._util.vectors import LANES, ROWS, add_across, larger, load, store, vector, zero_tile
 
 MEAN, POWER, LAG1, LAG2, LEAP, REPEATS, MAINS, FUNDAMENTAL, OTHER_MAINS = range(9)
@@ -71,6 +71,13 @@ def measure(raw: Floats, n: int, basis: Floats, tones: Floats, out: Floats) -> N
             for k in range(first, stop):
                 power += load(tones, (k, 0)) * load(tones, (k, 0))
             store(out, (row, c), power * each)
+
+
+@inner_kernel
+def is_humming(m: Floats, contact: int) -> bool:
+    """Whether either mains is over half of a contact's power."""
+    power = m[POWER, contact]
+    return bool(2 * m[MAINS, contact] > power or 2 * m[OTHER_MAINS, contact] > power)
 
 
 def stuck(samples: Floats) -> tuple[int, float, float]:

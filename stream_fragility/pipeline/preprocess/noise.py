@@ -23,7 +23,7 @@ from ..._util.vectors import (
     vector,
 )
 from .dehumming import HumRemover
-from .measures import LAG1, MAINS, MEAN, OTHER_MAINS, POWER
+from .measures import LAG1, MEAN, POWER, is_humming
 
 LAGS = 4
 SMOOTH = 0.6  # correlation of neighbouring samples above which a step is no noise
@@ -85,7 +85,7 @@ def _rough_or_humming(m: Floats, evidence: Floats, offsets: Floats, found: Indic
     """List and count the contacts that need a closer look. The others' evidence is wiped."""
     count = 0
     for c in range(len(offsets)):
-        humming = 2 * m[MAINS, c] > m[POWER, c] or 2 * m[OTHER_MAINS, c] > m[POWER, c]
+        humming = is_humming(m, c)
         if m[POWER, c] < 1e60 and (humming or m[LAG1, c] > 2 * (1 - SMOOTH) * m[POWER, c]):
             found[count], count = c, count + 1
         else:

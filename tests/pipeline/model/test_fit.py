@@ -129,7 +129,7 @@ def test_a_window_that_overflows_leaves_nothing_behind():
     data[2, 7 * STEP + 9] = 1e200
     (ring, windows), model = windows_of(data), WindowModel(Config())
     single = [model.fit(window) for window in windows]
-    varied = [model.fit_variants(window, [Variant()])[0] for window in windows]
+    varied = [model.fit_variants(window, [Variant(np.ones(5))])[0] for window in windows]
     batch = model.fit_batch(windows, ring)
     for fits in single, varied, batch:
         assert np.isnan(values(fits[6:8])).all()
