@@ -13,6 +13,7 @@ import numpy as np
 from stream_fragility._util.arrays import Floats, Indices, Samples
 from stream_fragility._util.kernels import kernel
 from stream_fragility._util.text import decoded
+from stream_fragility._util.vectors import LANES, ROWS, load, load_transposed, store
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 
@@ -21,7 +22,6 @@ from .edf_header import AGAIN, Header, Signal, read_header
 from .scaling import at_one_rate, with_units
 
 NO_RANGE = "the file's header gives it no range"
-TILE = 64  # samples that are transposed at a time, so that they stay in the cache
 _LIST = re.compile(rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d+(?:[.,]\d*)?)?)?\x14([^\x00]*)")
 
 
@@ -84,8 +84,7 @@ def _reader(path: Path, header: Header, signals: list[Signal]) -> Reader:
         data = np.fromfile(path, np.uint8, records * size, offset=header.size + first * size)
         digital = _integers(data, header.width).reshape(records, size // header.width)
         values = np.empty((stop - start, len(signals)))
-        tile, skip = np.empty((TILE, len(signals)), digital.dtype), start - first * count
-        _interleave(digital, firsts, count, skip, gains, offsets, tile, values)
+        _interleave(digital, firsts, count, start - first * count, gains, offsets, values)
         return values
 
     return read
@@ -99,24 +98,23 @@ def _interleave(
     skip: int,
     gains: Floats,
     offsets: Floats,
-    tile: Samples,
     out: Floats,
 ) -> None:
     """Fill `out` (samples, signals) from records with `count` samples of each signal in turn."""
-    row = 0
+    row, signals = 0, len(firsts)
     while row < len(out):
         record, at = (row + skip) // count, (row + skip) % count
-        rows = len(tile) if len(tile) < count - at else count - at
-        rows = rows if rows < len(out) - row else len(out) - row
-        for k in range(len(firsts)):
-            signal = digital[record, firsts[k] + at :]
-            for t in range(rows):
-                tile[t, k] = signal[t]
-        for t in range(rows):
-            values = out[row + t]
-            for k in range(len(firsts)):
-                values[k] = tile[t, k] * gains[k] + offsets[k]
-        row += rows
+        if signals >= LANES and at + ROWS <= count and row + ROWS <= len(out):
+            for first in range(0, signals, LANES):
+                k = first if first + LANES <= signals else signals - LANES  # the last may overlap
+                tile = load_transposed(digital, (record, at), firsts[k:])
+                for t in range(ROWS):
+                    store(out, (row + t, k), tile[t] * load(gains, (k,)) + load(offsets, (k,)))
+            row += ROWS
+        else:
+            for k in range(signals):
+                out[row, k] = digital[record, firsts[k] + at] * gains[k] + offsets[k]
+            row += 1
 
 
 def _integers(data: Samples, width: int) -> Samples:

@@ -85,6 +85,20 @@ class _Call:
         zeros = ir.VectorType(cgutils.int32_t, _WIDTH)(None)
         return self.builder.shuffle_vector(first, first, zeros)
 
+    def picked(self, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+        """These lanes of two registers, which are numbered through."""
+        numbers = [cgutils.int32_t(lane) for lane in lanes]
+        mask = ir.VectorType(cgutils.int32_t, len(numbers))(numbers)
+        return self.builder.shuffle_vector(first, second, mask)
+
+    def zipped(self, runs: list[Any]) -> Any:
+        """The first lane of each run, then the second of each, and so on."""
+        if len(runs) == 1:
+            return runs[0]
+        even, odd = self.zipped(runs[::2]), self.zipped(runs[1::2])
+        size = even.type.count
+        return self.picked(even, odd, (k // 2 + k % 2 * size for k in range(2 * size)))
+
     def registers(self, argument: int) -> Any:
         """Those of an argument that is a vector or a number."""
         kind, value = self.kinds[argument], self.values[argument]
@@ -138,6 +152,29 @@ def load(_: Any, array: Any, index: Any) -> Any:
 def load_tile(_: Any, array: Any, index: Any) -> Any:
     """The `ROWS` vectors that follow each other from `array[index]` on."""
     return _inline(_TILE, lambda call: call.packed(call.loaded(ROWS)), array, index)
+
+
+@intrinsic
+def load_transposed(_: Any, integers: Any, index: Any, starts: Any) -> Any:
+    """A tile of integers as doubles. Lane k has the `ROWS` from `starts[k]` past the index on."""
+
+    def emit(call: _Call) -> Any:
+        context, builder = call.context, call.builder
+        run = ir.VectorType(context.get_data_type(integers.dtype), ROWS)
+        (origin,), runs = call.addresses(run.element, 1, 0), []
+        first_start = context.make_array(starts)(context, builder, call.values[2]).data
+        for k in range(LANES):
+            start = builder.load(builder.gep(first_start, [cgutils.intp_t(k)]))
+            place = builder.bitcast(builder.gep(origin, [start]), run.as_pointer())
+            runs.append(builder.load(place, align=1))
+        parts = [call.zipped(runs[k : k + _WIDTH]) for k in range(0, LANES, _WIDTH)]
+        rows = (
+            [call.picked(part, part, range(k * _WIDTH, (k + 1) * _WIDTH)) for part in parts]
+            for k in range(ROWS)
+        )
+        return call.packed(call.packed(builder.sitofp(x, _REGISTER) for x in row) for row in rows)
+
+    return _inline(_TILE, emit, integers, index, starts)
 
 
 @intrinsic

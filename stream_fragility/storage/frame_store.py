@@ -44,7 +44,7 @@ class FrameStore:
             block = self._block([self._waiting[k] for k in range(BLOCK)])
             try:
                 self._file.seek(self._end)
-                if self._file.write(block.tobytes()) != block.nbytes:
+                if self._file.write(block.data) != block.nbytes:
                     return
             except OSError:
                 return
@@ -78,8 +78,11 @@ class FrameStore:
                     npy.write_array_header_1_0(member, header)
                     for block in self._all():
                         column, row = np.hsplit(block[:, 2:], 2)
-                        values = {"product": column * row, "column": column, "row": row}[name]
-                        member.write(padded(values, len(channels)).astype("<f8").tobytes())
+                        values = column if name == "column" else row
+                        values = column * row if name == "product" else values
+                        member.write(
+                            np.ascontiguousarray(padded(values, len(channels)), "<f8").data
+                        )
 
     def close(self) -> None:
         self._file.close()
@@ -88,9 +91,11 @@ class FrameStore:
     def _block(rows: list[tuple[float, bool, Floats, Floats]]) -> Floats:
         """A row per window: time, whether it is sound, then column and row fragility."""
         n = len(rows[-1][2])
-        return np.array(
-            [np.concatenate([row[:2], padded(row[2], n), padded(row[3], n)]) for row in rows]
-        )
+        block = np.full((len(rows), 2 + 2 * n), np.nan)
+        block[:, :2] = [each[:2] for each in rows]
+        for out, (_, _, column, row) in zip(block, rows, strict=True):
+            out[2 : 2 + len(column)], out[2 + n : 2 + n + len(row)] = column, row
+        return block
 
     def _all(self) -> Iterator[Floats]:
         self._file.seek(0)

@@ -98,7 +98,9 @@ def bins_of(samples: int, sfreq: float, mains: float) -> Bins:
 
 def _spectra(epoch: Epoch, contacts: Indices, bins: Bins) -> Complexes:
     """(frequencies, contacts)."""
-    x = np.concatenate([frame.steps[-1].signal for frame in epoch.frames]).take(contacts, axis=1)
+    x = np.concatenate([frame.steps[-1].signal for frame in epoch.frames])
+    if not np.array_equal(contacts, np.arange(x.shape[1])):
+        x = x.take(contacts, axis=1)
     size = len(bins.window)
     return np.asarray(rfft(x[:size] * bins.window[: len(x)], size, axis=0))
 
