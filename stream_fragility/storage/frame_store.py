@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._util.arrays import Floats, Mask, padded
+from .._util.read_ahead import read_ahead
 from .._util.signal_clock import SLACK
 from ..marks.spans import Span
 from ..pipeline.frame import Frame
@@ -76,13 +77,8 @@ class FrameStore:
             for name in ("product", "column", "row"):
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     npy.write_array_header_1_0(member, header)
-                    for block in self._all():
-                        column, row = np.hsplit(block[:, 2:], 2)
-                        values = column if name == "column" else row
-                        values = column * row if name == "product" else values
-                        member.write(
-                            np.ascontiguousarray(padded(values, len(channels)), "<f8").data
-                        )
+                    for values in read_ahead(self._values(name, len(channels))):
+                        member.write(values.data)
 
     def close(self) -> None:
         self._file.close()
@@ -96,6 +92,13 @@ class FrameStore:
         for out, (_, _, column, row) in zip(block, rows, strict=True):
             out[2 : 2 + len(column)], out[2 + n : 2 + n + len(row)] = column, row
         return block
+
+    def _values(self, name: str, channels: int) -> Iterator[Floats]:
+        """One kind of fragility, block by block, as the file holds it."""
+        for block in self._all():
+            column, row = np.hsplit(block[:, 2:], 2)
+            values = column * row if name == "product" else column if name == "column" else row
+            yield np.ascontiguousarray(padded(values, channels), "<f8")
 
     def _all(self) -> Iterator[Floats]:
         self._file.seek(0)
