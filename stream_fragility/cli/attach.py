@@ -64,17 +64,21 @@ def dashboard(
 
     terminal = TerminalState()
 
-    def stopped() -> bool:
+    def leave_if_service_died() -> None:
         if service_died and service_died():  # the shell has the terminal again
             terminal.restore()
             with suppress(OSError):
                 os.write(1, f"\r\n{DIED}\r\n".encode())
             os._exit(1)
+
+    def stopped() -> bool:
+        leave_if_service_died()
         return stop.requested()
 
     app = Dashboard(connect, control, key, owner, palette, stopped)
     stop = stop_on_signals()
     leaving = app.run(mouse=False)
+    leave_if_service_died()  # its hang-up signal can come before its death shows
     return STOP_STATUS if owner and leaving == "stop" else app.return_code or 0
 
 

@@ -170,14 +170,19 @@ def test_losing_the_dashboard_never_stops_a_live_service(tmp_path, how):
     assert results(next((tmp_path / "runs").iterdir()))[0]["seconds"] > now + 1
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def test_a_dashboard_whose_service_is_killed_gives_the_terminal_back():
     with Terminal("demo", *ANY_PORTS) as terminal:
         terminal.shows("G1  ▀")
         (dashboard,) = psutil.Process(terminal.popen.pid).children()
         terminal.popen.kill()
-        until(
-            lambda: terminal.read() or not dashboard.is_running() or dashboard.status() == "zombie"
-        )
+        until(lambda: terminal.read() or has_ended(dashboard))
         terminal.read()
         assert terminal.raw.rfind(b"\x1b[?1049l") > terminal.raw.rfind(b"\x1b[?1049h")
         assert b"monitor --resume" in terminal.raw

@@ -33,6 +33,7 @@ from writers import (
 from stream_fragility import InputError, compute_fragility, open_source
 from stream_fragility.contacts.kinds import not_brain
 from stream_fragility.events import Gap, Mark
+from stream_fragility.replay.formats.edf import read_edf
 
 DATA = ecog(6, 6)
 
@@ -152,6 +153,19 @@ def test_a_pause_becomes_a_gap_and_later_marks_keep_their_place(tmp_path, name):
         name != "a.ns2"
     )
     assert summary.windows["settling"] == 16
+
+
+@pytest.mark.parametrize("kind", ["Edf", "Bdf"])
+@pytest.mark.parametrize(("contacts", "sfreq"), [(5, 250), (16, 256), (37, 251)])
+def test_edf_samples_equal_edfios_from_any_start(tmp_path, kind, contacts, sfreq):
+    """The reader takes whole vectors of contacts and samples where it can, and then the rest."""
+    rows = zip(ecog(contacts, 4, sfreq), labels(contacts), strict=True)
+    signal = getattr(edfio, f"{kind}Signal")
+    signals = [signal(row, sfreq, label=name, physical_dimension="uV") for row, name in rows]
+    getattr(edfio, kind)(signals).write(path := tmp_path / f"a.{kind.lower()}")
+    expected, recording = np.array([each.data for each in signals]).T, read_edf(path)
+    for start, stop in (0, 4 * sfreq), (3, 5), (sfreq - 3, 3 * sfreq + 10):
+        assert_allclose(recording.read(start, stop), expected[start:stop], atol=1e-9)
 
 
 def test_edf_units_in_any_spelling(tmp_path):
