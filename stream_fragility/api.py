@@ -16,6 +16,7 @@ from .analysis.analyzer import Analyzer
 from .analysis.case import Case
 from .analysis.offline import analyse_offline
 from .config import SETTINGS, Config
+from .config.schema import given_or_default
 from .errors import InputError
 from .events import Event, MainsOrigin, Montage, Notice
 from .pipeline import Frame
@@ -247,15 +248,13 @@ def _open(
 
 
 def _with_keywords(config: Config | None, settings: Mapping[str, Any]) -> Config:
-    if not isinstance(config, Config | None):
-        raise InputError("config must be a Config. Config.load(PATH) reads one from a file.")
     by_key = {name.split(".")[1]: name for name in SETTINGS}
     by_key |= {"quality": "quality.enabled", "biomarkers": "biomarkers.enabled"}
     changes = {
         name if isinstance(value, Mapping) else by_key.get(name, name): value
         for name, value in settings.items()
     }
-    return (config or Config()).updated(changes)
+    return given_or_default(config).updated(changes)
 
 
 class _NotingUnused:

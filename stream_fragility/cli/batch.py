@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from .._util.cancelling import StopFlag, never
 from .._util.machine import cores
-from .._util.text import printable
 from ..analysis.analyzer import Analyzer
 from ..analysis.case import Case
 from ..analysis.offline import analyse_offline, full_baseline, settle
@@ -17,7 +16,6 @@ from ..analysis.reread import Reopen
 from ..config import Config
 from ..contacts.roster import Roster
 from ..display.plain import say
-from ..errors import InputError
 from ..events import Event, Montage, Weigh, first_seconds
 from ..pipeline import Frame
 from ..pipeline.model.fitter import Fitter
@@ -67,11 +65,7 @@ def analyze(
     """Analyse one input and print its figures. Returns the exit status."""
     if out:
         check_unused(out)
-    opened = flags.open(spec, selection)
-    if opened.source.about.live:
-        raise InputError(f"{spec} is live. Use `monitor`, then give this command its folder.")
-    for line in opened.source.about.chosen:
-        say(printable(line))
+    opened = flags.open_recorded(spec, selection)
     prepare(opened.config)
     stop = stop_on_signals()
     reopen = flags.reopener(spec, selection)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from .._util.text import parse_clock
+from .._util.text import parse_clock, printable
 from ..config import SETTINGS, Config
 from ..config.parsing import parse_assignments, read_settings
 from ..errors import InputError
@@ -180,6 +180,17 @@ class SettingFlags:
 
         mains = opened.config.signal.line_frequency
         return opened._replace(source=Rehearsal(opened.source, self.disturb, mains))
+
+    def open_recorded(self, spec: str, selection: "Selection") -> "OpenInput":
+        """An input that must not be live. It prints what was chosen from it."""
+        from ..display.plain import say
+
+        opened = self.open(spec, selection)
+        if opened.source.about.live:
+            raise InputError(f"{spec} is live. Use `monitor`, then give this command its folder.")
+        for line in opened.source.about.chosen:
+            say(printable(line))
+        return opened
 
 
 def selection(

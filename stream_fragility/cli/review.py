@@ -9,7 +9,6 @@ from pathlib import Path
 
 import msgspec
 
-from .._util.text import printable
 from ..config import Config
 from ..display.plain import say
 from ..errors import InputError
@@ -43,11 +42,7 @@ def review(spec: str, selection: Selection, flags: SettingFlags, serving: Servin
 
     out = serving.out or Path(datetime.now().strftime("review-%Y-%m-%d_%H%M%S"))
     check_unused(out)
-    opened = flags.open(spec, selection)
-    if opened.source.about.live:
-        raise InputError(f"{spec} is live. Use `monitor`, then give this command its folder.")
-    for line in opened.source.about.chosen:
-        say(printable(line))
+    opened = flags.open_recorded(spec, selection)
     blas().limit(limits=1)
     stop = stop_on_signals()
     with tempfile.TemporaryDirectory(prefix="stream-fragility-") as scratch:

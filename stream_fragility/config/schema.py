@@ -283,6 +283,13 @@ SETTINGS = {
 """The type of each setting, by its dotted name."""
 
 
+def given_or_default(config: Config | None) -> Config:
+    """What a caller of the Python API has given as `config`, checked."""
+    if not isinstance(config, Config | None):
+        raise InputError("config must be a Config. Config.load(PATH) reads one from a file.")
+    return config or Config()
+
+
 def _stated_in(name: str, section: object) -> Mapping[str, Any]:
     """The settings that a caller gave in one section."""
     if isinstance(section, Mapping):

@@ -10,6 +10,7 @@ from .._util.arrays import Codes, Indices, Mask
 from .._util.signal_clock import SignalClock
 from ..config import Config
 from ..config.limits import check_limits
+from ..config.schema import given_or_default
 from ..contacts.roster import Roster
 from ..errors import InputError
 from ..events import (
@@ -68,9 +69,7 @@ class Pipeline:
     """
 
     def __init__(self, config: Config | None = None, fitter: Fitter | None = None) -> None:
-        if not isinstance(config, Config | None):
-            raise InputError("config must be a Config. Config.load(PATH) reads one from a file.")
-        self.config = config or Config()
+        self.config = given_or_default(config)
         self.roster = Roster(self.config)
         self.marks = MarkList()
         """The case's marks. A frame is labelled by them as they stand when it is made."""

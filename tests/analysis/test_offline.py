@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_array_equal
 from signals import ecog, montage, products
 
-from stream_fragility import Config
+from stream_fragility import Config, Pipeline
 from stream_fragility.analysis.analyzer import Analyzer
 from stream_fragility.analysis.case import Case
 from stream_fragility.analysis.offline import analyse_offline
 from stream_fragility.events import Chunk, Exclude, Gap, Mark
-from stream_fragility.pipeline.model.fitter import LONG_RUN
+from stream_fragility.pipeline.model.fitter import LONG_RUN, Fitter
 
 SFREQ = 200
 
@@ -55,3 +55,13 @@ def test_signal_that_grows_too_fast_is_warned_of_early_or_late(second):
     data[:, end - 30 : end] += np.outer(np.arange(1, 7), 1e5 * (-1.6) ** np.arange(-30.0, 0))
     case, _, _ = analysed([montage(6, SFREQ), *chunks(data, 0, 201)], 2, config)
     assert ["grows so fast" in each for each in case.journal.warnings].count(True) == 1
+
+
+@pytest.mark.parametrize("may_compile", [False, True])
+def test_only_a_fitter_that_may_stop_to_compile_fits_in_batches(may_compile):
+    """Signal is read back beside a live case, which must not wait for the compiler."""
+    config = Config(signal={"line_frequency": 60})
+    pipeline = Pipeline(config, Fitter(config, 2, may_compile))
+    pipeline.feed(montage(6, SFREQ))
+    frames = pipeline.feed(Chunk(ecog(6, 140, SFREQ).T))
+    assert any(frame.known_stable for frame in frames) == may_compile  # only a batch shows that

@@ -124,3 +124,15 @@ def test_before_the_stream_is_back_ago_counts_the_time_that_the_service_was_down
         service.ask(requests.MarkRequest("resection", ago=630))
         (mark,) = requests.ask(requests.MarksRequest(), service.control, None).status.marks
     assert 70 <= mark.time < 100
+
+
+def test_the_duration_of_a_resumed_run_does_not_count_the_time_that_it_was_down(tmp_path):
+    out, name = recorded(tmp_path, [montage(8), Chunk(ecog(8, 3).T)]), unique()
+    for path in out.iterdir():
+        os.utime(path, (time.time() - 600,) * 2)
+    with Sender(name):
+        done = cli(
+            "monitor", "--resume", out, "--stream", name, "--yes", "--duration", 8, *ANY_PORTS
+        )
+    assert done.returncode == 0, done.stderr
+    assert results(out)[1]["time"][-1] > 603

@@ -4,7 +4,8 @@ import re
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager, nullcontext
+import time
+from contextlib import closing, contextmanager, nullcontext
 
 import numpy as np
 import pylsl
@@ -28,6 +29,7 @@ from running import (
 from signals import ecog, events_of, frames_of, labels, products, samples_of, write_edf
 
 from stream_fragility import Config, InputError, Pipeline, open_source
+from stream_fragility.drivers.lsl.connection import STALL_SECONDS
 from stream_fragility.drivers.lsl.library import configuration
 from stream_fragility.events import Chunk, Gap, Link, Mark, Montage, Note, Notice, first_seconds
 from stream_fragility.wire import requests
@@ -381,3 +383,13 @@ def test_without_liblsl_files_still_work_and_the_remedy_is_named(tmp_path, monke
     monkeypatch.setenv("PYLSL_LIB", str(tmp_path / "liblsl.so"))
     assert "set PYLSL_LIB" in cli("streams").stderr
     assert cli("analyze", "sim:miss", "--duration", 1, "--out", tmp_path / "out").returncode == 0
+
+
+def test_a_slow_analysis_is_not_reported_as_a_stalled_sender():
+    name = unique()
+    with Sender(name), closing(iter(open_source(f"lsl:{name}"))) as events:
+        take(events, lambda event: isinstance(event, Link) and event.state == "live")
+        take(events, lambda event: isinstance(event, Chunk))
+        time.sleep(2 * STALL_SECONDS)  # the analysis of that chunk
+        *_, link = take(events, lambda event: isinstance(event, Link))
+    assert link.state == "live"

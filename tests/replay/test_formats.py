@@ -260,6 +260,14 @@ def test_the_whole_part_of_a_truncated_file_can_be_used(tmp_path):
     assert_allclose(samples_of(open_source(path, stop=4))[1], DATA[:, :4000], atol=0.01)
 
 
+def test_the_stop_suggested_for_a_long_truncated_file_is_not_rounded_past_its_end(tmp_path):
+    signals = [edfio.EdfSignal(np.arange(100_010.0) % 7, 4, label=name) for name in labels(2)]
+    edfio.Edf(signals, data_record_duration=0.25).write(path := tmp_path / "a.edf")
+    path.write_bytes(path.read_bytes()[:-12])
+    with pytest.raises(InputError, match=r"--stop 25001\.75\."):
+        open_source(path)
+
+
 @pytest.mark.parametrize(
     ("name", "companion"), [("a.vhdr", "a.eeg"), ("a.vhdr", "a.vmrk"), ("a.lay", "a.dat")]
 )

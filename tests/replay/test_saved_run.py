@@ -7,6 +7,7 @@ from signals import analysed, ecog, frames_of, montage, products, recorded, resu
 
 from stream_fragility import Config, InputError, open_source
 from stream_fragility.events import (
+    Artefact,
     Chunk,
     Exclude,
     Gap,
@@ -151,3 +152,9 @@ def test_holds_and_placements_can_be_given_for_any_recording(run):
     assert first.marks == second.marks
     assert (first.stages[0].title, first.baseline_seconds) == ("post 1 at left side", 4.75)
     assert first.windows["hold"] == 16
+
+
+def test_a_selection_has_only_what_is_left_of_an_earlier_artefact(tmp_path):
+    record(tmp_path, signal(0, 2), Artefact(1), signal(2, 5), Artefact(4, ("G1",)), signal(5, 20))
+    events = open_source(tmp_path, start=8)
+    assert [each for each in events if isinstance(each, Artefact)] == [Artefact(1, ("G1",))]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from platforms import posix_only
-from running import until
+from running import receive, until
 
 from stream_fragility import Config, InputError, Subscriber
 from stream_fragility.service.access import Access
@@ -63,3 +63,20 @@ def test_an_ipc_endpoint_is_never_taken_from_a_run_or_a_file(access):
         with socket.socket(socket.AF_UNIX) as killed:
             killed.bind(str(path.with_name("left")))
         Publisher(access, f"ipc://{path.with_name('left')}").close()
+
+
+def test_a_run_stays_ended_for_a_subscriber_until_another_begins(access):
+    with (
+        closing(Publisher(access, "tcp://127.0.0.1:*")) as publisher,
+        Subscriber(publisher.endpoint, "event") as subscriber,
+    ):
+
+        def ended_after(kind, text):
+            publisher.publish(EventMessage(kind=kind, time=0, text=text, phase="pre", names=[]))
+            receive(subscriber, lambda message: message.text == text)
+            return subscriber.ended
+
+        until(lambda: publisher.publish(NEWS) or subscriber.receive(0.01))
+        assert (ended_after("end", "over"), ended_after("note", "a late one")) == (True, True)
+        publisher.run = "another"
+        assert not ended_after("start", "again")

@@ -15,6 +15,7 @@ from scipy.stats import mannwhitneyu
 from sklearn.neighbors import KernelDensity
 
 from stream_fragility.analysis.biomarkers.tree import BANDWIDTHS, density_score
+from stream_fragility.study.resuming import files_digest
 
 CLUSTER = """
 import threading, distributed
@@ -151,3 +152,12 @@ def test_a_subject_whose_files_have_changed_is_done_again(study, tmp_path):
     (row,) = table(tmp_path / "out/features.tsv")
     assert (row["ILAE"], row["removed"], row["drs_fragility"]) == ("3", "0", "n/a")
     assert (tmp_path / "out/sub-001/earlier-1/report.html").exists()
+
+
+@pytest.mark.parametrize("name", ["channels.tsv", "task-a_events.tsv", "coordsystem.json"])
+def test_a_sidecar_that_every_subject_inherits_counts_among_its_files(tmp_path, name):
+    before = files_digest(tmp_path, "01")
+    (tmp_path / "participants.tsv").write_text("outcomes may be mended without a new analysis")
+    assert files_digest(tmp_path, "01") == before
+    (tmp_path / name).write_text("new")
+    assert files_digest(tmp_path, "01") != before
