@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 UV ?= $(shell command -v uv)
+# What a plain `pip install .` has put in place of the checkout. Even its leftovers would hide that.
+COPY := $(wildcard .venv/lib/*/site-packages/stream_fragility)
 export UV_COMPILE_BYTECODE ?= 1
 
 .PHONY: demo install test test-lowest test-windows lint bench evidence schema figures
@@ -10,15 +12,16 @@ demo: install
 
 install: .venv/installed
 
+# One more worker than CI has cores, since many tests wait for live signal.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 # Each library at the lowest version that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' | grep -v setuptools > .venv-lowest/pins
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/pins --editable ".[dev]"
-	.venv-lowest/bin/pytest -n 2 $(ARGS)
+	.venv-lowest/bin/pytest -n 3 --dist worksteal $(ARGS)
 
 test-windows:
 	.ci/windows -n 2 $(ARGS)
@@ -64,12 +67,13 @@ define install_with
 		echo "Using pip, which can take a minute or two. Its last step shows no progress."; \
 		$(BIN)/pip install --editable ".[$(1)]"; \
 	fi
+	@rm -rf $(COPY)
 endef
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: pyproject.toml $(COPY) | $(BIN)/python
 	$(call install_with,web)
 	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
+.venv/installed-dev: pyproject.toml $(COPY) | $(BIN)/python
 	$(call install_with,dev)
 	@touch $@ .venv/installed
