@@ -133,6 +133,6 @@ def _machine(case: Case, montage: Montage, busy: float, out: Path) -> Iterator[F
     having = f", of this machine's {total / 1e9:.0f} GB" if total else ""
     yield (
         "memory",
-        f"stored signal will take up to {need / 1e9:.1f} GB{having}",
+        f"stored signal will take up to {need / 1e9:.2f} GB{having}",
         bool(total and need > total / 2),
     )

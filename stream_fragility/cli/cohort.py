@@ -117,6 +117,8 @@ def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -
 def _closing_lines(out: Path, statuses: Set[object]) -> Iterator[str]:
     yield f"The table is {out / 'subjects.tsv'}; each subject's results are in {out / 'sub-ID'}."
     yield f"The features for `evaluate` are in {out / 'features.tsv'}."
+    if (out / "evaluation.html").exists():
+        yield "The evaluation in that folder is of the earlier features. Run `evaluate` again."
     if statuses != {"done"}:
         yield "Run the same command again to carry on with the subjects that are not done."
 

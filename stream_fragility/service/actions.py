@@ -69,4 +69,6 @@ def change_pace(request: PauseRequest | SpeedRequest, pacer: Pacer) -> str:
     else:
         pacer.change(request.speed, pacer.paused)
     speed = f"{pacer.speed:g}×" if pacer.speed else "full"
-    return "Paused." if pacer.paused else f"Playing at {speed} speed."
+    if not pacer.paused:
+        return f"Playing at {speed} speed."
+    return "Paused." + f" It will go on at {speed} speed." * isinstance(request, SpeedRequest)

@@ -141,7 +141,9 @@ class Run:
                 break
             self._start_again()
         ending = "the run has ended" + " early, on an error" * bool(self.failure)
-        if self._case.pipeline.time and not isinstance(self.failure, NotThisCaseError):
+        if isinstance(self.failure, NotThisCaseError):
+            ending = "the run was not resumed, and its folder is as it was"
+        elif self._case.pipeline.time:
             with self._surviving("The final figures could not be worked out"):
                 self._finish_rebuilding(say)
                 self.results = self._conclude(loop, stop)

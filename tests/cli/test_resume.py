@@ -42,6 +42,7 @@ def test_another_montage_is_refused_and_the_folder_left_as_it_was(run):
         done = cli("monitor", "--resume", run, "--stream", name, *ANY_PORTS)
     assert done.returncode == 1
     assert "4 of its 8 channel names are new (H1, H2, H3, H4)" in done.stderr
+    assert "the run was not resumed" in done.stdout
     assert contents(run) == before
 
 

@@ -148,7 +148,9 @@ def test_a_subject_whose_files_have_changed_is_done_again(study, tmp_path):
     assert cli("analyze", tmp_path / "root", *flags).returncode == 0
     for path in (tmp_path / "root").rglob("*electrodes.tsv"):
         path.write_text(path.read_text().replace("yes", "no"))
-    assert cli("analyze", tmp_path / "root", *flags).returncode == 0
+    (tmp_path / "out/evaluation.html").touch()
+    done = cli("analyze", tmp_path / "root", *flags)
+    assert (done.returncode, "is of the earlier features" in done.stdout) == (0, True)
     (row,) = table(tmp_path / "out/features.tsv")
     assert (row["ILAE"], row["removed"], row["drs_fragility"]) == ("3", "0", "n/a")
     assert (tmp_path / "out/sub-001/earlier-1/report.html").exists()

@@ -30,7 +30,7 @@ class LatestPlan:
         """Raise why this plan cannot be weighed, if that is known yet."""
         baseline = self._timeline.memory.snapshot(self._timeline.baseline_then(time))
         if baseline.ready:
-            Weighing(baseline.baseline, contacts, remove, self._config)
+            Weighing(baseline.baseline, contacts, remove, self._config, baseline.stage.placement)
 
     def due(self) -> list[Stage]:
         """The plan's baseline, if the plan has yet to be set up on it."""

@@ -12,7 +12,7 @@ from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...errors import InputError
 from ...events import Channel
-from ...marks.record import INITIAL
+from ...marks.record import INITIAL, at_placement
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
@@ -45,7 +45,8 @@ class Weighing:
     ) -> None:
         if not frames:
             raise InputError(
-                "There is no baseline to weigh a plan on, as no signal has counted in pre."
+                "There is no baseline to weigh a plan on, as no signal has counted in "
+                f"pre{at_placement(placement)}."
             )
         self._config, self._frames, self._placement = config, frames, placement
         self._channels = [replace(c, resected=c.name in remove) for c in channels]

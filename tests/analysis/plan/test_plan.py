@@ -15,7 +15,7 @@ from stream_fragility.analysis.plan.fast_ripples import (
 )
 from stream_fragility.analysis.plan.patches import neighbours, random_patches
 from stream_fragility.analysis.plan.weigh import Weighing
-from stream_fragility.events import Channel
+from stream_fragility.events import Channel, Placement
 from stream_fragility.pipeline.model.fitter import Fitter
 
 ZONE = ["G19", "G20", "G21", "G27", "G28", "G29"]
@@ -66,6 +66,12 @@ def test_a_plan_of_contacts_that_were_never_in_is_refused():
     case, _ = case_of(events_of(ecog()), Config().updated({"channels.exclude": "G1"}))
     with pytest.raises(InputError, match="nothing to weigh"):
         weighed(case, ["G1"])
+
+
+def test_a_plan_at_a_placement_with_no_baseline_names_the_placement():
+    case, _ = case_of([*events_of(ecog()), Placement("B")])
+    with pytest.raises(InputError, match="no signal has counted in pre at B"):
+        case.check_plan(("G1",))
 
 
 def test_planted_fast_ripples_reach_the_plan():
