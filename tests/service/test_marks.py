@@ -124,7 +124,7 @@ def test_a_replay_that_goes_back_keeps_what_the_operator_did_and_gives_the_same_
         service.ask(requests.ExcludeRequest(["G1"]))
         assert list(seek(2).excluded) == []
         assert list(seek(13).excluded) == ["G1"]
-        assert "will go on at full speed" in service.ask(requests.SpeedRequest(None)).message
+        assert "will go on at full speed" in service.ask(requests.SpeedRequest(None))
         service.ask(requests.PauseRequest(False))
         assert service.wait() == 0
     summary, arrays = results(tmp_path / "sought")

@@ -69,7 +69,7 @@ def test_a_plan_of_contacts_that_were_never_in_is_refused():
 
 
 def test_a_plan_at_a_placement_with_no_baseline_names_the_placement():
-    case, _ = case_of([*events_of(ecog()), Placement("B")])
+    case, _ = case_of([*events_of(ecog()), Placement("B")], Config())
     with pytest.raises(InputError, match="no signal has counted in pre at B"):
         case.check_plan(("G1",))
 
