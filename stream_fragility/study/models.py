@@ -49,7 +49,10 @@ def held_out_scores(
 def _estimator(model: str, settings: Settings, seed: int) -> Any:
     match model:
         case "logistic":
-            return LogisticRegression(max_iter=1000, **settings)
+            logistic = LogisticRegression(max_iter=1000)
+            if hasattr(logistic, "alpha"):  # from scikit-learn 1.10 on, it takes the place of C
+                return logistic.set_params(alpha=1 / settings["C"])
+            return logistic.set_params(**settings)
         case "svm":
             return SVC(gamma="auto", **settings)
         case "forest":
