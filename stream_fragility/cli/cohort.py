@@ -11,7 +11,7 @@ from ..display.plain import say
 from ..display.wording import NOT_COMPARABLE
 from ..errors import InputError
 from ..replay.bids.sessions import list_subjects
-from ..storage.folder import claimed, written
+from ..storage.folder import EVALUATION_PAGE, claimed, written
 from ..storage.tables import tsv
 from ..study.columns import ABOUT, FEATURES
 from ..study.participants import Participants, read_participants
@@ -117,7 +117,7 @@ def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -
 def _closing_lines(out: Path, statuses: Set[object]) -> Iterator[str]:
     yield f"The table is {out / 'subjects.tsv'}; each subject's results are in {out / 'sub-ID'}."
     yield f"The features for `evaluate` are in {out / 'features.tsv'}."
-    if (out / "evaluation.html").exists():
+    if (out / EVALUATION_PAGE).exists():
         yield "The evaluation in that folder is of the earlier features. Run `evaluate` again."
     if statuses != {"done"}:
         yield "Run the same command again to carry on with the subjects that are not done."

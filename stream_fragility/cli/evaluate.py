@@ -11,14 +11,14 @@ from .._util.text import printable
 from ..display.plain import say
 from ..errors import InputError, did_you_mean
 from ..pipeline.model.fitter import blas
-from ..storage.folder import claimed, written
+from ..storage.folder import EVALUATION_PAGE, claimed, written
 from ..study import page
 from ..study.cohort import Cohort
 from ..study.result import MODELS
 from .progress import progress
 from .signals import ctrl_c_held, interrupt_on_signals
 
-RESULT, PAGE = "evaluation.json", "evaluation.html"
+RESULT = "evaluation.json"
 
 
 def chosen_models(typed: Sequence[str]) -> list[str]:
@@ -51,9 +51,9 @@ def evaluate_to_folder(
         with ctrl_c_held():  # joblib keeps these workers for the fits
             Parallel(cores())(delayed(int)() for _ in range(cores()))
         evaluation = evaluate(cohort, models, permutations, seed, cores(), show)
-        with written(out / PAGE) as file:
+        with written(out / EVALUATION_PAGE) as file:
             file.write(page.render(evaluation).encode())
         with written(out / RESULT) as file:
             file.write(msgspec.json.format(msgspec.json.encode(evaluation), indent=1) + b"\n")
-    for line in (*page.lines(evaluation), f"Results are in {out}; open {out / PAGE}."):
+    for line in (*page.lines(evaluation), f"Results are in {out}; open {out / EVALUATION_PAGE}."):
         say(printable(line))

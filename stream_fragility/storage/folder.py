@@ -19,6 +19,7 @@ LOG_FORMAT = 2
 """Format 1 has no late marks, holds, placements or edits. It is still read."""
 LOG = "events.jsonl"
 DETECTIONS = "detections.tsv"
+EVALUATION_PAGE = "evaluation.html"
 RESULTS = (
     "summary.json",
     "contacts.tsv",

@@ -117,10 +117,15 @@ main()
     assert "The earlier results are in the folder earlier-1" in summary["warnings"][0]
 
 
+def backdate(folder, seconds):
+    """As if the run had broken off so long ago."""
+    for path in folder.iterdir():
+        os.utime(path, (time.time() - seconds,) * 2)
+
+
 def test_before_the_stream_is_back_ago_counts_the_time_that_the_service_was_down(tmp_path):
     out = recorded(tmp_path, [montage(6), Chunk(ecog(6, 100).T)])
-    for path in out.iterdir():
-        os.utime(path, (time.time() - 600,) * 2)
+    backdate(out, 600)
     with Service("monitor", "--resume", out, "--stream", unique(), "--yes") as service:
         service.ask(requests.MarkRequest("resection", ago=630))
         (mark,) = requests.ask(requests.MarksRequest(), service.control, None).status.marks
@@ -129,8 +134,7 @@ def test_before_the_stream_is_back_ago_counts_the_time_that_the_service_was_down
 
 def test_the_duration_of_a_resumed_run_does_not_count_the_time_that_it_was_down(tmp_path):
     out, name = recorded(tmp_path, [montage(8), Chunk(ecog(8, 3).T)]), unique()
-    for path in out.iterdir():
-        os.utime(path, (time.time() - 600,) * 2)
+    backdate(out, 600)
     with Sender(name):
         done = cli(
             "monitor", "--resume", out, "--stream", name, "--yes", "--duration", 8, *ANY_PORTS
