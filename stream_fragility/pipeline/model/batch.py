@@ -11,7 +11,8 @@ from ..._util.kernels import inner_kernel, kernel
 from ..._util.vectors import LANES, load, store, vector
 from .norms import normalise, resolvent_norms
 from .solve import backward, factor, forward
-from .sums import median_power, regularise, select, step_sums, subtract_mean, window_sums
+from .step_sums import LAST, evaluate, select, step_sums, subtract_mean
+from .sums import median_power, regularise, window_sums
 from .team import GROUP
 from .workspace import Workspace
 
@@ -52,13 +53,14 @@ def fit_batch(
                 select(ring[number % len(ring)], contacts, x)
                 if settings.average:
                     subtract_mean(x, n)
-                step_sums(x, n, grams[slot], crosses[slot], ends[slot], zero, one)
+                evaluate(x, ring.shape[1], ends[slot], space.factors)
+                step_sums(space.factors, n, space.tiles, grams[slot], crosses[slot], zero, one)
                 held[slot] = number
         window_sums(grams, crosses, ends, (numbers[k] + 1) % slots, gram, cross)
         ridge = settings.ridge * median_power(gram, n, space.powers)
         regularise(gram, cross, n, ridge, settings.radius)
         if numbers[k] % settings.checked_every == 0:
-            last, radius = ends[numbers[k] % slots, 1], settings.radius
+            last, radius = ends[numbers[k] % slots, LAST], settings.radius
             m, b, rows = space.other_gram, space.other_cross, space.norms
             # Factoring swaps the rows of b too, so their numbers show where each has gone.
             for p in range(len(m)):

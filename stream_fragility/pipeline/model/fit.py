@@ -14,6 +14,7 @@ from .norms import circle_targets, normalise, resolvent_norms, search
 from .panels import as_matrix
 from .solve import solve
 from .stability import checked_every
+from .step_sums import evaluate, select, step_sums, subtract_mean
 from .team import ALONE, Team
 from .workspace import NO_STEP, new_workspace
 
@@ -153,14 +154,15 @@ class WindowModel:
     def _sums(self, window: Window, average: bool, team: Team) -> tuple[Floats, Floats]:
         """The window's X Xᵀ and X Yᵀ. Only the steps that no slot holds yet are multiplied."""
         self._prepare(window, average)
-        n, (x, held, grams, crosses, ends, gram, cross, *_) = self._n, self._space
+        n, (x, factors, tiles, held, grams, crosses, ends, gram, cross, *_) = self._n, self._space
         for number, signal in enumerate(window.steps, window.last_step - self._slots + 1):
             slot = number % self._slots
             if held[slot] != number:
-                sums.select(np.ascontiguousarray(signal, np.float64), window.contacts, x)
+                select(np.ascontiguousarray(signal, np.float64), window.contacts, x)
                 if average:
-                    sums.subtract_mean(x, n)
-                team.run(sums.step_sums, len(x), x, n, grams[slot], crosses[slot], ends[slot])
+                    subtract_mean(x, n)
+                evaluate(x, len(signal), ends[slot], factors)
+                team.run(step_sums, len(x), factors, n, tiles, grams[slot], crosses[slot])
                 held[slot] = number
         sums.window_sums(grams, crosses, ends, (window.last_step + 1) % self._slots, gram, cross)
         return gram, cross

@@ -1,71 +1,14 @@
-"""Kernels of the incremental fit: the sums of each step, and a window assembled from them.
+"""Kernels for a window's sums: assembled from those of its steps, varied and regularised.
 
 Matrices are held as panels. A `gram` is X Xᵀ, and a `cross` is X Yᵀ, where Y is X a sample later.
 """
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices
+from ..._util.arrays import Floats
 from ..._util.kernels import brief_kernel, kernel
-from ..._util.vectors import (
-    LANE_NUMBERS,
-    LANES,
-    ROWS,
-    add_across,
-    load,
-    store,
-    total,
-    vector,
-    zero_tile,
-)
-
-
-@kernel
-def select(signal: Floats, contacts: Indices, x: Floats) -> None:
-    """Fill the panels `x` with the chosen contacts of `signal` (samples, all contacts)."""
-    n = len(contacts)
-    for t in range(len(signal)):
-        for p in range(len(x)):
-            first = p * LANES
-            if first + LANES <= n and contacts[first + LANES - 1] - contacts[first] == LANES - 1:
-                store(x, (p, t, 0), load(signal, (t, contacts[first])))
-            else:
-                for i in range(first, first + LANES if first + LANES < n else n):
-                    x[p, t, i - first] = signal[t, contacts[i]]
-
-
-@kernel
-def subtract_mean(x: Floats, n: int) -> None:
-    """Give the `n` contacts of `x` an average reference."""
-    for t in range(x.shape[1]):
-        sums = vector(0.0)
-        for p in range(len(x)):
-            sums += load(x, (p, t, 0))
-        mean = total(sums) / n
-        for p in range(len(x)):
-            used = n - p * LANES > load(LANE_NUMBERS, (0,))
-            store(x, (p, t, 0), load(x, (p, t, 0)) - mean * used)
-
-
-@kernel
-def step_sums(
-    x: Floats, n: int, gram: Floats, cross: Floats, ends: Floats, share: int, shares: int
-) -> None:
-    """The sums over the sample pairs inside the step `x`, and its first and last sample.
-
-    Of `gram`, only the blocks on and above the diagonal are made. Each thread makes its `share`.
-    """
-    pairs = x.shape[1] - 1
-    for p in range(share, len(x), shares):
-        store(ends, (0, p * LANES), load(x, (p, 0, 0)))
-        store(ends, (1, p * LANES), load(x, (p, pairs, 0)))
-        for i in range(0, n, ROWS):
-            q, lane = i // LANES, i % LANES
-            for lag in range(1 if q > p else 0, 2):
-                tile = zero_tile()
-                for t in range(pairs):
-                    tile = add_across(x, (q, t, lane), load(x, (p, t + lag, 0)), tile)
-                store(cross if lag else gram, (p, i, 0), tile)
+from ..._util.vectors import LANES, load, store, total, vector
+from .step_sums import FIRST, LAST, NEXT_TO_LAST
 
 
 @kernel
@@ -75,14 +18,16 @@ def window_sums(
     """The sums of a window whose steps fill the slots from slot `first` on, round and round."""
     for p in range(len(gram)):
         for i in range(gram.shape[1]):  # the padding too, where an overflow may have left NaN
-            g, c = load(grams, (first, p, i, 0)), load(crosses, (first, p, i, 0))
+            g = c = vector(0.0)
             slot = first
-            for _ in range(1, len(ends)):
-                # One pair of samples straddles the two steps.
+            for steps_left in range(len(ends) - 1, -1, -1):
+                last = load(ends, (slot, LAST, p * LANES))
+                g += load(grams, (slot, p, i, 0))
+                c += load(crosses, (slot, p, i, 0)) + ends[slot, NEXT_TO_LAST, i] * last
                 before, slot = slot, slot + 1 if slot + 1 < len(ends) else 0
-                last = ends[before, 1, i]
-                g += load(grams, (slot, p, i, 0)) + last * load(ends, (before, 1, p * LANES))
-                c += load(crosses, (slot, p, i, 0)) + last * load(ends, (slot, 0, p * LANES))
+                if steps_left:  # one pair of samples straddles the two steps
+                    g += ends[before, LAST, i] * last
+                    c += ends[before, LAST, i] * load(ends, (slot, FIRST, p * LANES))
             store(gram, (p, i, 0), g)
             store(cross, (p, i, 0), c)
     for p in range(len(gram)):

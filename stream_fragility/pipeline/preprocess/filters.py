@@ -11,7 +11,6 @@ from ...config import SignalSettings
 from ...errors import InputError
 
 AMPLITUDE_LAG = 0.012  # seconds
-UNCHANGING = (0.0, 0.0, 1.0)  # a section whose poles cancel its zeros exactly
 
 
 def design(settings: SignalSettings, sfreq: float) -> Floats:
@@ -55,9 +54,9 @@ class Cascade:
 
     def __init__(self, sections: Floats, samples: int, contacts: int) -> None:
         self._gain = float(sections[:, 0].prod())
-        rows = [(b1 / b0, a1, a2) for b0, b1, _, _, a1, a2 in sections]
-        self._sections = np.array(rows + [UNCHANGING] * (len(rows) % 2))
-        self._state = new_rows(2 * len(self._sections), contacts)
+        self._sections = np.array([(b1 / b0, a1, a2) for b0, b1, _, _, a1, a2 in sections])
+        # The last two inputs of each section, and then the last two outputs of them all.
+        self._state = new_rows(2 * len(sections) + 2, contacts)
         self._offset = new_rows(contacts)
         self._fresh = np.ones(contacts, bool)
         self._x = aligned_zeros(whole_vectors(contacts) // LANES, samples, LANES)
@@ -85,6 +84,7 @@ def _cascade(
     out: Floats,
 ) -> None:
     """The recursion runs along time, so the lanes of a vector run across contacts."""
+    last = len(raw) - 1
     for c in range(len(fresh)):
         if fresh[c] or faulty[c]:
             offset[c] = raw[0, c]
@@ -96,24 +96,22 @@ def _cascade(
         zero = load(offset, (c,))
         for t in range(len(raw)):
             store(x, (p, t, 0), (load(raw, (t, c)) - zero) * gain)
-        # Two sections at a time, in transposed direct form II: one works while the other waits.
-        for s in range(0, len(sections), 2):
+        # In direct form I a sample waits for only one multiplication of the sample before it, and
+        # a section's values all fit in sixteen registers.
+        for s in range(len(sections)):
             b, a1, a2 = sections[s, 0], sections[s, 1], sections[s, 2]
-            next_b, next_a1, next_a2 = sections[s + 1, 0], sections[s + 1, 1], sections[s + 1, 2]
-            u, v = load(state, (2 * s, c)), load(state, (2 * s + 1, c))
-            next_u, next_v = load(state, (2 * s + 2, c)), load(state, (2 * s + 3, c))
+            x1 = load(state, (2 * s, c))
+            past = b * x1 + load(state, (2 * s + 1, c))
+            y1, y2 = load(state, (2 * s + 2, c)), load(state, (2 * s + 3, c))
+            store(state, (2 * s, c), load(x, (p, last, 0)))
+            store(state, (2 * s + 1, c), load(x, (p, last - 1, 0)))
             for t in range(len(raw)):
                 given = load(x, (p, t, 0))
-                between = given + u
-                result = between + next_u
-                u, v = b * given + v - a1 * between, given - a2 * between
-                next_u = next_b * between + next_v - next_a1 * result
-                next_v = between - next_a2 * result
-                store(x, (p, t, 0), result)
-            store(state, (2 * s, c), u)
-            store(state, (2 * s + 1, c), v)
-            store(state, (2 * s + 2, c), next_u)
-            store(state, (2 * s + 3, c), next_v)
+                y1, y2 = given + past - a2 * y2 - a1 * y1, y1
+                past, x1 = b * given + x1, given
+                store(x, (p, t, 0), y1)
+        store(state, (len(state) - 2, c), load(x, (p, last, 0)))
+        store(state, (len(state) - 1, c), load(x, (p, last - 1, 0)))
     for t in range(len(raw)):  # row by row, since `out` has left the cache
         for p in range(len(x)):
             store(out, (t, p * LANES), load(x, (p, t, 0)))
