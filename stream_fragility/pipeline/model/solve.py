@@ -75,9 +75,10 @@ def forward(m: Floats, b: Floats, n: int, start: int, stop: int) -> None:
         for p in range(len(b)):
             tile = load_tile(b, (p, top, 0))
             q, lane = start // LANES, 0
-            for k in range(start, top if top < stop else stop):
-                tile = subtract_down(m, (q, top, lane), load(b, (p, k, 0)), tile)
-                q, lane = (q, lane + 1) if lane + 1 < LANES else (q + 1, 0)
+            for k in range(start, top if top < stop else stop, ROWS):
+                for r in range(ROWS):  # unrolled, so that counting takes little of the time
+                    tile = subtract_down(m, (q, top, lane + r), load(b, (p, k + r, 0)), tile)
+                q, lane = (q, lane + ROWS) if lane + ROWS < LANES else (q + 1, 0)
             store(b, (p, top, 0), tile)
             for r in range(ROWS if top < stop else 0):
                 row = load(b, (p, top + r, 0))
@@ -94,9 +95,10 @@ def backward(m: Floats, b: Floats, n: int) -> None:
         for p in range(len(b)):
             tile = load_tile(b, (p, top, 0))
             q, lane = (top + ROWS) // LANES, (top + ROWS) % LANES
-            for k in range(top + ROWS, n):
-                tile = subtract_down(m, (q, top, lane), load(b, (p, k, 0)), tile)
-                q, lane = (q, lane + 1) if lane + 1 < LANES else (q + 1, 0)
+            for k in range(top + ROWS, n, ROWS):
+                for r in range(ROWS):
+                    tile = subtract_down(m, (q, top, lane + r), load(b, (p, k + r, 0)), tile)
+                q, lane = (q, lane + ROWS) if lane + ROWS < LANES else (q + 1, 0)
             store(b, (p, top, 0), tile)
             for r in range(ROWS - 2, -1, -1):
                 row = load(b, (p, top + r, 0))
