@@ -102,7 +102,8 @@ def _spectra(epoch: Epoch, contacts: Indices, bins: Bins) -> Complexes:
     if not np.array_equal(contacts, np.arange(x.shape[1])):
         x = x.take(contacts, axis=1)
     size = len(bins.window)
-    return np.asarray(rfft(x[:size] * bins.window[: len(x)], size, axis=0))
+    x[:size] *= bins.window[: len(x)]
+    return np.asarray(rfft(x, size, axis=0))
 
 
 def _power(spectra: Complexes) -> Floats:
@@ -118,7 +119,7 @@ def _without_shared(spectra: Complexes) -> Complexes:
     """Each contact less its part of the contacts' mean, in which a loud one has no more weight."""
     spectra = spectra.astype(np.complex128)
     sizes = np.sqrt(_power(spectra).sum(axis=0))
-    shared = spectra @ (1 / (np.maximum(sizes, np.median(sizes)) + TINY))
+    shared = spectra @ (1 / (np.maximum(sizes, _median(sizes)) + TINY))
     parts = (shared.conj() @ spectra).real / (_power(shared).sum() + TINY)
     return np.asarray(spectra - np.outer(shared, parts))
 
@@ -150,7 +151,7 @@ def measure_grid(epoch: Epoch, sampled: Indices, bins: Bins) -> GridMeasures:
     referenced = _power(spectra - spectra.mean(axis=1, keepdims=True))
     reference, background, sharing = [], [], np.empty((len(bins.reference), len(sampled)))
     for k, band in enumerate(bins.reference):
-        covariance, own = _covariance(spectra[band]), np.median(referenced[band].mean(axis=0))
+        covariance, own = _covariance(spectra[band]), _median(referenced[band].mean(axis=0))
         floor = LOADING * own + 1e-9 * covariance.trace() + TINY
         # The least power of any weighted mean of the contacts is what no weighting can cancel.
         weights = np.linalg.solve(
@@ -162,7 +163,7 @@ def measure_grid(epoch: Epoch, sampled: Indices, bins: Bins) -> GridMeasures:
     # By medians over frequency, which a tone does not move.
     typical = decibels(_lower_median(referenced))
     slope = 20 * np.log10(np.maximum(np.arange(len(typical)), 1))
-    tail = [np.median((typical + slope)[band]) - np.median(slope[band]) for band in bins.tail]
+    tail = [_median((typical + slope)[band]) - _median(slope[band]) for band in bins.tail]
     spectrum = decibels(_lower_median(_power(spectra)))
     steps = [frame.steps[-1] for frame in epoch.frames]
     activity, peak = np.array([(step.activity, step.peak) for step in steps]).T
@@ -175,6 +176,12 @@ def measure_grid(epoch: Epoch, sampled: Indices, bins: Bins) -> GridMeasures:
         spectrum=spectrum,
         peaks=np.where(bins.tones, spectrum - median_filter(spectrum, 21, mode="nearest"), 0),
     )
+
+
+def _median(values: Floats) -> float:
+    """For so few values, `np.median` spends most of its time on its own checks."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
 def _lower_median(powers: Floats) -> Floats:
