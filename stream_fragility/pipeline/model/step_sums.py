@@ -106,6 +106,7 @@ def step_sums(
                 store(gram, (p, top + r, 0), lag_0)
                 store(cross, (p, top + r, 0), ones + twos + load(tiles, (p, 5, r, 0)))
                 store(tiles, (p, 0, r, 0), ones + (twos + load(tiles, (p, 0, r, 0))) * 0.25)
-            for j in range(LANES if q < p else 0):  # lag −1 is lag 1 of the pair the other way round
+            # Lag −1 is lag 1 of the same pair the other way round.
+            for j in range(LANES if q < p else 0):
                 for r in range(ROWS):
                     cross[q, p * LANES + j, lane + r] = tiles[p, 0, r, j]
