@@ -14,11 +14,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from signals import ecog
 
 from stream_fragility import Config
-from stream_fragility._util.vectors import LANES, new_rows
+from stream_fragility._util.vectors import LANES, ROWS, new_rows
 from stream_fragility.pipeline.model.fit import Variant, Window, WindowModel
 from stream_fragility.pipeline.model.panels import as_matrix, new_panels
 from stream_fragility.pipeline.model.solve import solve
+from stream_fragility.pipeline.model.step_sums import BLOCK
 from stream_fragility.pipeline.model.team import ALONE, GROUP, Team
+from stream_fragility.pipeline.preprocess.steps import FEWEST_SAMPLES
 
 STEP = 50
 AVERAGE = Config(signal={"reference": "average"})
@@ -57,6 +59,30 @@ def test_the_solve_equals_numpy_at_any_size(n):
     solved = as_panels(b)
     assert solve(as_panels(m), solved, n, ALONE)
     assert_allclose(as_matrix(solved, n), np.linalg.solve(m, b), rtol=1e-7, atol=1e-8)
+
+
+@pytest.mark.parametrize("samples", range(FEWEST_SAMPLES, FEWEST_SAMPLES + 2 * BLOCK))
+@pytest.mark.parametrize("contacts", [2, LANES - 1, LANES, LANES + 1, 2 * LANES + ROWS + 1])
+def test_a_step_may_end_anywhere_in_a_block_and_the_contacts_anywhere_in_a_tile(samples, contacts):
+    data = np.random.default_rng(samples).standard_normal((contacts, 5 * samples))
+    steps, model = np.split(data.T, 5), WindowModel(Config(window={"length": 0.375}))
+    for k in range(3):
+        found = model.a_matrix(Window(k + 2, tuple(steps[k : k + 3]), np.arange(contacts)))
+        assert_allclose(
+            found, reference.a_matrix(data[:, k * samples :][:, : 3 * samples]), atol=1e-9
+        )
+
+
+@pytest.mark.parametrize("sample", [0, STEP - 1, STEP, 2 * STEP - 2, 2 * STEP - 1])
+def test_one_huge_sample_at_the_end_of_a_step_costs_the_other_contacts_no_accuracy(sample):
+    data = ecog(9, 2 * STEP, 1)
+    data[4, sample] = 1e12
+    _, (window,) = windows_of(data)
+    others = np.ix_(*[np.arange(9) != 4] * 2)
+    x, y = data[:, :-1], data[:, 1:]
+    gram = x @ x.T + 1e-4 * np.median((x**2).sum(axis=1)) * np.eye(9)
+    plain = np.linalg.solve(gram, x @ y.T).T
+    assert_allclose(WindowModel(Config()).a_matrix(window)[others], plain[others], atol=1e-10)
 
 
 def test_the_solve_knows_a_singular_matrix():
@@ -153,9 +179,12 @@ print(LANES)
 """
 
 
-def test_a_processor_with_narrower_registers_gives_the_same_values(tmp_path):
-    env = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+def test_narrow_registers_and_the_other_tile_shape_give_the_same_values(tmp_path):
+    # Naming AVX-512 chooses its tiles. Taking AVX away again lets any processor run them.
+    features, lanes = ("", 12) if LANES == 16 else ("+avx512f,-avx", 16)
+    env = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
+    env["NUMBA_CACHE_DIR"] = str(tmp_path)
     env["PYTHONPATH"] = str(Path(reference.__file__).parent)
     command = [sys.executable, "-c", OTHER_PROCESSOR]
     done = subprocess.run(command, env=os.environ | env, capture_output=True, text=True)
-    assert done.stdout.split() == ["12"], done.stderr
+    assert done.stdout.split() == [str(lanes)], done.stderr
