@@ -58,7 +58,7 @@ def time_step(n):
         times["plain"],
         times["ours"],
         times["solve"],
-        (3 * n * n * STEP + 8 / 3 * n**3) / rate,
+        (3 / 2 * n * n * STEP + 8 / 3 * n**3) / rate,
         rate,
     )
 
