@@ -10,6 +10,7 @@ MEAN, POWER, LAG1, LAG2, LEAP, REPEATS, MAINS, FUNDAMENTAL, OTHER_MAINS = range(
 """Rows of the measures. `LAG1` and `LAG2` are mean squared differences at those lags, and `LEAP`
 is what the largest single difference adds to `LAG1`."""
 TONES = 8
+LARGEST = 1e60  # of a power; beyond it, sums and stored steps would overflow
 
 
 def other_mains(line_frequency: float) -> float:

@@ -23,7 +23,7 @@ from ..._util.vectors import (
     vector,
 )
 from .dehumming import HumRemover
-from .measures import LAG1, MEAN, POWER, is_humming
+from .measures import LAG1, LARGEST, MEAN, POWER, is_humming
 
 LAGS = 4
 SMOOTH = 0.6  # correlation of neighbouring samples above which a step is no noise
@@ -86,7 +86,7 @@ def _rough_or_humming(m: Floats, evidence: Floats, offsets: Floats, found: Indic
     count = 0
     for c in range(len(offsets)):
         humming = is_humming(m, c)
-        if m[POWER, c] < 1e60 and (humming or m[LAG1, c] > 2 * (1 - SMOOTH) * m[POWER, c]):
+        if m[POWER, c] < LARGEST and (humming or m[LAG1, c] > 2 * (1 - SMOOTH) * m[POWER, c]):
             found[count], count = c, count + 1
         else:
             evidence[c, LAGS], offsets[c] = 0.0, m[MEAN, c]

@@ -45,7 +45,6 @@ LEVEL_SECONDS = 2.0  # memory of a contact's own level
 BURST_SECONDS = 5.0  # faulty for longer than this, contacts are left out and the rest go on
 RELEARN_SECONDS = 8.0  # rejected for this long but otherwise sound, the signal has a new level
 FORGETTING = 0.98  # per second, of the highest level that a contact has lately had
-LARGEST = 1e60  # of a power; beyond it, sums and stored steps would overflow
 HIGHEST_POWER, HIGHEST_LAG1 = 3, 4  # rows of the levels, after MEAN, POWER and LAG1
 
 
@@ -188,7 +187,7 @@ def _first_look(m: Floats, suspect_repeats: float, now: Codes, repeating: Indice
     """Mark the contacts that are not finite. List and count those that may be stuck."""
     count = 0
     for c in range(len(now)):
-        now[c] = CLEAN if m[POWER, c] < LARGEST else NOT_FINITE
+        now[c] = CLEAN if m[POWER, c] < measures.LARGEST else NOT_FINITE
         if now[c] == CLEAN and m[REPEATS, c] >= suspect_repeats:
             repeating[count], count = c, count + 1
     return count
