@@ -2,6 +2,7 @@
 
 import os
 import time
+from functools import partial
 
 import common
 import numpy as np
@@ -10,7 +11,7 @@ from running import ANY_PORTS, Process, Sender, cli, free_endpoint, on, receive,
 
 from stream_fragility import Subscriber
 
-EDF = common.SCRATCH / "short.edf"
+EDF, LONGER_EDF = common.SCRATCH / "short.edf", common.SCRATCH / "longer.edf"
 STREAM = unique()
 
 
@@ -23,15 +24,15 @@ def first_frame(*arguments, **options):
         receive(subscriber, on("fragility"))
 
 
-def analyze(**options):
-    done = cli("analyze", EDF, "--out", common.SCRATCH / unique(), **options)
+def analyze(edf=EDF, **options):
+    done = cli("analyze", edf, "--out", common.SCRATCH / unique(), **options)
     assert done.returncode == 0, done.stderr
 
 
-def first_and_second(start, cwd):
-    """The seconds of two starts that share a new cache."""
+def in_turn(starts, cwd=None):
+    """The seconds of each of several starts that share a new cache."""
     env, seconds = os.environ | {"NUMBA_CACHE_DIR": str(common.SCRATCH / unique())}, []
-    for _ in range(2):
+    for start in starts:
         began = time.monotonic()
         start(env=env, cwd=cwd)
         seconds.append(time.monotonic() - began)
@@ -55,8 +56,12 @@ if __name__ == "__main__":
     with Sender(STREAM):
         for title, start in STARTS.items():
             runs = [
-                [first_and_second(start, cwd) for cwd in (None, common.release())] for _ in range(5)
+                [in_turn([start] * 2, cwd) for cwd in (None, common.release())] for _ in range(5)
             ]
             ours, released = (-np.diff(runs)[..., 0]).T
             medians = np.median([*np.array(runs)[:, 0].T, ours, released, ours / released], axis=1)
             common.row(title, *medians.tolist())
+    long_edf(LONGER_EDF, 64, 5)
+    longer = partial(analyze, LONGER_EDF)
+    _, first, later = np.transpose([in_turn([analyze, longer, longer]) for _ in range(5)])
+    print(f"\nThe first longer `analyze` compiles for {np.median(first - later):.1f} s more.")
