@@ -79,6 +79,7 @@ def test_one_huge_sample_at_the_end_of_a_step_costs_the_other_contacts_no_accura
     data[4, sample] = 1e12
     _, (window,) = windows_of(data)
     others = np.ix_(*[np.arange(9) != 4] * 2)
+    # By the normal equations, since the huge sample costs `reference.a_matrix` its own accuracy.
     x, y = data[:, :-1], data[:, 1:]
     gram = x @ x.T + 1e-4 * np.median((x**2).sum(axis=1)) * np.eye(9)
     plain = np.linalg.solve(gram, x @ y.T).T
