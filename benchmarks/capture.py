@@ -13,8 +13,8 @@ from terminal import Terminal
 
 from stream_fragility import open_source
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
+from stream_fragility.edits.inserting import inserted
 from stream_fragility.events import Note
-from stream_fragility.marks.inserting import inserted
 
 WIDTH, HEIGHT = 9, 18
 DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]

@@ -14,7 +14,7 @@ from scipy import stats
 from signals import ecog, events_of, labels, results_of, samples_of
 
 from stream_fragility import compare, compute_fragility, open_source, perturbation_norms
-from stream_fragility.analysis.biomarkers.ranking import auc
+from stream_fragility.analysis.measures.ranking import auc
 from stream_fragility.contacts.names import key
 from stream_fragility.pipeline.model.fitter import blas
 
@@ -156,6 +156,38 @@ def drift():
         common.row(title, len(stages), whole, inside, f"{width:.2f}", int(covers))
 
 
+def other_measures():
+    """Both ways: untouched pairs outside `no_change`, and changed pairs inside it."""
+    sfreq, depth = seeg(DATA)
+    with (
+        np.load(DATA / "ieeg/dog_blocks.npz") as dog,
+        np.load(DATA / "ieeg/macaque_600s.npz") as ape,
+    ):
+        sets = [
+            (np.array_split(depth, 6, axis=1), sfreq, 60),
+            (list(dog["data"]), float(dog["sfreq"]), 60),
+            (np.array_split(ape["data"].astype(float), 6, axis=1), float(ape["sfreq"]), 50),
+        ]
+    names = "column", "row", "amplitude", "beta_power", "node_strength", "spike_rate"
+
+    def inside(pre, post, rate, mains):
+        result = compare(pre, post, rate, biomarkers=names[2:], line_frequency=mains)
+        own = {"product": result, **result.measures, **result.biomarkers}
+        return {
+            name: abs(each.effects["same_contacts"].d) <= each.no_change[1]
+            for name, each in own.items()
+            if result.comparable and each.no_change and each.effects["same_contacts"].d is not None
+        }
+
+    pairs = [(*pair, rate, mains) for parts, rate, mains in sets for pair in combinations(parts, 2)]
+    untouched = [inside(*pair) for pair in pairs]
+    halved = [inside(pre, post / 2, *rest) for pre, post, *rest in pairs]
+    common.header("measure", "untouched pairs inside `no_change`", "with the signal halved")
+    for name in ("product", *names):
+        found = ([each[name] for each in kind if name in each] for kind in (untouched, halved))
+        common.row(f"`{name}`", *(f"{sum(each)} of {len(each)}" for each in found))
+
+
 def hfo_marks():
     sleep = Sleep(DATA)
     common.header("detector", "kind", "pairs", "published", "of those, found", "all that it gave")
@@ -235,7 +267,17 @@ def spikes():
         common.row(f"`{name}`", sum(ours), sum(theirs), *correlations, f"{', '.join(shares)} %")
 
 
-TABLES = agreement, onset_zone, contact_loss, drift, hfo_marks, hfo_noise, hfo_artefacts, spikes
+TABLES = (
+    agreement,
+    onset_zone,
+    contact_loss,
+    drift,
+    other_measures,
+    hfo_marks,
+    hfo_noise,
+    hfo_artefacts,
+    spikes,
+)
 
 if __name__ == "__main__":
     blas().limit(limits=1)

@@ -1,4 +1,4 @@
-"""`review` of a saved run of 128 contacts at 2048 Hz, in Chromium: opening, jumping, and memory.
+"""`review` of 128 contacts at 2048 Hz, in Chromium: opening, jumping, editing, and memory.
 
 The long case needs 8 GB of scratch space. Its files are dropped from the system's cache first.
 """
@@ -54,6 +54,14 @@ def saved_run(folder, minutes):
     return seconds
 
 
+def edited(browser, **change):
+    """Seconds until the page shows the figures of an edit."""
+    began = time.monotonic()
+    assert browser.execute_async_script("edit(arguments[0]).then(arguments[1])", change)
+    until(lambda: browser.execute_script("return looking.case.current"), timeout=600)
+    return time.monotonic() - began
+
+
 def measure(browser, minutes):
     folder = common.SCRATCH / f"run-{minutes}"
     analysing = saved_run(folder, minutes)
@@ -63,13 +71,21 @@ def measure(browser, minutes):
         ready = "return timeline.overview?.heat.length && document.body.dataset.moment"
         until(lambda: browser.execute_script(ready), lambda: review.output)
         opening, process = time.monotonic() - began, psutil.Process(review.popen.pid)
-        assert not process.children(), "the stored results were not used"
+        assert browser.execute_script("return looking.case.current"), "stored results were not used"
         times = np.random.default_rng(0).uniform(0, 60 * minutes, JUMPS).round(1).tolist()
         jumps, memory = [], []
         for each in times:
             jumps.append(browser.execute_async_script(JUMP, each))
             memory.append(process.memory_info().rss // 10**6)
-        common.row(minutes, opening, float(np.median(jumps)), max(jumps), max(memory), analysing)
+        end = 60 * minutes
+        edited(browser, action="add", kind="reject", when=f"{end - 9}-{end - 8}")  # it now is ready
+        edits = [
+            edited(browser, action="add", kind="reject", when=f"{end - 30}-{end - 20}"),
+            edited(browser, action="move", number=1, when=str(end / 2 - 20)),
+        ]
+        memory.append(process.memory_info().rss // 10**6)
+        jumped = float(np.median(jumps)), max(jumps)
+        common.row(minutes, opening, *jumped, *edits, analysing, max(memory))
     shutil.rmtree(folder)
 
 
@@ -77,7 +93,14 @@ if __name__ == "__main__":
     browser = chromium()
     try:
         common.header(
-            "minutes", "opens in, s", "median jump, s", "worst jump, s", "MB", "`analyze`, s"
+            "minutes",
+            "opens in, s",
+            "median jump, s",
+            "worst jump, s",
+            "a rejection, s",
+            "`post` moved, s",
+            "`analyze`, s",
+            "MB",
         )
         for length in sys.argv[1:] or (10, 120):
             measure(browser, int(length))

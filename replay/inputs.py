@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from stream_fragility._util.arrays import Samples
 from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
+from stream_fragility.edits.record import INITIAL, arrivals
 from stream_fragility.errors import InputError
 from stream_fragility.events import (
     PHASES,
@@ -26,9 +27,8 @@ from stream_fragility.events import (
     Notice,
     Placement,
 )
-from stream_fragility.marks.record import INITIAL
 from stream_fragility.source import About, Selection, Source
-from stream_fragility.storage.folder import LOG
+from stream_fragility.storage.folder import LOG, SUMMARY
 
 from .bids.names import entities
 from .bids.sessions import SITUATION, choose, list_subjects
@@ -86,6 +86,10 @@ class RecordedInput:
                 if take.placement != placement:
                     yield Placement(placement := take.placement)
                 yield from events
+
+    @property
+    def recordings(self) -> list[Recording]:
+        return self._all
 
     def located(self) -> list[Located]:
         """Where each unbroken stretch of the signal lies, in time and in its file."""
@@ -157,7 +161,7 @@ class RecordedInput:
         own = [] if any(mark.kind in PHASES for mark in given) else recording.marks()
         return [
             *((at, mark) for at, mark in own if len(self._stages) == 1 or mark.phase != "post"),
-            *((recording.sample_at(mark.time), mark.event(timed=False)) for mark in given),
+            *((recording.sample_at(at), mark.event(timed=False)) for at, mark in arrivals(given)),
         ]
 
 
@@ -194,6 +198,8 @@ def open_files(spec: str, selection: Selection) -> Source:
             )
         return SavedRun(path, selection)
     if not list_subjects(path):
+        if (path / SUMMARY).exists():
+            raise InputError(f"{path} holds results, and no signal. Give their recording here.")
         raise InputError(
             f"{path} is neither a BIDS root (no sub-* folders) nor a saved run (no {LOG})."
         )

@@ -10,6 +10,7 @@ import msgspec
 from msgspec.structs import replace
 
 from stream_fragility._util.text import read_text
+from stream_fragility.edits.mark_list import CuttingCorrection
 from stream_fragility.errors import InputError
 from stream_fragility.events import (
     MARKER_NOTE,
@@ -18,6 +19,7 @@ from stream_fragility.events import (
     Event,
     Gap,
     Mains,
+    Mark,
     Montage,
     Note,
     Notice,
@@ -39,6 +41,7 @@ class _Fields(msgspec.Struct):
     kind: str = ""
     time: float | None = None
     text: str = ""
+    cuts: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,8 @@ def read_log(log: Path) -> tuple[dict[str, Any], list[LogLine]]:
             raise InputError(f"{log}, line {number}: {error}.") from None
         if isinstance(event, Note) and start["format"] == 1:  # there, only its text tells
             event = replace(event, from_marker=event.text.startswith(f"{MARKER_NOTE}: "))
+        if isinstance(event, Mark) and event.correct and own.cuts:
+            event = CuttingCorrection(event.phase, correct=True)
         alert = (own.time or 0.0, own.text) if own.kind == "warning" else None
         place = own.file, own.sample, own.samples
         lines.append(LogLine(number, own.event, *place, event, own.wall, alert))

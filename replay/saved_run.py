@@ -11,15 +11,18 @@ import numpy as np
 from msgspec import structs
 
 from stream_fragility._util.signal_clock import SignalClock
+from stream_fragility.config.schema import ANALYSIS_SECTIONS
+from stream_fragility.edits.inserting import advance, inserted
+from stream_fragility.edits.log import Decision, is_decision
+from stream_fragility.edits.mark_list import MarkList, time_of
+from stream_fragility.edits.record import MarkRecord, arrivals
 from stream_fragility.errors import InputError
 from stream_fragility.events import (
     PHASES,
     Artefact,
     Chunk,
     Event,
-    Exclude,
     Gap,
-    Include,
     Mains,
     MainsOrigin,
     MarkEdit,
@@ -28,9 +31,6 @@ from stream_fragility.events import (
     Undo,
     Weigh,
 )
-from stream_fragility.marks.inserting import advance, inserted
-from stream_fragility.marks.mark_list import MarkList, time_of
-from stream_fragility.marks.record import MarkRecord
 from stream_fragility.source import About, Selection
 from stream_fragility.storage.folder import LOG
 
@@ -38,8 +38,6 @@ from .formats.binary import interleaved
 from .recording import Located, Recording
 from .run_log import LogLine, read_log, started_at
 from .selection import check_span, read_marks
-
-_ANALYSIS = ("signal", "window", "model", "quality", "channels", "effects", "biomarkers", "display")
 
 
 @dataclass(frozen=True)
@@ -103,7 +101,7 @@ class SavedRun:
             mains = "found"
         if isinstance(biomarkers := self.settings.get("biomarkers"), dict):
             biomarkers.setdefault("hfo_detector", "strict")  # the only one, before the setting
-        implied = {name: self.settings[name] for name in _ANALYSIS if name in self.settings}
+        implied = {name: self.settings[name] for name in ANALYSIS_SECTIONS if name in self.settings}
         implied["channels.electrodes"] = ""  # the table's marks are in the recorded montage
         self._end = check_span(self._selection, self._clock.time, folder)
         self._given = read_marks(self._selection.marks, self._end)
@@ -126,6 +124,16 @@ class SavedRun:
     def montages(self) -> list[Montage]:
         return [item for _, item in self._happened if isinstance(item, Montage)]
 
+    @property
+    def recordings(self) -> list[Recording]:
+        stretches = (item for _, item in self._happened if isinstance(item, _Samples))
+        return list({id(each.recording): each.recording for each in stretches}.values())
+
+    @property
+    def marks(self) -> list[MarkRecord]:
+        """Those that stood at its end, in the order in which they were made."""
+        return self._marks.made()
+
     def located(self) -> list[Located]:
         """Where each unbroken stretch of the signal lies, in time and in its file."""
         found: list[Located] = []
@@ -137,13 +145,9 @@ class SavedRun:
             joins = isinstance(item, _Samples) or (joins and not isinstance(item, Montage | Gap))
         return found
 
-    def decisions(self) -> list[tuple[float, Exclude | Include | Undo]]:
+    def decisions(self) -> list[tuple[float, Decision]]:
         """What the operator decided about contacts, and when."""
-        return [
-            (at, item)
-            for at, item in self._happened
-            if isinstance(item, Exclude | Include) or (isinstance(item, Undo) and item.names)
-        ]
+        return [(at, item) for at, item in self._happened if is_decision(item)]
 
     def idle_seconds(self) -> float:
         """How long ago the last sample was written."""
@@ -157,8 +161,9 @@ class SavedRun:
 
     def __iter__(self) -> Iterator[Event]:
         start, (in_place, others) = self._selection.start, self._final_marks()
-        earlier = [(m.time, m.event(timed=False)) for m in others if m.time < start]
-        later = [(m.time, m.event()) for m in others if start <= m.time <= self._end]
+        timed = arrivals([mark for mark in others if mark.time <= self._end])
+        earlier = [(at, mark.event(timed=False)) for at, mark in timed if at < start]
+        later = [(at, mark.event()) for at, mark in timed if at >= start]
         return inserted(self._from_start(in_place, earlier), later)
 
     def _follow(self, lines: list[LogLine]) -> None:
@@ -212,7 +217,7 @@ class SavedRun:
         for place, (at, item) in enumerate(self._happened):
             if isinstance(item, MarkEdit):
                 mark = final.get(self._revisions[place])
-                if mark and mark.time == at:
+                if mark and mark.time == at and mark.kind != "baseline":
                     in_place.append((at, self._cut(final.pop(self._revisions[place])).event(False)))
             elif item != Undo("marks"):
                 in_place.append((at, item))

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from stream_fragility.edits.record import MarkRecord
+from stream_fragility.edits.typed import parse_mark
 from stream_fragility.errors import InputError
-from stream_fragility.marks.record import MarkRecord
-from stream_fragility.marks.typed import parse_mark
 from stream_fragility.source import Selection
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +10,18 @@ import numpy as np
 from msgspec import structs
 
 from ._util.arrays import Floats, Mask, padded
-from ._util.cancelling import never
 from ._util.machine import cores
-from .analysis.analyzer import Analyzer
-from .analysis.case import Case
-from .analysis.offline import analyse_offline
 from .config import SETTINGS, Config
 from .config.schema import given_or_default
 from .errors import InputError
 from .events import Event, MainsOrigin, Montage, Notice
+from .jobs.job import Job
+from .jobs.opening import open_job
+from .jobs.running import Analysis
 from .pipeline import Frame
 from .pipeline.model.fitter import blas
-from .source import OpenInput, Selection, Source, open_input
-from .storage.conclude import conclude
-from .wire.comparison import BiomarkerEffect, Comparison
+from .source import Selection, Source
+from .wire.comparison import Comparison, MeasureEffect
 
 Names = Sequence[str] | None
 
@@ -72,13 +70,13 @@ class ComparisonResult(Comparison, kw_only=True):
     warnings : list of str
         What the commands would warn of.
     biomarkers : dict
-        For each measure in ``biomarkers.enabled``, its `effect`, `before` and `after`.
+        For each measure in ``biomarkers.enabled``, the same fields as in `measures`.
     line_frequency, mains
         As in a `FragilityResult`.
     """
 
     warnings: list[str]
-    biomarkers: dict[str, BiomarkerEffect]
+    biomarkers: dict[str, MeasureEffect]
     line_frequency: float = 60.0
     mains: MainsOrigin = "stated"
 
@@ -124,8 +122,8 @@ def compute_fragility(
     >>> result.product.shape, result.time[:2].tolist()
     ((23, 8), [0.25, 0.375])
     """
-    source, config = _open([(data, ch_names)], sfreq, config, settings)
-    case, windows = Case(config, cores()), []
+    analysis, windows = _analysis([(data, ch_names)], sfreq, config, settings), []
+    case, config, source = analysis.case, analysis.opened.config, analysis.opened.source
     excluded: dict[str, str] = {}
 
     def keep(frames: list[Frame]) -> None:
@@ -133,9 +131,8 @@ def compute_fragility(
             windows.append((frame.time, frame.accepted, frame.column, frame.row))
             excluded.update(frame.out)
 
-    case.on_filed = keep
     with blas().limit(limits=1):
-        analyse_offline(source, case, Analyzer(config, cores()))
+        analysis.play(keep)
     if not windows:
         raise InputError(
             f"{case.pipeline.time:g} s of signal hold no whole window of "
@@ -207,11 +204,11 @@ def compare(
             "Give ch_names and post_ch_names, so that they can be matched."
         )
     inputs = [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)]
-    source, config = _open(inputs, sfreq, config, settings)
-    case, analyzer = Case(config, cores()), Analyzer(config, cores())
+    analysis = _analysis(inputs, sfreq, config, settings)
+    config, source = analysis.opened.config, analysis.opened.source
     with blas().limit(limits=1):
-        analyse_offline(source, case, analyzer)
-        summary = conclude(case, analyzer, source.about.name, None, never, reported=False).summary
+        analysis.play(lambda frames: None)
+        summary = analysis.results(blocks=False).summary
     fields = structs.asdict(summary.stages[-1])
     for name in fields.keys() - ComparisonResult.__struct_fields__:
         del fields[name]
@@ -223,28 +220,34 @@ def compare(
     )
 
 
-def _open(
+def _analysis(
     inputs: Sequence[tuple[Any, Names]],
     sfreq: float | None,
     config: Config | None,
     settings: Mapping[str, Any],
-) -> OpenInput:
+) -> Analysis:
     """The inputs as a pre recording and perhaps a post one, by the route of the commands."""
     from .replay.formats.catalogue import takes_a_rate
 
     stated = _with_keywords(config, settings).stated
     exclude = stated.pop("channels.exclude", ())  # like --exclude, it adds to a saved run's own
-    spec, *later = (data for data, _ in inputs)
-    if not all(isinstance(data, str | Path) for data, _ in inputs):
+    job, signal = Job(input="", settings=stated, exclude=exclude), None
+    if all(isinstance(data, str | Path) for data, _ in inputs):
+        spec, *later = paths = [str(data) for data, _ in inputs]
+        selection = Selection(tuple(later), sfreq=sfreq if any(map(takes_a_rate, paths)) else None)
+        job = structs.replace(job, input=spec, selection=selection)
+    else:
         from .replay.inputs import open_arrays
 
-        spec, later = open_arrays(inputs, sfreq), []
-    bare = isinstance(spec, str | Path) and any(map(takes_a_rate, [spec, *later]))
-    selection = Selection(tuple(map(str, later)), sfreq=sfreq if bare else None)
-    source, config = open_input(spec, Config().updated(stated), selection, exclude)
-    if source.about.live:
-        raise InputError(f"{spec} is live and has no end. Feed its events to a Pipeline instead.")
-    return OpenInput(_NotingUnused(source, sfreq, inputs[0][1]), config)
+        signal = open_arrays(inputs, sfreq)
+    opened = open_job(job, signal)
+    if opened.source.about.live:
+        raise InputError(
+            f"{job.input} is live and has no end. Feed its events to a Pipeline instead."
+        )
+    return Analysis(
+        replace(opened, source=_NotingUnused(opened.source, sfreq, inputs[0][1])), cores()
+    )
 
 
 def _with_keywords(config: Config | None, settings: Mapping[str, Any]) -> Config:

@@ -13,11 +13,11 @@ import typer
 import stream_fragility
 from stream_fragility import Config
 from stream_fragility.cli.commands import app
-from stream_fragility.storage.summary import Summary
 from stream_fragility.study.result import Evaluation, FeatureResult, ModelResult
 from stream_fragility.wire.messages import TOPICS
 from stream_fragility.wire.plan import Plan, Stimulation, StimulationMeasures
 from stream_fragility.wire.requests import Request
+from stream_fragility.wire.results import Summary
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}

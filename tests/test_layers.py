@@ -8,29 +8,31 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 CORE = ROOT / "stream_fragility"
-BASE = {"__version__", "errors", "_util", "config", "events", "contacts", "marks"}
+BASE = {"__version__", "errors", "_util", "config", "events", "contacts", "edits"}
 ANALYSIS = BASE | {"wire", "pipeline", "analysis"}
-SERVICE = ANALYSIS | {"source", "storage", "service"}
+INPUTS = BASE | {"wire", "pipeline", "source", "storage"}
+JOBS = ANALYSIS | INPUTS | {"display", "drivers", "replay", "jobs"}
 MAY_IMPORT = {
     "errors": set(),
     "_util": {"errors"},
     "config": {"errors", "_util"},
     "events": {"errors", "_util"},
     "contacts": BASE,
-    "marks": BASE,
+    "edits": BASE,
     "source": BASE,
     "wire": BASE,
     "display": BASE | {"wire"},
     "pipeline": BASE,
     "analysis": ANALYSIS,
-    "storage": ANALYSIS | {"display"},  # the report shares the displays' words and colours
-    "service": SERVICE,
-    "drivers": SERVICE,
-    "replay": SERVICE - {"service"},
-    "api": SERVICE | {"replay"},
-    "review": SERVICE - {"service"} | {"display", "replay"},
-    "study": ANALYSIS | {"display", "storage"},
-    "cli": SERVICE | {"display", "drivers", "replay", "review", "study"},
+    "storage": BASE | {"wire", "pipeline"},
+    "drivers": INPUTS | {"service"},  # `play` keeps a replay's pace
+    "replay": INPUTS,
+    "jobs": JOBS,
+    "service": JOBS,
+    "api": JOBS,
+    "review": JOBS,
+    "study": JOBS,
+    "cli": JOBS - {"analysis", "pipeline"} | {"service", "review", "study"},
 }
 
 
@@ -60,6 +62,10 @@ def test_every_wing_has_a_rule():
     modules = {path.stem for path in CORE.glob("[!_]*.py")}
     assert wings | modules | {"drivers", "replay"} == set(MAY_IMPORT)
     assert len(modules) <= 6
+
+
+def test_the_analysis_has_no_loose_module():
+    assert [path.name for path in (CORE / "analysis").glob("*.py")] == ["__init__.py"]
 
 
 def test_every_package_goes_into_the_wheel():

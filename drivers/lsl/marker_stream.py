@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from stream_fragility.config import LslSettings
 from stream_fragility.config.catalogue import parse_codes
-from stream_fragility.marks.decoding import MarkerDecoder
+from stream_fragility.edits.decoding import MarkerDecoder
 
 from .discovery import OPEN_SECONDS, Search, carries_signal, chosen_by, montage_of
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from stream_fragility.edits.record import INITIAL
 from stream_fragility.errors import InputError, did_you_mean
-from stream_fragility.marks.record import INITIAL
 
 from ..formats.catalogue import by_extension
 from .names import entities

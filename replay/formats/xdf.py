@@ -8,9 +8,9 @@ import numpy as np
 import pyxdf
 
 from stream_fragility.contacts.declared import declared_channels
+from stream_fragility.edits.decoding import MarkerDecoder
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
-from stream_fragility.marks.decoding import MarkerDecoder
 
 from ..recording import Recording, end_to_end, in_memory
 from .timed import add_pauses

@@ -6,9 +6,9 @@ import sys
 import threading
 
 from .._util.log import logger
+from .._util.signals import exit_on_signals
 from .._util.text import parse_clock, printable
 from ..errors import InputError
-from .signals import exit_on_signals
 
 
 def main() -> None:

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import msgspec
 
+from .._util.signals import stop_on_signals
 from ..errors import InputError
 from ..wire.keys import ClientKey
 from ..wire.sockets import is_loopback
 from ..wire.subscriber import Subscriber
 from .console import TerminalState, has_died, has_terminal
-from .signals import stop_on_signals
 
 OWNER_VARIABLE = "STREAM_FRAGILITY_OWNER"
 STOP_STATUS = 75

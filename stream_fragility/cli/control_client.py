@@ -10,9 +10,9 @@ import msgspec
 from .._util.text import printable
 from ..display import wording
 from ..display.typed_requests import edit_request, stretch_request
+from ..edits.typed import parse_time
 from ..errors import InputError
 from ..events import PHASES
-from ..marks.typed import parse_time
 from ..wire import requests
 
 

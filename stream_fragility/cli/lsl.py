@@ -1,13 +1,13 @@
 """`streams` and `play`."""
 
+from .._util.signals import stop_on_signals
 from .._util.text import printable
 from ..config import Config
 from ..drivers.lsl import outlet
 from ..drivers.lsl.discovery import list_streams
 from ..errors import InputError
 from ..events import first_seconds
-from ..source import OpenInput
-from .signals import stop_on_signals
+from ..jobs.opening import OpenJob
 
 SEARCH_SECONDS = 1.5
 
@@ -26,9 +26,7 @@ def streams(config: Config) -> None:
         print("  ".join(cells).rstrip())
 
 
-def play(
-    opened: OpenInput, name: str, wait: bool, speed: float | None, duration: float | None
-) -> None:
+def play(opened: OpenJob, name: str, wait: bool, speed: float | None) -> None:
     """Send an input as an LSL stream, until it ends or Ctrl-C."""
     if not name.strip():
         raise InputError("--name cannot be empty.")
@@ -36,5 +34,5 @@ def play(
     def say(line: str) -> None:
         print(printable(line), flush=True)
 
-    events, stop = first_seconds(opened.source, duration), stop_on_signals()
+    events, stop = first_seconds(opened.source, opened.job.duration), stop_on_signals()
     outlet.play(events, name, opened.config, speed, wait, stop.requested, say)

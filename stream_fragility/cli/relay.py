@@ -18,11 +18,11 @@ from typing import IO, Any
 import msgspec
 
 from .._util.cancelling import StopFlag
+from .._util.signals import on_signals
 from ..display.plain import say
 from .attach import DIED, Owner
 from .console import has_terminal
 from .dashboard_process import DashboardProcess
-from .signals import on_signals
 
 RELAYED = "STREAM_FRAGILITY_RELAYED"
 ORDER = "\0"  # begins what the service wants done; no printed line can hold it

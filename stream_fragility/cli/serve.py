@@ -7,25 +7,25 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 
 from .._util.cancelling import StopFlag
+from .._util.signals import stop_on_signals
 from .._util.text import printable
 from ..config import Config
 from ..display.plain import Printer, say
-from ..service.loop import Outlet
+from ..display.summary_text import summary_lines, where_results_are
+from ..jobs.opening import OpenJob
+from ..jobs.startup import COMPILING, prepare, warn_if_uncached
+from ..service.ingest import Outlet
 from ..service.run import Run, RunOptions
-from ..source import OpenInput
 from .attach import Owner
 from .console import has_terminal
 from .dashboard_process import DashboardProcess
 from .relay import reaches_a_terminal, relay_link
-from .signals import stop_on_signals
-from .startup import COMPILING, prepare, warn_if_uncached
-from .summary_text import summary_lines, where_results_are
 
 
-def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
+def serve(opened: OpenJob, options: RunOptions, headless: bool) -> None:
     """Run the service until its input ends or it is stopped, and then print the figures."""
-    source, config = opened
-    with Run(source, config, options) as run:
+    source, config = opened.source, opened.config
+    with Run(opened, options) as run:
         outlet = _outlet(config)
         get_ready = partial(
             prepare, config, live=source.about.live, writes_results=bool(options.out)
@@ -42,7 +42,7 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
         for line in source.about.chosen:
             say(printable(line))
         say(f"Publishing on {run.publisher.endpoint}, control on {run.control.endpoint}.")
-        if options.recorded_as:
+        if options.record:
             say(printable(f"Recording to {options.out}."))
         if stop.requested():
             return
@@ -51,7 +51,7 @@ def serve(opened: OpenInput, options: RunOptions, headless: bool) -> None:
                 with suppress(_StoppedError):
                     get_ready(tell=partial(_tell_displays, run, stop))
             run.serve(stop, outlet, say)
-            while dashboard and dashboard.showing and not (options.duration or run.failure):
+            while dashboard and dashboard.showing and not (opened.job.duration or run.failure):
                 run.answer_late_displays()
                 time.sleep(0.05)
     for line in summary_lines(run.results.summary) if run.results else ():

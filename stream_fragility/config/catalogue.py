@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ..errors import InputError, did_you_mean
 
@@ -23,37 +24,58 @@ STRENGTH_BAND: Band = (1, 70)
 TREE_CENTRALITIES = ("degree", "betweenness", "closeness", "eigenvector")
 TREE_SHARES = {"": 1.0, "_top25": 0.25, "_top50": 0.5, "_top75": 0.75}
 
-FAMILIES: dict[str, dict[str, Band | None]] = {
-    "amplitude": {"amplitude": None},
-    "spikes": {"spike_rate": SPIKE_BAND},
-    "power": {f"{name}_power": band for name, band in SPECTRAL_BANDS.items()},
-    "hfo": {f"{name}_rate": band for name, band in HFO_BANDS.items()},
-    "centrality": {
-        f"{network}_{kind}": band
-        for network, band in {
-            "correlation": None,
-            **{f"{name}_coherence": band for name, band in SPECTRAL_BANDS.items()},
-        }.items()
-        for kind in ("degree", "eigenvector")
-    },
-    "node_strength": dict.fromkeys(("node_strength", "node_strength_corrected"), STRENGTH_BAND),
-    "tree": {
-        **{f"{name}_mean_connectivity": band for name, band in TREE_BANDS.items()},
-        **{
-            f"{name}_tree_{kind}{share}": band
-            for share in TREE_SHARES
-            for name, band in TREE_BANDS.items()
-            for kind in TREE_CENTRALITIES
+
+class Family(NamedTuple):
+    """Measures that are read from the same epochs, each with the band that it needs."""
+
+    reader: str
+    """The class that reads them, as `module.Class` under analysis/measures."""
+    bands: dict[str, Band | None]
+
+
+FAMILIES = {
+    "amplitude": Family("amplitude.Amplitude", {"amplitude": None}),
+    "spikes": Family("rates.EventRate", {"spike_rate": SPIKE_BAND}),
+    "power": Family(
+        "spectral.Power", {f"{name}_power": band for name, band in SPECTRAL_BANDS.items()}
+    ),
+    "hfo": Family("rates.EventRate", {f"{name}_rate": band for name, band in HFO_BANDS.items()}),
+    "centrality": Family(
+        "spectral.Centrality",
+        {
+            f"{network}_{kind}": band
+            for network, band in {
+                "correlation": None,
+                **{f"{name}_coherence": band for name, band in SPECTRAL_BANDS.items()},
+            }.items()
+            for kind in ("degree", "eigenvector")
         },
-        "outlier_score": TREE_BANDS["spike"],
-    },
+    ),
+    "node_strength": Family(
+        "strength.NodeStrength",
+        dict.fromkeys(("node_strength", "node_strength_corrected"), STRENGTH_BAND),
+    ),
+    "tree": Family(
+        "tree.Tree",
+        {
+            **{f"{name}_mean_connectivity": band for name, band in TREE_BANDS.items()},
+            **{
+                f"{name}_tree_{kind}{share}": band
+                for share in TREE_SHARES
+                for name, band in TREE_BANDS.items()
+                for kind in TREE_CENTRALITIES
+            },
+            "outlier_score": TREE_BANDS["spike"],
+        },
+    ),
 }
-BANDS = {measure: band for family in FAMILIES.values() for measure, band in family.items()}
+"""The table of measures beside fragility. A row is all that one needs for its effect sizes."""
+BANDS = {measure: band for family in FAMILIES.values() for measure, band in family.bands.items()}
 
 
 def chosen_measures(names: Iterable[str]) -> list[str]:
     """The measures that `all`, names of families and names of measures stand for."""
-    groups = {name: [name] for name in BANDS} | {n: list(f) for n, f in FAMILIES.items()}
+    groups = {name: [name] for name in BANDS} | {n: list(f.bands) for n, f in FAMILIES.items()}
     groups |= {"all": list(BANDS), "none": []}
     chosen = set()
     for name in names:

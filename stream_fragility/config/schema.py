@@ -281,6 +281,8 @@ SETTINGS = {
     for setting in structs.fields(section)
 }
 """The type of each setting, by its dotted name."""
+ANALYSIS_SECTIONS = tuple(name for name in _SECTIONS if name not in ("lsl", "service"))
+"""Those that belong to a case. The others belong to the machine that it ran on."""
 
 
 def given_or_default(config: Config | None) -> Config:

@@ -57,7 +57,8 @@ def shortened(names: Sequence[str]) -> list[str]:
 @lru_cache(maxsize=8192)
 def key(name: str) -> str:
     """What all spellings of one contact share: `POL G1`, `EEG G 01-Ref` and `g1` give `g1`."""
-    text = short(unicodedata.normalize("NFKC", name.translate(_LOOKALIKES))).casefold()
+    text = unicodedata.normalize("NFKC", name.translate(_LOOKALIKES))
+    text = short(printable(text)).casefold()  # so that a name can be typed as it is shown
     text = re.sub(r"(?<=\d)[\s_]+(?=\d)", ".", text)  # `A1 1` is not `A11`
     text = re.sub(r"(?<=[^\d-])-(?=\d)", "", re.sub(r"[\s_]+", "", text))
     return re.sub(r"(?<!\d)0+(?=\d)", "", text)

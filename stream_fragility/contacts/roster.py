@@ -52,13 +52,12 @@ class Roster:
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
         return twin
 
-    def admit(self, montage: Montage, moved: bool = False) -> list[str]:
+    def admit(self, montage: Montage) -> list[str]:
         """Take on a montage, matching its channels to known ones. Returns warnings.
 
-        If the grid has `moved`, the clinical marks and positions of earlier montages are dropped.
+        The clinical marks and positions are then this montage's alone, as the grid may have moved.
         """
-        if moved:
-            self.electrodes = [Channel(each.name, each.kind) for each in self.electrodes]
+        self.electrodes = [Channel(each.name, each.kind) for each in self.electrodes]
         labels = distinct(channel.name for channel in montage.channels)
         channels = [replace(c, name=name) for c, name in zip(montage.channels, labels, strict=True)]
         index = NameIndex(labels)
@@ -119,9 +118,13 @@ class Roster:
             for name, (first, second) in zip(self.names, self._pairs, strict=False)
         }
 
+    def contacts_named(self, typed: tuple[str, ...]) -> list[str]:
+        """As `contacts_on`, but passing over the names that no montage has had yet."""
+        return self.contacts_on(tuple(self._named(typed, self._index())))
+
     def contacts_kept(self) -> list[str]:
         """The contacts that `channels.keep` names."""
-        return self.contacts_on(tuple(self._named(self._settings.keep, self._index())))
+        return self.contacts_named(self._settings.keep)
 
     def decide(self, typed: tuple[str, ...], include: bool) -> None:
         names = self.resolve(typed)

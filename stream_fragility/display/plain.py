@@ -8,7 +8,7 @@ from time import monotonic
 
 from .._util.text import clock, printable
 from ..contacts.names import by_reason
-from ..marks.record import at_placement
+from ..edits.record import at_placement
 from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
 from . import wording
 from .state import DisplayState

@@ -13,8 +13,8 @@ from .._util.arrays import Floats, Singles, mean_over_windows
 from .._util.text import clock, printable
 from ..contacts.layout import Lead, leads
 from ..contacts.names import shortened
+from ..edits.spans import BY_A_MARK, Spans
 from ..events import CHUNK_LATENESS, Phase
-from ..marks.spans import BY_A_MARK, Spans
 from ..wire.comparison import MEASURES, Measure, Values
 from ..wire.messages import (
     BiomarkerMessage,
@@ -145,7 +145,10 @@ class DisplayState:
         return Halt("STALE", f"no new values{since}{f': {why}' if why else ''}", True)
 
     def effect(self) -> EffectMessage | None:
-        """The figures of the current stage, unless they have stopped coming."""
+        """The figures of the current stage, unless they have stopped coming.
+
+        Once the run has ended, only its final figures will do.
+        """
         effect, status = self._effect, self.status
         if effect is None or status is None:
             return None
@@ -153,8 +156,14 @@ class DisplayState:
             getattr(effect, name) == getattr(status, name)
             for name in ("phase", "stage", "placement", "revision")
         )
-        fresh = self.ended or self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
-        return effect if current and fresh else None
+        recent = self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
+        return effect if current and (effect.final or (recent and not self.ended)) else None
+
+    def why_no_effect(self) -> str:
+        """What to show after `pre` in place of an `effect`, while there is none."""
+        if self.events and self.events[-1].kind == "end":
+            return "none: the run ended before its final figures were worked out"
+        return "updating"
 
     def biomarker(self, name: str) -> BiomarkerMessage | None:
         """The newest value of this phase, unless it is old."""
@@ -258,6 +267,6 @@ class DisplayState:
             self._heard["status"] = self._now()
         if self.status:
             self._relabel(self.status)
-        if self._effect is None:
-            self._effect, self._heard["effect"] = snapshot.effect, self._now()
+        if self._effect is None and snapshot.effect:
+            self._effect, self._heard["effect"] = snapshot.effect, self._now() - snapshot.effect.age
         self.plan = self.plan or snapshot.plan

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from ..edits.typed import parse_time, split_times
 from ..errors import InputError
-from ..marks.typed import parse_time, split_times
 from ..wire import requests
 
 

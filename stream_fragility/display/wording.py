@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from .._util.text import clock, printable, sentence
 from ..contacts.names import by_reason, short
+from ..edits.record import at_placement
+from ..edits.spans import ACROSS_A_MARK, HELD, REJECTED
 from ..events import MainsOrigin
-from ..marks.record import at_placement
-from ..marks.spans import ACROSS_A_MARK, HELD, REJECTED
-from ..wire.comparison import CAUSES, FIGURES, Comparison, Measure, RateRatio, signed
+from ..wire.comparison import CAUSES, FIGURES, Comparison, Measure, MeasureEffect, RateRatio, signed
+from ..wire.figures import FIGURE_KINDS
+from ..wire.figures import HEADLINE as HEADLINE
 from ..wire.messages import StatusMessage
 from ..wire.plan import Plan, Stimulation, StimulationMeasures
 
@@ -17,7 +19,6 @@ DISCLAIMER = "Research software, not a medical device. It gives no verdict on a 
 ONLY_DESCRIBES = "This describes the placement. It neither recommends one nor predicts a response."
 DIRECTION = "positive d: fragility fell"
 NOT_COMPARABLE = "not comparable"
-HEADLINE = "same_contacts"
 MAIN_FIGURES = (HEADLINE, "published")
 
 
@@ -98,6 +99,8 @@ def sides(comparison: Comparison) -> str:
         return f"{whole:.0f} s" if whole_used else f"{part:.0f} of {whole:.0f} s"
 
     seconds = comparison.seconds
+    if comparison.state == "failed":
+        return f"{comparison.title}: not worked out"
     if comparison.updating and not comparison.channels:
         return f"{comparison.title}: waiting for earlier signal"
     return (
@@ -109,17 +112,18 @@ def sides(comparison: Comparison) -> str:
 
 def is_withheld(comparison: Comparison, name: str) -> bool:
     """Whether a figure must not be shown, as it may reflect the recording and not the brain."""
-    if comparison.comparable or name in ("contact_loss", "baseline_drift"):
+    kind = FIGURE_KINDS.get(name)  # a later service may send others
+    if comparison.comparable or (kind and kind.first.side == kind.second.side):
         return False
     causes = {caution.code for caution in comparison.cautions} & set(CAUSES)
-    return name != "average_reference" or causes != {"reference_noise"}
+    return not (kind and causes and causes <= kind.unmoved_by)
 
 
 def figure_text(comparison: Comparison, name: str = HEADLINE) -> str:
     return NOT_COMPARABLE if is_withheld(comparison, name) else str(comparison.effects[name])
 
 
-def no_change(comparison: Comparison) -> str:
+def no_change(comparison: Comparison | MeasureEffect) -> str:
     """The range of the headline with no surgery, in words; empty if there is none to show."""
     if not comparison.comparable or comparison.no_change is None:
         return ""
@@ -127,7 +131,7 @@ def no_change(comparison: Comparison) -> str:
     return f"no change: {signed(low)} to {signed(high)}"
 
 
-def remark(comparison: Comparison) -> str:
+def remark(comparison: Comparison | MeasureEffect) -> str:
     """The one thing to know about the figures: why they are withheld, or the weightiest caution."""
     return printable(comparison.cautions[0].text) if comparison.cautions else ""
 
@@ -153,7 +157,11 @@ def headline(comparison: Comparison) -> str:
     if not comparison.comparable:
         return f"The two sides are not comparable, so no effect size is given. {remark(comparison)}"
     if figure.d is None:
-        why = "It had not been worked out yet." if figure.updating else remark(comparison)
+        why = (
+            "It had not been worked out yet."
+            if figure.updating and comparison.state != "failed"
+            else remark(comparison)
+        )
         return f"There is no effect size. {why}".strip()
     interval = "too little signal for an interval"
     if figure.ci:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Floats, Indices, Singles
+from ..edits.record import INITIAL
+from ..edits.spans import BY_A_MARK
 from ..events import Phase
-from ..marks.record import INITIAL
-from ..marks.spans import BY_A_MARK
 from .model.fit import Window
 from .preprocess.steps import Step
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..marks.spans import Spans
+from ..edits.spans import Spans
 from .fit_queue import CutWindow
 from .frame import Frame, sample_times, spread
 from .model.fit import Fit

@@ -12,6 +12,8 @@ from ..config import Config
 from ..config.limits import check_limits
 from ..config.schema import given_or_default
 from ..contacts.roster import Roster
+from ..edits.mark_list import MarkList
+from ..edits.spans import Spans
 from ..errors import InputError
 from ..events import (
     OPENING_SECONDS,
@@ -27,7 +29,6 @@ from ..events import (
     Phase,
     Undo,
 )
-from ..marks.mark_list import MarkList
 from .fit_queue import CutWindow, FitQueue
 from .frame import Frame, Trace
 from .framing import frame_of
@@ -72,7 +73,8 @@ class Pipeline:
         self.config = given_or_default(config)
         self.roster = Roster(self.config)
         self.marks = MarkList()
-        """The case's marks. A frame is labelled by them as they stand when it is made."""
+        """Those that it has been fed. A frame is labelled by them as they stand when it is made."""
+        self._labels: Spans | None = None
         self.only_windows: Container[int] | None = None
         """If it is set, the numbers of the only windows to fit. All signal is still filtered."""
         self.on_trace: Callable[[Trace], None] | None = None
@@ -92,7 +94,6 @@ class Pipeline:
         self._faults: Codes | None = None
         self._clock = SignalClock()
         self._settling = 0
-        self._admitted = 0.0  # when the last montage began
         self._out: tuple[bytes, dict[str, str], Indices] | None = None
         # While the mains is only assumed, the events of the first second.
         self._opening: list[Event] | None = None
@@ -105,7 +106,7 @@ class Pipeline:
     @property
     def phase(self) -> Phase:
         """The phase of the next sample."""
-        return self.marks.spans.at(self.time).phase
+        return self._spans.at(self.time).phase
 
     @property
     def step_number(self) -> int:
@@ -188,6 +189,10 @@ class Pipeline:
         fitted = self._queue.finish(self._cutter.ring.filtered, self.keep_model)
         return [self._frame(*each, self._cutter.sfreq) for each in fitted]
 
+    def label_by(self, spans: Spans) -> None:
+        """Label frames from now on by marks that are kept elsewhere, and not by its own."""
+        self._labels = spans
+
     def pass_over(self, samples: int) -> None:
         """Count samples without seeing them, as a resumed run does. A montage must follow."""
         assert self._cutter is not None
@@ -224,12 +229,15 @@ class Pipeline:
             out[name] = barred or REASONS[faults[culprit]]
         return out
 
+    @property
+    def _spans(self) -> Spans:
+        return self._labels or self.marks.spans
+
     def _admit(self, montage: Montage) -> None:
         """Take on a new montage. One that is refused changes nothing."""
         check_limits(len(montage.channels), montage.sfreq)
         roster = self.roster.copy()
-        before, now = (self.marks.spans.at(t).placement for t in (self._admitted, self.time))
-        warnings = roster.admit(montage, moved=now != before)
+        warnings = roster.admit(montage)
         rates = (montage.sfreq, *montage.later_rates)
         own, *later = (decimated(rate, self.config.signal.max_rate) for rate in rates)
         lowest, highest = min(own, self.sfreq or own, *later), max(own, self.sfreq or own)
@@ -248,7 +256,6 @@ class Pipeline:
             self._opening = []
         self.roster, self.montage, self.sfreq = roster, montage, self._cutter.sfreq
         self._faults = self._out = None
-        self._admitted = self.time
         if not same_rate(lowest, highest):
             self.rates_differ = True
             warnings.append(
@@ -353,7 +360,7 @@ class Pipeline:
 
     def _frame(self, cut: CutWindow, fit: Fit, sfreq: float) -> Frame:
         names, mains = self.roster.names, self.config.signal.line_frequency
-        return frame_of(cut, fit, names, self.marks.spans, sfreq, mains, self.keep_model)
+        return frame_of(cut, fit, names, self._spans, sfreq, mains, self.keep_model)
 
     def _warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -1,19 +1,20 @@
-"""What a reviewer has changed. It is always just some flags of `analyze`."""
+"""A change that the page sends, made into an action for the edit log."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Literal
 
 from msgspec import Struct, structs
 
 from .._util.text import clock
 from ..contacts.names import NameIndex
+from ..edits.record import MarkKind, MarkRecord
+from ..edits.typed import check_stretch, parse_stretch, parse_time, placement_name
 from ..errors import InputError
-from ..marks.record import MarkKind, MarkRecord
-from ..marks.typed import check_stretch, parse_stretch, parse_time, placement_name
-from ..storage.summary import Summary
+from ..events import Action, Exclude, Include, Move, Remove
+from ..wire.results import Summary
 
 
-class Edit(Struct, forbid_unknown_fields=True):
+class Change(Struct, forbid_unknown_fields=True):
     """One change, as the page sends it. `when` is a time or a stretch as a person types it."""
 
     action: Literal["add", "move", "remove", "exclude", "include", "undo", "analyse"]
@@ -23,53 +24,35 @@ class Edit(Struct, forbid_unknown_fields=True):
     name: str = ""
 
 
-@dataclass(frozen=True)
-class Edits:
-    """All the changes so far."""
+def action_of(
+    change: Change, marks: Sequence[MarkRecord], excluded: Sequence[str], case: Summary
+) -> Action:
+    """For a case that now has these `marks`, and these contacts `excluded` from all of it."""
+    if change.action == "include":
+        if change.name not in excluded:
+            raise InputError(f"{change.name} was not excluded here, so it cannot be put back here.")
+        return Include((change.name,))
+    if change.action == "exclude":
+        return Exclude(_contacts(change.name, case))
+    if change.action == "add":
+        name = placement_name(change.name) if change.kind == "placement" else ""
+        return _at(MarkRecord(0, change.kind, 0, None, name), change.when, case.seconds).event()
+    mark = next((mark for mark in marks if mark.number == change.number), None)
+    if mark is None:
+        raise InputError(f"There is no mark {change.number}. Load the page again.")
+    if change.action == "remove":
+        return Remove(mark.number)
+    moved = _at(mark, change.when, case.seconds)
+    return Move(mark.number, moved.time, moved.stop)
 
-    marks: tuple[MarkRecord, ...] | None = None
-    """Every mark of the case, in order of time; None while they are the input's own."""
-    excluded: tuple[str, ...] = ()
 
-    def flags(self) -> list[str]:
-        flags = [f"--exclude={name}" for name in self.excluded]
-        if self.marks is None:
-            return flags
-        return [*flags, "--no-marks", *map(_flag, self.marks)]
-
-    def after(self, edit: Edit, case: Summary) -> "Edits":
-        """With one more change to a case, which has been analysed without any."""
-        if edit.action in ("exclude", "include"):
-            return replace(self, excluded=self._excluded(edit, case))
-        marks = list(case.marks if self.marks is None else self.marks)
-        if edit.action == "add":
-            name = placement_name(edit.name) if edit.kind == "placement" else ""
-            mark = MarkRecord(
-                1 + max((m.number for m in marks), default=0), edit.kind, 0, None, name
-            )
-        elif found := [mark for mark in marks if mark.number == edit.number]:
-            marks.remove(mark := found[0])
-        else:
-            raise InputError(f"There is no mark {edit.number}. Load the page again.")
-        if edit.action != "remove":
-            marks.append(_at(mark, edit.when, case.seconds))
-        return replace(self, marks=tuple(sorted(marks, key=lambda each: each.time)))
-
-    def _excluded(self, edit: Edit, case: Summary) -> tuple[str, ...]:
-        if edit.action == "include":
-            if edit.name not in self.excluded:
-                raise InputError(
-                    f"{edit.name} was not excluded here, so it cannot be put back here."
-                )
-            return tuple(name for name in self.excluded if name != edit.name)
-        index = NameIndex(case.channels)
-        if case.settings["signal"]["reference"] == "bipolar" and not index.expand(edit.name):
-            names = [edit.name]  # a single contact, which `analyze` checks
-        else:
-            names = index.resolve([edit.name])
-        if not names:
-            raise InputError("No contact was named.")
-        return tuple(dict.fromkeys([*self.excluded, *names]))
+def _contacts(typed: str, case: Summary) -> tuple[str, ...]:
+    index = NameIndex(case.channels)
+    if case.settings["signal"]["reference"] == "bipolar" and not index.expand(typed):
+        return (typed,)  # a single contact, which the analysis checks
+    if names := index.resolve([typed]):
+        return tuple(names)
+    raise InputError("No contact was named.")
 
 
 def _at(mark: MarkRecord, when: str, end: float) -> MarkRecord:
@@ -81,14 +64,3 @@ def _at(mark: MarkRecord, when: str, end: float) -> MarkRecord:
     if stop is not None:
         check_stretch(time, stop := min(stop, end), mark.kind)
     return structs.replace(mark, time=min(time, end), stop=stop)
-
-
-def mark_text(mark: MarkRecord) -> str:
-    """As `--mark` takes it."""
-    times = (f"{t:.10f}".rstrip("0").rstrip(".") for t in (mark.time, mark.stop) if t is not None)
-    return f"{mark.kind}{f'={mark.name}' * bool(mark.name)}@{'-'.join(times)}"
-
-
-def _flag(mark: MarkRecord) -> str:
-    text = mark_text(mark)
-    return f"--reject={text.removeprefix('reject@')}" if mark.kind == "reject" else f"--mark={text}"

@@ -51,7 +51,7 @@ def moment(
     seconds: float,
     reference: str,
 ) -> Moment:
-    """`excluded` are the contacts that the review takes out, beyond those of the settings."""
+    """`excluded` are the contacts that the job takes out, beyond those of the settings."""
     start = max(signal.start, min(time - seconds / 2, signal.stop - seconds))
     half = max(min(MAP_SECONDS, seconds), 2 * config.window.length) / 2
     mapped = max(signal.start, time - half), min(signal.stop, time + half)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._util.arrays import Floats, Mask
-from ..analysis.effects.cohen import cohens_d
-from ..analysis.effects.window_set import FEWEST_SECONDS, moments
-from ..marks.spans import Interval, Spans
+from ..analysis.compare.cohen import cohens_d
+from ..analysis.windows.window_set import FEWEST_SECONDS, moments
+from ..edits.spans import Interval, Spans
 from ..storage.stored import StoredResults
 from ..wire.comparison import Measure
 

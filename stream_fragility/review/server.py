@@ -6,12 +6,13 @@ from functools import lru_cache
 import msgspec
 from aiohttp import web
 
+from .._util.priority import going_first
 from ..config import Config
 from ..display.traces import TIME_BASES
 from ..display.web.site import as_json, asked_measure, asked_page, number, serve_site, static
 from ..errors import InputError
 from . import views
-from .edits import Edit
+from .edits import Change
 from .moment import moment
 from .overview import running_published
 from .session import Session
@@ -55,7 +56,8 @@ async def serve(
         reference = request.query.get("reference") or config.signal.reference
         if reference not in REFERENCES:
             raise InputError(f"The reference must be one of {', '.join(REFERENCES)}.")
-        found = last_moment(signal, config, session.edits.excluded, time, seconds, reference)
+        with going_first(on_all_cores=True):
+            found = last_moment(signal, signal.config, session.excluded, time, seconds, reference)
         return as_json(
             views.moment_view(
                 found, session.results, config, asked_measure(request), asked_page(request)
@@ -64,7 +66,7 @@ async def serve(
 
     async def edit(request: web.Request) -> web.Response:
         try:
-            session.edit(msgspec.json.decode(await request.read(), type=Edit))
+            session.edit(msgspec.json.decode(await request.read(), type=Change))
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
             raise InputError(f"That is not a valid edit: {str(error)[:200]}.") from None
         return await case(request)

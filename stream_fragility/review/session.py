@@ -2,85 +2,112 @@
 
 import shlex
 import shutil
-from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
 
-from ..errors import InputError
-from ..storage.folder import RESULTS, claimed
-from ..storage.stored import StoredResults
-from ..storage.summary import Summary
-from .analysis_process import AnalysisProcess
-from .edits import Edit, Edits
+from msgspec import structs
 
-Arguments = Callable[[bool], Sequence[str]]
-"""The arguments of `analyze` for the input. It is told whether to include the user's own marks."""
+from .._util.text import printable
+from ..edits.log import Edit, EditLog
+from ..edits.record import MarkRecord, listed
+from ..edits.typed import mark_flag
+from ..errors import InputError
+from ..events import Exclude, Include
+from ..jobs.job import Job
+from ..jobs.job_file import encode_job
+from ..storage.folder import JOB, RESULTS, claimed
+from ..storage.stored import StoredResults
+from .edits import Change, action_of
+from .reanalysis import Question, Reanalysis
 
 
 class Session:
     """Keeps the results in step with the edits. The input and its stored results are only read."""
 
     def __init__(
-        self, arguments: Arguments, stored: StoredResults | None, scratch: Path, out: Path
+        self, job: Job, stored: StoredResults | None, own_marks: bool, scratch: Path, out: Path
     ) -> None:
-        self._arguments, self._scratch, self._out = arguments, scratch, out
-        self._history = [Edits()]
-        self._original = stored
-        self.results = stored
+        """`stored` are the job's results. It has `own_marks` if these are just its input's."""
+        self._own_marks, self._scratch, self._out = own_marks, scratch, out
+        self.results = self._unedited_results = stored
         """The newest there are. They are those of the edits only if they are `current`."""
-        self.analysis: AnalysisProcess | None = None
+        self.current = stored is not None
         self.failure = ""
         self.revision = 0
         """Counts the changes to anything here but the progress."""
-        self._folders = (scratch / f"results-{k}" for k in count())
-        if stored is None:
-            self._analyse()
+        self.reanalysis = Reanalysis(scratch)
+        self._begin_with(job)
+        self._ask()  # stored results are checked meanwhile, and the case is then ready for an edit
 
     @property
-    def edits(self) -> Edits:
-        return self._history[-1]
+    def marks(self) -> list[MarkRecord]:
+        return self._log.marks.listed()
 
     @property
-    def current(self) -> bool:
-        return self.results is not None and self.analysis is None and not self.failure
+    def excluded(self) -> tuple[str, ...]:
+        """The contacts that the job or an edit takes out of the whole case."""
+        names = list(self._unedited.exclude)
+        for action in (edit.action for edit in self._log.standing()):
+            if isinstance(action, Exclude):
+                names += action.names
+            elif isinstance(action, Include):
+                names = [name for name in names if name not in action.names]
+        return tuple(dict.fromkeys(names))
+
+    @property
+    def job(self) -> Job:
+        """With all the edits."""
+        job, excluded = self._unedited, self.excluded
+        job = structs.replace(job, exclude=tuple(name for name in job.exclude if name in excluded))
+        return (job.with_marks(self._log.marks.made()) if self._remarked else job).excluding(
+            excluded
+        )
 
     @property
     def can_undo(self) -> bool:
-        return len(self._history) > 1
+        return self._log.can_undo
 
     @property
-    def unedited(self) -> Summary | None:
-        return self._original.summary if self._original else None
+    def flags(self) -> str:
+        """What `analyze` needs beside the input and its settings, whenever the edits were made."""
+        flags = [f"--exclude={printable(name)}" for name in self.excluded]
+        if self._unedited.marked_until is not None and (self._remarked or not self._own_marks):
+            flags += ["--no-marks", *map(mark_flag, listed(self._log.marks.made()))]
+        return shlex.join(flags)
 
-    def edit(self, edit: Edit) -> None:
-        if edit.action == "undo":
-            if not self.can_undo:
-                raise InputError("There is nothing to undo.")
-            self._history.pop()
-        elif edit.action != "analyse":
-            if self.unedited is None:
+    def edit(self, change: Change) -> None:
+        if change.action == "undo":
+            self._log.add(self._log.next_undo(0.0))
+        elif change.action != "analyse":
+            if self.results is None:
                 raise InputError("The case can be edited once it has been analysed.")
-            self._history.append(self.edits.after(edit, self.unedited))
-        self.close()
-        self.failure, self.revision = "", self.revision + 1
-        if self.edits == Edits() and self._original and edit.action != "analyse":
-            self._show(self._original)
-        else:
-            self._analyse()
+            action = action_of(change, self.marks, self.excluded, self.results.summary)
+            self._log.add(Edit(0.0, action))
+        afresh, unedited = change.action == "analyse", self._unedited_results
+        self.current, self.failure, self.revision = False, "", self.revision + 1
+        if unedited and self.job == self._unedited and not afresh:
+            self._show(unedited)
+        self._ask(afresh)
 
     def follow(self) -> None:
         """Take the results of the analysis, if it has ended."""
-        if self.analysis is None or self.analysis.failure is None:
-            return
-        done, self.analysis, self.revision = self.analysis, None, self.revision + 1
-        self.failure = done.failure or ""
-        if not self.failure:
-            self._show(StoredResults(done.out))
-            if self.edits == Edits():
-                self._original = self.results
+        while not self.reanalysis.answers.empty():
+            question, job, folder, failure = self.reanalysis.answers.get()
+            if question is not self._question:
+                self._discard(folder)
+            elif folder:
+                results = StoredResults(folder)
+                if self.results is None:  # only now are the input's marks known
+                    self._begin_with(job)
+                if self.job == self._unedited:
+                    self._unedited_results = results
+                self._show(results)
+                self.revision += 1
+            elif failure and not self.current:
+                self.failure, self.revision = failure, self.revision + 1
 
     def save(self) -> Path:
-        """Copy the results into a new folder, with the flags that give them."""
+        """Copy the results into a new folder, with their job and the flags that give them."""
         if self.results is None or not self.current:
             raise InputError("The figures do not follow the edits yet. Save once they do.")
         names = (
@@ -90,7 +117,8 @@ class Session:
             try:
                 for name in (name for name in RESULTS if (self.results.folder / name).exists()):
                     shutil.copyfile(self.results.folder / name, folder / name)
-                (folder / "edits.txt").write_text(f"{shlex.join(self.edits.flags())}\n", "utf-8")
+                (folder / JOB).write_bytes(encode_job(self.job, folder))
+                (folder / "edits.txt").write_text(f"{self.flags}\n", "utf-8")
             except OSError as error:
                 raise InputError(
                     f"Cannot write all results to {folder}: {error.strerror}."
@@ -98,16 +126,28 @@ class Session:
         return folder
 
     def close(self) -> None:
-        if self.analysis:
-            self.analysis.cancel()
-            shutil.rmtree(self.analysis.out, ignore_errors=True)
-            self.analysis = None
+        self.reanalysis.close()
 
-    def _analyse(self) -> None:
-        arguments = [*self.edits.flags(), *self._arguments(self.edits.marks is None)]
-        self.analysis = AnalysisProcess(arguments, next(self._folders))
+    @property
+    def _remarked(self) -> bool:
+        return self._log.marks.made() != self._unedited_marks
+
+    def _begin_with(self, job: Job) -> None:
+        """The marks are numbered as the summary numbers them."""
+        self._unedited = job
+        self._log = EditLog(sorted(listed(job.marks), key=lambda mark: mark.is_cut))
+        self._unedited_marks = self._log.marks.made()
+
+    def _ask(self, afresh: bool = False) -> None:
+        shown = self.results.summary if self.results and self.current else None
+        self._question = Question(self.job, shown, afresh)
+        self.reanalysis.ask(self._question)
 
     def _show(self, results: StoredResults) -> None:
-        former, self.results = self.results, results
-        if former and former is not self._original and former.folder.parent == self._scratch:
-            shutil.rmtree(former.folder, ignore_errors=True)
+        former, self.results, self.current = self.results, results, True
+        if former and former not in (results, self._unedited_results):
+            self._discard(former.folder)
+
+    def _discard(self, folder: Path | None) -> None:
+        if folder and folder.parent == self._scratch:
+            shutil.rmtree(folder, ignore_errors=True)

@@ -8,14 +8,15 @@ from msgspec.structs import replace
 from .._util.signal_clock import SignalClock
 from ..config import Config
 from ..contacts.table import ContactTable
+from ..edits.inserting import advance
+from ..edits.log import Decision, is_decision
 from ..errors import InputError
-from ..events import Chunk, Event, Exclude, Gap, Include, Montage, Undo
-from ..marks.inserting import advance
+from ..events import Chunk, Event, Gap, Montage
+from ..jobs.opening import OpenJob
 from ..replay.formats.binary import interleaved
 from ..replay.inputs import RecordedInput
 from ..replay.recording import Located, Recording
 from ..replay.saved_run import SavedRun
-from ..source import OpenInput, Selection
 from ..source.wrappers import unwrapped
 
 
@@ -25,8 +26,10 @@ class CaseSignal:
     An input that can only be played from its start, as a simulation, is first copied to `scratch`.
     """
 
-    def __init__(self, opened: OpenInput, selection: Selection, scratch: Path) -> None:
-        source, table = unwrapped(opened.source), opened.config.channels.electrodes
+    def __init__(self, opened: OpenJob, scratch: Path) -> None:
+        job, source, table = opened.job, unwrapped(opened.source), opened.config.channels.electrodes
+        self.config = job.config.with_implied(opened.source.about.settings)
+        """Without the job's exclusions, which an edit may lift."""
         self._table = ContactTable.read(Path(table)) if table else None
         if isinstance(source, SavedRun | RecordedInput):
             self._located = source.located()
@@ -35,15 +38,22 @@ class CaseSignal:
         if not self._located:
             raise InputError("The input holds no signal.")
         self.start, self.stop = self._located[0].time, self._located[-1].end
-        self.decisions: list[tuple[float, Exclude | Include | Undo]] = []
-        """What the operator of a saved run decided about contacts, and when."""
+        self.decisions: list[tuple[float, Decision]] = []
+        """What the operator of a saved run or of a replay decided about contacts, and when."""
         self.excluded_at_first = Config().with_implied(source.about.settings).channels.exclude
         """By the input's own settings. The operator may have included them later."""
         self.alerts: list[tuple[float, str]] = []
         """The warnings that its team was given."""
         if isinstance(source, SavedRun):
-            self.start, self.stop = selection.start, selection.start + (source.about.duration or 0)
+            self.start, self.stop = (
+                job.selection.start,
+                job.selection.start + (source.about.duration or 0),
+            )
             self.decisions, self.alerts = source.decisions(), source.alerts
+        if job.duration and job.marked_until:
+            self.stop = min(self.stop, job.marked_until)
+        self.decisions += [(edit.at, edit.action) for edit in job.edits if is_decision(edit.action)]
+        self.decisions.sort(key=lambda each: each[0])
 
     def between(self, start: float, stop: float) -> Iterator[Montage | Chunk]:
         """The signal between two times. Each montage's `start` counts from the one before's end."""

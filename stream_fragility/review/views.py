@@ -1,6 +1,5 @@
 """What the review page draws, as JSON."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -18,13 +17,13 @@ from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
 from ..display.geometry import map_layout
 from ..display.heat import bands as contact_bands
 from ..display.heat import pooled
+from ..display.report import timeline
 from ..display.traces import Page, time_ticks, traces_view
 from ..events import Channel
-from ..storage.report import timeline
 from ..storage.stored import StoredResults
-from ..storage.summary import StageSummary, Summary
 from ..wire.comparison import FIGURES, Measure
 from ..wire.messages import Contact
+from ..wire.results import StageSummary, Summary
 from .moment import Moment
 from .overview import heatmap
 from .session import Session
@@ -36,15 +35,15 @@ HEATMAP_ROWS = 96
 def progress_view(session: Session, signal: CaseSignal) -> dict[str, Any]:
     """The little that changes between two revisions."""
     text = ""
-    if session.analysis:
-        share = (session.analysis.reached - signal.start) / (signal.stop - signal.start)
+    if not (session.current or session.failure):
+        share = (session.reanalysis.reached - signal.start) / (signal.stop - signal.start)
         text = "Comparing…" if share > 0.995 else f"Analysing: {max(0.0, share):.0%}"
     return {"revision": session.revision, "progress": text}
 
 
 def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str, Any]:
     """Everything that does not depend on where the page is looking."""
-    edits, current = session.edits, session.current
+    current = session.current
     view: dict[str, Any] = progress_view(session, signal) | {
         "label": printable(config.display.label) or "Case review",
         "span": (signal.start, signal.stop),
@@ -52,8 +51,8 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
         "current": current,
         "failure": printable(session.failure),
         "can_undo": session.can_undo,
-        "flags": shlex.join(edits.flags()),
-        "excluded": edits.excluded,
+        "flags": session.flags,
+        "excluded": session.excluded,
         "palette": scale(config.display.palette),
         "change_palette": scale(CHANGE),
         "tops": {measure: top_label(measure) for measure in TOP},
@@ -63,9 +62,8 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
         "stages": [],
         "warnings": [],
     }
-    if session.results and session.unedited:
-        summary = session.results.summary
-        marks = session.unedited.marks if edits.marks is None else edits.marks
+    if session.results:
+        summary, marks = session.results.summary, session.marks
         alerts = [
             timeline.Band("Conditions", at, at, timeline.COLOURS["condition"], "", printable(text))
             for at, text in signal.alerts

@@ -13,6 +13,10 @@ class Pacer:
     def change(self, speed: float | None, paused: bool) -> None:
         self.speed, self.paused, self._due = speed, paused, monotonic()
 
+    def start_again(self) -> None:
+        """The next signal is due from now."""
+        self._due = monotonic()
+
     def advance(self, seconds: float) -> None:
         """The next `seconds` of signal are due once they would have been recorded."""
         if self.speed:

@@ -4,6 +4,7 @@ import threading
 import uuid
 from collections import Counter, deque
 from collections.abc import Callable
+from time import monotonic
 
 import msgspec
 import numpy as np
@@ -55,6 +56,7 @@ class Publisher:
             self._events: deque[EventMessage] = deque(maxlen=100)
             self._detections: deque[DetectionMessage] = deque(maxlen=20)
             self._latest: dict[str, Published] = {}
+            self._effect_sent = 0.0
 
     def publish(self, message: Published, *binary: bytes) -> None:
         topic = topic_of(message)
@@ -70,6 +72,8 @@ class Publisher:
                 self._detections.append(message)
             elif isinstance(message, StatusMessage | EffectMessage | PlanMessage):
                 self._latest[topic] = message
+                if isinstance(message, EffectMessage):
+                    self._effect_sent = monotonic()
         if self.listener:
             self.listener(message)
 
@@ -117,7 +121,9 @@ class Publisher:
         with self._lock:
             self.snapshot_wanted = False
             history, events, latest = list(self._history), list(self._events), dict(self._latest)
-            detections = list(self._detections)
+            detections, age = list(self._detections), monotonic() - self._effect_sent
+        if effect := latest.get("effect"):
+            latest["effect"] = msgspec.structs.replace(effect, age=round(age, 3))
         body = {"v": VERSION, "run": self.run, "seq": self._seq["snapshot"], "events": events}
         body |= {topic: latest.get(topic) for topic in ("status", "effect", "plan")}
         body["detections"] = detections

@@ -1,35 +1,40 @@
 """Signal read back from the recording, on threads that cannot delay a frame."""
 
+import math
 import queue
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from time import monotonic
 
 from .._util.log import logger
 from .._util.machine import cores
 from .._util.priority import let_frames_pass
 from .._util.text import clock
-from ..analysis.case import Case
-from ..analysis.reread import Reopen, pieces, reread
-from ..analysis.stages import Stage
+from ..analysis.case.case import Case
+from ..analysis.schedule.outcome import Outcome
+from ..analysis.schedule.reread import pieces
+from ..analysis.schedule.scheduler import Request, Scheduler
 from ..events import Event
 from ..pipeline import Frame, Pipeline
 from ..pipeline.model.fitter import Fitter, give_way
 from .worker import Worker
 
+FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 2.0, 30.0
+
 
 class Rereader:
-    """Brings back the frames that an edit or a return to a placement calls for.
+    """Brings back the frames that the scheduler asks for. Only the frame loop calls it.
 
-    Only the frame loop calls it.
+    What could not be read is asked for again, less and less often, since a disk may recover.
     """
 
-    def __init__(self, case: Case, reopen: Reopen) -> None:
-        self._memory, self._case, self._reopen = case.timeline.memory, case, reopen
-        self._asked: dict[int, int] = {}
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler, self._memory = scheduler, scheduler.case.timeline.memory
+        self._asked: Request = {}
         self._answered = self._asked
-        self._answers: queue.SimpleQueue[tuple[dict[int, int], list[Frame]]] = queue.SimpleQueue()
-        self._checkpoints, self._share = case.checkpoints, 0.0
+        self._answers: queue.SimpleQueue[tuple[Request, Outcome[list[Frame]]]] = queue.SimpleQueue()
+        self._share, self._pause, self._retry_at = 0.0, FIRST_RETRY_SECONDS, math.inf
         self.worker = Worker("stages that need earlier signal", self._read, 3600)
 
     @property
@@ -37,26 +42,31 @@ class Rereader:
         """The share that is done; None if nothing is being read."""
         return self._share if self._asked else None
 
-    def fetch_for(self, stages: Iterable[Stage]) -> None:
-        """Start on the first of the stages that lacks frames, unless they are on their way."""
-        asked: dict[int, int] = {}
-        for stage in stages:
-            # A finished stage that has its frames lets them go first, so that memory stays flat.
-            if (asked := self._memory.missing(stage)) or stage.finished:
-                break
-        if not asked or not asked.keys() <= self._asked.keys():
-            self._asked, self._share = asked, 0.0
-            if asked:
+    def fetch(self, request: Request) -> None:
+        """Start on these windows, unless they are on their way."""
+        if not request or not request.keys() <= self._asked.keys():
+            self._asked, self._share = request, 0.0
+            if request:
                 self.worker.wake()
 
     def deliver(self) -> bool:
-        """Put what has been read into memory. Returns whether there was anything."""
+        """Put what has been read into memory. Returns whether the stages have changed."""
+        if monotonic() >= self._retry_at:
+            self._retry_at = math.inf
+            self._memory.try_again()
+            return True
         if self._answers.empty():
             return False
-        asked, frames = self._answers.get()
-        self._memory.restore(asked, frames)
+        asked, outcome = self._answers.get()
+        self._memory.restore(asked, outcome.value)
         if asked is self._asked:
             self._asked = {}
+        if not self._memory.has_unreadable:
+            self._pause = FIRST_RETRY_SECONDS
+        elif self._retry_at == math.inf:
+            self._retry_at = monotonic() + self._pause
+            # A hole in the recording seldom closes, and each try blanks the figures for a moment.
+            self._pause = min(2 * self._pause, LONGEST_RETRY_SECONDS if outcome.error else math.inf)
         return True
 
     def close(self) -> None:
@@ -72,20 +82,12 @@ class Rereader:
         def reached(share: float) -> None:
             self._share = share
 
-        frames: list[Frame] | None = []  # after a failure, the figures go on with what there is
-        try:
-            frames = reread(
-                self._reopen,
-                self._case.config,
-                self._checkpoints,
-                asked,
-                lambda: asked is not self._asked,
-                reached,
-            )
-        finally:
-            if frames is not None:
-                self._answered = asked
-                self._answers.put((asked, frames))
+        outcome = self._scheduler.read(asked, lambda: asked is not self._asked, reached)
+        if outcome.state != "running":
+            self._answered = asked
+            self._answers.put((asked, outcome))
+        if outcome.error:
+            raise outcome.error
 
 
 class Rebuilder:

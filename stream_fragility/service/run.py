@@ -1,57 +1,44 @@
 """The life of a live or replayed run: its sockets, its folder, its frame loop and its results."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Protocol, Self
+from typing import Self
 
-from .._util.cancelling import StopFlag, never
+from .._util.cancelling import StopFlag
 from .._util.log import ERROR_LOG, logger, logging_to, watching_threads
 from .._util.machine import cores
 from .._util.text import clock
-from ..analysis.analyzer import Analyzer
-from ..analysis.case import Case
-from ..analysis.offline import settle
-from ..analysis.reread import Reopen
-from ..config import Config
+from ..analysis.case.case import Case
+from ..analysis.schedule.conclude import conclude
+from ..analysis.schedule.outcome import raise_failure
+from ..analysis.schedule.reread import Reopen
+from ..analysis.schedule.scheduler import Scheduler
+from ..edits.log import EditLog
 from ..errors import InputError
-from ..events import Event, Link
-from ..pipeline.model.fitter import Fitter
-from ..source import Source
-from ..storage.conclude import conclude
+from ..events import Link
+from ..jobs.opening import OpenJob
+from ..jobs.resuming import NotThisCaseError
+from ..replay.saved_run import SavedRun
 from ..storage.folder import check_unused, claimed, set_results_aside
 from ..storage.frame_store import FrameStore
 from ..storage.recorder import Recorder
-from ..storage.summary import RunResults
 from ..wire.requests import Reply, Request, StatusRequest, StopRequest
+from ..wire.results import RunResults
 from .access import Access
-from .background import effect_message
 from .control import Control
-from .loop import Attachments, FrameLoop, Outlet
-from .pacing import Pacer
+from .ingest import Outlet
+from .loop import Attachments, FrameLoop
 from .publisher import Publisher
 from .rereading import Rebuilder
-from .seeking import Handover
 from .signal_feed import SignalFeed
 from .status import status_of
+from .transport import Transport
 
-
-class Resumable(Protocol):
-    """A saved run, as far as resuming needs it."""
-
-    def __iter__(self) -> Iterator[Event]: ...
-
-    def outline(self) -> Sequence[Event]:
-        """The events as they happened, with no samples read."""
-
-    def idle_seconds(self) -> float:
-        """Since its last sample."""
-
-
-class NotThisCaseError(InputError):
-    """The stream does not belong to the run that was to be resumed, whose results must stay."""
+NO_FINAL_FIGURES = "The final figures could not be worked out"
 
 
 @dataclass(frozen=True)
@@ -60,14 +47,10 @@ class RunOptions:
 
     speed: float | None = 1.0
     """Times real time, for a replay. None is as fast as possible."""
-    duration: float | None = None
     out: Path | None = None
-    recorded_as: str | None = None
-    """If the signal is to be recorded, the input's spec, by which a resumed run finds it again."""
-    resumed: Resumable | None = None
-    reopen: Reopen | None = None
-    """Gives the run's recording, or a replay's input, again. Without it, a late mark can use only
-    what memory still holds."""
+    record: bool = False
+    """Without a recording, a late mark on live signal can use only what memory still holds."""
+    resumed: SavedRun | None = None
 
 
 class Run:
@@ -77,18 +60,19 @@ class Run:
     folder is claimed last.
     """
 
-    def __init__(self, source: Source, config: Config, options: RunOptions) -> None:
+    def __init__(self, opened: OpenJob, options: RunOptions) -> None:
         if options.out and not options.resumed:
             check_unused(options.out)
-        self._source, self._config, self._options = source, config, options
-        self._case, self._analyzer = (
-            Case(config, rereadable=bool(options.reopen)),
-            Analyzer(config, cores()),
-        )
+        self._source, self._config, self._options = opened.source, opened.config, options
+        self._live = opened.source.about.live
+        self._job = opened.identified() if options.out and not self._live else opened.job
+        self._reopen: Reopen | None = None if self._live else opened.reopen
+        if options.out and options.record:
+            self._reopen = partial(SavedRun, options.out, mapped=True)
         self._frame_store: FrameStore | None = None
         self._recorder: Recorder | None = None
         self._rebuilder: Rebuilder | None = None
-        self._handover = Handover()
+        self._begin_case(EditLog())
         self.results: RunResults | None = None
         """Set by `serve`, unless no signal ever came."""
         self.failure: InputError | None = None
@@ -120,8 +104,8 @@ class Run:
         if options.resumed:
             case.take_up(options.resumed.outline())
             self._rebuilder = stack.enter_context(closing(Rebuilder(case, options.resumed)))
-        if options.recorded_as:
-            self._recorder = Recorder(options.out, self._config, options.recorded_as)
+        if options.record:
+            self._recorder = Recorder(options.out, self._config, self._job.input)
             stack.callback(self._recorder.close, 0.0)
 
     def serve(
@@ -132,29 +116,30 @@ class Run:
         Whatever ends the run, subscribers are told, and what came before is written.
         """
         sys.setswitchinterval(0.0005)  # the frame loop must not queue long for the interpreter
-        options, pacer = self._options, Pacer(self._options.speed)
+        options, transport = self._options, Transport(self._options.speed)
         while True:
-            loop = self._new_loop(pacer, stop, outlet)
+            loop = self._new_loop(transport, stop, outlet)
             with self._surviving("The run ended early"), closing(loop):
-                loop.run(options.duration)
-            if not loop.rewinding or self.failure:
+                loop.run(self._job.duration)
+            if not transport.rewinding or self.failure:
                 break
             self._start_again()
-        ending = "the run has ended" + " early, on an error" * bool(self.failure)
+        cut_short = stop.requested() or bool(self.failure)
+        ending = "the run has ended early, on an error" if self.failure else "the run has ended"
         if isinstance(self.failure, NotThisCaseError):
             ending = "the run was not resumed, and its folder is as it was"
         elif self._case.pipeline.time:
-            with self._surviving("The final figures could not be worked out"):
+            with self._surviving(NO_FINAL_FIGURES):
                 self._finish_rebuilding(say)
                 self.results = self._conclude(loop, stop)
-        stages = self.results.summary.stages if self.results else []
-        loop.finish(effect_message(stages, self._case.marks.revision) if stages else None, ending)
+        loop.finish(self.results.summary if self.results else None, ending)
         recorded = not self._recorder or self._recorder.close(0.3 if stop.hurried() else 5.0)
         if self.results:
             text = "The recording is incomplete: not all of the run could be written to the disk."
-            self.results.summary.warnings += [text] * (not recorded)
+            if not recorded:
+                self.results.summary.warnings.append(text)
             with self._surviving("The results could not all be written"):
-                self._write(self.results)
+                self._write(self.results, cut_short)
         elif not stop.requested() and not self.failure:
             self.failure = InputError(f"No signal came: {loop.last_link.detail}")
         where = f" Its results are in {options.out.absolute()}." if options.out else ""
@@ -185,24 +170,28 @@ class Run:
         if self.publisher.snapshot_wanted:
             self.publisher.publish_snapshot()
 
-    def _new_loop(self, pacer: Pacer, stop: StopFlag, outlet: Outlet | None) -> FrameLoop:
+    def _begin_case(self, edits: EditLog) -> None:
+        self._case = Case(self._config, rereadable=bool(self._reopen), edits=edits)
+        self._scheduler = Scheduler(self._case, cores(), self._reopen)
+
+    def _new_loop(self, transport: Transport, stop: StopFlag, outlet: Outlet | None) -> FrameLoop:
         attached = Attachments(
+            self.publisher,
+            self.control,
             self._signal,
+            transport,
             self._frame_store,
             self._recorder,
             self._rebuilder,
-            self._options.reopen,
             outlet,
             self._dead_threads,
             self._options.resumed.idle_seconds() if self._options.resumed else 0.0,
         )
-        parts = self._source, self._case, self._analyzer, self.publisher, self.control
-        return FrameLoop(*parts, pacer, stop, attached, self._handover)
+        return FrameLoop(self._source, self._scheduler, stop, attached)
 
     def _start_again(self) -> None:
-        """Forget all of a replay but its marks and what the operator has done."""
-        self._case = Case(self._config, rereadable=True, marks=self._case.marks)
-        self._analyzer = Analyzer(self._config, cores())
+        """Forget all of a replay but its edits."""
+        self._begin_case(self._case.edits)
         if self._frame_store:
             self._frame_store.clear()
             self._case.on_filed = self._frame_store.add
@@ -222,7 +211,7 @@ class Run:
             cause = f"of an unexpected {type(error).__name__}"
             options = self._options
             remedy = f" The traceback is in {options.out / ERROR_LOG}." if options.out else ""
-            if options.recorded_as:
+            if options.record:
                 remedy += " The recording can be analysed, or carried on with `monitor --resume`."
             detail = f" ({error})" if str(error) else ""
             self.failure = InputError(f"{what}, because {cause}{detail}.{remedy}")
@@ -245,31 +234,26 @@ class Run:
             while case.rebuilding:
                 for _ in rebuilder.deliver(wait=1.0):
                     case.detections.catch_up()
-                    settle(case, self._analyzer, None, never)
+                    self._scheduler.catch_up()
 
     def _conclude(self, loop: FrameLoop, stop: StopFlag) -> RunResults:
-        case, reopen = self._case, loop.events_again if self._options.reopen else None
-        settle(case, self._analyzer, reopen, stop.overdue, last=True)
-        weighing = case.plan.weighing
-        plan = loop.background.plan_for(weighing)
-        if weighing and (plan is None or (plan.pending and not stop.hurried())):
-            *_, plan = weighing.results(Fitter(self._config, cores()), stop.overdue)
-        about, reported = self._source.about, bool(self._frame_store)
-        return conclude(
-            case,
-            self._analyzer,
-            about.name,
-            plan,
-            stop.overdue,
-            reported,
-            loop.started,
-            about.mains,
-        )
+        about, written = self._source.about, bool(self._frame_store)
+        outcomes = self._scheduler.finish(stop.overdue, stop.hurried, blocks=written)
+        with self._surviving(NO_FINAL_FIGURES):  # those that could be are still written
+            raise_failure(outcomes.all)
+        started = loop.ingest.started
+        return conclude(self._case, outcomes, about.name, started, about.mains, stop.overdue)
 
-    def _write(self, results: RunResults) -> None:
-        if self._options.out and self._frame_store:
-            from ..storage.results import write_results  # the report's libraries load slowly
+    def _write(self, results: RunResults, cut_short: bool) -> None:
+        if (out := self._options.out) and self._frame_store:
+            from ..jobs.saving import (
+                as_recorded,
+                as_run,
+                save,
+            )  # the report's libraries load slowly
 
             if self._options.resumed:
-                set_results_aside(self._options.out)
-            write_results(self._options.out, results, self._frame_store)
+                set_results_aside(out)
+            job, case = self._job, self._case
+            job = as_recorded(job, case, out) if self._live else as_run(job, case, cut_short)
+            save(out, job, results, self._frame_store)

@@ -1,7 +1,7 @@
 """The `status` message, as far as the case and its link decide it."""
 
-from ..analysis.case import Case
-from ..analysis.window_index import count
+from ..analysis.case.case import Case
+from ..analysis.case.window_index import count
 from ..config.catalogue import chosen_measures
 from ..events import Link
 from ..source import About

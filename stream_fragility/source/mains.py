@@ -16,8 +16,8 @@ from .._util.hum import HumFinder
 from .._util.signal_clock import SignalClock
 from ..config import Config
 from ..contacts.kinds import not_brain
+from ..edits.inserting import advance
 from ..events import OPENING_SECONDS, Chunk, Event, Gap, Mains, Montage, Notice, Reject, part
-from ..marks.inserting import advance
 from .wrappers import Wrapper, unwrapped
 
 if TYPE_CHECKING:

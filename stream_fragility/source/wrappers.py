@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from .._util.signal_clock import SLACK
 from ..contacts.names import with_later
 from ..contacts.table import ContactTable
+from ..edits.inserting import inserted
+from ..edits.log import changes_marks
+from ..edits.record import MarkRecord, arrivals
+from ..edits.typed import parse_mark
 from ..errors import InputError
-from ..events import Event, Exclude, Include, MarkEdit, Montage, Notice, Undo
-from ..marks.inserting import inserted
-from ..marks.record import MarkRecord
-from ..marks.typed import parse_mark
+from ..events import Event, Exclude, Include, Montage, Notice, Undo
 
 if TYPE_CHECKING:
     from . import Selection, Source
@@ -70,23 +71,17 @@ class Marked(Wrapper):
         files = max(1 + len(selection.later), len(inner.about.chosen))
         end = files * selection.start + (inner.about.duration or math.inf)
         self._marks = (
-            [] if selection.own_marks else [_parsed("--mark", t, end) for t in selection.marks]
+            [] if selection.own_marks else [parsed_mark("--mark", t, end) for t in selection.marks]
         )
-        self._marks += [_parsed("--reject", text, end) for text in selection.reject]
+        self._marks += [parsed_mark("--reject", text, end) for text in selection.reject]
 
     def __iter__(self) -> Iterator[Event]:
-        events = (e for e in self.inner if self._own_marks or not isinstance(e, MarkEdit))
-        # A placement must be known before the montage of its recording, so these come at once.
-        early = [mark.event() for mark in self._marks if mark.kind == "placement"]
-        others = [(mark.time, mark.event()) for mark in self._marks if mark.kind != "placement"]
-        for event in inserted(events, others):
-            yield event
-            if isinstance(event, Montage):
-                yield from early
-                early = []
+        events = (e for e in self.inner if self._own_marks or not changes_marks(e))
+        return inserted(events, [(at, mark.event()) for at, mark in arrivals(self._marks)])
 
 
-def _parsed(flag: str, text: str, end: float) -> MarkRecord:
+def parsed_mark(flag: str, text: str, end: float) -> MarkRecord:
+    """The value of `--mark` or `--reject`, for a case that ends at this time."""
     try:
         mark = parse_mark(f"reject@{text}" if flag == "--reject" else str(text))
     except InputError as error:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from msgspec.structs import astuple
 
-from ..marks.spans import Spans
+from ..edits.spans import Spans
 from ..wire.messages import Detection
+from ..wire.results import RunResults
 from .folder import DETECTIONS
-from .summary import RunResults
 from .tables import Cell, tsv
 
 LONGEST_SECONDS = 0.5
@@ -19,10 +19,10 @@ LONGEST_SECONDS = 0.5
 
 def detections_table(results: RunResults) -> bytes:
     """The labels come from the final marks. Times keep all their digits, even after hours."""
-    log, spans = results.detections, Spans(results.summary.marks)
+    spans = Spans(results.summary.marks)
 
     def rows() -> Iterator[list[Cell]]:
-        for each in log.described(log.blocks):
+        for each in results.detections() if results.detections else ():
             span, stop = spans.at(each.onset), each.onset + each.duration
             accepted = not (each.settling or spans.why_not_counted(each.onset, stop))
             yield [f"{each.onset:.4f}", *astuple(each)[1:], span.phase, span.placement, accepted]

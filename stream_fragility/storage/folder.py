@@ -13,15 +13,15 @@ from filelock import FileLock, Timeout
 
 from ..errors import InputError
 
-FORMAT = 1
-"""Of the result files."""
 LOG_FORMAT = 2
 """Format 1 has no late marks, holds, placements or edits. It is still read."""
 LOG = "events.jsonl"
+SUMMARY, JOB = "summary.json", "job.json"
 DETECTIONS = "detections.tsv"
 EVALUATION_PAGE = "evaluation.html"
 RESULTS = (
-    "summary.json",
+    SUMMARY,
+    JOB,
     "contacts.tsv",
     "placements.tsv",
     DETECTIONS,

@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 from .._util.arrays import Floats, Mask, padded
 from .._util.read_ahead import read_ahead
 from .._util.signal_clock import SLACK
-from ..marks.spans import Span
+from ..edits.spans import Span
 from ..pipeline.frame import Frame
 
 BLOCK = 256  # windows

@@ -148,6 +148,8 @@ class Recorder:
             return
         try:
             line = item if isinstance(item, dict) else msgspec.to_builtins(item)
+            if isinstance(item, Mark) and item.correct:
+                line["cuts"] = False  # without this, it is read as a `CuttingCorrection`
             self._append(line, self._name, self._signal.samples if self._signal else 0, wall)
         except (TypeError, ValueError):  # a line that cannot be encoded must not cost the signal
             logger.exception("A line of the log could not be written: %r", item)

@@ -1,24 +1,32 @@
 """The result files of a run."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
 
 from ..errors import InputError
+from ..wire.results import RunResults
 from .detections import detections_table
-from .folder import DETECTIONS, written
+from .folder import DETECTIONS, JOB, written
 from .frame_store import FrameStore
-from .report.page import render
-from .summary import RunResults
 from .tables import contacts_table, placements_table
 
 
-def write_results(folder: Path, results: RunResults, frame_store: FrameStore) -> None:
+def write_results(
+    folder: Path,
+    results: RunResults,
+    frame_store: FrameStore,
+    job: bytes,
+    report: Callable[[RunResults], str],
+) -> None:
     """Smallest and most needed first, in case the disk is nearly full."""
     summary, moved = results.summary, list[Path]()
     try:
         with written(folder / "summary.json", moved) as file:
             file.write(msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n")
+        with written(folder / JOB, moved) as file:
+            file.write(job)
         with written(folder / "contacts.tsv", moved) as file:
             file.write(contacts_table(results))
         if len(summary.placements) > 1:
@@ -26,11 +34,11 @@ def write_results(folder: Path, results: RunResults, frame_store: FrameStore) ->
                 file.write(placements_table(results))
         with written(folder / "fragility.npz", moved) as file:
             frame_store.write(file, summary.channels, results.spans, results.counted)
-        if results.detections.kinds:
+        if results.detections:
             with written(folder / DETECTIONS, moved) as file:
                 file.write(detections_table(results))
         with written(folder / "report.html", moved) as file:
-            file.write(render(results).encode())
+            file.write(report(results).encode())
     except OSError as error:
         raise InputError(
             f"Cannot write all results to {folder}: {error.strerror}. "

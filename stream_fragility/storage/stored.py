@@ -13,8 +13,8 @@ from .._util.arrays import Floats
 from .._util.text import read_text
 from ..errors import InputError
 from ..wire.comparison import MEASURES, Measure
+from ..wire.results import Summary
 from .detections import StoredDetections
-from .summary import Summary
 
 BLOCK_VALUES = 2**18
 

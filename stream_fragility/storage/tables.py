@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._util.text import printable
 from ..wire.comparison import MEASURES
-from .summary import PlacementSummary, RunResults
+from ..wire.results import PlacementSummary, RunResults
 
 Cell = str | float | bool | None
 

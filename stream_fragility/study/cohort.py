@@ -9,7 +9,7 @@ import numpy as np
 
 from .._util.arrays import Floats, Indices, Mask
 from .._util.text import first_few
-from ..analysis.effects.window_set import FEWEST_SECONDS
+from ..analysis.windows.window_set import FEWEST_SECONDS
 from ..contacts.rows import NO, plain_heading
 from ..errors import InputError
 from ..wire.comparison import FIGURES, Caution

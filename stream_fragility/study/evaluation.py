@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 
 from .. import __version__
 from .._util.arrays import Floats, Mask
-from ..analysis.biomarkers.ranking import auc
+from ..analysis.measures.ranking import auc
 from ..wire.comparison import Caution
 from . import folds
 from .cohort import Cohort

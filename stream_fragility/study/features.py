@@ -4,9 +4,9 @@ import numpy as np
 
 from .._util.arrays import Floats, Mask
 from .._util.cancelling import never
-from ..analysis.biomarkers.ranking import auc, share_of_top
-from ..analysis.biomarkers.runner import Series
-from ..analysis.biomarkers.tree import density_score
+from ..analysis.measures.ranking import auc, share_of_top
+from ..analysis.measures.series import Series
+from ..analysis.measures.tree import density_score
 from ..analysis.plan.baseline import FullBaseline
 from ..analysis.plan.fast_ripples import baseline_measures
 from ..config.catalogue import FAMILIES
@@ -63,6 +63,8 @@ def _density_scores(baseline: FullBaseline, series: dict[str, Series], zone: Mas
     """Zhu's (2022) other outlier score, from the measures that `outlier_score` is made of."""
     if series["outlier_score"].unavailable:
         return np.full(len(zone), np.nan)
-    measures = [m for m in FAMILIES["tree"] if m != "outlier_score" and not series[m].unavailable]
+    measures = [
+        m for m in FAMILIES["tree"].bands if m != "outlier_score" and not series[m].unavailable
+    ]
     values = np.array([series[measure].overall[baseline.usable] for measure in measures]).T
     return spread(density_score(values, ~zone[baseline.usable]), baseline.usable, len(zone))

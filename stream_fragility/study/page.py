@@ -47,7 +47,7 @@ def lines(evaluation: Evaluation) -> Iterator[str]:
 
 def render(evaluation: Evaluation) -> str:
     """One file with everything inside it. Jinja escapes all text."""
-    folders = (__package__, "stream_fragility.storage.report")  # it shares the report's style
+    folders = (__package__, "stream_fragility.display.report")  # it shares the report's style
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader([jinja2.PackageLoader(folder, ".") for folder in folders]),
         autoescape=True,

@@ -12,7 +12,10 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
+from .. import __version__
+from .._util.text import read_text
 from ..errors import InputError
+from ..jobs.job import Job
 from ..storage.folder import check_unused, written
 from ..storage.tables import Cell
 
@@ -34,6 +37,15 @@ class _SubjectState(Struct):
 
 def digest(*things: object) -> str:
     return hashlib.sha256(json.dumps(things, default=str, sort_keys=True).encode()).hexdigest()
+
+
+def job_digest(job: Job) -> str:
+    """Equal for two commands that give the same results. Cohorts that are stored hold it."""
+    config = job.config
+    table = config.channels.electrodes and read_text(Path(config.channels.electrodes))
+    part = Path(job.input).resolve(), job.selection, job.duration
+    settings = msgspec.to_builtins(config), sorted(config.stated)
+    return digest(__version__, *part, *settings, job.exclude or None, job.disturb or None, table)
 
 
 def files_digest(root: Path, subject: str) -> str:

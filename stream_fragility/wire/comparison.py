@@ -4,21 +4,19 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from ..edits.record import INITIAL, at_placement
 from ..events import Phase
-from ..marks.record import INITIAL, at_placement
+from .figures import FIGURE_KINDS
 
 Measure = Literal["product", "column", "row"]
 MEASURES: tuple[Measure, ...] = ("product", "column", "row")
 Values = list[float | None]
 
-FIGURES = {
-    "same_contacts": "did the remaining brain change?",
-    "published": "the papers' figure, which lost contacts sway too",
-    "contact_loss": "what losing those contacts gives by itself",
-    "gain_matched": "same contacts, with amplitudes matched",
-    "baseline_drift": "first half of the baseline against its second",
-    "average_reference": "same contacts, under an average reference",
-}
+State = Literal["waiting", "running", "degraded", "failed", "complete"]
+"""How far a result has come: it waits for signal to be read back; it may still change; it is done
+without some signal that could not be had; it met a fault in the software; or it is whole."""
+
+FIGURES = {name: kind.meaning for name, kind in FIGURE_KINDS.items()}
 
 CAUSES = (
     "no_baseline",
@@ -90,10 +88,11 @@ class RateRatio(Struct, frozen=True):
         return f"{self.ratio:.2f} {f'[{low:.2f}, {high:.2f}] ' if high else ''}{counts}"
 
 
-class BiomarkerEffect(Struct, frozen=True):
-    """Another biomarker on the same two sides and the same contacts."""
+class MeasureEffect(Struct, frozen=True):
+    """One measure on a stage's two sides. Lists are per channel, null for a contact not in both."""
 
     effect: Figure
+    """Its `same_contacts`."""
     before: Values
     after: Values
     unavailable: str = ""
@@ -101,6 +100,16 @@ class BiomarkerEffect(Struct, frozen=True):
     note: str = ""
     rate_ratio: RateRatio | None = None
     """For a measure that counts events."""
+    effects: dict[str, Figure] = field(default_factory=dict)
+    """Every figure that this measure can give."""
+    no_change: tuple[float, float] | None = None
+    contact_d: Values = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    """The stage's on the signal and the contacts, and its own on these figures."""
+    comparable: bool = True
+
+
+BiomarkerEffect = MeasureEffect  # its name in release 8935bdd
 
 
 class Comparison(Struct, kw_only=True):
@@ -134,6 +143,9 @@ class Comparison(Struct, kw_only=True):
     """The contacts that left the common set because they record differently, and how."""
     placement: str = INITIAL
     """Where the grid lay, on both sides."""
+    measures: dict[Measure, MeasureEffect] = field(default_factory=dict)
+    """The same comparison for `column` and `row`. The figures above are those of `product`."""
+    state: State = "complete"
 
     @property
     def updating(self) -> bool:

@@ -4,9 +4,9 @@ from typing import Any, ClassVar, Literal
 
 from msgspec import Struct, field
 
+from ..edits.record import INITIAL, MarkRecord
 from ..events import Channel, LinkState, Phase, PhaseRecord
-from ..marks.record import INITIAL, MarkRecord
-from .comparison import BiomarkerEffect, Comparison, Values
+from .comparison import Comparison, MeasureEffect, Values
 from .plan import Plan
 
 VERSION = 1
@@ -57,6 +57,10 @@ class EffectMessage(Comparison, kw_only=True):
     """The post stages before it, oldest first."""
     revision: int = 0
     """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
+    final: bool = False
+    """The run is over, and these are its results, with no figure still to be worked out."""
+    age: float = 0.0
+    """In a snapshot or a reply, the seconds since it was published."""
 
 
 class Contact(Struct):
@@ -114,7 +118,7 @@ class StatusMessage(Message, kw_only=True):
     held: bool = False
     """The grid is off, and nothing counts."""
     marks: list[MarkRecord] = field(default_factory=list)
-    """As they stand, in order of time."""
+    """As they stand, in order of time. Chosen baselines keep the order of choice among them."""
     revision: int = 0
     """Counts the changes to the marks."""
     reading_back: float | None = None
@@ -177,7 +181,7 @@ class BiomarkerMessage(Message, kw_only=True):
     """Over up to a minute of this phase."""
     unavailable: str
     note: str
-    comparison: BiomarkerEffect | None
+    comparison: MeasureEffect | None
     """The current stage against the baseline; null during `pre`."""
 
 

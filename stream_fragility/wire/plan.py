@@ -2,7 +2,7 @@
 
 from msgspec import Struct, field
 
-from ..marks.record import INITIAL
+from ..edits.record import INITIAL
 from .comparison import Caution, Figure, Values
 
 

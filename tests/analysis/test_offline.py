@@ -6,9 +6,9 @@ from numpy.testing import assert_array_equal
 from signals import ecog, montage, products
 
 from stream_fragility import Config, Pipeline
-from stream_fragility.analysis.analyzer import Analyzer
-from stream_fragility.analysis.case import Case
-from stream_fragility.analysis.offline import analyse_offline
+from stream_fragility.analysis.case.case import Case
+from stream_fragility.analysis.schedule.playing import play
+from stream_fragility.analysis.schedule.scheduler import Scheduler
 from stream_fragility.events import Chunk, Exclude, Gap, Mark
 from stream_fragility.pipeline.model.fitter import LONG_RUN, Fitter
 
@@ -27,7 +27,7 @@ def analysed(events, workers, config):
         lag.append(case.pipeline.time - case.now)
 
     case.on_filed = keep
-    analyse_offline(events, case, Analyzer(config, workers))
+    play(events, Scheduler(case, workers))
     return case, frames, max(lag)
 
 

@@ -6,7 +6,7 @@ from signals import case_of, frames_of, montage
 from stream_fragility import Config
 from stream_fragility._util.cancelling import never
 from stream_fragility.analysis.conditions.watch import ConditionWatch
-from stream_fragility.analysis.effects.lower_rate import at_rate
+from stream_fragility.analysis.windows.lower_rate import at_rate
 from stream_fragility.events import Chunk, Mark
 
 PRE = [montage(12, 1000), Chunk(cortex(12, 15, 1000).T)]
@@ -21,10 +21,11 @@ def test_resampled_steps_share_a_number_only_if_they_are_the_same_signal():
 
 def test_the_rates_of_events_say_why_they_are_not_compared_and_the_stage_settles():
     events = [*PRE, Mark("post"), montage(12, 500), Chunk(cortex(12, 15, 500, seed=1).T)]
-    case, analyzer = case_of(events, Config(biomarkers={"enabled": ["spikes"]}))
-    (result,) = analyzer.biomarker_effects(case.snapshot(), never)
-    assert result.exact
-    assert "another rate" in result.by_measure["spike_rate"].unavailable
+    case, scheduler = case_of(events, Config(biomarkers={"enabled": ["spikes"]}))
+    case.detections.finish()
+    (result,) = scheduler.compare_biomarkers(case.snapshot(), never)
+    assert result.state == "complete"
+    assert "another rate" in result.value["spike_rate"].unavailable
 
 
 def test_the_conditions_are_still_watched():

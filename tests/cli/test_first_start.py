@@ -14,7 +14,7 @@ from stream_fragility.wire import requests
 
 def helpers(terminal):
     children = psutil.Process(terminal.popen.pid).children()
-    return [each for each in children if "stream_fragility.analysis.warmup" in each.cmdline()]
+    return [each for each in children if "stream_fragility.jobs.warmup" in each.cmdline()]
 
 
 def compiled(cache):
@@ -49,7 +49,7 @@ LIVE_START = """
 import sys
 from stream_fragility import Config, Pipeline, open_source
 from stream_fragility._util.kernels import KERNELS
-from stream_fragility.cli.startup import prepare
+from stream_fragility.jobs.startup import prepare
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.events import Chunk
 

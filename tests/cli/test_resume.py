@@ -141,3 +141,14 @@ def test_the_duration_of_a_resumed_run_does_not_count_the_time_that_it_was_down(
         )
     assert done.returncode == 0, done.stderr
     assert results(out)[1]["time"][-1] > 603
+
+
+@pytest.mark.parametrize(("kept", "refused"), [(5, False), (4, True)])
+def test_a_stream_that_lacks_half_of_the_channels_may_be_another_patients(run, kept, refused):
+    name = unique()
+    with (
+        Sender(name, labels=",".join(labels(kept))),
+        Service("monitor", "--resume", run, "--stream", name) as service,
+    ):
+        said = service.expect("It may be another patient's|Contacts are matched by name")[0]
+    assert ("another patient" in said) == refused

@@ -17,7 +17,7 @@ from stream_fragility.display.terminal.texts import details
 from stream_fragility.display.web.view import page_view
 from stream_fragility.events import PhaseRecord
 from stream_fragility.wire.comparison import Caution
-from stream_fragility.wire.messages import Contact
+from stream_fragility.wire.messages import Contact, EventMessage, SnapshotMessage
 
 replace = msgspec.structs.replace
 
@@ -112,6 +112,34 @@ def test_stale_within_a_second_and_then_no_number_is_shown(real):
     clock.now = 0.75
     text = "".join(shown(state))
     assert ("S T A L E" in text, figure in text) == (True, False)
+
+
+def test_an_effect_that_was_worked_out_for_other_marks_is_not_shown(real):
+    *_, status = real
+    assert state_of(real).effect() is not None
+    assert state_of([*real, replace(status, revision=status.revision + 1)]).effect() is None
+
+
+@pytest.mark.parametrize(
+    ("link", "changes", "is_shown"),
+    [
+        ("live", {"age": 1.0}, True),
+        ("live", {"age": 40.0}, False),
+        ("ended", {"age": 1.0}, False),
+        ("ended", {"age": 40.0, "final": True}, True),
+    ],
+)
+def test_a_late_display_shows_only_a_recent_or_a_final_effect(real, link, changes, is_shown):
+    frame, effect, status = real
+    parts = {"status": replace(status, link=link), "effect": replace(effect, **changes)}
+    state = state_of(
+        [SnapshotMessage(run=frame.run, history=[frame], events=[], plan=None, **parts)]
+    )
+    assert (state.effect() is not None) == is_shown
+    end = EventMessage(run=frame.run, kind="end", time=0, text="", phase="post")
+    if link == "ended":
+        state.take(end)
+        assert ("ended before its final figures" in "".join(shown(state))) != is_shown
 
 
 def test_an_effect_that_has_stopped_coming_or_is_of_another_stage_is_not_shown(real):

@@ -12,9 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from running import Process, Service, cli, on, receive, results
 from signals import frames_of, montage, products, samples_of
 
-from stream_fragility import About, Chunk, Config, open_source
-from stream_fragility.cli.live_input import live
-from stream_fragility.source import OpenInput
+from stream_fragility import About, Chunk, open_source
+from stream_fragility.source.live import live
 from stream_fragility.wire import requests
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "tcp_amplifier"
@@ -60,7 +59,7 @@ def test_a_driver_may_reuse_its_buffer_and_say_nothing_of_its_link():
                 buffer[:] = value
                 yield Chunk(buffer)
 
-    _, link, *chunks = live("terse:", OpenInput(Terse(), Config())).source
+    _, link, *chunks = live("terse:", Terse())
     assert (link.state, [chunk.data.mean() for chunk in chunks]) == ("live", [1, 2])
 
 

@@ -122,7 +122,7 @@ def test_undone_exclusions_and_notes_stay_undone(tmp_path):
 def test_a_corrected_mark_of_format_1_keeps_its_values(tmp_path):
     events = signal(0, 6), Mark("post"), signal(6, 9), Mark("pre", correct=True), signal(9, 12)
     log = record(tmp_path, *events, Mark("post"), signal(12, 15)) / "events.jsonl"
-    log.write_text(log.read_text().replace('"format":2', '"format":1'))
+    log.write_text(log.read_text().replace('"format":2', '"format":1').replace('"cuts":false,', ""))
     summary = analysed(tmp_path)
     assert (summary.baseline_seconds, summary.windows["phase change"]) == (10.75, 2)
     assert [mark.kind for mark in summary.marks] == ["post"]

@@ -1,13 +1,12 @@
 """The review page in Chromium, on a saved run with a spike on G6 at 9.3 s."""
 
-import http.client
-import json
 import shlex
 import shutil
 
 import numpy as np
 import pytest
 from browser import highest_ink, text_of
+from reviewing import Review
 from running import Process, cli, results, until
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select
@@ -16,6 +15,11 @@ from signals import ecog, labels, montage, recorded, with_spike
 from stream_fragility.events import Chunk, Exclude, Gap, Hold, Mark, Note, Placement, Release
 
 DATA = with_spike(ecog(8, 50, 500), 5, 9.3, 500).T.astype(np.float32)
+WATCH_THE_HEADLINE = """window.headlines = [];
+const node = document.getElementById("latest");
+new MutationObserver(() => headlines.push(node.textContent)).observe(node, { childList: true });"""
+# In one step, since the traces are drawn anew whenever figures come.
+CLICK = "document.evaluate(arguments[0], document).iterateNext().click()"
 NOTE = "<img src=x onerror=alert(1)>"
 
 
@@ -89,14 +93,15 @@ def test_edits_give_the_figures_of_analyze_and_the_original_stays_as_it_was(run,
         on_the_timeline(browser, 3).click_and_hold().move_by_offset(
             round(x[1] - x[0]), 0
         ).release().perform()
+        browser.execute_script(WATCH_THE_HEADLINE)
         click("Reject")
-        shows(browser, "--reject=", "The figures follow")
-        assert "d = " not in text_of(browser)
+        shows(browser, "--reject=")
+        assert "The figures follow" in browser.execute_script("return headlines[0]")
         on_the_timeline(browser, 30, 5).click_and_hold().move_by_offset(
             round(x[3] - x[2]), 0
         ).release().perform()
         shows(browser, "--mark=post@34")
-        browser.find_element("xpath", "//div[b='G5']/button").click()
+        browser.execute_script(CLICK, "//div[b='G5']/button")
         shows(browser, "--exclude=G5")
         browser.find_element("id", "contacts").send_keys("G9\n")
         shows(browser, "There is no contact G9")
@@ -118,25 +123,9 @@ def test_edits_give_the_figures_of_analyze_and_the_original_stays_as_it_was(run,
         assert results(tmp_path / name)[0]["stages"] == summary["stages"]
 
 
-def asking(review):
-    port = int(review.expect(r":(\d+)/")[1])
-
-    def ask(path, body=None, **headers):
-        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-        headers = {name.replace("_", "-"): value.format(port) for name, value in headers.items()}
-        method = "GET" if body is None else "POST"
-        connection.request(method, path, body, {"Content-Type": "application/json"} | headers)
-        response = connection.getresponse()
-        content = response.read()
-        connection.close()
-        return response.status, json.loads(content) if content.startswith(b"{") else None
-
-    return ask
-
-
 def test_it_answers_only_its_own_page_and_names_what_is_wrong_with_a_request(run, tmp_path):
-    with Process("review", run, "--port", 0, "--out", tmp_path / "saved") as review:
-        ask = asking(review)
+    with Review(run, "--out", tmp_path / "saved") as review:
+        ask = review.ask
         for foreign in (
             {"Origin": "http://other.example"},
             {"Origin": "http://127.0.0.1:1"},
@@ -171,15 +160,16 @@ def test_it_answers_only_its_own_page_and_names_what_is_wrong_with_a_request(run
 
 def test_an_input_with_no_results_is_analysed_and_its_signal_is_there_at_once(tmp_path):
     spec = "sim:miss,pre=3,resection=1,post=3"
-    with Process("review", spec, "--port", 0, "--label", "<b>case", "--reject", "1-2") as review:
-        ask = asking(review)
+    with Review(spec, "--label", "<b>case", "--reject", "1-2") as review:
+        ask = review.ask
         assert len(ask("/moment?time=2")[1]["traces"]["rows"]) == 16
-        case = until(lambda: (view := ask("/case")[1])["current"] and view)
+        case = review.case()
         assert (case["label"], case["span"]) == ("<b>case", [0, 7])
         assert [mark["kind"] for mark in case["marks"]] == ["reject", "resection", "post"]
         assert not ask("/edit", '{"action": "remove", "number": 1}')[1]["current"]
+        review.edit(action="exclude", name="G1")
         assert "Save once they do" in ask("/save", "{}")[1]["error"]
-        case = until(lambda: (view := ask("/case")[1])["current"] and view)
+        case = review.case()
         assert "rejected" not in [band["title"] for band in case["bands"]]
 
 

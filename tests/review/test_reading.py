@@ -8,10 +8,12 @@ from signals import ecog, frames_of, montage, recorded, write_edf
 
 from stream_fragility import Config, open_source
 from stream_fragility.events import Chunk, Include
+from stream_fragility.jobs.job import Job
+from stream_fragility.jobs.opening import open_job
 from stream_fragility.review.moment import moment
 from stream_fragility.review.overview import heatmap, running_published
 from stream_fragility.review.signal import CaseSignal
-from stream_fragility.source import Selection, open_input
+from stream_fragility.source import Selection
 from stream_fragility.storage import stored
 
 
@@ -27,7 +29,7 @@ def files(tmp_path_factory):
 @pytest.mark.parametrize("time", [20, 80])
 def test_a_moments_traces_and_map_are_those_of_the_whole_analysis(files, tmp_path, reference, time):
     selection = Selection((str(files[1]),), start=5)
-    signal = CaseSignal(open_input(files[0], Config(), selection), selection, tmp_path)
+    signal = CaseSignal(open_job(Job(input=str(files[0]), selection=selection)), tmp_path)
     found = moment(signal, Config(), ("G7",), time, 4, reference)
     settings = {"signal": {"reference": reference}, "channels": {"exclude": "G7"}}
     frames = frames_of(open_source(*files, start=5), **settings)
@@ -71,9 +73,8 @@ def test_the_heatmap_and_the_running_figure_come_from_the_stored_windows(files, 
 def test_a_contact_that_the_operator_took_back_in_is_in_from_then_on(tmp_path):
     data = ecog(6, 20).T
     events = [montage(6), Chunk(data[:10_000]), Include(("G5",)), Chunk(data[10_000:])]
-    opened = open_input(
-        recorded(tmp_path, events, Config().excluding(["G5"])), Config(), exclude=["G2"]
-    )
-    signal = CaseSignal(opened, Selection(), tmp_path)
+    run = recorded(tmp_path, events, Config().excluding(["G5"]))
+    opened = open_job(Job(input=str(run), exclude=("G2",)))
+    signal = CaseSignal(opened, tmp_path)
     out = [set(moment(signal, opened.config, (), time, 2, "recorded").out) for time in (6, 17)]
     assert out == [{"G2", "G5"}, {"G2"}]

@@ -13,13 +13,13 @@ from stream_fragility.service.background import BackgroundWork
 from stream_fragility.service.publisher import Publisher
 
 BROKEN = """
-from stream_fragility.analysis.analyzer import Analyzer
+from stream_fragility.analysis.schedule.scheduler import Scheduler
 from stream_fragility.cli import main
 
-def faulty_effects(self, snapshot, final, cancelled):
-    return [] if final else 1 / 0
+def faulty_effects(self, snapshot, exact, cancelled):
+    return [] if exact else 1 / 0
 
-Analyzer.effects = faulty_effects
+Scheduler.compare = faulty_effects
 main()
 """
 
@@ -41,8 +41,8 @@ def test_a_failure_is_an_alarm_that_keeps_its_traceback_while_frames_go_on(tmp_p
 
 def test_figures_are_not_published_if_their_mark_was_corrected_meanwhile():
     events = [*events_of(ecog(5, 4)), Mark("post"), Chunk(ecog(5, 3, seed=1).T)]
-    (case, analyzer), settings = case_of(events, Config()), ServiceSettings()
-    effects, published, done = analyzer.effects, [], threading.Event()
+    (case, scheduler), settings = case_of(events, Config()), ServiceSettings()
+    effects, published, done = scheduler.compare, [], threading.Event()
     begin = threading.Event()
 
     def corrected_meanwhile(snapshot, final, cancelled):
@@ -50,18 +50,17 @@ def test_figures_are_not_published_if_their_mark_was_corrected_meanwhile():
         results = effects(snapshot, final, cancelled)
         if case.span.phase == "post":
             case.feed(Mark("resection", correct=True))
-            background.update(case.snapshot())
+            background.update()
         return results
 
-    analyzer.effects = corrected_meanwhile
+    scheduler.compare = corrected_meanwhile
     with (
         closing(Access(settings)) as access,
         closing(Publisher(access, "tcp://127.0.0.1:*")) as publisher,
     ):
         publisher.listener = lambda message: (published.append(message.phase), done.set())
-        with closing(
-            BackgroundWork(Config(), analyzer, publisher, None, case.snapshot())
-        ) as background:
+        with closing(BackgroundWork(scheduler, publisher, None)) as background:
+            background.update()
             begin.set()
             assert done.wait(60)
     assert set(published) == {"resection"}

@@ -24,7 +24,10 @@ from stream_fragility import (
 )
 from stream_fragility._util.cancelling import StopFlag
 from stream_fragility.events import Mark, Note
-from stream_fragility.service import loop, run
+from stream_fragility.jobs.job import Job
+from stream_fragility.jobs.opening import OpenJob
+from stream_fragility.service import run
+from stream_fragility.service.requests import RequestHandler
 from stream_fragility.storage.brainvision import BrainVisionWriter
 from stream_fragility.wire import requests
 
@@ -54,7 +57,8 @@ class Driver:
 def serving(driver, folder):
     stop, interval = StopFlag(), sys.getswitchinterval()
     config = Config(service={"publish": ANY, "control": ANY})
-    with run.Run(driver, config, run.RunOptions(out=folder, recorded_as="test")) as running:
+    opened = OpenJob(Job(input="test"), driver, config, driver)
+    with run.Run(opened, run.RunOptions(out=folder, record=True)) as running:
         running.open_folder()
         thread = threading.Thread(target=running.serve, args=[stop])
         thread.start()
@@ -132,7 +136,7 @@ def test_a_thread_that_dies_is_an_alarm(tmp_path, monkeypatch):
 
 
 def test_a_request_that_fails_does_not_end_the_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(loop, "act", lambda *_: 1 / 0)
+    monkeypatch.setattr(RequestHandler, "_undo", lambda *_: 1 / 0)
     with serving(Driver(montage(6), Chunk(DATA)), tmp_path) as (running, _):
         with pytest.raises(Exception, match="fault in the software"):
             requests.send(requests.UndoRequest(), running.control.endpoint)

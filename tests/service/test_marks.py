@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from running import Service, cli, on, receive, results
-from signals import results_of
+from signals import analysed, ecog, montage, recorded, results_of
 
 from stream_fragility import InputError, open_source
-from stream_fragility.events import Exclude, Move
-from stream_fragility.marks.inserting import inserted
+from stream_fragility.edits.inserting import inserted
+from stream_fragility.events import Chunk, Exclude, Mark, Move
 from stream_fragility.wire import requests
 
 SHORT = [f"--set=effects.{name}_seconds=4" for name in ("baseline", "post", "resection")]
@@ -133,3 +133,41 @@ def test_a_replay_that_goes_back_keeps_what_the_operator_did_and_gives_the_same_
     assert summary["effects"]["same_contacts"]["d"] == expected.effects["same_contacts"].d
     assert (summary["notes"], len(summary["marks"])) == ([{"time": 20, "text": "kept"}], 2)
     assert_array_equal(arrays["time"], np.arange(2, 209) / 8)
+
+
+def test_undo_keeps_the_order_of_the_edits_when_a_replay_has_gone_back(tmp_path):
+    spec = "sim:miss,pre=12,resection=0,post=0"
+    with (
+        Service("replay", spec, "--speed", 0.2, "--out", tmp_path) as service,
+        service.subscriber(["status"]) as subscriber,
+    ):
+
+        def state_at(time):
+            service.ask(requests.SeekRequest(time))
+            receive(subscriber, on("status", lambda m: (m.time, m.link) == (time, "paused")))
+            return list((now := status(service)).excluded), [mark.kind for mark in now.marks]
+
+        service.ask(requests.PauseRequest())
+        state_at(6)
+        service.ask(requests.ExcludeRequest(["G2"]))
+        service.ask(requests.RejectRequest(2, 3))
+        state_at(4)
+        assert state_at(7) == (["G2"], ["reject"])
+        assert "reject" in service.ask(requests.UndoRequest())
+        assert state_at(8) == (["G2"], [])
+        state_at(5)
+        assert "G2" in service.ask(requests.UndoRequest())
+        assert state_at(9) == ([], [])
+        service.ask(requests.StopRequest())
+        assert service.wait() == 0
+    assert np.isfinite(results(tmp_path)[1]["product"]).all()
+
+
+def test_a_mark_that_is_corrected_away_leaves_no_trace(tmp_path):
+    data = ecog(5, 12, 200).T.astype(np.float32)
+    slip = Chunk(data[:1010]), Mark("post"), Chunk(data[1010:1600]), Mark("pre", correct=True)
+    events = [montage(5, 200), *slip, Chunk(data[1600:])]
+    run = recorded(tmp_path, events)
+    unmarked = analysed(run, own_marks=False)
+    for summary in (results_of(events).summary, analysed(run)):
+        assert (summary.marks, summary.windows) == ([], unmarked.windows)

@@ -5,13 +5,16 @@ import socket
 import tempfile
 from contextlib import closing
 from pathlib import Path
+from time import monotonic
 
 import pytest
 from platforms import posix_only
-from running import receive, until
+from running import on, receive, until
+from signals import ecog
 
-from stream_fragility import Config, InputError, Subscriber
+from stream_fragility import Config, InputError, Subscriber, compare
 from stream_fragility.service.access import Access
+from stream_fragility.service.background import effect_message
 from stream_fragility.service.publisher import Publisher
 from stream_fragility.wire.messages import EventMessage
 
@@ -80,3 +83,16 @@ def test_a_run_stays_ended_for_a_subscriber_until_another_begins(access):
         assert (ended_after("end", "over"), ended_after("note", "a late one")) == (True, True)
         publisher.run = "another"
         assert not ended_after("start", "again")
+
+
+def test_a_snapshot_says_how_old_its_effect_is(access):
+    comparison = compare(ecog(4, 2), ecog(4, 2), 1000)
+    with closing(Publisher(access, "tcp://127.0.0.1:*")) as publisher:
+        before = monotonic()
+        publisher.publish(effect_message([comparison], 0))
+        sent = monotonic()
+        with Subscriber(publisher.endpoint, ["snapshot"]) as late:
+            until(lambda: publisher.poll_subscriptions() or publisher.snapshot_wanted)
+            until(lambda: monotonic() > sent + 0.2)
+            publisher.publish_snapshot()
+            assert 0.199 <= receive(late, on("snapshot")).effect.age <= monotonic() - before + 1e-3

@@ -12,7 +12,7 @@ import pytest
 from running import Service, cli, results, unique, until
 from signals import ecog, labels
 
-from stream_fragility.marks.typed import parse_time
+from stream_fragility.edits.typed import parse_time
 from stream_fragility.wire import requests
 
 PAGE = Path(__file__).parents[2] / "docs/operating-room.md"

@@ -8,7 +8,7 @@ from signals import analysed, ecog, montage, recorded, write_edf
 
 from stream_fragility import About, Chunk, Config, compute_fragility, open_source
 from stream_fragility._util.hum import HumFinder
-from stream_fragility.analysis.case import Case
+from stream_fragility.analysis.case.case import Case
 from stream_fragility.events import Mains
 from stream_fragility.source import open_input
 

@@ -13,11 +13,11 @@ from writers import write_persyst
 
 from stream_fragility._util.text import printable
 from stream_fragility.contacts.table import ContactTable
+from stream_fragility.display.report.page import render
+from stream_fragility.edits.record import MarkRecord
+from stream_fragility.edits.spans import Spans
 from stream_fragility.events import Chunk, Exclude, Mark, Note
-from stream_fragility.marks.record import MarkRecord
-from stream_fragility.marks.spans import Spans
 from stream_fragility.storage.frame_store import FrameStore
-from stream_fragility.storage.report.page import render
 from stream_fragility.storage.tables import contacts_table
 
 
@@ -109,11 +109,19 @@ def test_no_output_holds_a_patients_name_id_or_birth_date(tmp_path, name):
         write_persyst(
             tmp_path / name, ecog(6, 6), patient="First=Zebedee\nID=MRN778899\nBirthDate=1961-08-02"
         )
-    done = cli("analyze", tmp_path / name, "--out", tmp_path / "out")
+    (table := tmp_path / "Zebedee.tsv").write_text("name\tresected\nG1\tyes\n")
+    done = cli("analyze", tmp_path / name, "--electrodes", table, "--out", tmp_path / "out")
+    job = (tmp_path / "out/job.json").read_text()
+    assert (name in job, table.name in job, "moves" in job, "MRN" in job) == (
+        True,
+        True,
+        False,
+        False,
+    )
     outputs = [
         done.stdout.encode(),
         done.stderr.encode(),
-        *(p.read_bytes() for p in (tmp_path / "out").iterdir()),
+        *(p.read_bytes() for p in (tmp_path / "out").iterdir() if p.name != "job.json"),
     ]
     assert len(outputs) == 6
     for secret in ("Zebedee", "MRN778899", "1961-", "AUG-1961"):

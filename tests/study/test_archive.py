@@ -14,7 +14,7 @@ from running import Process, cli, results, until
 from scipy.stats import mannwhitneyu
 from sklearn.neighbors import KernelDensity
 
-from stream_fragility.analysis.biomarkers.tree import BANDWIDTHS, density_score
+from stream_fragility.analysis.measures.tree import BANDWIDTHS, density_score
 from stream_fragility.study.resuming import files_digest
 
 CLUSTER = """

@@ -5,13 +5,11 @@ import warnings
 import mne
 import numpy as np
 from scipy.signal import lfilter
-from signals import case_of, labels, samples_of
+from signals import case_of, concluded, labels, samples_of
 
 from stream_fragility import Config, open_source
-from stream_fragility._util.cancelling import never
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.replay.inputs import open_arrays
-from stream_fragility.storage.conclude import conclude
 
 CAUSES = {
     "reference": {"reference_noise"},
@@ -66,8 +64,8 @@ def stage_of(pre, post, sfreq, *disturbances, **settings):
     names = labels(len(pre))
     source = open_arrays([(pre, names), (post, names)], sfreq)
     source = Rehearsal(source, disturbances, 60) if disturbances else source
-    case = case_of(source, Config().updated(settings))
-    return conclude(*case, "test", None, never, reported=False).summary.stages[0]
+    _, scheduler = case_of(source, Config().updated(settings))
+    return concluded(scheduler, blocks=False).summary.stages[0]
 
 
 def outcome(stage, undisturbed, kind):

@@ -7,7 +7,7 @@ from scipy import fft
 from signals import events_of, samples_of
 
 from stream_fragility import Config, open_source
-from stream_fragility.analysis.case import Case
+from stream_fragility.analysis.case.case import Case
 from stream_fragility.contacts.names import neighbours
 
 

@@ -6,13 +6,13 @@ import pybv
 from scipy.signal import lfilter
 
 from stream_fragility import Config, Pipeline
-from stream_fragility._util.cancelling import never
-from stream_fragility.analysis.analyzer import Analyzer
-from stream_fragility.analysis.case import Case
-from stream_fragility.analysis.offline import analyse_offline
+from stream_fragility.analysis.case.case import Case
+from stream_fragility.analysis.schedule.conclude import conclude
+from stream_fragility.analysis.schedule.outcome import raise_failure
+from stream_fragility.analysis.schedule.playing import play
+from stream_fragility.analysis.schedule.scheduler import Scheduler
 from stream_fragility.events import Channel, Chunk, Montage
 from stream_fragility.source import Selection, open_input
-from stream_fragility.storage.conclude import conclude
 from stream_fragility.storage.recorder import Recorder
 
 AWKWARD = ["G1[/x]", "<b>", "=A1", "X'1", "側頭葉1", "\x1b[31mR1", "[bold]B1", "a,b"]
@@ -53,20 +53,27 @@ def products(frames):
 
 
 def case_of(events, config):
-    case, analyzer = Case(config), Analyzer(config, 1)
-    analyse_offline(events, case, analyzer)
-    return case, analyzer
+    """A case that has had these events, and its scheduler."""
+    scheduler = Scheduler(Case(config))
+    play(events, scheduler)
+    return scheduler.case, scheduler
+
+
+def concluded(scheduler, blocks=True):
+    outcomes = scheduler.finish(blocks=blocks)
+    raise_failure(outcomes.all)
+    return conclude(scheduler.case, outcomes, "test")
 
 
 def results_of(events, **sections):
-    return conclude(*case_of(events, Config().updated(sections)), "test", None, never)
+    return concluded(case_of(events, Config().updated(sections))[1])
 
 
 def analysed(spec, *later, settings=None, **selection):
     """The summary of inputs opened as the commands open them."""
     chosen = Selection(tuple(map(str, later)), **selection)
     source, config = open_input(spec, Config().updated(settings or {}), chosen)
-    return conclude(*case_of(source, config), "test", None, never).summary
+    return concluded(case_of(source, config)[1]).summary
 
 
 def samples_of(source):

@@ -6,6 +6,7 @@ for the signal in hand, and negative for the usual. docs/method.md lists the lim
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,23 +17,7 @@ from ...wire.comparison import Caution
 from .measures import GridMeasures
 from .series import agreed, running_mean, running_median
 
-SUPPRESSION, INTERFERENCE, NOISE_FLOOR, BANDWIDTH, REFERENCE = CONDITIONS = (
-    "suppression",
-    "interference",
-    "noise_floor",
-    "bandwidth",
-    "reference_noise",
-)
-"""The codes of their cautions. One may bring on a later one, so the first is the likelier cause."""
-
-CLEARED_TEXTS = {
-    SUPPRESSION: "The suppression ratio is as in the baseline again.",
-    INTERFERENCE: "The interference is as in the baseline again.",
-    NOISE_FLOOR: "The noise floor is as in the baseline again.",
-    BANDWIDTH: "The bandwidth is as in the baseline again.",
-    REFERENCE: "The reference is as quiet as in the baseline again.",
-}
-
+REFERENCE = "reference_noise"
 EVEN = 0.98  # of a change in what the contacts share; a driving zone gives about 0.95
 FAST_REFERENCE = (6.0, 10.0)  # dB above 25 and 100 Hz, where muscle under a sound one adds 5 and 8
 DROWNED = 12.0  # dB of shared signal over the contacts' own
@@ -83,18 +68,28 @@ def summarised(measures: GridMeasures, how: Callable[..., Floats] = np.median) -
     return measures.mapped(lambda values: how(values, axis=0))
 
 
+class Condition(NamedTuple):
+    """One way in which a recording can change. Its texts may hold {size}, {times} and {hertz}."""
+
+    difference: Callable[[GridMeasures, GridMeasures, Limits], Difference]
+    worse_now: str
+    worse_before: str
+    cleared: str
+    spoilt: str
+    """Why windows were left out, to follow "In the rest,"."""
+    only_as_recorded: bool = False
+    """Under an average or a bipolar reference, the model never sees it."""
+
+
 def differences(
     now: GridMeasures, usual: GridMeasures, limits: Limits, config: Config
 ) -> dict[str, Difference]:
     """Each condition of `now` against `usual`. `now` may hold many epochs, or one summary."""
-    found = {
-        SUPPRESSION: _suppression(now, usual, limits),
-        INTERFERENCE: _interference(now, usual, limits),
-        **_tail(now, usual, limits),
+    return {
+        code: condition.difference(now, usual, limits)
+        for code, condition in CONDITIONS.items()
+        if config.signal.reference == "recorded" or not condition.only_as_recorded
     }
-    if config.signal.reference == "recorded":  # otherwise the model never sees the reference
-        found[REFERENCE] = _reference(now, usual, limits)
-    return found
 
 
 def _suppression(now: GridMeasures, usual: GridMeasures, limits: Limits) -> Difference:
@@ -133,8 +128,8 @@ def _reference(now: GridMeasures, usual: GridMeasures, limits: Limits) -> Differ
     return Difference(_largest(scores), _largest(changes))
 
 
-def _tail(now: GridMeasures, usual: GridMeasures, limits: Limits) -> dict[str, Difference]:
-    """More or less power at the top of the spectrum, told apart as noise or as a filter."""
+def _tail(now: GridMeasures, usual: GridMeasures, limits: Limits, by_filter: bool) -> Difference:
+    """More or less power at the top of the spectrum, either from noise or `by_filter`."""
     gamma, middle, top = np.moveaxis(now.tail - usual.tail, -1, 0)
     slopes = [each.tail[..., 2] - each.tail[..., 1] for each in (now, usual)]
     flat, filtered = np.maximum(*slopes) > FLAT, np.minimum(*slopes) < STEEP
@@ -146,10 +141,7 @@ def _tail(now: GridMeasures, usual: GridMeasures, limits: Limits) -> dict[str, D
     ]
     score = _largest(np.stack(scores, axis=-1))
     change = _largest(np.stack([top - middle, top - gamma], axis=-1))
-    return {
-        NOISE_FLOOR: Difference(np.where(filtered, 0, score), change),
-        BANDWIDTH: Difference(np.where(filtered, -score, 0), change),
-    }
+    return Difference(np.where(filtered == by_filter, -score if by_filter else score, 0), change)
 
 
 def _largest(values: Floats) -> Floats:
@@ -166,31 +158,52 @@ def caution(code: str, difference: Difference, hertz: float) -> Caution:
     """What has changed, and what to check. `hertz` is the frequency of any interference."""
     size = abs(float(difference.change))
     times = f"{10 ** (size / 20):.{0 if size >= 10 else 1}f} times"
-    now, then = {
-        SUPPRESSION: (
-            f"There is burst suppression: {size:.0%} more of the time is suppressed than in the "
-            "baseline. Check the depth of anaesthesia.",
-            f"The baseline had burst suppression: {size:.0%} more of the time was suppressed than "
-            "now. Check the depth of anaesthesia.",
-        ),
-        INTERFERENCE: (
-            f"There is new interference at {hertz:.0f} Hz. Check what has been switched on.",
-            f"The baseline had interference at {hertz:.0f} Hz, which has gone.",
-        ),
-        REFERENCE: (
-            f"The reference is {times} noisier than in the baseline. Check its electrode.",
-            f"The reference was {times} noisier in the baseline than it is now.",
-        ),
-        NOISE_FLOOR: (
-            f"The noise floor is {times} higher than in the baseline. Check the cables, the "
-            "ground and nearby equipment.",
-            f"The noise floor was {times} higher in the baseline than it is now.",
-        ),
-        BANDWIDTH: (
-            f"The bandwidth is narrower than in the baseline: the highest frequencies are {times} "
-            "weaker. Check the amplifier's low-pass filter.",
-            f"The bandwidth is wider than in the baseline: the highest frequencies are {times} "
-            "stronger. Check the amplifier's low-pass filter, and look for new noise.",
-        ),
-    }[code]
-    return Caution(code, now if difference.score > 0 else then)
+    text = CONDITIONS[code].worse_now if difference.score > 0 else CONDITIONS[code].worse_before
+    return Caution(code, text.format(size=size, times=times, hertz=hertz))
+
+
+CONDITIONS = {
+    "suppression": Condition(
+        _suppression,
+        "There is burst suppression: {size:.0%} more of the time is suppressed than in the "
+        "baseline. Check the depth of anaesthesia.",
+        "The baseline had burst suppression: {size:.0%} more of the time was suppressed than "
+        "now. Check the depth of anaesthesia.",
+        "The suppression ratio is as in the baseline again.",
+        "there was burst suppression",
+    ),
+    "interference": Condition(
+        _interference,
+        "There is new interference at {hertz:.0f} Hz. Check what has been switched on.",
+        "The baseline had interference at {hertz:.0f} Hz, which has gone.",
+        "The interference is as in the baseline again.",
+        "there was interference",
+    ),
+    "noise_floor": Condition(
+        partial(_tail, by_filter=False),
+        "The noise floor is {times} higher than in the baseline. Check the cables, the "
+        "ground and nearby equipment.",
+        "The noise floor was {times} higher in the baseline than it is now.",
+        "The noise floor is as in the baseline again.",
+        "the noise floor was different",
+    ),
+    "bandwidth": Condition(
+        partial(_tail, by_filter=True),
+        "The bandwidth is narrower than in the baseline: the highest frequencies are {times} "
+        "weaker. Check the amplifier's low-pass filter.",
+        "The bandwidth is wider than in the baseline: the highest frequencies are {times} "
+        "stronger. Check the amplifier's low-pass filter, and look for new noise.",
+        "The bandwidth is as in the baseline again.",
+        "the bandwidth was different",
+    ),
+    REFERENCE: Condition(
+        _reference,
+        "The reference is {times} noisier than in the baseline. Check its electrode.",
+        "The reference was {times} noisier in the baseline than it is now.",
+        "The reference is as quiet as in the baseline again.",
+        "the reference noise was different",
+        only_as_recorded=True,
+    ),
+}
+"""The table of conditions, by the codes of their cautions, which `wire.comparison.CAUSES` lists
+for the displays. One may bring on a later one, so the first is the likelier cause."""

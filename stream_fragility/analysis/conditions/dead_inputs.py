@@ -10,7 +10,7 @@ import numpy as np
 from ...contacts.roster import EXCLUDED
 from ...pipeline.preprocess.quality import NOT_CORTEX
 from ...wire.comparison import Caution
-from ..effects.window_set import FEWEST_SECONDS, WindowSet
+from ..windows.window_set import FEWEST_SECONDS, WindowSet
 
 
 def without_dead_spells(side: WindowSet, other: WindowSet) -> WindowSet:

@@ -10,7 +10,7 @@ from ..._util.arrays import Indices, Mask
 from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...wire.comparison import Caution
-from ..effects.window_set import FEWEST_SECONDS, USABLE_SHARE, WindowSet
+from ..windows.window_set import FEWEST_SECONDS, USABLE_SHARE, WindowSet
 from . import changes
 from .changes import BRIEF, LASTING, REFERENCE, SLIGHT, Difference, differences, summarised
 from .contacts import (
@@ -47,7 +47,7 @@ class Match:
     slight_reference: Caution | None = None
     """A change of reference that is a cause only if an average reference moves the figure."""
     spoilt_by: list[str] = field(default_factory=list)
-    """The codes of the conditions for which windows were left out."""
+    """Why windows were left out, each reason as a clause."""
     measured: bool = False
     """False if a side has too little unbroken signal for any of this to be known."""
 
@@ -68,7 +68,8 @@ def match(
     if config.quality.enabled:
         baseline, current = without_dead_spells(*whole), without_dead_spells(*whole[::-1])
     result = Match(baseline, current, np.flatnonzero(baseline.usable & current.usable))
-    result.spoilt_by += ["dead inputs"] * ((baseline, current) != whole)
+    if (baseline, current) != whole:
+        result.spoilt_by.append("most inputs carried no cortex")
     if len(result.common) >= 2:
         like = current.frames[-1]
         sides = [Stretch(side.frames, like, config, cancelled) for side in (baseline, current)]
@@ -130,7 +131,8 @@ class _Matcher:
         good = [~_widened(np.asarray(side[:, watched].any(axis=1))) for side in codes]
         if all(self._enough(each) for each in good):
             self._good = good
-            result.spoilt_by += ["contacts"] * (not all(each.all() for each in good))
+            if not all(each.all() for each in good):
+                result.spoilt_by.append("some contacts recorded differently")
         result.common = np.setdiff1d(common, list(result.changed)).astype(np.intp)
 
     def _drop_spoilt_epochs(self, grids: list[GridMeasures]) -> None:
@@ -149,7 +151,9 @@ class _Matcher:
         if current and all(self._enough(each) for each in good):
             self._good = good
             self._result.spoilt_by += [
-                code for code in found[0] if any((np.abs(f[code].score) > 1).any() for f in found)
+                changes.CONDITIONS[code].spoilt
+                for code in found[0]
+                if any((np.abs(f[code].score) > 1).any() for f in found)
             ]
             return
         _, good, found = trials[0]  # which are against the baseline's usual conditions

@@ -13,7 +13,7 @@ from scipy.ndimage import median_filter
 
 from ..._util.arrays import Complexes, Floats, Indices, Mask, Singles
 from ...pipeline.frame import spread
-from ..epochs import Epoch
+from ..windows.epochs import Epoch
 
 LOADING = (
     0.02  # of the median contact's power, so that a silent direction cannot sway the reference

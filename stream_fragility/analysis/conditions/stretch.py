@@ -11,7 +11,7 @@ from ..._util.cancelling import CancelCheck
 from ..._util.priority import let_frames_pass
 from ...config import Config
 from ...pipeline.frame import Frame
-from ..epochs import epochs
+from ..windows.epochs import epochs
 from .measures import ContactMeasures, GridMeasures, bins_of, measure_contacts, measure_grid
 
 EPOCH_SECONDS = 1.0

@@ -12,7 +12,7 @@ from ...config import Config
 from ...contacts.names import by_reason
 from ...pipeline.frame import Frame
 from ...pipeline.preprocess.rates import same_rate
-from ..snapshot import CaseSnapshot
+from ..case.snapshot import CaseSnapshot
 from . import changes
 from .contacts import contact_changes, describe, usual_contacts
 from .matching import FEWEST_FOR_CONTACTS
@@ -113,6 +113,6 @@ class ConditionWatch:
                 if code not in self.alarms:
                     announcements.append(Announcement(alarms[code]))
             elif code in self.alarms:
-                announcements.append(Announcement(changes.CLEARED_TEXTS[code], cleared=True))
+                announcements.append(Announcement(changes.CONDITIONS[code].cleared, cleared=True))
         self.alarms = alarms
         return announcements

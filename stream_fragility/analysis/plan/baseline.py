@@ -10,11 +10,12 @@ from ...config import Config
 from ...config.catalogue import BANDS, HFO_BANDS, not_carried
 from ...events import Channel
 from ...pipeline.frame import Frame
-from ..biomarkers.rates import EventRate
-from ..biomarkers.runner import BiomarkerRunner, Series
 from ..detection.detector import KINDS
 from ..detection.log import DetectionLog
-from ..effects.window_set import WindowSet
+from ..measures.rates import EventRate
+from ..measures.runner import BiomarkerRunner
+from ..measures.series import Series
+from ..windows.window_set import WindowSet
 
 
 class FullBaseline:
@@ -36,8 +37,8 @@ class FullBaseline:
         windows = self.windows
         stacks = {
             "fragility": windows.product,
-            "column": windows.stack([frame.column for frame in windows.frames]),
-            "row": windows.stack([frame.row for frame in windows.frames]),
+            "column": windows.values("column"),
+            "row": windows.values("row"),
         }
         return {key: np.where(windows.usable, values, np.nan) for key, values in stacks.items()}
 

@@ -11,7 +11,7 @@ from ..._util.arrays import Floats, Mask
 from ..._util.cancelling import CancelCheck
 from ...events import Channel
 from ...wire.plan import FastRippleMeasures, FastRipples, Sphere
-from ..biomarkers import graphs
+from ..measures import graphs
 from .baseline import FullBaseline
 
 FEWEST_EVENTS = 10

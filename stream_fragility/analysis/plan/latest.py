@@ -1,13 +1,13 @@
 """The latest plan of a case, which follows its baseline through edits of the marks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from ...config import Config
 from ...errors import InputError
 from ...events import Channel
-from ..journal import Journal
-from ..stages import Stage
-from ..timeline import Timeline
+from ..case.journal import Journal
+from ..case.stages import Stage
+from ..case.timeline import Timeline
 from .weigh import Weighing
 
 
@@ -39,12 +39,12 @@ class LatestPlan:
         baseline = self._timeline.baseline_then(self._time)
         return [] if self._weighed and self._weighed.key == baseline.key else [baseline]
 
-    def update(self, contacts_at: Callable[[str], Sequence[Channel]]) -> None:
+    def update(self) -> None:
         """Set the plan up again if its baseline has changed. A plan never ends an analysis."""
         for stage in self.due():
             baseline, self.weighing = self._timeline.memory.snapshot(stage), None
             if baseline.ready and self._remove is not None:
-                self._weighed, contacts = stage, contacts_at(stage.placement)
+                self._weighed, contacts = stage, stage.contacts.all
                 self._journal.withdraw(self._warning)
                 try:
                     self.weighing = Weighing(

@@ -10,7 +10,7 @@ from ..._util.cancelling import CancelCheck
 from ...errors import InputError
 from ...events import Channel
 from ...wire.plan import Stimulation, StimulationMeasures
-from ..biomarkers.graphs import global_efficiency
+from ..measures.graphs import global_efficiency
 from .baseline import FullBaseline
 from .fast_ripples import FEWEST_EVENTS, mutual_information, too_few
 

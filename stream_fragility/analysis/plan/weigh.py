@@ -10,17 +10,18 @@ from scipy.sparse.csgraph import connected_components
 from ..._util.arrays import Floats, Indices
 from ..._util.cancelling import CancelCheck
 from ...config import Config
+from ...edits.record import INITIAL, at_placement
 from ...errors import InputError
 from ...events import Channel
-from ...marks.record import INITIAL, at_placement
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
 from ...wire.plan import Plan
-from ..biomarkers.ranking import auc, share_of_top
-from ..effects.cohen import cohens_d, fragility_figure, listed
-from ..effects.refit import Refit
-from ..effects.window_set import FEWEST_SECONDS, WindowSet, moments
+from ..compare.cohen import cohens_d, figure, listed
+from ..measures.ranking import auc, share_of_top
+from ..measures.series import Sampling
+from ..windows.refit import Refit
+from ..windows.window_set import FEWEST_SECONDS, WindowSet, moments
 from .baseline import FullBaseline
 from .fast_ripples import baseline_measures
 from .patches import neighbours, random_patches
@@ -128,9 +129,8 @@ class Weighing:
             return False
         aligned = np.zeros_like(self._windows.moments)
         aligned[self._windows.complete(spared)] = refitted
-        plan.contact_loss = fragility_figure(
-            self._windows.moments, aligned, self._config, paired=True
-        )
+        sampling, seed = Sampling.of_windows(self._config), self._config.effects.seed
+        plan.contact_loss = figure(self._windows.moments, aligned, sampling, seed, paired=True)
         return True
 
     def _percentile(self, plan: Plan) -> bool:

@@ -1,11 +1,11 @@
 """The commands by which an operator steers a running service."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from .. import options as o
+from ..flags import Flags, taking
 
 if TYPE_CHECKING:
     from ..control_client import ControlClient
@@ -14,137 +14,107 @@ From = Annotated[str, Argument(metavar="FROM", help="Seconds, or m:ss as display
 To = Annotated[str, Argument(metavar="TO", help="The same, or now.")]
 
 
+@taking("operator")
 def mark(
+    flags: Flags,
     phase: Annotated[str, Argument(metavar="pre|resection|post")],
     ago: o.Ago = None,
     at: o.At = None,
     correct: Annotated[
         bool, Option("--correct", help="The last mark was a mistake, and should have been this.")
     ] = False,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
 ) -> None:
     """Say that a phase begins now, or began earlier."""
-    _client(config, control, key).timed("mark", at, ago, phase=phase.casefold(), correct=correct)
+    _client(flags).timed("mark", at, ago, phase=phase.casefold(), correct=correct)
 
 
-def hold(
-    ago: o.Ago = None,
-    at: o.At = None,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
+@taking("operator")
+def hold(flags: Flags, ago: o.Ago = None, at: o.At = None) -> None:
     """Say that the grid is off the brain, so that nothing counts."""
-    _client(config, control, key).timed("hold", at, ago)
+    _client(flags).timed("hold", at, ago)
 
 
-def release(
-    ago: o.Ago = None,
-    at: o.At = None,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
+@taking("operator")
+def release(flags: Flags, ago: o.Ago = None, at: o.At = None) -> None:
     """Say that the grid is back after a hold."""
-    _client(config, control, key).timed("release", at, ago)
+    _client(flags).timed("release", at, ago)
 
 
+@taking("operator")
 def placement(
+    flags: Flags,
     name: Annotated[list[str], Argument(metavar="NAME")],
     ago: o.Ago = None,
     at: o.At = None,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
 ) -> None:
     """Say where the grid lies. Each placement has its own baseline."""
-    _client(config, control, key).timed("placement", at, ago, name=" ".join(name))
+    _client(flags).timed("placement", at, ago, name=" ".join(name))
 
 
-def reject(
-    start: From,
-    stop: To = "",
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
+@taking("operator")
+def reject(flags: Flags, start: From, stop: To = "") -> None:
     """Take a past stretch, such as a seizure, out of every figure."""
-    _client(config, control, key).stretch("reject", f"{start} {stop}")
+    _client(flags).stretch("reject", f"{start} {stop}")
 
 
-def baseline(
-    start: From,
-    stop: To = "",
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
+@taking("operator")
+def baseline(flags: Flags, start: From, stop: To = "") -> None:
     """Choose a past stretch as the baseline of its placement."""
-    _client(config, control, key).stretch("baseline", f"{start} {stop}")
+    _client(flags).stretch("baseline", f"{start} {stop}")
 
 
+@taking("operator")
 def marks(
+    flags: Flags,
     edit: Annotated[
         list[str] | None,
         Argument(metavar="[move N TIME [TO] | remove N]", help="N is the mark's number."),
     ] = None,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
 ) -> None:
     """List the marks, or move or remove one."""
-    _client(config, control, key).marks(" ".join(edit or ()))
+    _client(flags).marks(" ".join(edit or ()))
 
 
-def undo(control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None) -> None:
+@taking("operator")
+def undo(flags: Flags) -> None:
     """Take back the last mark, edit, exclusion, inclusion or note."""
-    _client(config, control, key).request("undo")
+    _client(flags).request("undo")
 
 
-def exclude(
-    names: o.Names, control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None
-) -> None:
+@taking("operator")
+def exclude(flags: Flags, names: o.Names) -> None:
     """Take contacts out of a running service's fit."""
-    _client(config, control, key).request("exclude", names=names)
+    _client(flags).request("exclude", names=names)
 
 
-def include(
-    names: o.Names, control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None
-) -> None:
+@taking("operator")
+def include(flags: Flags, names: o.Names) -> None:
     """Put excluded contacts back."""
-    _client(config, control, key).request("include", names=names)
+    _client(flags).request("include", names=names)
 
 
-def note(
-    text: Annotated[list[str], Argument(metavar="TEXT")],
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
-) -> None:
+@taking("operator")
+def note(flags: Flags, text: Annotated[list[str], Argument(metavar="TEXT")]) -> None:
     """Add a note to a running service's record."""
-    _client(config, control, key).request("note", text=" ".join(text))
+    _client(flags).request("note", text=" ".join(text))
 
 
+@taking("operator")
 def status(
+    flags: Flags,
     json: Annotated[bool, Option("--json", help="Print the status message as JSON.")] = False,
-    control: o.Control = None,
-    key: o.Key = None,
-    config: o.ConfigFile = None,
 ) -> None:
     """Say what a running service is doing."""
-    _client(config, control, key).status(json)
+    _client(flags).status(json)
 
 
-def stop(control: o.Control = None, key: o.Key = None, config: o.ConfigFile = None) -> None:
+@taking("operator")
+def stop(flags: Flags) -> None:
     """End a running service, and wait until it has written its results."""
-    _client(config, control, key).stop()
+    _client(flags).stop()
 
 
-def _client(config: Path | None, control: str | None, key: Path | None) -> "ControlClient":
+def _client(flags: Flags) -> "ControlClient":
     from ..control_client import ControlClient
 
-    return ControlClient(
-        o.SettingFlags(config=config, control=control).settings().service.control, key
-    )
+    return ControlClient(flags.config().service.control, flags.given.get("key"))

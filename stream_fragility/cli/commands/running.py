@@ -6,59 +6,34 @@ from typing import Annotated
 
 from typer import Option
 
+from ..._util.text import printable
+from ...errors import InputError
+from ...jobs.before_imports import before_imports
 from .. import options as o
-from ..before_imports import before_imports
+from ..flags import Flags, taking
 
 
+@taking("duration", "rehearsal", "settings", "contacts", "analysis", "service")
 def demo(
+    flags: Flags,
     scenario: Annotated[
         str,
         Option(metavar="NAME", help="complete, partial, miss, unplugged, gain or loose-reference."),
     ] = "complete",
     seed: Annotated[int, Option(min=0, metavar="N", help="Another virtual patient.")] = 0,
     speed: o.Speed = "1",
-    duration: o.Duration = None,
     out: o.Out = None,
     headless: o.Headless = False,
-    disturb: o.Disturb = None,
-    config: o.ConfigFile = None,
-    set_: o.Set = None,
-    exclude: o.Exclude = None,
-    biomarkers: o.Biomarkers = None,
-    label: o.Label = None,
-    publish: o.Publish = None,
-    control: o.Control = None,
-    keys: o.Keys = None,
-    insecure: o.Insecure = False,
-    lsl_outlet: o.LslOutlet = None,
 ) -> None:
     """Watch a virtual patient's resection. Needs no data."""
-    before_imports()
-    from ...service.run import RunOptions
-    from ..serve import serve
-
-    flags = o.SettingFlags(
-        config=config,
-        set_=set_,
-        disturb=disturb,
-        exclude=exclude,
-        biomarkers=biomarkers,
-        label=label,
-        lsl_outlet=lsl_outlet,
-        publish=publish,
-        control=control,
-        keys=keys,
-        insecure=insecure,
-    )
-    spec, pace = f"sim:{scenario},seed={seed}", o.parsed_speed(speed)
-    options = RunOptions(pace, o.checked_duration(duration), out, reopen=flags.reopener(spec))
-    serve(flags.open(spec), options, headless)
+    _replay(flags, f"sim:{scenario},seed={seed}", speed, out, headless)
 
 
+@taking(*o.LIVE, "duration", "analysis", "service")
 def monitor(
+    flags: Flags,
     driver: o.Driver = None,
     stream: o.Stream = None,
-    markers: o.Markers = None,
     out: Annotated[
         Path | None,
         Option(
@@ -73,21 +48,7 @@ def monitor(
         bool, Option("--yes", help="With --resume: it is the same operation, so do not ask.")
     ] = False,
     record: Annotated[bool, Option(help="Record the raw signal and every event.")] = True,
-    duration: o.Duration = None,
     headless: o.Headless = False,
-    config: o.ConfigFile = None,
-    set_: o.Set = None,
-    exclude: o.Exclude = None,
-    electrodes: o.Electrodes = None,
-    biomarkers: o.Biomarkers = None,
-    label: o.Label = None,
-    publish: o.Publish = None,
-    control: o.Control = None,
-    keys: o.Keys = None,
-    insecure: o.Insecure = False,
-    lsl_scope: o.LslScope = None,
-    lsl_peer: o.LslPeer = None,
-    lsl_outlet: o.LslOutlet = None,
 ) -> int:
     """Monitor and record a live LSL stream, or an amplifier that has a driver."""
     from .. import relay
@@ -95,123 +56,59 @@ def monitor(
     if not relay.relay_link() and relay.needed():
         return relay.Relay(sys.argv[1:]).run()
     before_imports(live=True)
-    from ..live_input import live_spec
-    from ..monitor import monitor
+    from ...source.live import live_spec
+    from .. import monitor
 
-    flags = o.SettingFlags(
-        config=config,
-        set_=set_,
-        exclude=exclude,
-        electrodes=electrodes,
-        biomarkers=biomarkers,
-        label=label,
-        markers=markers,
-        lsl_scope=lsl_scope,
-        lsl_peer=lsl_peer,
-        lsl_outlet=lsl_outlet,
-        publish=publish,
-        control=control,
-        keys=keys,
-        insecure=insecure,
-    )
-    spec = live_spec(driver, stream)
-    monitor(spec, flags, o.checked_duration(duration), out, resume, record, headless, yes)
+    job = flags.as_typed(live_spec(driver, stream) or "")
+    if not resume:
+        monitor.monitor(job, out, record, headless)
+    elif out in (None, resume) and record:
+        monitor.resume(job, resume, headless, yes)
+    else:
+        raise InputError(
+            "--resume goes on recording in its own folder, so leave out --out and --no-record."
+        )
     return 0
 
 
+@taking(*o.RECORDED, "duration", "service")
 def replay(
+    flags: Flags,
     input: o.Input,
-    later: o.Later = None,
-    join: o.Join = False,
-    subject: o.Subject = None,
-    session: o.Session = None,
-    file_stream: o.FileStream = None,
-    sfreq: o.Sfreq = None,
-    start: o.Start = "0.0",
-    stop: o.Stop = None,
-    mark: o.Mark = None,
-    reject: o.Reject = None,
-    no_marks: o.NoMarks = False,
     speed: o.Speed = "1",
-    duration: o.Duration = None,
     out: o.Out = None,
     headless: o.Headless = False,
-    disturb: o.Disturb = None,
-    config: o.ConfigFile = None,
-    set_: o.Set = None,
-    exclude: o.Exclude = None,
-    electrodes: o.Electrodes = None,
-    biomarkers: o.Biomarkers = None,
-    label: o.Label = None,
-    publish: o.Publish = None,
-    control: o.Control = None,
-    keys: o.Keys = None,
-    insecure: o.Insecure = False,
-    lsl_outlet: o.LslOutlet = None,
 ) -> None:
     """Replay a recording as if it were live."""
-    before_imports()
-    from ...service.run import RunOptions
-    from ..serve import serve
-
-    flags = o.SettingFlags(
-        config=config,
-        set_=set_,
-        disturb=disturb,
-        exclude=exclude,
-        electrodes=electrodes,
-        biomarkers=biomarkers,
-        label=label,
-        lsl_outlet=lsl_outlet,
-        publish=publish,
-        control=control,
-        keys=keys,
-        insecure=insecure,
-    )
-    selection = o.selection(
-        later,
-        subject,
-        session,
-        file_stream,
-        start,
-        stop,
-        mark,
-        reject,
-        no_marks,
-        join=join,
-        sfreq=sfreq,
-    )
-    pace, reopen = o.parsed_speed(speed), flags.reopener(input, selection)
-    options = RunOptions(pace, o.checked_duration(duration), out, reopen=reopen)
-    serve(flags.open(input, selection), options, headless)
+    _replay(flags, input, speed, out, headless)
 
 
+@taking(*o.LIVE)
 def check(
+    flags: Flags,
     driver: o.Driver = None,
     stream: o.Stream = None,
-    markers: o.Markers = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the recording will go.")] = Path("runs"),
     duration: Annotated[float, Option(min=2, metavar="SECONDS", help="How long to listen.")] = 5.0,
-    config: o.ConfigFile = None,
-    set_: o.Set = None,
-    exclude: o.Exclude = None,
-    electrodes: o.Electrodes = None,
-    lsl_scope: o.LslScope = None,
-    lsl_peer: o.LslPeer = None,
 ) -> int:
     """Before surgery: the stream, its contacts, the disk and this machine."""
     before_imports(live=True)
-    from ..check import check
-    from ..live_input import live, live_spec
+    from ...jobs.opening import open_live
+    from ...service.preflight import check
+    from ...source.live import live_spec
 
-    flags = o.SettingFlags(
-        config=config,
-        set_=set_,
-        exclude=exclude,
-        electrodes=electrodes,
-        markers=markers,
-        lsl_scope=lsl_scope,
-        lsl_peer=lsl_peer,
-    )
-    spec = live_spec(driver, stream) or "lsl:"
-    return check(live(spec, flags.open(spec)), o.checked_duration(duration) or 5.0, out)
+    opened = open_live(flags.as_typed(live_spec(driver, stream) or ""))
+    findings = check(opened, o.checked_duration(duration), out)
+    for heading, text, attention in findings:
+        print(printable(f"{'ATTENTION' if attention else 'ok':<10} {heading:<10} {text}"))
+    return int(any(attention for _, _, attention in findings))
+
+
+def _replay(flags: Flags, spec: str, speed: str, out: Path | None, headless: bool) -> None:
+    before_imports()
+    from ...jobs.opening import open_job
+    from ...service.run import RunOptions
+    from ..serve import serve
+
+    options = RunOptions(o.parsed_speed(speed), out)
+    serve(open_job(flags.job(spec).without_plan()), options, headless)

@@ -38,7 +38,7 @@ def evaluate(
     if more and not features:  # they are the rest of `--features A B C`
         raise BadParameter(f"give one table. Is {more[0]} meant for --features?")
     from ...study.cohort import read_cohort
-    from ..evaluate import chosen_models, evaluate_to_folder
+    from ...study.evaluating import chosen_models, evaluate_to_folder
 
     models, named = chosen_models(_split(model)), _split([*(features or ()), *(more or ())])
     cohort = read_cohort(table, outcome, patient, named, _split(good))

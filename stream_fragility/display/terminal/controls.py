@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Literal
 
+from ...edits.record import INITIAL, mark_lines
+from ...edits.typed import parse_time, placement_name
 from ...events import Phase
-from ...marks.record import INITIAL, mark_lines
-from ...marks.typed import parse_time, placement_name
 from ...wire import requests
 from .. import wording
 from ..state import DisplayState

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Mapping
 
-from ...wire.comparison import FIGURES, Comparison, Figure
+from ...wire.comparison import FIGURES, Comparison, Figure, MeasureEffect
 from ...wire.messages import BiomarkerMessage
 from .. import wording
 from ..state import DisplayState
@@ -18,10 +18,10 @@ def effects(state: DisplayState, theme: Theme, width: int) -> list[Line]:
     heading = theme.text("Effect size ", BOLD)
     if status is None or status.phase == "pre":
         return [[heading, theme.text("begins once resection or post is marked.", DIM)]]
-    if effect is None:
-        return [[heading, theme.text("stale" if theme.stale else "updating", CAUTION)]]
-    title = [heading, theme.text(wording.sides(effect), CAUTION if effect.provisional else "")]
     hidden = theme.stale and not state.ended
+    if effect is None:
+        return [[heading, theme.text("stale" if hidden else state.why_no_effect(), CAUTION)]]
+    title = [heading, theme.text(wording.sides(effect), CAUTION if effect.provisional else "")]
     if effect.comparable:
         figures = {wording.spaced(name): effect.effects[name] for name in wording.MAIN_FIGURES}
         meanings = [FIGURES[name] if width >= 140 else "" for name in wording.MAIN_FIGURES]
@@ -47,9 +47,11 @@ def biomarker_effect(
         return [*lines, _withheld(theme), *_remark(effect, theme, width)]
     if message.comparison:
         figure = message.comparison.effect if effect else Figure(updating=True)
-        lines += _bars({"same contacts": figure}, [""], None, theme, width, theme.stale)
-        if effect and not theme.stale and (ratio := message.comparison.rate_ratio):
-            lines.append([theme.text(wording.rate_ratio(ratio))])
+        shown = message.comparison if effect and not theme.stale else None
+        lines += _bars({"same contacts": figure}, [""], shown, theme, width, theme.stale)
+        if shown and shown.rate_ratio:
+            lines.append([theme.text(wording.rate_ratio(shown.rate_ratio))])
+        lines += _remark(shown, theme, width) if shown else []
     else:
         lines.append([theme.text("begins after pre", DIM)])
     return [*lines, [theme.text(message.note, CAUTION)]]
@@ -60,7 +62,7 @@ def _withheld(theme: Theme) -> Line:
     return [theme.text(f"{name:<15}", BOLD), theme.text(f" {wording.NOT_COMPARABLE} ", WITHHELD)]
 
 
-def _remark(effect: Comparison, theme: Theme, width: int) -> list[Line]:
+def _remark(effect: Comparison | MeasureEffect, theme: Theme, width: int) -> list[Line]:
     if not effect.cautions:
         return []
     more = f" (+{len(effect.cautions) - 1} more: d)" if len(effect.cautions) > 1 else ""
@@ -73,7 +75,7 @@ def _remark(effect: Comparison, theme: Theme, width: int) -> list[Line]:
 def _bars(
     figures: Mapping[str, Figure],
     meanings: list[str],
-    effect: Comparison | None,
+    effect: Comparison | MeasureEffect | None,
     theme: Theme,
     width: int,
     hidden: bool,

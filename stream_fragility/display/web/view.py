@@ -6,7 +6,7 @@ from typing import Any
 from ..._util.text import clock, printable
 from ...contacts.names import by_reason
 from ...wire.comparison import Measure
-from ...wire.messages import EffectMessage, StatusMessage
+from ...wire.messages import StatusMessage
 from .. import wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..heat import bands, heat, pooled
@@ -56,7 +56,7 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             }
             for m in shown.maps
         ],
-        "effect": _effect_view(status, state.effect()),
+        "effect": _effect_view(status, state),
     }
     if state.channels:
         picture, members = heat(state, measure, COLUMNS), bands(state.leads, BANDS)
@@ -118,10 +118,11 @@ def _header(state: DisplayState) -> dict[str, Any]:
     }
 
 
-def _effect_view(status: StatusMessage, effect: EffectMessage | None) -> dict[str, Any]:
+def _effect_view(status: StatusMessage, state: DisplayState) -> dict[str, Any]:
     """A figure that is withheld goes out without its number, so that no page can show it."""
-    if status.phase == "pre" or effect is None:
-        title = "begins once resection or post is marked" if status.phase == "pre" else "updating"
+    effect, in_pre = state.effect(), status.phase == "pre"
+    if in_pre or effect is None:
+        title = "begins once resection or post is marked" if in_pre else state.why_no_effect()
         return {"title": title, "figures": [], "cautions": [], "earlier": []}
     figures = []
     for name, figure in effect.effects.items():

@@ -6,7 +6,9 @@ from disturbed import CAUSES, cortex, good_contacts, outcome, seeg, stage_of
 from signals import ecog, events_of, results_of
 
 from stream_fragility import Chunk, Gap, Mark, compare
+from stream_fragility.analysis.conditions.changes import CONDITIONS
 from stream_fragility.events import Exclude, Include
+from stream_fragility.wire import comparison
 
 RATE = 500
 PRE, POST, LONG = cortex(24, 16, RATE), cortex(24, 16, RATE, seed=1), cortex(24, 50, RATE, seed=2)
@@ -77,7 +79,8 @@ def test_when_most_contacts_collapse_it_is_they_that_go():
     ("before", "after", "settings", "dropped"),
     [
         ([], [Include(("G1",))], {}, ["G2"]),
-        ([Include(("G1",))], [], {}, ["G1", "G2"]),
+        ([Include(("G1",)), Chunk(PRE.T[:1])], [], {}, ["G1", "G2"]),
+        ([Include(("G1",))], [], {}, ["G2"]),  # at the time of the mark, so only times count
         ([], [Include(("G1-2",)), Exclude(("G2",)), Include(("G1",))], {}, []),
         ([], [], {"channels": {"keep": "G2"}}, ["G1"]),
     ],
@@ -103,6 +106,20 @@ def test_spoilt_seconds_stay_out_once_it_is_put_right(kind):
     assert outcome(stage, clean, kind) == "close"
     assert 20 < stage.seconds.current_used < 30
     assert "partly_used" in codes(stage)
+
+
+def test_the_second_on_either_side_of_spoilt_signal_stays_out_too():
+    (_, until), (again, _) = stage_of(PRE, LONG, RATE, "tone@26-46").compared["current"]
+    assert (until, again) == pytest.approx((25, 47), abs=0.5)
+
+
+@pytest.mark.parametrize(("contacts", "comparable"), [(48, True), (8, False)])
+def test_a_slight_change_of_reference_counts_only_if_it_moves_the_figure(contacts, comparable):
+    pre, post = cortex(contacts, 16, RATE, shared=1), cortex(contacts, 16, RATE, seed=1, shared=1.8)
+    stage = compare(pre, post, RATE)
+    moved = abs(stage.effects["same_contacts"].d - stage.effects["average_reference"].d)
+    assert (stage.comparable, moved < 0.15) == (comparable, comparable)
+    assert ("reference_noise" in codes(stage)) != comparable
 
 
 def test_spoilt_seconds_of_the_baseline_stay_out_even_if_they_are_most_of_it():
@@ -185,3 +202,7 @@ def test_excluding_the_dead_inputs_says_that_the_array_is_the_same():
     events = [*events_of(PRE, RATE), Mark("post"), Chunk(dead.T)]
     assert codes(results_of(events).summary)[0] == "array_changed"
     assert results_of([*events, Exclude(("G9-24",)), Chunk(dead.T)]).summary.comparable
+
+
+def test_the_displays_know_every_condition_as_a_cause():
+    assert set(CONDITIONS) <= set(comparison.CAUSES)

@@ -4,7 +4,7 @@ from signals import labels
 
 from stream_fragility import Chunk, Config, Mark
 from stream_fragility._util.cancelling import never
-from stream_fragility.analysis.case import Case
+from stream_fragility.analysis.case.case import Case
 from stream_fragility.analysis.conditions.watch import ConditionWatch
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.replay.inputs import open_arrays

@@ -14,7 +14,7 @@ from scipy import stats
 from signals import ecog, labels, montage, recorded, results_of, write_edf
 
 from stream_fragility import Chunk, Config, Gap, Mark, open_source
-from stream_fragility.analysis.biomarkers.rates import rate_ratio
+from stream_fragility.analysis.compare.rate_ratio import rate_ratio
 from stream_fragility.storage.detections import detections_table
 
 BEFORE, AFTER = np.arange(2.4, 14, 1.0), np.arange(17.4, 29, 4.0)

@@ -7,7 +7,7 @@ from signals import analysed, case_of, ecog, events_of, labels
 
 from stream_fragility import Config, InputError, open_source
 from stream_fragility._util.cancelling import never
-from stream_fragility.analysis.biomarkers import graphs
+from stream_fragility.analysis.measures import graphs
 from stream_fragility.analysis.plan.fast_ripples import (
     Network,
     fast_ripple_measures,

@@ -9,7 +9,7 @@ from scipy.stats import entropy
 from signals import write_edf
 
 from stream_fragility import InputError
-from stream_fragility.analysis.biomarkers.graphs import global_efficiency
+from stream_fragility.analysis.measures.graphs import global_efficiency
 from stream_fragility.analysis.plan.stimulation import stimulation_measures
 from stream_fragility.events import Channel
 

@@ -1,1 +1,0 @@
-"""The other measures of the papers, beside fragility. Not public API."""

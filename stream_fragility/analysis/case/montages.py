@@ -1,0 +1,46 @@
+"""What the montages of a case say of its contacts at each placement."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...contacts.roster import merged
+from ...edits.spans import Spans
+from ...events import Channel
+
+
+class Contacts(NamedTuple):
+    """All contacts, with the clinical marks and positions that they have at one placement."""
+
+    all: tuple[Channel, ...] = ()
+    described: frozenset[Channel] = frozenset()
+    """Those that have any. A result can depend on them, and not on the mere list."""
+
+
+class Montages:
+    """Keeps each montage's contacts, so that a placement gets its own however late it is marked."""
+
+    def __init__(self) -> None:
+        self.times: list[float] = []
+        """When each began."""
+        self._contacts: list[tuple[Channel, ...]] = []
+        self._merged: dict[tuple[int, ...], Contacts] = {}
+
+    def add(self, time: float, contacts: Sequence[Channel]) -> None:
+        self.times.append(time)
+        self._contacts.append(tuple(contacts))
+        self._merged = {}
+
+    def at(self, placement: str, spans: Spans) -> Contacts:
+        """A placement in which no montage began has what the last montage's placement has."""
+        if not self.times:
+            return Contacts()
+        began_in = [spans.at(time).placement for time in self.times]
+        placement = placement if placement in began_in else began_in[-1]
+        there = tuple(k for k, name in enumerate(began_in) if name == placement)
+        if there not in self._merged:
+            own = [Channel(each.name, each.kind) for each in self._contacts[-1]]
+            for seen in dict.fromkeys(self._contacts[k] for k in there):
+                own[: len(seen)] = [merged(a, b, a.name) for a, b in zip(own, seen, strict=False)]
+            described = frozenset(c for c in own if c != Channel(c.name, c.kind))
+            self._merged[there] = Contacts(tuple(own), described)
+        return self._merged[there]

@@ -1,0 +1,47 @@
+"""What comparisons need of a case, frozen so that other threads can work on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ...edits.spans import Span
+from ...events import Channel
+from ...pipeline.frame import Frame
+from ...wire.comparison import Caution
+from ..detection.log import DetectionLog
+from .stages import StageSnapshot
+from .uncounted import Uncounted
+
+
+@dataclass(frozen=True)
+class CaseSnapshot:
+    """The case at one moment."""
+
+    revision: int
+    """Changes with every edit of the marks."""
+    span: Span
+    """The present phase and placement."""
+    recent: tuple[Frame, ...]
+    """The windows that have last counted in them."""
+    stages: Sequence[StageSnapshot]
+    baselines: Sequence[StageSnapshot]
+    """One for each placement."""
+    contacts: Sequence[Channel]
+    """With their clinical marks and positions at the present placement."""
+    cautions: Sequence[Caution]
+    uncounted: Sequence[Uncounted]
+    detections: DetectionLog
+    """The case's own, and not a copy: what it has of these stages never changes."""
+
+    @property
+    def current_stage(self) -> StageSnapshot | None:
+        """The stage that is still collecting windows; None during `pre`."""
+        return self.stages[-1] if self.stages and not self.stages[-1].stage.finished else None
+
+    def finished(self) -> "CaseSnapshot":
+        """With only the stages and baselines that get no more windows."""
+        return replace(
+            self,
+            recent=(),
+            stages=[each for each in self.stages if each.stage.finished],
+            baselines=[each for each in self.baselines if each.stage.finished],
+        )

@@ -1,0 +1,173 @@
+"""The stages of a case, derived from its marks and the times of its windows and nothing else."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+
+from ..._util.signal_clock import SLACK
+from ...config import Config
+from ...edits.spans import Interval, Span, Spans
+from ...events import Phase
+from ...pipeline.frame import Frame
+from .montages import Contacts
+from .window_index import WindowIndex, Windows, newest
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a comparison: its windows, and the intervals that they were taken from."""
+
+    windows: Windows = ()
+    intervals: tuple[Interval, ...] = ()
+    by_hand: bool = False
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A phase at one placement, with that placement's baseline. A `pre` stage is only that."""
+
+    phase: Phase
+    period: int
+    number: int
+    placement: str
+    baseline: Side
+    own: Side
+    finished: bool
+    included: frozenset[str] = frozenset()
+    """Contacts that a person wants in the comparison, even if they record differently."""
+    contacts: Contacts = field(default_factory=Contacts)
+    unreadable: int = 0
+    """How many of its windows the recording did not give, when it was last asked for them."""
+
+    @property
+    def windows(self) -> Windows:
+        return self.baseline.windows + self.own.windows
+
+    @property
+    def id(self) -> tuple[int, str]:
+        """Stays the same while the stage collects windows."""
+        return self.period, self.placement
+
+    @property
+    def key(self) -> Hashable:
+        """All that the stage's figures depend on."""
+        sides = self.baseline.windows, self.own.windows
+        return *sides, self.included, self.contacts.described, self.unreadable
+
+
+@dataclass(frozen=True, eq=False)
+class StageSnapshot:
+    """A stage with its frames. Nothing in it changes, so any thread may read it."""
+
+    stage: Stage
+    baseline: tuple[Frame, ...] = ()
+    frames: tuple[Frame, ...] = ()
+    ready: bool = True
+    """False, with no frames, while some of them have to be read back from the recording."""
+    lost: int = 0
+    """How many of its windows are neither in memory nor in a recording."""
+
+
+class Stages:
+    """Works out which windows belong to which stage, for a case that has come as far as `now`."""
+
+    def __init__(self, spans: Spans, index: WindowIndex, now: float, config: Config) -> None:
+        self._spans, self._index, self._now = spans, index, now
+        self._begun = spans.up_to(now)
+        effects, step = config.effects, config.window.step
+        self._most = {
+            "pre": max(1, round(effects.baseline_seconds / step)),
+            "resection": max(1, round(effects.resection_seconds / step)),
+            "post": max(1, round(effects.post_seconds / step)),
+        }
+        # A grid may come back to a placement within a phase. Its stage then goes on.
+        self._visits: dict[tuple[int, str], list[Span]] = {}
+        for span in self._begun:
+            key = span.period, span.placement
+            self._visits[key] = [*self._visits.pop(key, []), span]
+
+    def compared(self, included: Callable[[float], frozenset[str]]) -> list[Stage]:
+        """Every post stage, and a resection that is under way, in the order that they end.
+
+        `included` gives the contacts that a person has insisted on by a time.
+        """
+        by_period = defaultdict(list)
+        for visits in self._visits.values():
+            last = visits[-1]
+            current = last is self._begun[-1]
+            if last.phase == "post" or (last.phase == "resection" and current):
+                stop = math.inf if current else last.stop
+                baseline = self.baseline(last.placement, min(stop, self._now))
+                own = self._own(visits, baseline, self._most[last.phase])
+                facts = last.phase, last.period, last.stage, last.placement
+                stage = Stage(*facts, baseline, own, not current, included(stop))
+                by_period[last.period].append(stage)
+        # A placement that was only passed through, or only held, is no stage.
+        return [
+            stage
+            for stages in by_period.values()
+            for stage in [s for s in stages if s.own.windows or not s.finished] or stages[-1:]
+        ]
+
+    def baselines(self) -> list[Stage]:
+        """The baseline of each placement, in the order in which they were first visited."""
+        return [
+            Stage("pre", 0, 0, name, self.baseline(name, self._now), Side(), name != self.placement)
+            for name in dict.fromkeys(span.placement for span in self._begun)
+        ]
+
+    @property
+    def placement(self) -> str:
+        return self._begun[-1].placement
+
+    def baseline(self, placement: str, time: float, spare: int = 0) -> Side:
+        """A placement's baseline at a time, with up to `spare` windows from just before it."""
+        there = [span for span in self._spans.up_to(time) if span.placement == placement]
+        for start, stop in reversed(self._spans.chosen_baselines(placement)):
+            if stop <= time + SLACK:
+                intervals = self._spans.counted(there, start, stop)
+                return Side(self._index.within(intervals), tuple(intervals), by_hand=True)
+        intervals = self._spans.counted((s for s in there if s.phase == "pre"), stop=time)
+        windows = newest(self._index.within(intervals), self._most["pre"] + spare)
+        return Side(windows, tuple(intervals))
+
+    def collected(self) -> tuple[Side, Side]:
+        """The baseline of the present placement, and what the present phase has collected there."""
+        *_, visits = self._visits.values()
+        baseline, phase = self.baseline(self.placement, self._now), visits[-1].phase
+        if phase == "pre" and not baseline.by_hand:
+            return baseline, baseline
+        return baseline, self._own(visits, baseline, self._most[phase])
+
+    def worth_keeping(self, everywhere: bool) -> list[range]:
+        """The windows that an undo, or a mark that is a little late, would call for.
+
+        With `everywhere`, also those that a return to any placement would.
+        """
+        longest, total = max(self._most.values()), len(self._index)
+        spare = longest // 5
+        runs, all_visits = [range(max(0, total - longest - spare), total)], self._visits.values()
+        period = self._begun[-1].period
+        for k, visits in enumerate(reversed(all_visits)):
+            last = visits[-1]
+            may_go_on = last.period == period and last.phase != "pre"
+            if (k < 2 and last.placement == self.placement) or (
+                everywhere and (k < 2 or may_go_on)
+            ):
+                runs += self._own(visits, Side(), longest + spare).windows
+                runs += self.baseline(last.placement, min(last.stop, self._now), spare).windows
+        for name in {span.placement for span in self._spans.all}:
+            if everywhere or name == self.placement:
+                runs += self.baseline(name, self._now, spare).windows
+            # A recording's chosen baseline is known before its last window has come.
+            runs += self._index.within(
+                each for each in self._spans.chosen_baselines(name) if each[1] > self._now
+            )
+        return runs
+
+    def _own(self, visits: list[Span], baseline: Side, most: int) -> Side:
+        # A chosen baseline may reach into the stage. No window is ever on both sides.
+        start = baseline.intervals[-1][1] if baseline.by_hand and baseline.intervals else 0.0
+        intervals = self._spans.counted(visits, start)
+        return Side(newest(self._index.within(intervals), most), tuple(intervals))

@@ -1,0 +1,113 @@
+"""A case's windows, sorted into stages by its marks as they stand."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..._util.arrays import Mask
+from ..._util.signal_clock import SLACK
+from ...config import Config
+from ...edits.log import EditLog
+from ...edits.spans import ACROSS_A_MARK, HELD, REJECTED
+from ...pipeline.frame import Frame
+from .frame_memory import FrameMemory
+from .montages import Montages
+from .stages import Side, Stage, Stages
+
+
+class Wish(NamedTuple):
+    """What a person has said about some contacts, and when."""
+
+    time: float
+    names: Sequence[str]
+    kind: Literal["keep", "include", "exclude"]
+
+
+class Timeline:
+    """Derives the stages from the edits, and keeps in memory the frames that they need."""
+
+    def __init__(self, edits: EditLog, config: Config, rereadable: bool) -> None:
+        self._edits, self._config = edits, config
+        self.memory = FrameMemory(rereadable)
+        self.montages = Montages()
+        self.wishes: list[Wish] = []
+        """In order of time."""
+
+    def add(self, frame: Frame) -> None:
+        if frame.sound:
+            self.memory.add(frame)
+
+    def stages(self, now: float) -> Stages:
+        return Stages(self._edits.marks.spans, self.memory.index, now, self._config)
+
+    def compared(self, now: float) -> list[Stage]:
+        """The stages that are compared with a baseline, oldest first."""
+        return list(map(self._described, self.stages(now).compared(self._included_before)))
+
+    def baselines(self, now: float) -> list[Stage]:
+        """The baseline of each placement, in the order in which they were first visited."""
+        return list(map(self._described, self.stages(now).baselines()))
+
+    def baseline_then(self, time: float) -> Stage:
+        """The baseline that a plan made at this time is weighed on."""
+        stages = self.stages(time)
+        side = stages.collected()[0]
+        return self._described(Stage("pre", 0, 0, stages.placement, side, Side(), True))
+
+    def evict_frames(self, now: float, needed: Iterable[Stage]) -> None:
+        """Free the frames that are not `needed`, unless a likely edit would call for them."""
+        runs = self.stages(now).worth_keeping(everywhere=not self.memory.rereadable)
+        self.memory.keep_only([*runs, *(run for stage in needed for run in stage.windows)])
+
+    def counted(self) -> Mask:
+        """For each sound window, whether it counts."""
+        spans, index = self._edits.marks.spans, self.memory.index
+        return self._mask(index.within(spans.counted(spans.all)))
+
+    def tally(self) -> Counter[str]:
+        """How many sound windows count, and how many a mark keeps out for each reason."""
+        spans, index, counted = self._edits.marks.spans, self.memory.index, self.counted()
+        held = self._mask(index.ending_in(s.start, s.stop) for s in spans.all if s.held)
+        unbroken = self._mask(index.within(_between(spans.rejected)))
+        reasons = {
+            "accepted": counted,
+            HELD: held,
+            REJECTED: ~held & ~unbroken,
+            ACROSS_A_MARK: ~held & unbroken & ~counted,
+        }
+        return +Counter({reason: int(mask.sum()) for reason, mask in reasons.items()})
+
+    def _mask(self, runs: Iterable[range]) -> Mask:
+        mask = np.zeros(len(self.memory.index), bool)
+        for run in runs:
+            mask[run.start : run.stop] = True
+        return mask
+
+    def _described(self, stage: Stage) -> Stage:
+        contacts = self.montages.at(stage.placement, self._edits.marks.spans)
+        return replace(stage, contacts=contacts, unreadable=self.memory.count_unreadable(stage))
+
+    def _included_before(self, time: float) -> frozenset[str]:
+        """A wish at the very time of a mark counts as made after it."""
+        included: set[str] = set()
+        for wish in (each for each in self.wishes if each.time < time - SLACK):
+            # During `pre` there is nothing to overrule yet: an include just undoes an exclude.
+            overrules = self._edits.marks.spans.at(wish.time).phase != "pre"
+            if wish.kind == "keep" or (wish.kind == "include" and overrules):
+                included.update(wish.names)
+            else:
+                included.difference_update(wish.names)
+        return frozenset(included)
+
+
+def _between(stretches: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The intervals that no stretch of any length covers. The stretches are sorted."""
+    intervals, position = [], 0.0
+    for start, stop in (each for each in stretches if each[0] < each[1]):
+        intervals.append((position, start))
+        position = max(position, stop)
+    return [*intervals, (position, math.inf)]

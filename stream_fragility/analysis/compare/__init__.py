@@ -1,0 +1,1 @@
+"""Two sides compared. Nothing here remembers anything, so equal values give equal figures."""

@@ -1,1 +1,0 @@
-"""Effect sizes between the baseline and each later stage."""

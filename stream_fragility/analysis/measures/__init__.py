@@ -1,0 +1,1 @@
+"""The per-contact measures beside fragility. Not public API."""

@@ -1,0 +1,161 @@
+"""The chosen biomarkers, run over stored frames or on the newest ones."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+
+import numpy as np
+
+from ..._util.arrays import Floats, Indices
+from ..._util.cancelling import CancelCheck
+from ...config import Config
+from ...config.catalogue import BANDS, FAMILIES, not_carried
+from ...events import Channel
+from ...pipeline.frame import Frame, spread
+from ..detection.log import DetectionLog
+from ..windows.epochs import Epoch, epochs
+from .interface import Biomarker
+from .rates import EventRate
+from .series import Sampling, Series
+
+RECENT_SECONDS = 60.0
+
+
+def reader_of(family: str) -> type[Biomarker]:
+    module, name = FAMILIES[family].reader.split(".")
+    reader: type[Biomarker] = getattr(import_module(f".{module}", __package__), name)
+    return reader
+
+
+@dataclass
+class _Memory:
+    """One family's readings by epoch, and the contacts that they were made on."""
+
+    contacts: Sequence[Channel]
+    readings: dict[int, tuple[Floats, dict[str, Floats]]] = field(default_factory=dict)
+
+
+class BiomarkerRunner:
+    """Computes the chosen biomarkers on stored frames.
+
+    It remembers each epoch for as long as the contacts stay the same.
+    """
+
+    def __init__(self, config: Config, measures: Sequence[str], detections: DetectionLog) -> None:
+        self._config, self._detections = config, detections
+        chosen = {
+            name: [m for m in family.bands if m in measures] for name, family in FAMILIES.items()
+        }
+        self.families = {name: members for name, members in chosen.items() if members}
+        self.readers = {name: reader_of(name) for name in self.families}
+        self._memory: dict[str, _Memory] = {}
+
+    def read(
+        self,
+        frames: Sequence[Frame],
+        contacts: Indices,
+        channels: Sequence[Channel],
+        cancelled: CancelCheck,
+    ) -> dict[str, Series] | None:
+        """Every measure over `frames`, which all have `contacts`. None if time ran out."""
+        result: dict[str, Series] = {}
+        for name, reader in self.readers.items():
+            chosen = list(epochs(frames, reader.length, reader.stride, self._config))
+            sfreq = frames[-1].sfreq if frames else np.inf
+            series = self.read_family(name, chosen, sfreq, contacts, channels, cancelled)
+            if series is None:
+                return None
+            result |= series
+        return result
+
+    def read_family(
+        self,
+        name: str,
+        chosen: Sequence[Epoch],
+        sfreq: float,
+        contacts: Indices,
+        channels: Sequence[Channel],
+        cancelled: CancelCheck,
+    ) -> dict[str, Series] | None:
+        biomarker = self.readers[name](self._config, sfreq, self._detections)
+        if isinstance(biomarker, EventRate) and not self._detections.catch_up(cancelled):
+            return None
+        used = [channels[k] for k in contacts]
+        lowpass = self._config.signal.lowpass
+        missing = {m: not_carried(BANDS[m], sfreq, lowpass) for m in self.families[name]}
+        if isinstance(biomarker, EventRate) and any(epoch.last.number < 0 for epoch in chosen):
+            missing = dict.fromkeys(missing, "the baseline's events were found at another rate")
+        if all(missing.values()) or len(contacts) < 2:
+            chosen = []
+        asked, chosen = len(chosen), list(filter(biomarker.ready, chosen))
+        whole, sampling = len(chosen) == asked, Sampling.of_epochs(biomarker.stride)
+        if name not in self._memory or self._memory[name].contacts != used:
+            self._memory[name] = _Memory(used)
+        memory, numbers = self._memory[name], [epoch.last.number for epoch in chosen]
+        known = memory.readings = {n: memory.readings[n] for n in numbers if n in memory.readings}
+        overall = {}
+        with np.errstate(all="ignore"):  # a flat contact, with quality checks off, gives NaN
+            for epoch in chosen:
+                if epoch.last.number not in known:
+                    if cancelled():
+                        return None
+                    reading = biomarker.read_epoch(epoch, contacts)
+                    known[epoch.last.number] = reading, biomarker.values(reading, used)
+            if numbers:
+                total = sum((known[n][0] for n in numbers[1:]), known[numbers[0]][0])
+                overall = biomarker.values(total / len(numbers), used)
+
+        def series(measure: str) -> Series:
+            note, size = biomarker.note(measure, used), len(channels)
+            if missing[measure] or measure not in overall:
+                why = missing[measure] or (note if chosen else "too little unbroken signal")
+                return Series(np.empty((0, size)), (), sampling, None, why, whole=whole)
+            by_epoch = spread(np.array([known[n][1][measure] for n in numbers]), contacts, size)
+            counts = by_epoch * biomarker.minutes if isinstance(biomarker, EventRate) else None
+            mean, ends = spread(overall[measure], contacts, size), [e.last for e in chosen]
+            return Series(by_epoch, ends, sampling, mean, "", note, counts, whole)
+
+        return {measure: series(measure) for measure in self.families[name]}
+
+
+class LiveBiomarkerRunner:
+    """Computes the chosen biomarkers over the last minute, whenever a new epoch is complete."""
+
+    def __init__(self, config: Config, measures: Sequence[str], detections: DetectionLog) -> None:
+        self._config, self._runner = config, BiomarkerRunner(config, measures, detections)
+        self._frames: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
+        self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._runner.families}
+
+    def push(self, frame: Frame) -> None:
+        last = self._frames[-1] if self._frames else frame
+        if (last.phase, last.placement) != (frame.phase, frame.placement):
+            self._frames.clear()
+            for recent in self._recent.values():
+                recent.clear()
+        if frame.accepted:
+            self._frames.append(frame)
+
+    def due(self, channels: Sequence[Channel]) -> Iterator[tuple[Frame, dict[str, Series]]]:
+        """Each family's newest epoch, if not yet given. Older ones that were missed stay missed."""
+        for name, recent in self._recent.items():
+            kind = self._runner.readers[name]
+            newest = list(epochs(list(self._frames), kind.length, kind.hop, self._config))[-1:]
+            if not newest or (recent and recent[-1].last is newest[0].last):
+                continue
+            epoch, contacts = newest[0], newest[0].usable()
+            if recent and (
+                not np.array_equal(recent[-1].usable(), contacts)
+                or recent[-1].last.sfreq != epoch.last.sfreq
+            ):
+                recent.clear()
+            recent.append(epoch)
+            while recent[0].last.time <= epoch.last.time - RECENT_SECONDS:
+                recent.popleft()
+            used = channels[: len(epoch.last.channels)]
+            series = self._runner.read_family(
+                name, recent, epoch.last.sfreq, contacts, used, lambda: False
+            )
+            read = [each.ends[-1] for each in (series or {}).values() if each.ends]
+            if series and (read or all(each.whole for each in series.values())):
+                yield read[0] if read else epoch.last, series

@@ -1,0 +1,204 @@
+"""The end of a run: its exact figures, gathered for the result files."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+import msgspec
+from msgspec.structs import asdict, replace
+
+from ... import __version__
+from ..._util.arrays import mean_over_windows
+from ..._util.cancelling import CancelCheck, never
+from ...config import Config
+from ...edits.record import INITIAL
+from ...events import Channel, MainsOrigin
+from ...wire.comparison import MeasureEffect
+from ...wire.messages import Contact
+from ...wire.results import (
+    CUT_SHORT,
+    FORMAT,
+    PATH_KEPT_APART,
+    BlockStatistics,
+    ConditionRecord,
+    PlacementSummary,
+    RunResults,
+    StageSummary,
+    Summary,
+)
+from ..case.case import Case
+from ..case.uncounted import ALARM_SECONDS, within
+from ..compare.baselines import BaselineResult
+from ..compare.case_cautions import in_its_stage
+from ..compare.cautions import signal_gone
+from ..compare.cohen import listed
+from ..measures.ranking import top_tenth
+from ..windows.window_set import FEWEST_SECONDS
+from .outcome import Outcome
+from .scheduler import Outcomes
+from .work import StageResult
+
+
+def conclude(
+    case: Case,
+    outcomes: Outcomes,
+    name: str,
+    started: datetime | None = None,
+    mains: MainsOrigin = "stated",
+    cancelled: CancelCheck = never,
+) -> RunResults:
+    """Gather what `Scheduler.finish` has worked out, and the case's own record."""
+    snapshot, config, pipeline = outcomes.snapshot, case.config, case.pipeline
+    compared = [each.value for each in outcomes.stages]
+    biomarkers = [each.value for each in outcomes.biomarkers] or [{}] * len(compared)
+    blocks = outcomes.blocks or [Outcome("complete", None)] * len(compared)
+    stages = [
+        _stage(*each) for each in zip(compared, biomarkers, (b.value for b in blocks), strict=True)
+    ]
+    cut_short = not (case.detections.finish(cancelled) and all(e.is_done for e in outcomes.all))
+
+    names = [each.stage.placement for each in snapshot.baselines]
+    placement = stages[-1].placement if stages else snapshot.span.placement
+    used = {placement, *(stage.placement for stage in stages)}
+    baselines = {
+        each: outcome
+        for each, outcome in zip(names, outcomes.baselines, strict=True)
+        if each in used or outcome.value.seconds or outcome.state != "complete"
+    }
+    channels, last = list(pipeline.roster.names), stages[-1] if stages else None
+    placements = [
+        _placement(each, result.value, case.contacts_at(each)) for each, result in baselines.items()
+    ]
+    own = next(each for each in placements if each.name == placement)
+    warnings = [*case.journal.warnings, *_warnings(case, baselines)]
+    marks = [mark for mark in case.marks.listed() if mark.time <= pipeline.time]
+    summary = Summary(
+        format=FORMAT,
+        version=__version__,
+        input=name,
+        settings=_settings(config),
+        sfreq=pipeline.sfreq,
+        mains="found" if case.mains_found else mains,
+        started=started.isoformat(timespec="seconds") if started else None,
+        start=case.start,
+        seconds=pipeline.time,
+        windows=dict(case.spoilt + case.timeline.tally()),
+        phases=case.marks.spans.phases(pipeline.time),
+        marks=[replace(mark, number=number) for number, mark in enumerate(marks, 1)],
+        channels=channels,
+        effects=last.effects if last else None,
+        provisional=bool(last and last.provisional),
+        comparable=not last or last.comparable,
+        no_change=last.no_change if last else None,
+        cautions=last.cautions if last else [],
+        stages=stages,
+        placement=placement,
+        baseline_seconds=own.baseline_seconds,
+        baseline=own.baseline,
+        placements=placements,
+        plan=outcomes.plan,
+        excluded=pipeline.roster.left_out
+        | (last.changed_contacts if last else {})
+        | pipeline.contacts_out(),
+        dropouts={
+            contact: {reason: count * config.window.step for reason, count in reasons.items()}
+            for contact, reasons in case.dropouts.items()
+        },
+        conditions=sorted(_conditions(case, compared), key=lambda each: each.start),
+        gaps=case.journal.gaps,
+        skipped_samples=case.skipped_samples,
+        unfitted_windows=case.unfitted_windows,
+        notes=case.edits.notes(pipeline.time),
+        warnings=[*warnings, CUT_SHORT] if cut_short and cancelled() else warnings,
+    )
+    log = case.detections
+    return RunResults(
+        summary,
+        {each: case.contacts_at(each) for each in names},
+        {each: result.value.shown for each, result in baselines.items()},
+        [(each.baseline, each.current) for each in compared],
+        case.marks.spans.up_to(pipeline.time),
+        case.timeline.counted(),
+        (lambda: log.described(log.blocks)) if log.kinds else None,
+    )
+
+
+def _settings(config: Config) -> dict[str, Any]:
+    """A path can name a patient, so the summary says only where the table's path is kept."""
+    settings: dict[str, Any] = msgspec.to_builtins(config)
+    if config.channels.electrodes:
+        settings["channels"]["electrodes"] = PATH_KEPT_APART
+    return settings
+
+
+def _stage(
+    result: StageResult, biomarkers: dict[str, MeasureEffect], blocks: BlockStatistics | None
+) -> StageSummary:
+    means = mean_over_windows(result.current.product)
+    return StageSummary(
+        **asdict(result.comparison),
+        blocks=blocks,
+        biomarkers={name: in_its_stage(e, result.comparison) for name, e in biomarkers.items()},
+        fragility=listed(means),
+        top=[result.comparison.channels[k] for k in top_tenth(means)],
+        column=listed(result.current.column),
+        column_top=[result.comparison.channels[k] for k in top_tenth(result.current.column)],
+        compared={"baseline": result.baseline.stretches, "current": result.current.stretches},
+        course=list(result.course) if result.comparison.comparable else [],
+    )
+
+
+def _placement(name: str, result: BaselineResult, contacts: Sequence[Channel]) -> PlacementSummary:
+    """Contacts may have joined the run since this baseline was measured."""
+    measures = {
+        key: replace(each, values=[*each.values, *[None] * (len(contacts) - len(each.values))])
+        for key, each in result.measures.items()
+    }
+    described = list(map(Contact.of, contacts))
+    return PlacementSummary(name, described, result.shown.stretches, result.seconds, measures)
+
+
+def _conditions(case: Case, compared: list[StageResult]) -> Iterator[ConditionRecord]:
+    spans = case.marks.spans
+    for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
+        if each.cause != "settling" or each.stop - each.start >= ALARM_SECONDS:  # else just a gap
+            yield ConditionRecord(each.start, each.stop, f"Nothing was counted: {each.why}.")
+    spoilt = {stretch: result.why_spoilt for result in compared for stretch in result.spoilt}
+    for stretch, why in spoilt.items():
+        yield ConditionRecord(*stretch, f"Left out of the comparison: {why}.")
+    for result in compared:
+        comparison, used = result.comparison, result.current.stretches
+        if used and not comparison.comparable and comparison.cautions[0].code != "no_baseline":
+            text = f"Not comparable with the baseline. {comparison.cautions[0].text}"
+            yield ConditionRecord(used[0][0], used[-1][1], text)
+
+
+def _warnings(case: Case, baselines: dict[str, Outcome[BaselineResult]]) -> Iterator[str]:
+    spans = case.marks.spans
+    for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
+        if each.stop - each.start >= ALARM_SECONDS:
+            yield each.warning()
+    for name, outcome in baselines.items():
+        baseline = outcome.value
+        where = "" if list(baselines) == [INITIAL] else f" of placement {name}"
+        if baseline.lost:
+            gone = signal_gone(baseline.lost, case.config)
+            yield f"The baseline{where} is not whole. {gone.text}"
+        # A stage says it by itself if its placement has no baseline at all.
+        known = outcome.state == "complete" or baseline.seconds
+        if (
+            known
+            and baseline.seconds < FEWEST_SECONDS
+            and (baseline.seconds or len(baselines) == 1)
+        ):
+            yield (
+                f"The baseline{where} is too short for statistics: {baseline.seconds:.1f} s "
+                f"accepted, of the {FEWEST_SECONDS:g} s that they need."
+            )
+        if baseline.partly_out:
+            names = ", ".join(f"{n} ({share:.0%})" for n, share in baseline.partly_out.items())
+            yield (
+                f"These contacts were faulty or excluded for over a tenth of the baseline{where}, "
+                f"so they are left out of the comparison, the plan and the biomarkers: {names}. "
+                "Their baseline means cover the time that they were in."
+            )

@@ -1,0 +1,236 @@
+"""Decides what to work out or read back next, for a live run, a file, a resume and a review."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ..._util.cancelling import CancelCheck, never
+from ..._util.log import logger
+from ...config.catalogue import chosen_measures
+from ...errors import InputError
+from ...pipeline import Frame
+from ...pipeline.model.fitter import Fitter
+from ...wire.comparison import MeasureEffect
+from ...wire.plan import Plan
+from ...wire.results import BlockStatistics, enough_for_blocks
+from ..case.case import Case
+from ..case.snapshot import CaseSnapshot
+from ..case.stages import Stage
+from ..compare.baselines import BaselineResult
+from ..compare.blocks import block_statistics
+from ..compare.case_cautions import in_its_case
+from ..compare.cautions import FAILED
+from ..plan.baseline import FullBaseline
+from ..plan.weigh import Weighing
+from .lane import Lane
+from .outcome import Outcome
+from .reread import Reopen, reread
+from .work import BaselineWork, BiomarkerWork, FragilityWork, StageResult
+
+MOST_UNFINISHED = 2
+"""Finished stages that may hold their frames while they wait to be worked out."""
+LAST_READS = 2
+"""How often the end of a case asks for signal that could not be read."""
+Request = dict[int, int]
+"""Windows to be read back: the place of each in the index, by its number."""
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """All that has been worked out for a case, in the order of its snapshot."""
+
+    snapshot: CaseSnapshot
+    stages: list[Outcome[StageResult]]
+    biomarkers: list[Outcome[dict[str, MeasureEffect]]]
+    """Empty if the run has none."""
+    baselines: list[Outcome[BaselineResult]]
+    plan: Plan | None = None
+    blocks: Sequence[Outcome[BlockStatistics | None]] = ()
+    """The papers' statistics of each stage, if they were asked for."""
+
+    @property
+    def all(self) -> list[Outcome[object]]:
+        return [*self.stages, *self.biomarkers, *self.baselines, *self.blocks]
+
+
+class Scheduler:
+    """Keeps the results of a case in step with its frames and edits, and redoes only what changes.
+
+    It has no thread and no clock. `catch_up` and `finish` do all that is due on the case's own
+    thread. A live run calls only `agenda` and `to_read` there, and gives `read`, `compare`,
+    `compare_biomarkers`, `measure_baselines` and `weigh` a thread each.
+    """
+
+    def __init__(self, case: Case, workers: int = 1, reopen: Reopen | None = None) -> None:
+        """`reopen` gives the case's signal again. It needs one if the case is rereadable."""
+        self.case, self._reopen, self._workers = case, reopen, workers
+        config, detections, fitter = case.config, case.detections, Fitter(case.config, workers)
+        self.biomarkers = chosen_measures(config.biomarkers.enabled)
+        self._fragility = Lane(lambda: FragilityWork(config, fitter))
+        self._biomarkers = Lane(lambda: BiomarkerWork(config, detections))
+        self._baselines = Lane(lambda: BaselineWork(config, detections))
+        self._blocks: dict[Hashable, BlockStatistics | None] = {}
+        self._plan: tuple[Weighing, Plan] | None = None
+
+    def is_done(self, stage: Stage) -> bool:
+        """Whether all is known of a stage or a baseline as it stands."""
+        if stage.phase == "pre":
+            return self._baselines.is_done(stage)
+        return self._fragility.is_done(stage) and (
+            not self.biomarkers or self._biomarkers.is_done(stage)
+        )
+
+    def agenda(self, ended: bool = False) -> list[Stage]:
+        """The stages that need their frames, the most pressing first. Other frames are let go."""
+        case, timeline = self.case, self.case.timeline
+        stages = reversed([*timeline.baselines(case.now), *timeline.compared(case.now)])
+        due = [each for each in stages if not ((each.finished or ended) and self.is_done(each))]
+        if not case.rebuilding:
+            case.plan.update()
+        due = sorted(due, key=lambda stage: stage.finished) + case.plan.due()
+        # Stages that wait for signal are read back one by one, so the later ones keep nothing.
+        finished = [each for each in due if each.finished]
+        later = [each for each in finished if not timeline.memory.has(each)][1:]
+        if timeline.memory.rereadable:  # nor do they pile up, if they end faster than this goes
+            later += finished[MOST_UNFINISHED:]
+        timeline.evict_frames(case.now, [each for each in due if each not in later])
+        return due
+
+    def to_read(self, agenda: Sequence[Stage]) -> Request:
+        """What the first stage lacks that has to be read back. It is empty if nothing has."""
+        if self.case.rebuilding:
+            return {}
+        for stage in agenda:
+            # A finished stage that has its frames lets them go first, so that memory stays flat.
+            if (request := self.case.timeline.memory.missing(stage)) or stage.finished:
+                return request
+        return {}
+
+    def read(
+        self,
+        request: Request,
+        cancelled: CancelCheck,
+        on_progress: Callable[[float], None] = lambda share: None,
+    ) -> Outcome[list[Frame]]:
+        """Make frames again. Unless this is still `running`, memory must then `restore` them."""
+        case, reopen = self.case, self._reopen
+        assert reopen is not None
+        try:
+            events = case.edits.over(reopen())
+            frames = reread(events, case.config, case.checkpoints, request, cancelled, on_progress)
+        except Exception as error:  # the figures go on with what there is, and say what they lack
+            return Outcome("failed", [], error)
+        return Outcome("running", []) if frames is None else Outcome("complete", frames)
+
+    def compare(
+        self, snapshot: CaseSnapshot, exact: bool, cancelled: CancelCheck
+    ) -> list[Outcome[StageResult]]:
+        """Each of the snapshot's stages against its baseline. A finished one is always `exact`."""
+        outcomes, compared = self._fragility.update(snapshot.stages, exact, cancelled), []
+        for outcome, each in zip(outcomes, snapshot.stages, strict=True):
+            comparison = in_its_case(outcome.value.comparison, each.stage, snapshot)
+            comparison.state = outcome.state
+            if outcome.error:
+                comparison.cautions.insert(int(not comparison.comparable), FAILED)
+            compared.append(replace(outcome, value=replace(outcome.value, comparison=comparison)))
+        return compared
+
+    def compare_biomarkers(
+        self, snapshot: CaseSnapshot, cancelled: CancelCheck
+    ) -> list[Outcome[dict[str, MeasureEffect]]]:
+        """The same for the chosen biomarkers, which are slow; nothing if there is none."""
+        return self._biomarkers.update(snapshot.stages, True, cancelled) if self.biomarkers else []
+
+    def measure_baselines(
+        self, snapshot: CaseSnapshot, cancelled: CancelCheck
+    ) -> list[Outcome[BaselineResult]]:
+        return self._baselines.update(snapshot.baselines, True, cancelled)
+
+    def weigh(self, weighing: Weighing, cancelled: CancelCheck) -> Iterator[Plan]:
+        """The plan again after each of its parts."""
+        for plan in weighing.results(Fitter(self.case.config, self._workers), cancelled):
+            self._plan = weighing, plan
+            yield plan
+
+    def catch_up(self, cancelled: CancelCheck = never, ended: bool = False) -> None:
+        """Work out the finished stages, so that their signal can go; once it has `ended`, all."""
+        memory, worked_on, last_request = self.case.timeline.memory, set[Hashable](), None
+        while not cancelled():
+            agenda = self.agenda(ended)
+            ready = {(s.id, s.key) for s in agenda if (s.finished or ended) and memory.has(s)}
+            if ready - worked_on:
+                worked_on |= ready
+                snapshot = self.case.snapshot()
+                self._work_on(snapshot if ended else snapshot.finished(), cancelled)
+                continue
+            request = self.to_read([each for each in agenda if not memory.has(each)])
+            if not request or request == last_request:
+                return
+            self._read_back(last_request := request, cancelled)
+
+    def finish(
+        self, cancelled: CancelCheck = never, hurried: CancelCheck = never, blocks: bool = True
+    ) -> Outcomes:
+        """Work out everything of a case that has ended. After an edit it may be called again.
+
+        If it is `hurried`, a plan stays as far as it has come. Only results that are written
+        need the papers' statistics on `blocks`.
+        """
+        case, memory = self.case, self.case.timeline.memory
+        case.detections.finish(cancelled)
+        for _ in range(LAST_READS):
+            if not cancelled():
+                memory.try_again()
+            self.catch_up(cancelled, ended=True)
+            if not memory.has_unreadable:
+                break
+        outcomes, weighing = self._work_on(case.snapshot(), cancelled), case.plan.weighing
+        plan = self._plan[1] if self._plan and self._plan[0] is weighing else None
+        if weighing and (plan is None or (plan.pending and not hurried())):
+            *_, plan = self.weigh(weighing, hurried)
+        statistics = list(self._block_statistics(outcomes, cancelled)) if blocks else ()
+        return replace(outcomes, plan=plan, blocks=statistics)
+
+    def full_baseline(self, stage: Stage) -> FullBaseline:
+        """A baseline of a case that has ended, read back if it has left memory."""
+        memory = self.case.timeline.memory
+        if request := memory.missing(stage):
+            self._read_back(request, never)
+        snapshot = memory.snapshot(stage)
+        if snapshot.lost or not snapshot.ready:
+            raise InputError(
+                "The baseline could not be read again. Check that the input is still there and "
+                "unchanged, and run this again."
+            )
+        return FullBaseline(snapshot.baseline, stage.contacts.all, self.case.config)
+
+    def _work_on(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> Outcomes:
+        return Outcomes(
+            snapshot,
+            self.compare(snapshot, True, cancelled),
+            self.compare_biomarkers(snapshot, cancelled),
+            self.measure_baselines(snapshot, cancelled),
+        )
+
+    def _block_statistics(
+        self, outcomes: Outcomes, cancelled: CancelCheck
+    ) -> Iterator[Outcome[BlockStatistics | None]]:
+        known, self._blocks = self._blocks, {}
+        for each, outcome in zip(outcomes.snapshot.stages, outcomes.stages, strict=True):
+            sides, key = (
+                (outcome.value.baseline.product, outcome.value.current.product),
+                each.stage.key,
+            )
+            found = known.get(key) or block_statistics(
+                *sides, self.case.config.effects.seed, cancelled
+            )
+            if outcome.is_done:
+                self._blocks[key] = found
+            missing = found is None and enough_for_blocks(*sides) and cancelled()
+            yield Outcome("running" if missing else "complete", found)
+
+    def _read_back(self, request: Request, cancelled: CancelCheck) -> None:
+        outcome = self.read(request, cancelled)
+        if outcome.error:
+            logger.error("Earlier signal could not be read back.", exc_info=outcome.error)
+        if outcome.state != "running":
+            self.case.timeline.memory.restore(request, outcome.value)

@@ -1,0 +1,155 @@
+"""The work on one stage: get the values that its comparison needs, and then compare them.
+
+What is remembered here only saves time. An exact result depends on the stage alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ..._util.cancelling import CancelCheck
+from ..._util.priority import let_frames_pass
+from ...config import Config
+from ...config.catalogue import chosen_measures
+from ...edits.spans import Interval
+from ...pipeline.model.fitter import Fitter
+from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds
+from ...wire.figures import AFTER, BEFORE, View
+from ...wire.results import SideShown
+from ..case.stages import StageSnapshot
+from ..compare.baselines import BaselineResult, describe_baseline
+from ..compare.cautions import signal_gone, why_spoilt
+from ..compare.course import course, sides_shown
+from ..compare.measure import UPDATING, compare_measure
+from ..compare.sides import Sides, common_sides, refittings
+from ..compare.stage import blank_comparison, compare_stage, fragility_views, still_updating
+from ..detection.log import DetectionLog
+from ..measures.runner import BiomarkerRunner
+from ..windows.excerpts import side_shown, stretches
+from ..windows.window_set import WindowSet
+from .matches import MatchCache
+from .outcome import Outcome, state_of
+from .refits import ComparisonRefits
+
+GAIN_SECONDS = 2.0
+"""Of a stage. Until then its amplitudes move so much that a refit at them would be wasted."""
+
+
+@dataclass(frozen=True)
+class StageResult:
+    """A stage's comparison, with the values that the report draws."""
+
+    comparison: Comparison
+    baseline: SideShown
+    current: SideShown
+    course: Sequence[tuple[float, float]] = ()
+    spoilt: Sequence[Interval] = ()
+    """The stretches of either side that were left out, for the reason `why_spoilt`."""
+    why_spoilt: str = ""
+
+
+class FragilityWork:
+    """Refits a stage and its baseline for every view, and compares each kind of fragility."""
+
+    def __init__(self, config: Config, fitter: Fitter) -> None:
+        self._config, self._fitter = config, fitter
+        self._matches = MatchCache(config)
+        self._refits = ComparisonRefits(fitter, np.empty(0, np.intp))
+
+    def __call__(
+        self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
+    ) -> Outcome[StageResult]:
+        config, (match, current) = self._config, self._matches.of(stage, cancelled)
+        baseline = self._matches.baseline or WindowSet((), current.channels)
+        blank = blank_comparison(stage, Seconds(baseline.seconds, current.seconds))
+        nothing = side_shown(WindowSet((), current.channels))
+        if match is None:
+            result = StageResult(still_updating(blank), nothing, side_shown(current))
+            return Outcome(state_of(stage, done=False), result)
+        sides = common_sides(match, config)
+        fits = self._fits(sides, exact, cancelled)
+        views, measures = {}, {}
+        for name in MEASURES:
+            let_frames_pass()
+            views[name] = fragility_views(name, match, sides, fits, config)
+            measures[name] = compare_measure(views[name], current.channels, config.effects.seed)
+        comparison = compare_stage(blank, match, sides, measures)
+        if stage.lost:
+            place = int(not comparison.comparable)
+            comparison.cautions.insert(place, signal_gone(stage.lost, config))
+        if not exact:  # it is only published, so what the report needs can be spared
+            return Outcome("running", StageResult(comparison, nothing, nothing))
+        before, after = views["product"].get(BEFORE), views["product"].get(AFTER)
+        shown = comparison.effects["same_contacts"].d is not None
+        kept = {*match.baseline.frames, *match.current.frames}
+        result = StageResult(
+            comparison,
+            *sides_shown(match, config),
+            course(before, after) if before and after and shown else (),
+            stretches([f for f in (*baseline.frames, *current.frames) if f not in kept]),
+            why_spoilt(match),
+        )
+        return Outcome(state_of(stage, done=not comparison.updating), result)
+
+    def _fits(self, sides: Sides, exact: bool, cancelled: CancelCheck) -> dict[View, Floats | None]:
+        if not np.array_equal(sides.common, self._refits.contacts):
+            self._refits = ComparisonRefits(self._fitter, sides.common)
+        needed = refittings(sides, self._config)
+        too_early = not exact and sides.current.seconds < GAIN_SECONDS
+        due = {view: each for view, each in needed.items() if not (view.gains and too_early)}
+        return dict.fromkeys(needed) | self._refits.values(due, exact, cancelled)
+
+
+class BiomarkerWork:
+    """Reads the chosen biomarkers on the common contacts, each epoch once, and compares them."""
+
+    def __init__(self, config: Config, detections: DetectionLog) -> None:
+        self._config, self._names = config, chosen_measures(config.biomarkers.enabled)
+        self._matches = MatchCache(config)
+        self._runners = {
+            v: BiomarkerRunner(config, self._names, detections) for v in (AFTER, BEFORE)
+        }
+
+    def __call__(
+        self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
+    ) -> Outcome[dict[str, MeasureEffect]]:
+        effects, read = dict.fromkeys(self._names, UPDATING), {}
+        match, current = self._matches.of(stage, cancelled)
+        contacts = stage.stage.contacts.all[: current.channels]
+        for view, runner in self._runners.items():
+            frames = getattr(match, view.side).with_all(match.common) if match else ()
+            if (
+                not match
+                or (series := runner.read(frames, match.common, contacts, cancelled)) is None
+            ):
+                return Outcome(state_of(stage, done=False), effects)
+            read[view] = series
+        for name in self._names:
+            if not cancelled():
+                views = {view: series[name] for view, series in read.items()}
+                effects[name] = compare_measure(views, len(contacts), self._config.effects.seed)
+        whole = all(each.whole for series in read.values() for each in series.values())
+        return Outcome(state_of(stage, whole and UPDATING not in effects.values()), effects)
+
+
+class BaselineWork:
+    """Measures a baseline by itself, reading each biomarker's epochs once."""
+
+    def __init__(self, config: Config, detections: DetectionLog) -> None:
+        self._config = config
+        self._runner = BiomarkerRunner(
+            config, chosen_measures(config.biomarkers.enabled), detections
+        )
+
+    def __call__(
+        self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
+    ) -> Outcome[BaselineResult]:
+        contacts = stage.stage.contacts.all
+        windows = WindowSet(stage.baseline, len(contacts))
+        usable = np.flatnonzero(windows.usable)
+        series = self._runner.read(windows.with_all(usable), usable, contacts, cancelled)
+        result = describe_baseline(windows, series or {}, contacts, stage.lost, self._config)
+        whole = series is not None and all(each.whole for each in series.values())
+        return Outcome(state_of(stage, whole), result)

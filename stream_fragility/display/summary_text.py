@@ -1,0 +1,47 @@
+"""What is printed when a run has ended."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from .._util.text import printable
+from ..contacts.names import by_reason, shortened
+from ..edits.record import at_placement
+from ..wire.results import Summary
+from . import wording
+
+
+def summary_lines(summary: Summary) -> Iterator[str]:
+    accepted, total = summary.windows.get("accepted", 0), sum(summary.windows.values())
+    gaps = f", {len(summary.gaps)} gap{'s' * (len(summary.gaps) > 1)}" if summary.gaps else ""
+    yield (
+        f"{len(summary.channels)} contacts; {accepted} of {total} windows accepted, "
+        f"up to {summary.seconds:.1f} s{gaps}."
+    )
+    if summary.excluded:
+        yield f"Left out: {by_reason(summary.excluded)}."
+    if summary.mains != "stated":
+        yield wording.mains_text(summary.settings["signal"]["line_frequency"], summary.mains)
+    labels = dict(zip(summary.channels, shortened(summary.channels), strict=True))
+    for placement in summary.placements:
+        for measure, heading in (("product", "Most fragile"), ("column", "Highest by column")):
+            baseline = placement.baseline[measure]
+            means = dict(zip(summary.channels, baseline.values, strict=True))
+            if top := ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6]):
+                yield printable(f"{heading} in the baseline{at_placement(placement.name)}: {top}.")
+    yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
+    for stage in summary.stages:
+        yield from wording.comparison_lines(stage)
+        for name, effect in stage.biomarkers.items():
+            if effect.rate_ratio and stage.comparable:
+                yield f"  {name:<15} {wording.rate_ratio(effect.rate_ratio)}"
+    if summary.plan:
+        yield from wording.plan_lines(summary.plan)
+    if summary.stimulation:
+        yield from wording.stimulation_lines(summary.stimulation)
+    if not (summary.plan or summary.stimulation or summary.stages):
+        yield "No comparison: the input has no resection or post phase."
+    yield wording.DISCLAIMER
+
+
+def where_results_are(folder: Path) -> str:
+    return printable(f"Results are in {folder}; open {folder / 'report.html'}.")

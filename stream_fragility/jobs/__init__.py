@@ -1,0 +1,1 @@
+"""A job: what to analyse and how. Every command, the API, a cohort and the review run one."""

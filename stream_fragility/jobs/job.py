@@ -1,0 +1,106 @@
+"""All that decides a case's figures, as one value that can be saved."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Self
+
+from msgspec import Struct, field, structs
+
+from ..config import Config
+from ..edits.log import Edit, changes_marks, is_decision, mark_edit, marks_of
+from ..edits.record import MarkRecord
+from ..events import Exclude
+from ..source import SOURCES, Selection
+from .fingerprint import Fingerprint
+
+TABLE = "channels.electrodes"
+
+
+class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """The inputs, the settings, and the edits in the order in which they were made."""
+
+    input: str
+    """A path, or `SCHEME:ADDRESS`. It is empty if the signal was kept nowhere."""
+    selection: Selection = field(default_factory=Selection)
+    duration: float | None = None
+    disturb: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Those that were stated, by dotted name. The others give way to what the input implies."""
+    exclude: tuple[str, ...] = ()
+    """Contacts that are out of the whole case, beyond those of the settings and of the input."""
+    edits: tuple[Edit, ...] = ()
+    marked_until: float | None = None
+    """Once the job has been run, the end of its case. Its edits then hold every mark."""
+    remove: tuple[str, ...] = ()
+    """The contacts of a planned resection, as typed."""
+    stimulate: tuple[str, ...] = ()
+    fingerprints: tuple[Fingerprint, ...] = ()
+    """Once it has been run, one for each recording. No other input is then accepted."""
+    table_digest: str = ""
+    """Likewise of the table of contacts, if it has one."""
+
+    @property
+    def config(self) -> Config:
+        return Config().updated(self.settings)
+
+    @property
+    def marks(self) -> list[MarkRecord]:
+        """Those among its edits, in the order in which they were made."""
+        return marks_of(self.edits)
+
+    @property
+    def has_mark_flags(self) -> bool:
+        return bool(self.selection.marks or self.selection.reject or not self.selection.own_marks)
+
+    @property
+    def other_edits(self) -> list[Edit]:
+        return [edit for edit in self.edits if not changes_marks(edit.action)]
+
+    def with_marks(self, marks: Iterable[MarkRecord]) -> Self:
+        """With these marks in place of its own."""
+        return structs.replace(self, edits=(*self.other_edits, *map(mark_edit, marks)))
+
+    def without_mark_flags(self) -> Self:
+        """For a job whose edits hold every mark. A rehearsal still needs its events' phases."""
+        unmarked = replace(self.selection, marks=(), reject=(), own_marks=True)
+        return self if self.disturb else structs.replace(self, selection=unmarked)
+
+    def without_plan(self) -> Self:
+        """For a replay, in which only the operator asks for a plan."""
+        return structs.replace(self, remove=(), stimulate=())
+
+    def excluding(self, names: Iterable[str]) -> Self:
+        """With more contacts out of the whole case, even where one of its edits includes them."""
+        new, edits = tuple(name for name in dict.fromkeys(names) if name not in self.exclude), []
+        for edit in self.edits:
+            edits.append(edit)
+            if new and is_decision(edit.action) and not isinstance(edit.action, Exclude):
+                edits.append(Edit(edit.at, Exclude(new)))
+        return structs.replace(self, exclude=(*self.exclude, *new), edits=tuple(edits))
+
+    @property
+    def paths(self) -> list[str]:
+        """Of its recordings and of its table of contacts."""
+        first = self.input if _is_path(self.input) else ""
+        return list(filter(None, [first, *self.selection.later, self.settings.get(TABLE)]))
+
+    def with_paths(self, change: Callable[[str], str]) -> Self:
+        """With each of its `paths` changed."""
+        later, table = tuple(map(change, self.selection.later)), self.settings.get(TABLE)
+        return structs.replace(
+            self,
+            input=change(self.input) if _is_path(self.input) else self.input,
+            selection=replace(self.selection, later=later),
+            settings=self.settings | {TABLE: change(table)} if table else self.settings,
+        )
+
+    def with_full_paths(self) -> Self:
+        """For a process that was started in another folder."""
+        return self.with_paths(lambda path: str(Path(path).absolute()))
+
+
+def _is_path(spec: str) -> bool:
+    scheme, colon, _ = spec.partition(":")
+    return bool(spec) and not (colon and scheme in entry_points(group=SOURCES).names - {"file"})

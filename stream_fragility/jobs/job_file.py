@@ -1,0 +1,61 @@
+"""job.json: the job that a folder of results holds. It is the only result with a path in it."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from .._util.text import read_text
+from ..errors import InputError
+from ..storage.folder import JOB
+from .job import Job
+
+JOB_FORMAT = 1
+MEGABYTES = 50
+
+
+class _Header(Struct):
+    format: int
+
+
+class _JobFile(_Header, forbid_unknown_fields=True):
+    job: Job
+    nearby: dict[str, str] = {}
+    """Each path as seen from the folder, so that results and recordings can move together."""
+
+
+def encode_job(job: Job, folder: Path) -> bytes:
+    """The content of job.json for that folder."""
+    job, nearby = job.with_full_paths(), {}
+    for path in job.paths:
+        with suppress(ValueError):  # on Windows it may lie on another drive
+            nearby[path] = Path(os.path.relpath(path, folder.absolute())).as_posix()
+    content = msgspec.json.encode(_JobFile(JOB_FORMAT, job, nearby))
+    return msgspec.json.format(content, indent=1) + b"\n"
+
+
+def read_job(folder: Path) -> Job:
+    """A path that no longer exists is looked for from the folder, as it lay when it was saved."""
+    path = folder / JOB
+    text = read_text(path, MEGABYTES, "a job")
+    try:
+        if (found := msgspec.json.decode(text, type=_Header).format) != JOB_FORMAT:
+            raise InputError(
+                f"it has format {found}, and this version reads {JOB_FORMAT}. Upgrade "
+                "stream-fragility, if it was written by a later one"
+            )
+        saved = msgspec.json.decode(text, type=_JobFile)
+        saved.job.config, saved.job.marks  # noqa: B018 (each checks its part)
+    except (msgspec.DecodeError, InputError, RecursionError) as error:
+        raise InputError(
+            f"{path} cannot be used: {str(error).rstrip('.')}. Restore the file, or analyse the "
+            "recording itself."
+        ) from None
+
+    def where_now(old: str) -> str:
+        moved = os.path.normpath(folder / saved.nearby.get(old, old))
+        return moved if not Path(old).exists() and Path(moved).exists() else old
+
+    return saved.job.with_paths(where_now)

@@ -1,0 +1,104 @@
+"""A job's input, opened under its settings and with its edits in their places."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from msgspec import structs
+
+from .._util.text import read_text
+from ..config import Config
+from ..edits.inserting import inserted
+from ..edits.log import changes_marks
+from ..edits.record import arrivals
+from ..errors import InputError
+from ..events import Event, first_seconds
+from ..source import Source, open_input
+from ..source.live import live
+from ..source.wrappers import Wrapper, unwrapped
+from .fingerprint import difference, digest, fingerprints_of
+from .job import Job
+
+
+@dataclass(frozen=True)
+class OpenJob:
+    """A job, its events, and the settings under which they are to be analysed."""
+
+    job: Job
+    source: Source
+    config: Config
+    reader: Source
+    """The input as its reader or driver gave it."""
+
+    def reopen(self) -> Source:
+        """The input anew, so that another thread can read back signal that has left memory."""
+        return _open(self.job).source
+
+    def identified(self) -> Job:
+        """The job, with the fingerprints of its input and the digest of its table as they are."""
+        table = self.config.channels.electrodes
+        return structs.replace(
+            self.job,
+            fingerprints=self.job.fingerprints or fingerprints_of(self.reader),
+            table_digest=table and digest([read_text(Path(table)).encode()]),
+        )
+
+
+def open_job(job: Job, signal: Source | None = None) -> OpenJob:
+    """Open the job's input, or else `signal` that is in memory.
+
+    A job that has been run before is refused unless its input is still the same.
+    """
+    opened = _open(job, signal)
+    if job.fingerprints and (how := difference(job.fingerprints, fingerprints_of(opened.reader))):
+        raise InputError(
+            f"The results were not made from {job.input} as it is now: {how}. Give the recording "
+            "that they were made from, with --results and their folder; or analyse this one by "
+            "itself."
+        )
+    if job.table_digest and job.table_digest != opened.identified().table_digest:
+        raise InputError(
+            f"The table {opened.config.channels.electrodes} has changed since the results were "
+            "made. To use it as it is now, give it again with --electrodes."
+        )
+    return opened
+
+
+def open_recorded(job: Job) -> OpenJob:
+    """As `open_job`, for a command that needs an input with an end."""
+    opened = open_job(job)
+    if opened.source.about.live:
+        raise InputError(f"{job.input} is live. Use `monitor`, then give this command its folder.")
+    return opened
+
+
+def open_live(job: Job) -> OpenJob:
+    """As `open_job`, for a command that needs live signal. With no input, it is any LSL stream."""
+    opened = open_job(structs.replace(job, input=job.input or "lsl:"))
+    return replace(opened, source=live(opened.job.input, opened.source))
+
+
+def _open(job: Job, signal: Source | None = None) -> OpenJob:
+    source, config = open_input(signal or job.input, job.config, job.selection, job.exclude)
+    reader = unwrapped(source)
+    if job.disturb:
+        from ..drivers.sim.rehearsal import Rehearsal  # it loads SciPy's filters, which is slow
+
+        source = Rehearsal(source, job.disturb, config.signal.line_frequency)
+    return OpenJob(job, source if source.about.live else _Edited(source, job), config, reader)
+
+
+class _Edited(Wrapper):
+    """A recorded source for as long as a job lasts, with the job's edits."""
+
+    def __init__(self, inner: Source, job: Job) -> None:
+        super().__init__(inner)
+        self._job = job
+
+    def __iter__(self) -> Iterator[Event]:
+        job, events = self._job, first_seconds(self.inner, self._job.duration)
+        if job.marked_until is not None:
+            events = (event for event in events if not changes_marks(event))
+        timed: list[tuple[float, Event]] = [(at, m.event()) for at, m in arrivals(job.marks)]
+        timed += [(edit.at, edit.action) for edit in job.other_edits]
+        return inserted(events, timed, until_end=True)

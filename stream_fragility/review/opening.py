@@ -1,0 +1,90 @@
+"""`review`: a job opened in the browser, with its stored results if it has any."""
+
+import asyncio
+import tempfile
+from contextlib import closing, suppress
+from datetime import datetime
+from pathlib import Path
+
+import msgspec
+from msgspec import structs
+
+from .._util.signals import stop_on_signals
+from .._util.text import printable
+from ..display.plain import say
+from ..display.progress import progress
+from ..errors import InputError
+from ..jobs.from_results import added, holds_results, stored_job
+from ..jobs.job import TABLE, Job
+from ..jobs.opening import OpenJob, open_recorded
+from ..pipeline.model.fitter import blas
+from ..storage.folder import LOG, check_unused
+from ..storage.stored import StoredResults
+from .server import serve
+from .session import Session
+from .signal import CaseSignal
+
+_SHAPING_THE_FIGURES = ("signal", "window", "model", "quality", "effects", "biomarkers")
+
+
+def review(given: Job, results: Path | None, out: Path | None, host: str, port: int) -> None:
+    """Serve the page until Ctrl-C. `given` is what was typed, and `results` is `--results`."""
+    out = out or Path(datetime.now().strftime("review-%Y-%m-%d_%H%M%S"))
+    check_unused(out)
+    blas().limit(limits=1)
+    with tempfile.TemporaryDirectory(prefix="stream-fragility-") as scratch:
+        opened, session = open_session(given, results, Path(scratch), out.absolute())
+        with closing(session):
+            stop = stop_on_signals()
+            with progress("Opening", None):
+                signal = CaseSignal(opened, Path(scratch))
+            asyncio.run(serve(session, signal, opened.config, host, port, stop.requested, say))
+
+
+def open_session(
+    given: Job, results: Path | None, scratch: Path, out: Path
+) -> tuple[OpenJob, Session]:
+    opened, stored = _opened(given, results)
+    for line in opened.source.about.chosen:
+        say(printable(line))
+    own_marks = not (results or holds_results(given.input) or given.has_mark_flags)
+    return opened, Session(opened.identified(), stored, own_marks, scratch, out)
+
+
+def _opened(given: Job, results: Path | None) -> tuple[OpenJob, StoredResults | None]:
+    """The job, and the stored results if they are those of that very job."""
+    if results or holds_results(given.input):
+        return _with_results(given, results)
+    if given == Job(input=given.input) and (Path(given.input) / LOG).exists():
+        with suppress(InputError):  # without results that fit it, a saved run is analysed again
+            return _with_results(given, Path(given.input))
+    return open_recorded(given), None
+
+
+def _with_results(given: Job, results: Path | None) -> tuple[OpenJob, StoredResults | None]:
+    own = stored_job(given, results)
+    opened = open_recorded(added(own, given, lambda line: say(printable(line))))
+    try:
+        stored = StoredResults(results or Path(given.input))
+    except InputError:  # the job is all that it takes to make them again
+        return opened, None
+    if results:
+        _check_settings(stored, opened)
+    return opened, stored if _comparable(opened.identified()) == _comparable(own) else None
+
+
+def _comparable(job: Job) -> bytes:
+    """Without what may differ between two jobs that give the same results."""
+    settings = {name: value for name, value in job.settings.items() if name != TABLE}
+    return msgspec.json.encode(structs.replace(job, settings=settings), order="sorted")
+
+
+def _check_settings(stored: StoredResults, opened: OpenJob) -> None:
+    own = msgspec.json.decode(msgspec.json.encode(opened.config))
+    sections = (name for name in _SHAPING_THE_FIGURES if stored.summary.settings[name] != own[name])
+    if different := ", ".join(f"[{name}]" for name in sections):
+        raise InputError(
+            f"The results in {stored.folder} are not those of these settings: they differ in "
+            f"{different}. Leave out that setting to open them, or first give these flags to "
+            "`analyze`, and review what it writes."
+        )

@@ -1,0 +1,188 @@
+"""What the results of a run carry: summary.json, and what the report draws beyond it.
+
+docs/results.md is their manual.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from msgspec import Struct, field
+
+from .._util.arrays import Floats, Mask
+from ..edits.log import NoteRecord
+from ..edits.record import MarkRecord
+from ..edits.spans import Interval, Span
+from ..events import Channel, MainsOrigin, PhaseRecord
+from .comparison import Caution, Comparison, Figure, MeasureEffect, Values
+from .messages import Contact, Detection
+from .plan import Plan, Stimulation
+
+FORMAT = 1
+BLOCK_WINDOWS = 10
+PATH_KEPT_APART = "(see job.json)"
+CUT_SHORT = (
+    "To stop promptly, some final figures were left out. "
+    "`analyze` on the same input or recorded folder gives them all."
+)
+
+
+class BlockStatistics(Struct, frozen=True):
+    """The papers' statistics, each with one value for every pair of blocks."""
+
+    d: list[float]
+    mann_whitney_p: list[float]
+    distance_correlation_p: list[float]
+
+
+def enough_for_blocks(baseline: Floats, current: Floats) -> bool:
+    return min(len(baseline), len(current)) >= BLOCK_WINDOWS
+
+
+class BaselineMeasure(Struct):
+    """One measure over the baseline, on all its usable contacts."""
+
+    values: Values
+    top: list[str]
+    """The highest tenth of the contacts."""
+    shared_with_fragility: float | None
+    """The share of `top` that is also in the top tenth by product fragility."""
+    onset_zone_auc: float | None
+    interpretability: float | None
+    unavailable: str = ""
+    note: str = ""
+
+
+class GapRecord(Struct):
+    """Signal that is missing from `time` on, or was not analysed."""
+
+    time: float
+    seconds: float
+    reason: str
+
+
+class StageSummary(Comparison, kw_only=True):
+    """A stage's final comparison, with the papers' statistics and the other biomarkers."""
+
+    blocks: BlockStatistics | None
+    biomarkers: dict[str, MeasureEffect]
+    fragility: Values
+    """Each contact's mean product fragility as first fitted, which needs no baseline."""
+    top: list[str]
+    """The highest tenth of the contacts by that."""
+    compared: dict[str, list[Interval]]
+    """The stretches that the `baseline` and the `current` side were taken from."""
+    course: list[tuple[float, float]]
+    """Times, each with `same_contacts` from the stage's windows up to then."""
+    column: Values = field(default_factory=list)
+    column_top: list[str] = field(default_factory=list)
+    """As `fragility` and `top`, for column fragility."""
+
+
+class ConditionRecord(Struct):
+    """A stretch in which the recording was spoilt or had changed."""
+
+    start: float
+    stop: float
+    text: str
+
+
+class PlacementSummary(Struct):
+    """The baseline of one placement of the grid."""
+
+    name: str
+    contacts: list[Contact]
+    stretches: list[Interval]
+    baseline_seconds: float
+    baseline: dict[str, BaselineMeasure]
+
+
+class Summary(Struct, kw_only=True):
+    """The content of summary.json."""
+
+    format: int
+    version: str
+    input: str
+    settings: dict[str, Any]
+    sfreq: float | None
+    mains: MainsOrigin = "stated"
+    """Where `signal.line_frequency` in the settings comes from."""
+    started: str | None
+    """For a live run, the time of day of its first sample, in ISO 8601."""
+    start: float
+    seconds: float
+    windows: dict[str, int]
+    phases: list[PhaseRecord]
+    marks: list[MarkRecord]
+    channels: list[str]
+    effects: dict[str, Figure] | None
+    """The last stage's, or null if the run never left `pre`."""
+    provisional: bool
+    comparable: bool
+    no_change: tuple[float, float] | None
+    cautions: list[Caution]
+    stages: list[StageSummary]
+    placement: str
+    """The last stage's, or else the one in which the run ended. The next two are its own."""
+    baseline_seconds: float
+    baseline: dict[str, BaselineMeasure]
+    placements: list[PlacementSummary]
+    plan: Plan | None
+    stimulation: Stimulation | None = None
+    excluded: dict[str, str]
+    dropouts: dict[str, dict[str, float]]
+    conditions: list[ConditionRecord]
+    gaps: list[GapRecord]
+    skipped_samples: int
+    unfitted_windows: int
+    notes: list[NoteRecord]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A few seconds from the middle of a side, and the spectrum of all of it."""
+
+    start: float
+    stop: float
+    contacts: list[int]
+    traces: Floats
+    """(points, contacts) in microvolts, thinned so that peaks survive."""
+    hertz: Floats
+    spectrum: Floats
+    """(3, frequencies): the quartiles over the contacts, in dB above 1 µV²/Hz."""
+
+
+@dataclass(frozen=True)
+class SideShown:
+    """One side of a comparison, or a baseline, as the report draws it."""
+
+    product: Floats
+    """Fragility as first fitted, (windows, channels), without the spoilt windows."""
+    times: Floats
+    stretches: list[Interval]
+    column: Floats
+    """Each channel's mean column fragility in the same windows."""
+    excerpt: Excerpt | None = None
+
+
+@dataclass(frozen=True)
+class RunResults:
+    """The summary, and what the table and the report need beyond it."""
+
+    summary: Summary
+    contacts_at: Mapping[str, Sequence[Channel]]
+    """The contacts, with their clinical marks and positions at each placement."""
+    baselines: dict[str, SideShown]
+    """By placement."""
+    sides: list[tuple[SideShown, SideShown]]
+    """Of each stage."""
+    spans: list[Span]
+    counted: Mask
+    """For each sound window, whether the marks let it count."""
+    detections: Callable[[], Iterable[Detection]] | None
+    """Gives every event. None if none were looked for."""
+
+    @property
+    def contacts(self) -> Sequence[Channel]:
+        return self.contacts_at[self.summary.placement]
