@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from msgspec import structs
 
@@ -17,6 +18,7 @@ from .job import TABLE, Job
 from .job_file import read_job
 
 _ABOUT_MARKS = ("marks", "reject", "own_marks")
+_MERGED = ("input", "selection", "settings", "exclude")
 
 
 def holds_results(spec: str) -> bool:
@@ -55,21 +57,22 @@ def stored_job(given: Job, results: Path | None) -> Job:
 
 def added(job: Job, given: Job, say: Callable[[str], None]) -> Job:
     """A job that has been run, with what the flags add. Repeating its own flags adds nothing."""
-    unset = asdict(Selection())
-    chosen = {k: v for k, v in asdict(given.selection).items() if v != unset[k]}
-    selection = replace(job.selection, **{k: v for k, v in chosen.items() if k not in _ABOUT_MARKS})
+    part = _changed(asdict(given.selection), asdict(Selection()), _ABOUT_MARKS)
     new = structs.replace(
         job.excluding(given.exclude),
-        selection=selection,
-        duration=given.duration or job.duration,
+        selection=replace(job.selection, **part),
         settings=job.settings | given.settings,
         table_digest="" if TABLE in given.settings else job.table_digest,
-        remove=given.remove or job.remove,
-        stimulate=given.stimulate or job.stimulate,
+        # Any other field that a flag sets replaces the job's own, so that none can be forgotten.
+        **_changed(structs.asdict(given), structs.asdict(Job(input="")), _MERGED),
     )
-    _check_within(job, new, given)
+    _check_within(job, new)
     marks = _marks(job, given.selection, say)
     return new if listed(marks) == listed(job.marks) else new.with_marks(marks)
+
+
+def _changed(fields: dict[str, Any], unset: dict[str, Any], but: tuple[str, ...]) -> dict[str, Any]:
+    return {k: value for k, value in fields.items() if value != unset[k] and k not in but}
 
 
 def _with_its_input(folder: Path, given: Job) -> Job:
@@ -108,7 +111,7 @@ def _not_recorded(folder: Path) -> InputError:
     )
 
 
-def _check_within(job: Job, new: Job, given: Job) -> None:
+def _check_within(job: Job, new: Job) -> None:
     """The job has the marks only of the signal that it was run on, and by that signal's times."""
     old, now = job.selection, new.selection
     wider = (
@@ -117,7 +120,7 @@ def _check_within(job: Job, new: Job, given: Job) -> None:
         or (job.duration and now.start + (new.duration or 0) > old.start + job.duration)
     )
     several = len(job.fingerprints) > 1 and not old.join and not (Path(job.input) / LOG).exists()
-    if wider or (several and now.stop != old.stop) or given.disturb not in ((), job.disturb):
+    if wider or (several and now.stop != old.stop) or new.disturb != job.disturb:
         raise InputError(
             "Results hold the marks only of the signal that they were made from, so their span "
             "cannot grow, the times of several recordings cannot shift, and --disturb cannot be "

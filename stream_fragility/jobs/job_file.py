@@ -24,16 +24,25 @@ class _JobFile(_Header, forbid_unknown_fields=True):
     job: Job
     nearby: dict[str, str] = {}
     """Each path as seen from the folder, so that results and recordings can move together."""
+    command: str = ""
+    """For a saved review, a digest of the command that began it."""
 
 
-def encode_job(job: Job, folder: Path) -> bytes:
+def encode_job(job: Job, folder: Path, command: str = "") -> bytes:
     """The content of job.json for that folder."""
     job, nearby = job.with_full_paths(), {}
     for path in job.paths:
         with suppress(ValueError):  # on Windows it may lie on another drive
             nearby[path] = Path(os.path.relpath(path, folder.absolute())).as_posix()
-    content = msgspec.json.encode(_JobFile(JOB_FORMAT, job, nearby))
+    content = msgspec.json.encode(_JobFile(JOB_FORMAT, job, nearby, command))
     return msgspec.json.format(content, indent=1) + b"\n"
+
+
+def saved_by(folder: Path) -> str:
+    """The `command` of a saved review. It is empty for any other folder."""
+    with suppress(InputError, msgspec.DecodeError, RecursionError):
+        return msgspec.json.decode(read_text(folder / JOB, MEGABYTES), type=_JobFile).command
+    return ""
 
 
 def read_job(folder: Path) -> Job:

@@ -16,7 +16,7 @@ from ..events import Event, first_seconds
 from ..source import Source, open_input
 from ..source.live import live
 from ..source.wrappers import Wrapper, unwrapped
-from .fingerprint import difference, digest, fingerprints_of
+from .fingerprint import Fingerprint, difference, digest, fingerprints_of
 from .job import Job
 
 
@@ -34,12 +34,18 @@ class OpenJob:
         """The input anew, so that another thread can read back signal that has left memory."""
         return _open(self.job).source
 
+    def fingerprints(self) -> tuple[Fingerprint, ...]:
+        """A driver's source may be good for only one pass, so that is opened again for this."""
+        return fingerprints_of(
+            self.reader if hasattr(self.reader, "recordings") else _open(self.job).reader
+        )
+
     def identified(self) -> Job:
         """The job, with the fingerprints of its input and the digest of its table as they are."""
         table = self.config.channels.electrodes
         return structs.replace(
             self.job,
-            fingerprints=self.job.fingerprints or fingerprints_of(self.reader),
+            fingerprints=self.job.fingerprints or self.fingerprints(),
             table_digest=table and digest([read_text(Path(table)).encode()]),
         )
 
@@ -50,7 +56,7 @@ def open_job(job: Job, signal: Source | None = None) -> OpenJob:
     A job that has been run before is refused unless its input is still the same.
     """
     opened = _open(job, signal)
-    if job.fingerprints and (how := difference(job.fingerprints, fingerprints_of(opened.reader))):
+    if job.fingerprints and (how := difference(job.fingerprints, opened.fingerprints())):
         raise InputError(
             f"The results were not made from {job.input} as it is now: {how}. Give the recording "
             "that they were made from, with --results and their folder; or analyse this one by "

@@ -18,8 +18,9 @@ from ..jobs.from_results import added, holds_results, stored_job
 from ..jobs.job import TABLE, Job
 from ..jobs.opening import OpenJob, open_recorded
 from ..pipeline.model.fitter import blas
-from ..storage.folder import LOG, check_unused
+from ..storage.folder import LOG
 from ..storage.stored import StoredResults
+from .saves import Saves
 from .server import serve
 from .session import Session
 from .signal import CaseSignal
@@ -30,10 +31,9 @@ _SHAPING_THE_FIGURES = ("signal", "window", "model", "quality", "effects", "biom
 def review(given: Job, results: Path | None, out: Path | None, host: str, port: int) -> None:
     """Serve the page until Ctrl-C. `given` is what was typed, and `results` is `--results`."""
     out = out or Path(datetime.now().strftime("review-%Y-%m-%d_%H%M%S"))
-    check_unused(out)
     blas().limit(limits=1)
     with tempfile.TemporaryDirectory(prefix="stream-fragility-") as scratch:
-        opened, session = open_session(given, results, Path(scratch), out.absolute())
+        opened, session = open_session(given, results, Path(scratch), out)
         with closing(session):
             stop = stop_on_signals()
             with progress("Opening", None):
@@ -44,11 +44,16 @@ def review(given: Job, results: Path | None, out: Path | None, host: str, port: 
 def open_session(
     given: Job, results: Path | None, scratch: Path, out: Path
 ) -> tuple[OpenJob, Session]:
+    """The command that began a review opens it again, as it was last saved."""
+    saves = Saves(out, given, results)
+    if saves.latest:
+        say(printable(f"Going on with the review that was saved in {saves.latest}."))
+        given, results = Job(input=str(saves.latest)), None
     opened, stored = _opened(given, results)
     for line in opened.source.about.chosen:
         say(printable(line))
     own_marks = not (results or holds_results(given.input) or given.has_mark_flags)
-    return opened, Session(opened.identified(), stored, own_marks, scratch, out)
+    return opened, Session(opened.identified(), stored, own_marks, scratch, saves)
 
 
 def _opened(given: Job, results: Path | None) -> tuple[OpenJob, StoredResults | None]:

@@ -2,7 +2,6 @@
 
 import shlex
 import shutil
-from itertools import count
 from pathlib import Path
 
 from msgspec import structs
@@ -14,21 +13,20 @@ from ..edits.typed import mark_flag
 from ..errors import InputError
 from ..events import Exclude, Include
 from ..jobs.job import Job
-from ..jobs.job_file import encode_job
-from ..storage.folder import JOB, RESULTS, claimed
 from ..storage.stored import StoredResults
 from .edits import Change, action_of
 from .reanalysis import Question, Reanalysis
+from .saves import Saves
 
 
 class Session:
     """Keeps the results in step with the edits. The input and its stored results are only read."""
 
     def __init__(
-        self, job: Job, stored: StoredResults | None, own_marks: bool, scratch: Path, out: Path
+        self, job: Job, stored: StoredResults | None, own_marks: bool, scratch: Path, saves: Saves
     ) -> None:
         """`stored` are the job's results. It has `own_marks` if these are just its input's."""
-        self._own_marks, self._scratch, self._out = own_marks, scratch, out
+        self._own_marks, self._scratch, self._saves = own_marks, scratch, saves
         self.results = self._unedited_results = stored
         """The newest there are. They are those of the edits only if they are `current`."""
         self.current = stored is not None
@@ -107,23 +105,10 @@ class Session:
                 self.failure, self.revision = failure, self.revision + 1
 
     def save(self) -> Path:
-        """Copy the results into a new folder, with their job and the flags that give them."""
+        """Returns the new folder."""
         if self.results is None or not self.current:
             raise InputError("The figures do not follow the edits yet. Save once they do.")
-        names = (
-            self._out.with_name(f"{self._out.name}-{k}") if k > 1 else self._out for k in count(1)
-        )
-        with claimed(next(n for n in names if not n.is_dir() or not any(n.iterdir()))) as folder:
-            try:
-                for name in (name for name in RESULTS if (self.results.folder / name).exists()):
-                    shutil.copyfile(self.results.folder / name, folder / name)
-                (folder / JOB).write_bytes(encode_job(self.job, folder))
-                (folder / "edits.txt").write_text(f"{self.flags}\n", "utf-8")
-            except OSError as error:
-                raise InputError(
-                    f"Cannot write all results to {folder}: {error.strerror}."
-                ) from None
-        return folder
+        return self._saves.save(self.results.folder, self.job, self.flags)
 
     def close(self) -> None:
         self.reanalysis.close()

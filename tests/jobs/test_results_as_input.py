@@ -69,8 +69,11 @@ def test_a_saved_review_opens_again_and_its_next_save_lists_every_edit(case, tmp
         review.edit(action="exclude", name="G5")
         review.save()
         shown = review.case()["stages"]
-    with Review(case, "--results", tmp_path / "second") as review:
-        assert review.ask("/case")[1]["stages"] == shown
+    for flag in ("--results", "--out"):
+        with Review(case, flag, tmp_path / "second") as review:
+            assert review.ask("/case")[1]["stages"] == shown
+    other = cli("review", case, "--exclude", "G1", "--out", tmp_path / "second")
+    assert f"To go on with it, use `review {tmp_path / 'second'}`" in other.stderr
     with Review(tmp_path / "second", "--out", tmp_path / "third") as review:
         assert review.ask("/case")[1]["stages"] == shown
         review.edit(action="add", kind="reject", when="40-41")

@@ -108,9 +108,12 @@ def test_spoilt_seconds_stay_out_once_it_is_put_right(kind):
     assert "partly_used" in codes(stage)
 
 
-def test_the_second_on_either_side_of_spoilt_signal_stays_out_too():
-    (_, until), (again, _) = stage_of(PRE, LONG, RATE, "tone@26-46").compared["current"]
-    assert (until, again) == pytest.approx((25, 47), abs=0.5)
+@pytest.mark.parametrize(
+    ("event", "left_out"), [("tone@26-46", (25, 47)), ("cavity@30-34,contacts=G3-4", (29, 35))]
+)
+def test_the_second_on_either_side_of_spoilt_signal_stays_out_too(event, left_out):
+    (_, until), (again, _) = stage_of(PRE, LONG, RATE, event).compared["current"]
+    assert (until, again) == pytest.approx(left_out, abs=0.5)
 
 
 @pytest.mark.parametrize(("contacts", "comparable"), [(48, True), (8, False)])
