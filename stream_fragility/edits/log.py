@@ -17,11 +17,13 @@ Decision = Exclude | Include | Undo
 """What takes contacts out of the fit, or puts them back."""
 
 
-class Edit(Struct, frozen=True):
+class Edit(Struct, frozen=True, omit_defaults=True):
     """An action, and the time in the case from which it holds."""
 
     at: float
     action: Action
+    implied: bool = False
+    """It only serves to keep out a contact that has since been excluded from the whole case."""
 
 
 class NoteRecord(Struct):

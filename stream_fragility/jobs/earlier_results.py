@@ -1,7 +1,7 @@
 """Results of release 8935bdd, which hold no job. One is made from their summary."""
 
-import math
-from itertools import islice
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
@@ -12,23 +12,31 @@ from .._util.arrays import padded
 from .._util.signal_clock import SLACK
 from ..analysis.schedule.reread import pieces
 from ..config.schema import ANALYSIS_SECTIONS
+from ..contacts.roster import EXCLUDED
 from ..errors import InputError
-from ..events import first_seconds
-from ..pipeline import Pipeline
+from ..events import Chunk, Montage
+from ..pipeline import Frame, Pipeline
+from ..replay.inputs import RecordedInput
 from ..replay.saved_run import SavedRun
 from ..storage.stored import StoredResults
-from ..wire.results import PATH_KEPT_APART
-from .job import TABLE, Job
+from ..wire.results import PATH_KEPT_APART, Summary
+from .job import EXCLUDE, TABLE, Job
 from .opening import OpenJob, open_recorded
 
-CHECKED_WINDOWS, CHECKED_SECONDS = 16, 60.0
+CHECKED_WINDOWS = 16
 
 
-def job_of_earlier_results(given: Job, folder: Path) -> Job:
+def job_of_earlier_results(given: Job, folder: Path, say: Callable[[str], None]) -> Job:
     """`given` must select the part of the input that the results were made from."""
     stored = StoredResults(folder)
     table = {TABLE: given.settings[TABLE]} if TABLE in given.settings else {}
-    job = Job(input=given.input, selection=given.selection, disturb=given.disturb, settings=table)
+    job = Job(
+        input=given.input,
+        selection=given.selection,
+        duration=given.duration,
+        disturb=given.disturb,
+        settings=table,
+    )
     bare = open_recorded(job := job.without_mark_flags())
     implied, summary = msgspec.json.decode(msgspec.json.encode(bare.config)), stored.summary
     settings = {
@@ -37,7 +45,7 @@ def job_of_earlier_results(given: Job, folder: Path) -> Job:
         for key, value in summary.settings[section].items()
         if value != implied[section].get(key) and value != PATH_KEPT_APART
     }
-    excluded = settings.pop("channels.exclude", ())
+    excluded = settings.pop(EXCLUDE, ())
     marks = summary.marks
     if isinstance(bare.reader, SavedRun):
         settings.pop(TABLE, None)  # its marks are in the recorded montage
@@ -48,6 +56,13 @@ def job_of_earlier_results(given: Job, folder: Path) -> Job:
                 *marks,
                 *(m for m in bare.reader.marks if m.is_cut and _is_cut(stored, m.time)),
             ]
+    else:
+        job = _with_what_was_planned(job, summary)
+        if TABLE in settings and not table and not Path(settings[TABLE]).exists():
+            raise InputError(
+                f"The results in {folder} were made with the table {settings[TABLE]}, which is not "
+                "there. Give it with --electrodes."
+            )
     job = structs.replace(
         job.with_marks(marks),
         settings=settings | table,
@@ -60,7 +75,25 @@ def job_of_earlier_results(given: Job, folder: Path) -> Job:
             f"The results in {folder} were not made from {job.input} with these flags: {how}. Give "
             "the recording and the flags that `analyze` had, or leave out --results."
         )
+    midway = [name for name, why in summary.dropouts.items() if EXCLUDED in why]
+    if midway and not isinstance(bare.reader, SavedRun) and _were_ever_in(midway, stored):
+        say(
+            f"Warning: a replay's operator had excluded contacts midway, and the results in "
+            f"{folder} do not say when. Figures that are worked out now lack those exclusions."
+        )
     return opened.identified()
+
+
+def _with_what_was_planned(job: Job, summary: Summary) -> Job:
+    remove = summary.plan.remove if summary.plan else ()
+    stimulate = summary.stimulation.planned.contacts if summary.stimulation else ()
+    return structs.replace(job, remove=tuple(remove), stimulate=tuple(stimulate))
+
+
+def _were_ever_in(names: list[str], stored: StoredResults) -> bool:
+    columns = [stored.summary.channels.index(name) for name in names]
+    blocks = stored.blocks("product", 0, len(stored.times))
+    return any(np.isfinite(values[:, columns]).any() for _, values in blocks)
 
 
 def _is_cut(stored: StoredResults, time: float) -> bool:
@@ -70,21 +103,37 @@ def _is_cut(stored: StoredResults, time: float) -> bool:
 
 
 def _difference(opened: OpenJob, stored: StoredResults) -> str:
-    """With no fingerprint to go by, the length and the first windows' values have to tell."""
+    """With no fingerprint to go by, the length and each file's first windows have to tell."""
     about, summary = opened.source.about, stored.summary
-    files = 1 if opened.job.selection.join else max(1, len(about.chosen))
-    if not math.isclose(
-        files * summary.start + (about.duration or 0), summary.seconds, abs_tol=0.01
+    files = len(opened.reader.recordings) if isinstance(opened.reader, RecordedInput) else 1
+    whole = files * summary.start + (about.duration or 0)
+    if abs(whole - summary.seconds) > 0.01 and not (
+        opened.job.duration and summary.seconds < whole
     ):
         return "they differ in length"
-    pipeline = Pipeline(opened.config)
-    events = pieces(first_seconds(opened.source, CHECKED_SECONDS))
-    frames = enumerate(frame for event in events for frame in pipeline.feed(event))
-    for place, frame in islice((each for each in frames if each[1].sound), CHECKED_WINDOWS):
+    for frame in _first_frames(opened, files):
         if list(frame.channels) != summary.channels[: len(frame.channels)]:
             return "it has other channels"
-        own = padded(frame.product, len(summary.channels))
+        own, place = (
+            padded(frame.product, len(summary.channels)),
+            int(np.searchsorted(stored.times, frame.time - 1e-6)),
+        )
         rows = stored.blocks("product", place, min(place + 1, len(stored.times)))
         if not any(np.allclose(own, row, atol=1e-4, equal_nan=True) for _, row in rows):
             return "its signal gives other values"
     return ""
+
+
+def _first_frames(opened: OpenJob, files: int) -> Iterator[Frame]:
+    """A few sound ones from the start of each file. The signal in between is passed over."""
+    pipeline, wanted = Pipeline(opened.config), 0
+    for event in pieces(opened.source):
+        if isinstance(event, Montage):
+            files, wanted = files - 1, CHECKED_WINDOWS
+        if isinstance(event, Chunk) and wanted <= 0:
+            if files <= 0:
+                return
+            event = replace(event, skipped=True)
+        frames = [frame for frame in pipeline.feed(event) if frame.sound][:CHECKED_WINDOWS]
+        wanted -= len(frames)
+        yield from frames

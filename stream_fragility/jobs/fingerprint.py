@@ -49,7 +49,7 @@ def fingerprints_of(reader: Source) -> tuple[Fingerprint, ...]:
 def difference(stored: Sequence[Fingerprint], found: Sequence[Fingerprint]) -> str:
     """How the input differs from the stored one, as a clause; empty if it does not."""
     if len(stored) != len(found):
-        return f"it has {len(found)} recordings, where the results had {len(stored)}"
+        return f"the number of its recordings is {len(found)}, where the results had {len(stored)}"
     for old, new in zip(stored, found, strict=True):
         if old.channels != new.channels:
             return "it has other channels"

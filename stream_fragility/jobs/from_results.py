@@ -14,7 +14,7 @@ from ..events import PHASES
 from ..source import Selection
 from ..source.wrappers import parsed_mark
 from ..storage.folder import JOB, LOG, SUMMARY
-from .job import TABLE, Job
+from .job import EXCLUDE, TABLE, Job
 from .job_file import read_job
 
 _ABOUT_MARKS = ("marks", "reject", "own_marks")
@@ -32,10 +32,10 @@ def whole_job(given: Job, results: Path | None, say: Callable[[str], None]) -> J
     """The job that a command means. `given` is what was typed, and `results` is `--results`."""
     if results is None and not holds_results(given.input):
         return given
-    return added(stored_job(given, results), given, say)
+    return added(stored_job(given, results, say), given, say)
 
 
-def stored_job(given: Job, results: Path | None) -> Job:
+def stored_job(given: Job, results: Path | None, say: Callable[[str], None]) -> Job:
     """The job of the results that are the input, or else of `results` on the given input."""
     if results is None or holds_results(given.input):
         if results or given.selection.later:
@@ -44,10 +44,14 @@ def stored_job(given: Job, results: Path | None) -> Job:
                 "reunite results with their recording, give the recording, and --results FOLDER."
             )
         return _with_its_input(Path(given.input), given)
+    if not (results / JOB).exists() and not (results / SUMMARY).exists():
+        raise InputError(
+            f"--results {results} holds no results: it has no {SUMMARY}. Check the path."
+        )
     if not (results / JOB).exists():
         from .earlier_results import job_of_earlier_results
 
-        return job_of_earlier_results(given, results)
+        return job_of_earlier_results(given, results, say)
     job = read_job(results)
     if not job.input:
         raise _not_recorded(results)
@@ -57,16 +61,18 @@ def stored_job(given: Job, results: Path | None) -> Job:
 
 def added(job: Job, given: Job, say: Callable[[str], None]) -> Job:
     """A job that has been run, with what the flags add. Repeating its own flags adds nothing."""
+    settings = dict(given.settings)
+    excluded = [n for n in settings.pop(EXCLUDE, ()) if n not in job.settings.get(EXCLUDE, ())]
     part = _changed(asdict(given.selection), asdict(Selection()), _ABOUT_MARKS)
     new = structs.replace(
-        job.excluding(given.exclude),
+        job.excluding([*excluded, *given.exclude]),
         selection=replace(job.selection, **part),
-        settings=job.settings | given.settings,
+        settings=job.settings | settings,
         table_digest="" if TABLE in given.settings else job.table_digest,
         # Any other field that a flag sets replaces the job's own, so that none can be forgotten.
         **_changed(structs.asdict(given), structs.asdict(Job(input="")), _MERGED),
     )
-    _check_within(job, new)
+    new = _narrowed(job, new, given.duration)
     marks = _marks(job, given.selection, say)
     return new if listed(marks) == listed(job.marks) else new.with_marks(marks)
 
@@ -111,21 +117,23 @@ def _not_recorded(folder: Path) -> InputError:
     )
 
 
-def _check_within(job: Job, new: Job) -> None:
+def _narrowed(job: Job, new: Job, duration: float | None) -> Job:
     """The job has the marks only of the signal that it was run on, and by that signal's times."""
     old, now = job.selection, new.selection
-    wider = (
-        now.start < old.start
-        or (now.stop or math.inf) > (old.stop or math.inf)
-        or (job.duration and now.start + (new.duration or 0) > old.start + job.duration)
-    )
+    end = old.start + job.duration if job.duration else math.inf
+    wider = now.start < old.start or (now.stop or math.inf) > (old.stop or math.inf)
+    asked = max(now.start + (duration or 0), (now.stop or 0) if now.stop != old.stop else 0)
     several = len(job.fingerprints) > 1 and not old.join and not (Path(job.input) / LOG).exists()
-    if wider or (several and now.stop != old.stop) or new.disturb != job.disturb:
+    shifted = several and (now.stop != old.stop or (job.duration and now.start != old.start))
+    if wider or asked > end or shifted or new.disturb != job.disturb:
         raise InputError(
             "Results hold the marks only of the signal that they were made from, so their span "
             "cannot grow, the times of several recordings cannot shift, and --disturb cannot be "
             "added. For that, give the recording itself, without --results."
         )
+    if job.duration and not duration and now.start != old.start:  # it still ends where it did
+        return structs.replace(new, duration=end - now.start)
+    return new
 
 
 def _marks(job: Job, flags: Selection, say: Callable[[str], None]) -> list[MarkRecord]:

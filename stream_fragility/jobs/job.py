@@ -1,6 +1,6 @@
 """All that decides a case's figures, as one value that can be saved."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -15,7 +15,7 @@ from ..events import Exclude
 from ..source import SOURCES, Selection
 from .fingerprint import Fingerprint
 
-TABLE = "channels.electrodes"
+TABLE, EXCLUDE = "channels.electrodes", "channels.exclude"
 
 
 class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -33,6 +33,8 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     edits: tuple[Edit, ...] = ()
     marked_until: float | None = None
     """Once the job has been run, the end of its case. Its edits then hold every mark."""
+    interrupted: bool = False
+    """Its analysis was stopped there, before the end of its input."""
     remove: tuple[str, ...] = ()
     """The contacts of a planned resection, as typed."""
     stimulate: tuple[str, ...] = ()
@@ -76,9 +78,16 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         new, edits = tuple(name for name in dict.fromkeys(names) if name not in self.exclude), []
         for edit in self.edits:
             edits.append(edit)
-            if new and is_decision(edit.action) and not isinstance(edit.action, Exclude):
-                edits.append(Edit(edit.at, Exclude(new)))
+            if is_decision(edit.action) and not isinstance(edit.action, Exclude):
+                edits += [Edit(edit.at, Exclude((name,)), implied=True) for name in new]
         return structs.replace(self, exclude=(*self.exclude, *new), edits=tuple(edits))
+
+    def excluding_only(self, names: Sequence[str]) -> Self:
+        """With these in place of its own `exclude`."""
+        lifted = [Exclude((name,)) for name in self.exclude if name not in names]
+        edits = tuple(edit for edit in self.edits if not (edit.implied and edit.action in lifted))
+        kept = tuple(name for name in self.exclude if name in names)
+        return structs.replace(self, exclude=kept, edits=edits).excluding(names)
 
     @property
     def paths(self) -> list[str]:

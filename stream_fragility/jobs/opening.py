@@ -12,7 +12,8 @@ from ..edits.inserting import inserted
 from ..edits.log import changes_marks
 from ..edits.record import arrivals
 from ..errors import InputError
-from ..events import Event, first_seconds
+from ..events import Event, Notice, first_seconds
+from ..replay.saved_run import SavedRun
 from ..source import Source, open_input
 from ..source.live import live
 from ..source.wrappers import Wrapper, unwrapped
@@ -56,7 +57,12 @@ def open_job(job: Job, signal: Source | None = None) -> OpenJob:
     A job that has been run before is refused unless its input is still the same.
     """
     opened = _open(job, signal)
-    if job.fingerprints and (how := difference(job.fingerprints, opened.fingerprints())):
+    found = opened.fingerprints() if job.fingerprints else ()
+    if isinstance(opened.reader, SavedRun) and len(found) > len(job.fingerprints):
+        # The run has been resumed since. The job is of its part until then.
+        found, until = found[: len(job.fingerprints)], job.marked_until or 0.0
+        opened = _open(structs.replace(job, duration=job.duration or until - job.selection.start))
+    if how := difference(job.fingerprints, found):
         raise InputError(
             f"The results were not made from {job.input} as it is now: {how}. Give the recording "
             "that they were made from, with --results and their folder; or analyse this one by "
@@ -84,6 +90,10 @@ def open_live(job: Job) -> OpenJob:
     return replace(opened, source=live(opened.job.input, opened.source))
 
 
+def interruption(seconds: float) -> str:
+    return f"Interrupted: these results cover only the first {seconds:.1f} s."
+
+
 def _open(job: Job, signal: Source | None = None) -> OpenJob:
     source, config = open_input(signal or job.input, job.config, job.selection, job.exclude)
     reader = unwrapped(source)
@@ -107,4 +117,6 @@ class _Edited(Wrapper):
             events = (event for event in events if not changes_marks(event))
         timed: list[tuple[float, Event]] = [(at, m.event()) for at, m in arrivals(job.marks)]
         timed += [(edit.at, edit.action) for edit in job.other_edits]
-        return inserted(events, timed, until_end=True)
+        yield from inserted(events, timed, until_end=True)
+        if job.interrupted:
+            yield Notice(interruption(job.marked_until or 0.0))

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from msgspec import structs
+
 from .._util.cancelling import CancelCheck, StopFlag, never
 from ..analysis.case.case import Case
 from ..analysis.plan.stimulation import check_placed, weigh_stimulation
@@ -18,7 +20,7 @@ from ..pipeline import Frame
 from ..storage.folder import claimed
 from ..storage.frame_store import FrameStore
 from ..wire.results import RunResults
-from .opening import OpenJob
+from .opening import OpenJob, interruption
 
 
 class Analysis:
@@ -40,11 +42,11 @@ class Analysis:
         case.on_filed = on_frames
         play(self._checking_plan(self.opened.source), self.scheduler, stopped, cancelled)
         if stopped():
-            time = case.pipeline.time
-            case.journal.warn(f"Interrupted: these results cover only the first {time:.1f} s.")
+            case.journal.warn(interruption(case.pipeline.time))
             return False
         if job.remove:
-            case.check_plan(job.remove)
+            if job.marked_until is None:  # a stored plan that no longer fits is only warned of
+                case.check_plan(job.remove)
             case.feed(Weigh(job.remove))
         return True
 
@@ -56,8 +58,10 @@ class Analysis:
         outcomes = self.scheduler.finish(cancelled, stopped, blocks)
         raise_failure(outcomes.all)
         results = conclude(case, outcomes, about.name, about.started, about.mains, cancelled)
-        if job.stimulate and not stopped():
-            stage = case.timeline.baseline_then(case.now)
+        stage = case.timeline.baseline_then(case.now)
+        if job.stimulate and job.marked_until and not stage.baseline.windows:
+            results.summary.warnings.append("The stimulator is not weighed: there is no baseline.")
+        elif job.stimulate and not stopped():
             names = case.pipeline.roster.contacts_on(job.stimulate)
             baseline = self.scheduler.full_baseline(stage)
             results.summary.stimulation = weigh_stimulation(
@@ -108,5 +112,6 @@ def run_job(
         with progress("Comparing", None, shown):
             results = analysis.results(stop.requested, stop.overdue)
         if out and store:
-            save(out, as_run(identified, case, cut_short=not whole), results, store)
+            job = identified if whole else structs.replace(identified, interrupted=True)
+            save(out, as_run(job, case, cut_short=not whole), results, store)
     return results

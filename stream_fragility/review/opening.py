@@ -47,13 +47,17 @@ def open_session(
     """The command that began a review opens it again, as it was last saved."""
     saves = Saves(out, given, results)
     if saves.latest:
-        say(printable(f"Going on with the review that was saved in {saves.latest}."))
+        _tell(f"Going on with the review that was saved in {saves.latest}.")
         given, results = Job(input=str(saves.latest)), None
     opened, stored = _opened(given, results)
     for line in opened.source.about.chosen:
-        say(printable(line))
+        _tell(line)
     own_marks = not (results or holds_results(given.input) or given.has_mark_flags)
     return opened, Session(opened.identified(), stored, own_marks, scratch, saves)
+
+
+def _tell(line: str) -> None:
+    say(printable(line))
 
 
 def _opened(given: Job, results: Path | None) -> tuple[OpenJob, StoredResults | None]:
@@ -67,8 +71,8 @@ def _opened(given: Job, results: Path | None) -> tuple[OpenJob, StoredResults | 
 
 
 def _with_results(given: Job, results: Path | None) -> tuple[OpenJob, StoredResults | None]:
-    own = stored_job(given, results)
-    opened = open_recorded(added(own, given, lambda line: say(printable(line))))
+    own = stored_job(given, results, _tell)
+    opened = open_recorded(added(own, given, _tell))
     try:
         stored = StoredResults(results or Path(given.input))
     except InputError:  # the job is all that it takes to make them again

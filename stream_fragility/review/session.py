@@ -4,9 +4,8 @@ import shlex
 import shutil
 from pathlib import Path
 
-from msgspec import structs
-
 from .._util.text import printable
+from ..display.wording import figure_text
 from ..edits.log import Edit, EditLog
 from ..edits.record import MarkRecord, listed
 from ..edits.typed import mark_flag
@@ -14,9 +13,15 @@ from ..errors import InputError
 from ..events import Exclude, Include
 from ..jobs.job import Job
 from ..storage.stored import StoredResults
+from ..wire.results import Summary
 from .edits import Change, action_of
 from .reanalysis import Question, Reanalysis
 from .saves import Saves
+
+REPLACED = (
+    "The stored figures were not those that the recording gives now, so the page shows the new "
+    "ones. The stored ones may have been cut short, or made by an earlier version."
+)
 
 
 class Session:
@@ -31,6 +36,7 @@ class Session:
         """The newest there are. They are those of the edits only if they are `current`."""
         self.current = stored is not None
         self.failure = ""
+        self.notices: list[str] = []
         self.revision = 0
         """Counts the changes to anything here but the progress."""
         self.reanalysis = Reanalysis(scratch)
@@ -55,11 +61,8 @@ class Session:
     @property
     def job(self) -> Job:
         """With all the edits."""
-        job, excluded = self._unedited, self.excluded
-        job = structs.replace(job, exclude=tuple(name for name in job.exclude if name in excluded))
-        return (job.with_marks(self._log.marks.made()) if self._remarked else job).excluding(
-            excluded
-        )
+        job = self._unedited.excluding_only(self.excluded)
+        return job.with_marks(self._log.marks.made()) if self._remarked else job
 
     @property
     def can_undo(self) -> bool:
@@ -95,6 +98,8 @@ class Session:
                 self._discard(folder)
             elif folder:
                 results = StoredResults(folder)
+                if question.shown and _headlines(question.shown) != _headlines(results.summary):
+                    self.notices = [REPLACED]
                 if self.results is None:  # only now are the input's marks known
                     self._begin_with(job)
                 if self.job == self._unedited:
@@ -136,3 +141,7 @@ class Session:
     def _discard(self, folder: Path | None) -> None:
         if folder and folder.parent == self._scratch:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def _headlines(summary: Summary) -> list[str]:
+    return [figure_text(stage) for stage in summary.stages]

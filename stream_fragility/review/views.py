@@ -72,7 +72,7 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
         view["marks"] = marks
         if current:  # figures for other marks or contacts must not stand beside these
             view["stages"] = [_stage_view(stage, summary, config) for stage in summary.stages]
-            view["warnings"] = list(map(printable, summary.warnings))
+            view["warnings"] = list(map(printable, [*session.notices, *summary.warnings]))
     return view
 
 

@@ -20,7 +20,7 @@ from .plan import Plan, Stimulation
 
 FORMAT = 1
 BLOCK_WINDOWS = 10
-PATH_KEPT_APART = "(see job.json)"
+PATH_KEPT_APART = "(path not shown)"
 CUT_SHORT = (
     "To stop promptly, some final figures were left out. "
     "`analyze` on the same input or recorded folder gives them all."

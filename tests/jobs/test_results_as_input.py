@@ -6,11 +6,19 @@ import shutil
 import pytest
 from reviewing import Review
 from running import ANY_PORTS, Process, cli, results
-from signals import ecog, labels, montage, recorded, write_brainvision, write_edf
+from signals import ecog, frames_of, labels, montage, recorded, write_brainvision, write_edf
 
 from stream_fragility import InputError
-from stream_fragility.events import Baseline, Chunk, Mark, Placement
+from stream_fragility._util.cancelling import StopFlag
+from stream_fragility.edits.log import Edit
+from stream_fragility.events import Baseline, Chunk, Exclude, Gap, Include, Mark, Placement
+from stream_fragility.jobs.from_results import whole_job
+from stream_fragility.jobs.job import Job
 from stream_fragility.jobs.job_file import read_job
+from stream_fragility.jobs.opening import open_job
+from stream_fragility.jobs.running import Analysis, run_job
+from stream_fragility.replay import recording
+from stream_fragility.source import Selection
 
 RATE = 200
 DATA = ecog(6, 56, RATE)
@@ -158,3 +166,60 @@ def test_a_job_that_cannot_be_used_says_why(case, tmp_path, change, cause):
     (tmp_path / "job.json").write_text(json.dumps(change(saved)))
     with pytest.raises(InputError, match=f"job.json cannot be used: .*{cause}"):
         read_job(tmp_path)
+
+
+def rerun(folder, **given):
+    """The summary of results with further flags, worked out in this process."""
+    job = whole_job(Job(input=str(folder), **given), None, print)
+    return run_job(Analysis(open_job(job), 1), None, StopFlag()).summary
+
+
+def test_an_interrupted_case_stays_so_whatever_is_added(case, tmp_path, monkeypatch):
+    monkeypatch.setattr(recording, "PIECE_VALUES", 1000)
+    stop, job = StopFlag(), Job(input=str(case), settings={"channels.exclude": ["G1"]})
+    opened = open_job(job)
+    ended = run_job(
+        Analysis(opened, 1), tmp_path, stop, tell=lambda t: t > 40 and stop.request_unhurried()
+    )
+    again = rerun(tmp_path, selection=Selection(start=5), settings={"channels.exclude": ["G2"]})
+    assert (again.start, list(again.excluded)) == (5, ["G1", "G2"])
+    assert 40 < again.seconds == ended.summary.seconds < 56
+    assert again.warnings == ended.summary.warnings != []
+    with pytest.raises(InputError, match="span cannot grow"):
+        rerun(tmp_path, selection=Selection(stop=55))
+
+
+def test_results_of_a_run_still_open_once_it_has_been_resumed(tmp_path):
+    half = [montage(6, RATE), Chunk(DATA.T[:3000]), Mark("post"), Chunk(DATA.T[3000:6000])]
+    (run := tmp_path / "run").mkdir()
+    before = run_job(
+        Analysis(open_job(Job(input=str(recorded(run, half)))), 1), tmp_path / "first", StopFlag()
+    )
+    recorded(run, [Gap(9, "the service was down"), *half])
+    assert rerun(tmp_path / "first").stages == before.summary.stages
+
+
+def test_a_stored_plan_that_no_longer_fits_is_a_warning(case, tmp_path):
+    job = Job(input=str(case), duration=4, remove=("G2",))
+    run_job(Analysis(open_job(job), 1), tmp_path, StopFlag())
+    assert "plan to remove G2 is not weighed" in rerun(tmp_path, exclude=("G2",)).warnings[0]
+
+
+def test_an_exclusion_from_the_whole_case_overrules_an_operator_until_it_is_lifted():
+    edits = Edit(5, Exclude(("G1",))), Edit(8, Include(("G1", "G5")))
+    job = Job(input="sim:miss,pre=10,resection=0,post=0", edits=edits)
+    *_, last = frames_of(open_job(job.excluding(["G5"])).source)
+    assert list(last.out) == ["G5"]
+    assert job.excluding(["G5"]).excluding_only([]) == job
+
+
+def test_results_without_a_job_are_checked_against_every_file(tmp_path):
+    pre, post, other = (
+        str(write_edf(tmp_path / f"{k}.edf", ecog(6, 6, RATE, k), RATE)) for k in range(3)
+    )
+    job, out = Job(input=pre, selection=Selection((post,)), duration=10), tmp_path / "out"
+    run_job(Analysis(open_job(job), 1), out, StopFlag())
+    (out / "job.json").unlink()
+    assert whole_job(job, out, print).marked_until == 10
+    with pytest.raises(InputError, match="its signal gives other values"):
+        whole_job(Job(input=pre, selection=Selection((other,)), duration=10), out, print)
