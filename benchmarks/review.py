@@ -75,6 +75,7 @@ def measure(browser, minutes):
         times = np.random.default_rng(0).uniform(0, 60 * minutes, JUMPS).round(1).tolist()
         jumps, memory = [], []
         for each in times:
+            time.sleep(0.5)  # as a reader does, so that the analysis behind the page is at work
             jumps.append(browser.execute_async_script(JUMP, each))
             memory.append(process.memory_info().rss // 10**6)
         end = 60 * minutes

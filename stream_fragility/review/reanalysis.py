@@ -2,6 +2,7 @@
 
 import queue
 import threading
+import time
 from contextlib import closing
 from itertools import count
 from pathlib import Path
@@ -11,7 +12,6 @@ import msgspec
 
 from .._util.log import logger
 from .._util.machine import cores
-from .._util.priority import let_frames_pass
 from ..errors import InputError
 from ..jobs.job import Job
 from ..jobs.opening import open_job
@@ -56,6 +56,7 @@ class Reanalysis:
         self._frames = FrameStore(scratch)
         self._analysis: Analysis | None = None
         self._question: Question | None = None
+        self._rests_until = 0.0
         self._asked, self._open = threading.Event(), True
         self._thread = threading.Thread(target=self._run, name="analysis", daemon=True)
         self._thread.start()
@@ -64,10 +65,18 @@ class Reanalysis:
         self._question = question
         self._asked.set()
 
+    def rest(self, seconds: float) -> None:
+        """Leave the processor to the page for so long."""
+        self._rests_until = time.monotonic() + seconds
+
     def close(self) -> None:
         self._open, self._question = False, None
         self._asked.set()
         self._thread.join()
+
+    def _wait_while_resting(self) -> None:
+        if (left := self._rests_until - time.monotonic()) > 0:
+            time.sleep(left)
 
     def _run(self) -> None:
         with closing(self._frames):
@@ -134,7 +143,7 @@ class Reanalysis:
         self.reached = 0.0
         self._frames.clear()
         analysis = Analysis(open_job(question.job), cores())
-        analysis.case.pipeline.on_trace = lambda _: let_frames_pass()  # the page goes first
+        analysis.case.pipeline.on_trace = lambda _: self._wait_while_resting()
         return analysis if analysis.play(keep, unwanted, unwanted) else None
 
 

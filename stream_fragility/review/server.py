@@ -6,7 +6,6 @@ from functools import lru_cache
 import msgspec
 from aiohttp import web
 
-from .._util.priority import going_first
 from ..config import Config
 from ..display.traces import TIME_BASES
 from ..display.web.site import as_json, asked_measure, asked_page, number, serve_site, static
@@ -23,6 +22,7 @@ _OWN = {"/": "review.html"} | {
 }
 _SHARED = {f"/{name}": name for name in ("desk.css", "common.js", "traces.js")}
 REFERENCES = ("recorded", "average", "bipolar")
+JUMP_SECONDS = 0.2  # the analysis rests while a moment is read, and while the browser draws it
 
 
 async def serve(
@@ -56,8 +56,8 @@ async def serve(
         reference = request.query.get("reference") or config.signal.reference
         if reference not in REFERENCES:
             raise InputError(f"The reference must be one of {', '.join(REFERENCES)}.")
-        with going_first(on_all_cores=True):
-            found = last_moment(signal, signal.config, session.excluded, time, seconds, reference)
+        session.reanalysis.rest(JUMP_SECONDS)
+        found = last_moment(signal, signal.config, session.excluded, time, seconds, reference)
         return as_json(
             views.moment_view(
                 found, session.results, config, asked_measure(request), asked_page(request)
