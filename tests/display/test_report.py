@@ -82,6 +82,16 @@ def test_in_print_page_one_stands_alone_and_no_page_is_half_empty(report, browse
     assert "beta power" not in " ".join(texts).partition("Appendix")[0]
 
 
+def test_with_every_biomarker_no_column_of_the_measures_is_squeezed(tmp_path, browser):
+    case = "sim:complete,pre=12,post=12"
+    assert cli("analyze", case, "--biomarkers", "all", "--out", tmp_path / "out").returncode == 0
+    browser.get((tmp_path / "out" / "report.html").as_uri())
+    widths = browser.execute_script(
+        "return [...document.querySelectorAll('.measures th')].map((th) => th.offsetWidth)"
+    )
+    assert len(widths) == 6 and min(widths) > 45
+
+
 def test_the_record_runs_in_order_of_time_with_the_time_of_day(report, browser):
     browser.get((report / "report.html").as_uri())
     rows = [
