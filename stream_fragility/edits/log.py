@@ -108,8 +108,7 @@ class EditLog:
 
     def by_hand(self) -> list[Edit]:
         """What has been done by hand, apart from the marks."""
-        edits = (line.edit for line in self._lines if line.by_hand)
-        return [edit for edit in edits if not changes_marks(edit.action)]
+        return [line.edit for line in self._lines_by_hand()]
 
     def standing(self, until: float = math.inf) -> list[Edit]:
         """The exclusions, inclusions and notes up to a time that were not undone, in its order."""
@@ -133,12 +132,11 @@ class EditLog:
     def beyond_the_input(self) -> list[Edit]:
         """What it takes to do the case again: the marks that stand, and all else done by hand."""
         edits = [(e.revision, 0, mark_edit(e.mark)) for e in self.marks.entries]
-        edits += [
-            (line.revision, 1, line.edit)
-            for line in self._lines
-            if line.by_hand and not changes_marks(line.edit.action)
-        ]
+        edits += [(line.revision, 1, line.edit) for line in self._lines_by_hand()]
         return [edit for *_, edit in sorted(edits, key=lambda each: each[:2])]
+
+    def _lines_by_hand(self) -> list[_Line]:
+        return [e for e in self._lines if e.by_hand and not changes_marks(e.edit.action)]
 
 
 def mark_edit(mark: MarkRecord) -> Edit:

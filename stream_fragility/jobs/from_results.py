@@ -52,9 +52,7 @@ def stored_job(given: Job, results: Path | None, say: Callable[[str], None]) -> 
         from .earlier_results import job_of_earlier_results
 
         return job_of_earlier_results(given, results, say)
-    job = read_job(results)
-    if not job.input:
-        raise _not_recorded(results)
+    job = _recorded_job(results)
     selection = replace(job.selection, later=given.selection.later)
     return _with_its_table(structs.replace(job, input=given.input, selection=selection), given)
 
@@ -88,9 +86,7 @@ def _with_its_input(folder: Path, given: Job) -> Job:
             f"The results in {folder} have no {JOB}, so they do not name their recording. They may "
             f"be from an earlier version. {remedy}"
         )
-    job = read_job(folder)
-    if not job.input:
-        raise _not_recorded(folder)
+    job = _recorded_job(folder)
     for path in job.paths:
         if path != job.settings.get(TABLE) and not Path(path).exists():
             raise InputError(
@@ -110,11 +106,14 @@ def _with_its_table(job: Job, given: Job) -> Job:
     return job
 
 
-def _not_recorded(folder: Path) -> InputError:
-    return InputError(
-        f"The results in {folder} are of live signal that was not recorded, so they cannot be "
-        "worked out again. Open their report.html."
-    )
+def _recorded_job(folder: Path) -> Job:
+    job = read_job(folder)
+    if not job.input:
+        raise InputError(
+            f"The results in {folder} are of live signal that was not recorded, so they cannot be "
+            "worked out again. Open their report.html."
+        )
+    return job
 
 
 def _narrowed(job: Job, new: Job, duration: float | None) -> Job:

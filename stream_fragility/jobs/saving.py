@@ -1,7 +1,9 @@
 """The results of a job, written together with the job that gives them again."""
 
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from msgspec import structs
 
@@ -29,7 +31,7 @@ def as_run(job: Job, case: Case, cut_short: bool) -> Job:
     edits = (*job.other_edits, *case.edits.beyond_the_input())
     return structs.replace(
         job,
-        settings={k: v for k, v in job.settings.items() if k.split(".")[0] in ANALYSIS_SECTIONS},
+        settings=_settings_in(job, ANALYSIS_SECTIONS),
         duration=end - case.passed_over if cut_short else job.duration,
         edits=tuple(edit for edit in edits if edit.at <= end + SLACK),
         marked_until=end,
@@ -38,11 +40,14 @@ def as_run(job: Job, case: Case, cut_short: bool) -> Job:
 
 def as_recorded(job: Job, case: Case, folder: Path) -> Job:
     """The same for live signal. Its input is then its recording, which has its exclusions."""
-    kept = [name for name in ANALYSIS_SECTIONS if name != "channels"]
-    settings = {k: v for k, v in job.settings.items() if k.split(".")[0] in kept}
+    settings = _settings_in(job, set(ANALYSIS_SECTIONS) - {"channels"})
     job = Job(input="", settings=settings, marked_until=case.pipeline.time)
     with suppress(InputError, OSError):  # there may be no recording
         job = structs.replace(
             job, input=str(folder), fingerprints=fingerprints_of(SavedRun(folder))
         )
     return job.with_marks(case.marks.made())
+
+
+def _settings_in(job: Job, sections: Container[str]) -> dict[str, Any]:
+    return {name: value for name, value in job.settings.items() if name.split(".")[0] in sections}

@@ -22,10 +22,8 @@ class Saves:
     def __init__(self, out: Path, given: Job, results: Path | None) -> None:
         """`given` and `results` are the command's input and flags, by which it knows its saves."""
         typed = given.with_full_paths(), results and str(results.absolute())
-        self._out, self._command = (
-            out.absolute(),
-            digest([msgspec.json.encode(typed, order="sorted")]),
-        )
+        self._out = out.absolute()
+        self._command = digest([msgspec.json.encode(typed, order="sorted")])
         folders = takewhile(Path.is_dir, self._names())
         own = [folder for folder in folders if saved_by(folder) == self._command]
         self.latest = own[-1] if own else None

@@ -45,10 +45,8 @@ class CaseSignal:
         self.alerts: list[tuple[float, str]] = []
         """The warnings that its team was given."""
         if isinstance(source, SavedRun):
-            self.start, self.stop = (
-                job.selection.start,
-                job.selection.start + (source.about.duration or 0),
-            )
+            self.start = job.selection.start
+            self.stop = self.start + (source.about.duration or 0)
             self.decisions, self.alerts = source.decisions(), source.alerts
         if job.duration and job.marked_until:
             self.stop = min(self.stop, job.marked_until)

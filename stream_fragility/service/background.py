@@ -19,7 +19,7 @@ from ..analysis.schedule.outcome import raise_failure
 from ..analysis.schedule.scheduler import Scheduler
 from ..pipeline.frame import Frame
 from ..storage.frame_store import FrameStore
-from ..wire.comparison import Comparison, MeasureEffect
+from ..wire.comparison import DONE, Comparison, MeasureEffect
 from ..wire.messages import EffectMessage, PlanMessage
 from ..wire.results import StageSummary
 from .biomarker_feed import BiomarkerFeed
@@ -122,7 +122,7 @@ class BackgroundWork:
         if stages:
             self._feed.publish_final(stages[-1].biomarkers)
             message = effect_message(stages, self._scheduler.case.marks.revision)
-            message.final = all(each.state in ("complete", "degraded") for each in stages)
+            message.final = all(each.state in DONE for each in stages)
             self._publisher.publish(message)
 
     def _cancel_after(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:

@@ -246,11 +246,8 @@ class Run:
 
     def _write(self, results: RunResults, cut_short: bool) -> None:
         if (out := self._options.out) and self._frame_store:
-            from ..jobs.saving import (
-                as_recorded,
-                as_run,
-                save,
-            )  # the report's libraries load slowly
+            # The report's libraries load slowly.
+            from ..jobs.saving import as_recorded, as_run, save
 
             if self._options.resumed:
                 set_results_aside(out)

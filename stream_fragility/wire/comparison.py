@@ -15,6 +15,8 @@ Values = list[float | None]
 State = Literal["waiting", "running", "degraded", "failed", "complete"]
 """How far a result has come: it waits for signal to be read back; it may still change; it is done
 without some signal that could not be had; it met a fault in the software; or it is whole."""
+DONE: tuple[State, ...] = ("complete", "degraded")
+"""The states in which more work on the same signal would add nothing."""
 
 FIGURES = {name: kind.meaning for name, kind in FIGURE_KINDS.items()}
 

@@ -33,6 +33,11 @@ def signal_gone(windows: int, config: Config) -> Caution:
     )
 
 
+def put_first(comparison: Comparison, caution: Caution) -> None:
+    """Add a caution before all others, except the one that says why the figures are withheld."""
+    comparison.cautions.insert(0 if comparison.comparable else 1, caution)
+
+
 def on_the_signal(comparison: Comparison, match: Match, behind: float) -> Iterator[Caution]:
     """What was left out, and how much remains. The figures lack the last `behind` seconds."""
     seconds = comparison.seconds

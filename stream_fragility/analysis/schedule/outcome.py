@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from ...wire.comparison import State
+from ...wire.comparison import DONE, State
 from ..case.stages import StageSnapshot
 
 Value = TypeVar("Value", covariant=True)
@@ -21,8 +21,7 @@ class Outcome(Generic[Value]):
 
     @property
     def is_done(self) -> bool:
-        """Whether more work on the same signal would add nothing."""
-        return self.state in ("complete", "degraded")
+        return self.state in DONE
 
 
 def state_of(stage: StageSnapshot, done: bool) -> State:

@@ -18,7 +18,7 @@ from ..case.stages import Stage
 from ..compare.baselines import BaselineResult
 from ..compare.blocks import block_statistics
 from ..compare.case_cautions import in_its_case
-from ..compare.cautions import FAILED
+from ..compare.cautions import FAILED, put_first
 from ..plan.baseline import FullBaseline
 from ..plan.weigh import Weighing
 from .lane import Lane
@@ -130,7 +130,7 @@ class Scheduler:
             comparison = in_its_case(outcome.value.comparison, each.stage, snapshot)
             comparison.state = outcome.state
             if outcome.error:
-                comparison.cautions.insert(int(not comparison.comparable), FAILED)
+                put_first(comparison, FAILED)
             compared.append(replace(outcome, value=replace(outcome.value, comparison=comparison)))
         return compared
 
@@ -216,10 +216,8 @@ class Scheduler:
     ) -> Iterator[Outcome[BlockStatistics | None]]:
         known, self._blocks = self._blocks, {}
         for each, outcome in zip(outcomes.snapshot.stages, outcomes.stages, strict=True):
-            sides, key = (
-                (outcome.value.baseline.product, outcome.value.current.product),
-                each.stage.key,
-            )
+            key = each.stage.key
+            sides = outcome.value.baseline.product, outcome.value.current.product
             found = known.get(key) or block_statistics(
                 *sides, self.case.config.effects.seed, cancelled
             )

@@ -20,7 +20,7 @@ from ...wire.figures import AFTER, BEFORE, View
 from ...wire.results import SideShown
 from ..case.stages import StageSnapshot
 from ..compare.baselines import BaselineResult, describe_baseline
-from ..compare.cautions import signal_gone, why_spoilt
+from ..compare.cautions import put_first, signal_gone, why_spoilt
 from ..compare.course import course, sides_shown
 from ..compare.measure import UPDATING, compare_measure
 from ..compare.sides import Sides, common_sides, refittings
@@ -77,8 +77,7 @@ class FragilityWork:
             measures[name] = compare_measure(views[name], current.channels, config.effects.seed)
         comparison = compare_stage(blank, match, sides, measures)
         if stage.lost:
-            place = int(not comparison.comparable)
-            comparison.cautions.insert(place, signal_gone(stage.lost, config))
+            put_first(comparison, signal_gone(stage.lost, config))
         if not exact:  # it is only published, so what the report needs can be spared
             return Outcome("running", StageResult(comparison, nothing, nothing))
         before, after = views["product"].get(BEFORE), views["product"].get(AFTER)
@@ -117,13 +116,12 @@ class BiomarkerWork:
     ) -> Outcome[dict[str, MeasureEffect]]:
         effects, read = dict.fromkeys(self._names, UPDATING), {}
         match, current = self._matches.of(stage, cancelled)
+        if match is None:
+            return Outcome(state_of(stage, done=False), effects)
         contacts = stage.stage.contacts.all[: current.channels]
         for view, runner in self._runners.items():
-            frames = getattr(match, view.side).with_all(match.common) if match else ()
-            if (
-                not match
-                or (series := runner.read(frames, match.common, contacts, cancelled)) is None
-            ):
+            frames = getattr(match, view.side).with_all(match.common)
+            if (series := runner.read(frames, match.common, contacts, cancelled)) is None:
                 return Outcome(state_of(stage, done=False), effects)
             read[view] = series
         for name in self._names:
