@@ -12,6 +12,7 @@ from stream_fragility.errors import InputError, did_you_mean
 from stream_fragility.events import Channel, Chunk, Event, Mark, Montage
 from stream_fragility.source import About, Source
 
+from .grid import array
 from .virtual_patient import SCENARIOS, SFREQ, VirtualPatient
 
 LOOSE_REFERENCE = "loose-reference"
@@ -20,12 +21,14 @@ Seconds = Annotated[float, Meta(ge=0, le=1e6)]
 
 
 class Options(msgspec.Struct):
-    """What may follow a scenario's name: the seed, and the seconds of each phase."""
+    """What may follow a scenario's name: the seed, the seconds of each phase, and the array."""
 
     seed: Annotated[int, Meta(ge=0)] = 0
     pre: Seconds = 30.0
     resection: Seconds = 5.0
     post: Seconds = 30.0
+    shape: str = "8x8"
+    position: str = ""
 
 
 class EpileptorOptions(Options):
@@ -58,6 +61,7 @@ class Simulation:
             duration=options.pre + options.resection + options.post,
             settings={"signal.line_frequency": 60.0},
         )
+        self._contacts = array(options.shape, options.position)
         self._first: Patient | None = self._patient()  # checked and compiled before any run
 
     def _patient(self) -> Patient:
@@ -72,22 +76,21 @@ class Simulation:
 
     def __iter__(self) -> Iterator[Event]:
         options, patient, self._first = self._options, self._first or self._patient(), None
-        yield Montage(patient.channels, SFREQ)
-        yield from _chunks(patient, options.pre)
+        yield Montage(tuple(patient.channels[k] for k in self._contacts), SFREQ)
+        yield from self._chunks(patient, options.pre)
         if options.resection or options.post:
             yield Mark("resection")
-            yield from _chunks(patient, options.resection / 2)
+            yield from self._chunks(patient, options.resection / 2)
             patient.resect()
-            yield from _chunks(patient, options.resection / 2)
+            yield from self._chunks(patient, options.resection / 2)
         if options.post:
             yield Mark("post")
-            yield from _chunks(patient, options.post)
+            yield from self._chunks(patient, options.post)
 
-
-def _chunks(patient: Patient, seconds: float) -> Iterator[Chunk]:
-    total, size = round(seconds * SFREQ), 250
-    for start in range(0, total, size):
-        yield Chunk(patient.sample(min(size, total - start)))
+    def _chunks(self, patient: Patient, seconds: float) -> Iterator[Chunk]:
+        total, size = round(seconds * SFREQ), 250
+        for start in range(0, total, size):
+            yield Chunk(patient.sample(min(size, total - start)).take(self._contacts, axis=1))
 
 
 def open_simulation(spec: str, config: Config) -> Source:

@@ -8,12 +8,12 @@ from itertools import chain
 
 import numpy as np
 
-from stream_fragility._util.arrays import Indices, Samples
+from stream_fragility._util.arrays import Floats, Indices, Samples
 from stream_fragility._util.text import parse_clock
 from stream_fragility.contacts.kinds import not_brain
 from stream_fragility.contacts.names import NameIndex
 from stream_fragility.errors import InputError, did_you_mean
-from stream_fragility.events import PHASES, Chunk, Event, Gap, Mark, Montage, Notice
+from stream_fragility.events import PHASES, Channel, Chunk, Event, Gap, Mark, Montage, Notice
 from stream_fragility.source import Source
 
 from .disturbances import MODELS, ON_CHOSEN_CONTACTS, Change, Scene
@@ -35,7 +35,10 @@ class Disturbance:
 
 
 def parse_disturbance(text: str) -> Disturbance:
-    """From `KIND@FROM-TO` or `KIND@PHASE`, perhaps followed by `,size=2` and `,contacts=G1-6`."""
+    """From `KIND@FROM-TO` or `KIND@PHASE`, perhaps followed by `,size=2` and `,contacts=G1-6`.
+
+    An event lasts from a single time on, but a `focus` lasts until it, as if it were removed then.
+    """
     head, *options = re.split(r",\s*(?=\w+\s*=)", text)
     kind, _, when = (part.strip().casefold() for part in head.partition("@"))
     if kind not in MODELS:
@@ -43,7 +46,7 @@ def parse_disturbance(text: str) -> Disturbance:
             f"--disturb {text}: there is no event {kind}.{did_you_mean(kind, MODELS)} "
             f"Choose from {', '.join(MODELS)}."
         )
-    first, _, last = when.partition("-")
+    first, _, last = (f"0-{when}" if kind == "focus" and "-" not in when else when).partition("-")
     start, stop = parse_clock(first), parse_clock(last) if last else math.inf
     if when not in PHASES and not 0 <= start < stop:
         raise InputError(
@@ -103,6 +106,17 @@ def _first_events(events: Iterator[Event], samples: float) -> list[Event]:
     return taken
 
 
+def _distances(contacts: Sequence[Channel]) -> Floats:
+    """In usual spacings, by the contacts' positions; or by their order, if some have none."""
+    known = [each.position for each in contacts if each.position is not None]
+    if len(set(known)) < max(2, len(contacts)):
+        order = np.arange(len(contacts), dtype=float)
+        return np.abs(order[:, None] - order)
+    places = np.array(known)
+    distances = np.linalg.norm(places[:, None] - places, axis=-1)
+    return np.asarray(distances / np.median(np.sort(distances)[:, 1]))
+
+
 class _Added:
     """The events as they act on one montage."""
 
@@ -119,6 +133,8 @@ class _Added:
         self._scales = np.array([channels[k].microvolts for k in self._brain])
         names, rms = [channels[k].name for k in self._brain], self._usual_rms(first)
 
+        distances = _distances([channels[k] for k in self._brain])
+
         def named(typed: tuple[str, ...]) -> Indices | None:
             return (
                 np.array([names.index(n) for n in NameIndex(names).resolve(typed)])
@@ -129,7 +145,7 @@ class _Added:
         self._changes: list[tuple[Disturbance, Change]] = []
         for k, each in enumerate(disturbances):
             rng = np.random.default_rng([seed, k])
-            scene = Scene(self.sfreq, mains, rms, len(names), named(each.contacts), each.size, rng)
+            scene = Scene(self.sfreq, mains, rms, distances, named(each.contacts), each.size, rng)
             self._changes.append((each, MODELS[each.kind](scene)))
 
     def to(self, data: Samples, time: float, phase: str) -> Samples:

@@ -56,3 +56,38 @@ def test_analyze_prints_the_cause_and_keeps_the_numbers_in_its_files(tmp_path):
         for name in ("same_contacts", "published", "gain_matched"):
             assert f"{summary['effects'][name]['d']:+.2f}" not in text
     assert "Change, as d" not in report
+
+
+def test_a_focus_lasts_until_its_time_and_fades_with_distance():
+    source = open_source("sim:miss,pre=24,resection=0,post=0,shape=3x3,position=G10")
+    montage, plain = samples_of(source)
+    added = samples_of(Rehearsal(source, ["focus@20,contacts=G19"], 60))[1] - plain
+    assert [channel.name for channel in montage.channels][::4] == ["G10", "G19", "G28"]
+    assert not added[:, 20_000:].any()
+    sizes = added[:, :20_000].std(axis=1) / np.median(plain[:, :2000].std(axis=1))
+    distances = np.hypot(*np.indices((3, 3)).reshape(2, -1) - 1)
+    assert sizes == pytest.approx(2 * np.exp(-distances / 1.5), rel=0.2)
+    assert np.abs(np.fft.rfft(added[4, :20_000])).argmax() / 20 == pytest.approx(18, abs=1.5)
+
+
+def test_a_small_array_is_a_part_of_the_whole_grid():
+    whole, part = (
+        samples_of(open_source(f"sim:complete,pre=1,resection=1,post=1{array}"))[1]
+        for array in ("", ",shape=2×3,position=g18")
+    )
+    assert_array_equal(part, whole[[17, 18, 19, 25, 26, 27]])
+
+
+@pytest.mark.parametrize(
+    ("array", "message"),
+    [
+        ("shape=9x2", "from 1x2 to 8x8"),
+        ("shape=1x1", "from 1x2 to 8x8"),
+        ("shape=strip", "shape=1x6 for a strip"),
+        ("shape=4x5,position=G5", "from G1 to G36"),
+        ("shape=4x5,position=7", "Name the contact"),
+    ],
+)
+def test_an_array_that_does_not_fit_is_refused(array, message):
+    with pytest.raises(InputError, match=message):
+        open_source(f"sim:complete,{array}")
