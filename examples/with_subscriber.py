@@ -16,4 +16,4 @@ with Subscriber(*sys.argv[1:2]) as subscriber:
         elif message.topic == "effect" and not message.comparable:
             print("not comparable:", message.cautions[0].text, flush=True)
         elif message.topic == "effect":
-            print("same_contacts", message.effects["same_contacts"], flush=True)
+            print(message.headline, message.effects[message.headline], flush=True)

@@ -13,8 +13,10 @@ from ._util.arrays import Floats, Mask, padded
 from ._util.machine import cores
 from .config import SETTINGS, Config
 from .config.schema import given_or_default
+from .edits.log import Edit
+from .edits.typed import cause_named
 from .errors import InputError
-from .events import Event, MainsOrigin, Montage, Notice
+from .events import Accept, Event, MainsOrigin, Montage, Notice
 from .jobs.job import Job
 from .jobs.opening import open_job
 from .jobs.running import Analysis
@@ -163,6 +165,7 @@ def compare(
     ch_names: Names = None,
     post_ch_names: Names = None,
     config: Config | None = None,
+    accept: Sequence[str] = (),
     **settings: Any,
 ) -> ComparisonResult:
     """Compute the effect sizes between a recording before a resection and one after it.
@@ -175,14 +178,18 @@ def compare(
         The rate of the arrays, in Hz.
     ch_names, post_ch_names : sequence of str, optional
         The names of each array's rows. `post` has the names of `pre` unless it is given its own.
+    accept : str or sequence of str, optional
+        Causes that you have checked, such as ``"reference_noise"``. They then leave the sides
+        comparable, and are listed in the result's `accepted`.
     config, **settings
         As for `compute_fragility`.
 
     Returns
     -------
     ComparisonResult
-        ``effects["same_contacts"]`` is the headline. It has Cohen's `d`, which is positive if
-        fragility fell, and its 95 % interval `ci`. Read `cautions` and `warnings` with it.
+        ``effects["gain_free"]`` is the headline. It has Cohen's `d`, which is positive if
+        fragility fell, its 95 % interval `ci`, and the range of `no_change` to read it against.
+        Read `comparable`, `cautions` and `warnings` with it.
 
     Raises
     ------
@@ -194,7 +201,7 @@ def compare(
     >>> import numpy as np
     >>> signal = np.random.default_rng(0).standard_normal((8, 15_000)).cumsum(axis=1)
     >>> result = compare(signal, signal, 1000)
-    >>> result.effects["same_contacts"].d, result.common, result.warnings
+    >>> result.effects["gain_free"].d, result.common, result.warnings
     (0.0, 8, [])
     """
     arrays = not any(isinstance(d, str | Path) or hasattr(d, "ch_names") for d in (pre, post))
@@ -204,7 +211,9 @@ def compare(
             "Give ch_names and post_ch_names, so that they can be matched."
         )
     inputs = [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)]
-    analysis = _analysis(inputs, sfreq, config, settings)
+    causes = map(cause_named, [accept] if isinstance(accept, str) else accept)
+    edits = tuple(Edit(0.0, Accept(cause, 0.0)) for cause in causes)
+    analysis = _analysis(inputs, sfreq, config, settings, edits)
     config, source = analysis.opened.config, analysis.opened.source
     with blas().limit(limits=1):
         analysis.play(lambda frames: None)
@@ -225,13 +234,14 @@ def _analysis(
     sfreq: float | None,
     config: Config | None,
     settings: Mapping[str, Any],
+    edits: tuple[Edit, ...] = (),
 ) -> Analysis:
     """The inputs as a pre recording and perhaps a post one, by the route of the commands."""
     from .replay.formats.catalogue import takes_a_rate
 
     stated = _with_keywords(config, settings).stated
     exclude = stated.pop("channels.exclude", ())  # like --exclude, it adds to a saved run's own
-    job, signal = Job(input="", settings=stated, exclude=exclude), None
+    job, signal = Job(input="", settings=stated, exclude=exclude, edits=edits), None
     if all(isinstance(data, str | Path) for data, _ in inputs):
         spec, *later = paths = [str(data) for data, _ in inputs]
         selection = Selection(tuple(later), sfreq=sfreq if any(map(takes_a_rate, paths)) else None)

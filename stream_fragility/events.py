@@ -226,6 +226,16 @@ class Placement(_Event, frozen=True):
     time: float | None = None
 
 
+class Accept(_Event, frozen=True):
+    """A person has checked this cause, and it is not to withhold the figures.
+
+    It holds for the stage that `time` lies in, or for all stages if that is before the first.
+    """
+
+    cause: str
+    time: float | None = None
+
+
 class Reject(_Event, frozen=True):
     """No window counts that has signal from between these times."""
 
@@ -364,7 +374,7 @@ class Link(_Event, frozen=True):
     chunk_seconds: float = 0.0
 
 
-MarkEdit = Mark | Hold | Release | Placement | Reject | Baseline | Move | Remove
+MarkEdit = Mark | Hold | Release | Placement | Accept | Reject | Baseline | Move | Remove
 Action = MarkEdit | Undo | Exclude | Include | Note | Weigh
 Event = Montage | Chunk | Gap | Artefact | Notice | Mains | Link | Action
 

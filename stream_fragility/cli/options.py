@@ -9,11 +9,15 @@ from typing import Annotated, Any, Literal, NamedTuple
 from typer import Argument, Option
 
 from .._util.text import parse_clock
+from ..edits.log import Edit
+from ..edits.typed import cause_named, parse_time
 from ..errors import InputError
+from ..events import Accept
 
 Group = Literal[
     "recording",
     "marks",
+    "accepting",
     "duration",
     "rehearsal",
     "settings",
@@ -74,6 +78,19 @@ def _time_of(flag: str) -> Callable[[str], float]:
         return seconds
 
     return parse
+
+
+def _acceptances(texts: list[str]) -> tuple[Edit, ...]:
+    """Without a time, each is made at the start, and so holds for every stage."""
+    edits = []
+    for text in texts:
+        causes, at, when = text.partition("@")
+        try:
+            time = parse_time(when) if at else 0.0
+            edits += [Edit(time, Accept(cause_named(each), time)) for each in causes.split(",")]
+        except InputError as error:
+            raise InputError(f"--accept {text}: {error}") from None
+    return tuple(edits)
 
 
 def checked_duration(seconds: float) -> float:
@@ -161,6 +178,12 @@ SHARED = {
         _many("--reject", "FROM-TO", "A stretch that must not count. Repeatable."),
         "selection.reject",
         tuple,
+    ),
+    "accept": Shared(
+        ("marks", "accepting"),
+        _many("--accept", "CAUSE[@TIME]", "Show figures that this cause withholds. Repeatable."),
+        "job.edits",
+        _acceptances,
     ),
     "no_marks": Shared(
         ("marks",),

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._util.arrays import Floats
-from ..wire.comparison import Measure
+from ..wire.comparison import NOW_SECONDS, Measure
 from ..wire.messages import BiomarkerMessage
 from . import wording
 from .colours import TOP, top_label
-from .state import NOW_SECONDS, DisplayState
+from .state import DisplayState
 
 CHANGE_RANGE = 0.2
 

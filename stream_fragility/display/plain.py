@@ -66,7 +66,7 @@ class Lines:
             rejected = state.history[-1].rejected
             parts.append(f"most fragile {top}" if top else wording.rejection(rejected))
         if effect := state.effect():
-            parts.append(f"same_contacts {wording.figure_text(effect)}")
+            parts.append(f"{effect.headline} {wording.figure_text(effect)}")
             if effect.comparable:
                 published = str(effect.effects["published"]).split()[0]
                 parts += [*filter(None, [wording.no_change(effect)]), f"published {published}"]

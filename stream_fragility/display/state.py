@@ -15,7 +15,7 @@ from ..contacts.layout import Lead, leads
 from ..contacts.names import shortened
 from ..edits.spans import BY_A_MARK, Spans
 from ..events import CHUNK_LATENESS, Phase
-from ..wire.comparison import MEASURES, Measure, Values
+from ..wire.comparison import MEASURES, NOW_SECONDS, Measure, Values
 from ..wire.messages import (
     BiomarkerMessage,
     Detection,
@@ -32,7 +32,6 @@ from ..wire.subscriber import Subscriber
 
 TOPICS = ("fragility", "effect", "status", "event", "biomarker", "detection", "plan", "snapshot")
 KEPT_SECONDS = 1200.0
-NOW_SECONDS = 5.0
 STALE_SECONDS = 0.7
 EFFECT_STALE_SECONDS = 4.0
 RANK_MARGIN = 0.01  # by which a contact must beat a listed one to take its place
@@ -152,12 +151,13 @@ class DisplayState:
         effect, status = self._effect, self.status
         if effect is None or status is None:
             return None
-        current = all(
-            getattr(effect, name) == getattr(status, name)
-            for name in ("phase", "stage", "placement", "revision")
-        )
+        current = self._is_of_this_stage(effect) and effect.revision == status.revision
         recent = self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
         return effect if current and (effect.final or (recent and not self.ended)) else None
+
+    def _is_of_this_stage(self, effect: EffectMessage) -> bool:
+        names = "phase", "stage", "placement"
+        return all(getattr(effect, name) == getattr(self.status, name, None) for name in names)
 
     def why_no_effect(self) -> str:
         """What to show after `pre` in place of an `effect`, while there is none."""
@@ -187,7 +187,10 @@ class DisplayState:
         return np.array([*values, *[None] * len(self.channels)][: len(self.channels)], float)
 
     def recent(self, measure: Measure) -> Floats:
-        """Each contact's mean over the last seconds. NaN for one that is out now."""
+        """Each contact's mean over the last seconds. NaN for one that is out now.
+
+        Contacts that have left the comparison sway every frame, so it is then from a refit.
+        """
         n, row = len(self.channels), MEASURES.index(measure)
         windows = takewhile(
             lambda w: w.time > self.history[-1].time - NOW_SECONDS, reversed(self.history)
@@ -196,7 +199,10 @@ class DisplayState:
         rows = [w.values[row] for w in here if not w.rejected and w.values.shape[1] == n]
         if not rows or (self.status and self.status.held):
             return np.full(n, np.nan)
-        return np.where(np.isnan(rows[0]), np.nan, mean_over_windows(np.array(rows, float)))
+        means, effect = mean_over_windows(np.array(rows, float)), self._effect
+        if effect and effect.now and self._is_of_this_stage(effect):
+            means = self.array(effect.now[measure] if self.effect() else [])
+        return np.where(np.isnan(rows[0]), np.nan, means)
 
     def ranking(self, name: str, values: Floats, count: int) -> list[int]:
         """The highest of values from 0 to 1. The list holds still: a newcomer must win clearly,

@@ -33,7 +33,8 @@ def summary_lines(summary: Summary) -> Iterator[str]:
         yield from wording.comparison_lines(stage)
         for name, effect in stage.biomarkers.items():
             if effect.rate_ratio and stage.comparable:
-                yield f"  {name:<15} {wording.rate_ratio(effect.rate_ratio)}"
+                ratio = wording.rate_ratio(effect.rate_ratio)
+                yield f"  {name:<17} {ratio} {wording.accepted(stage)}".rstrip()
     if summary.plan:
         yield from wording.plan_lines(summary.plan)
     if summary.stimulation:

@@ -2,14 +2,24 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from .._util.text import clock, printable, sentence
 from ..contacts.names import by_reason, short
-from ..edits.record import at_placement
+from ..edits.record import ACCEPTABLE, at_placement
 from ..edits.spans import ACROSS_A_MARK, HELD, REJECTED
 from ..events import MainsOrigin
-from ..wire.comparison import CAUSES, FIGURES, Comparison, Measure, MeasureEffect, RateRatio, signed
-from ..wire.figures import FIGURE_KINDS
-from ..wire.figures import HEADLINE as HEADLINE
+from ..wire.comparison import (
+    CAUSES,
+    FIGURES,
+    Comparison,
+    Figure,
+    Measure,
+    MeasureEffect,
+    RateRatio,
+    signed,
+)
+from ..wire.figures import FEWEST_COMMON, FIGURE_KINDS, UNSCALED
 from ..wire.messages import StatusMessage
 from ..wire.plan import Plan, Stimulation, StimulationMeasures
 
@@ -19,7 +29,6 @@ DISCLAIMER = "Research software, not a medical device. It gives no verdict on a 
 ONLY_DESCRIBES = "This describes the placement. It neither recommends one nor predicts a response."
 DIRECTION = "positive d: fragility fell"
 NOT_COMPARABLE = "not comparable"
-MAIN_FIGURES = (HEADLINE, "published")
 
 
 def rejection(reason: str) -> str:
@@ -113,21 +122,63 @@ def sides(comparison: Comparison) -> str:
 def is_withheld(comparison: Comparison, name: str) -> bool:
     """Whether a figure must not be shown, as it may reflect the recording and not the brain."""
     kind = FIGURE_KINDS.get(name)  # a later service may send others
-    if comparison.comparable or (kind and kind.first.side == kind.second.side):
+    if comparison.comparable or _is_of_one_side(name):
         return False
     causes = {caution.code for caution in comparison.cautions} & set(CAUSES)
     return not (kind and causes and causes <= kind.unmoved_by)
 
 
-def figure_text(comparison: Comparison, name: str = HEADLINE) -> str:
-    return NOT_COMPARABLE if is_withheld(comparison, name) else str(comparison.effects[name])
+def _is_of_one_side(name: str) -> bool:
+    kind = FIGURE_KINDS.get(name)
+    return kind is not None and kind.first.side == kind.second.side
 
 
-def no_change(comparison: Comparison | MeasureEffect) -> str:
-    """The range of the headline with no surgery, in words; empty if there is none to show."""
-    if not comparison.comparable or comparison.no_change is None:
+def figures(comparison: Comparison) -> dict[str, str]:
+    """The figures that it has, with their meanings. An earlier release's results lack some."""
+    return {name: meaning for name, meaning in FIGURES.items() if name in comparison.effects}
+
+
+def main_figures(comparison: Comparison) -> tuple[str, str]:
+    return comparison.headline, "published"
+
+
+def headline_figure(comparison: Comparison | MeasureEffect) -> Figure:
+    """With its range of no change, which an earlier release kept apart from it."""
+    figure = comparison.effects.get(comparison.headline, Figure(updating=True))
+    unscaled = comparison.headline == UNSCALED
+    return replace(figure, no_change=comparison.no_change) if unscaled else figure
+
+
+def figure_text(comparison: Comparison, name: str = "") -> str:
+    """The headline, or the figure of this name, with any cause that it is shown in spite of."""
+    name = name or comparison.headline
+    if is_withheld(comparison, name):
+        return NOT_COMPARABLE
+    beside = "" if _is_of_one_side(name) else accepted(comparison)
+    return f"{comparison.effects[name]} {beside}".strip()
+
+
+def accepted(comparison: Comparison | MeasureEffect) -> str:
+    """What stands beside a figure that is shown on an operator's word; else empty."""
+    return f"(accepted: {', '.join(comparison.accepted)})" if comparison.accepted else ""
+
+
+def to_accept(comparison: Comparison) -> str:
+    """The cause that withholds the figures, if an operator may accept it; else empty."""
+    code = "" if comparison.comparable else comparison.cautions[0].code
+    return code if code in ACCEPTABLE else ""
+
+
+def no_change(comparison: Comparison | MeasureEffect, name: str = "") -> str:
+    """A figure's range with no surgery, in words; empty if there is none to show."""
+    figure = (
+        comparison.effects[name]
+        if name not in ("", comparison.headline)
+        else headline_figure(comparison)
+    )
+    if not comparison.comparable or figure.no_change is None:
         return ""
-    low, high = comparison.no_change
+    low, high = figure.no_change
     return f"no change: {signed(low)} to {signed(high)}"
 
 
@@ -139,12 +190,14 @@ def remark(comparison: Comparison | MeasureEffect) -> str:
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
     """Every figure and every caution."""
     yield f"{sides(comparison)}. Cohen's d [95 % interval]; {DIRECTION}."
-    for name, meaning in FIGURES.items():
-        figure = f"{name:<15} {figure_text(comparison, name)}"
-        yield f"  {figure:<39} {meaning}"
-        if name == HEADLINE and (text := no_change(comparison)):
-            yield f"  {'':<15} {text}"
+    for name, meaning in figures(comparison).items():
+        figure = f"{name:<17} {figure_text(comparison, name)}"
+        yield f"  {figure:<41} {meaning}"
+        if name == comparison.headline and (text := no_change(comparison)):
+            yield f"  {'':<17} {text}"
     yield from (f"  caution: {printable(caution.text)}" for caution in comparison.cautions)
+    if cause := to_accept(comparison):
+        yield f"  If you have checked this, `accept {cause}` or --accept {cause} shows the figures."
 
 
 def number(value: float | None, digits: int = 2) -> str:
@@ -153,29 +206,33 @@ def number(value: float | None, digits: int = 2) -> str:
 
 def headline(comparison: Comparison) -> str:
     """The main figure in a sentence or two, or why there is none. It gives no verdict."""
-    figure, limits = comparison.effects[HEADLINE], comparison.no_change
+    figure = headline_figure(comparison)
     if not comparison.comparable:
         return f"The two sides are not comparable, so no effect size is given. {remark(comparison)}"
-    if figure.d is None:
-        why = (
-            "It had not been worked out yet."
-            if figure.updating and comparison.state != "failed"
-            else remark(comparison)
-        )
+    if figure.d is None or 0 < comparison.common < FEWEST_COMMON:
+        pending = figure.updating and comparison.state != "failed"
+        why = "It had not been worked out yet." if pending else _why_none(comparison)
         return f"There is no effect size. {why}".strip()
-    interval = "too little signal for an interval"
-    if figure.ci:
-        interval = f"95 % interval {signed(figure.ci[0])} to {signed(figure.ci[1])}"
+    beside = f" {accepted(comparison)}".rstrip()
+    if figure.no_change is None or figure.ci is None:
+        return (
+            "There is too little signal to say whether fragility has changed. So far, "
+            f"d = {signed(figure.d)}{beside}, which may be chance."
+        )
+    low, high = figure.no_change
     how = "was lower than in" if figure.d > 0 else "was higher than in"
-    if limits and limits[0] <= figure.d <= limits[1]:
+    if low <= figure.d <= high:
         how = "showed no clear change from"
-    text = (
+    return (
         f"On the {comparison.common} contacts that both sides share, fragility {how} the "
-        f"baseline: d = {signed(figure.d)} ({interval})."
+        f"baseline: d = {signed(figure.d)} (95 % interval {signed(figure.ci[0])} to "
+        f"{signed(figure.ci[1])}){beside}. With no surgery, expect {signed(low)} to {signed(high)}."
     )
-    if limits:
-        text += f" With no surgery, expect {signed(limits[0])} to {signed(limits[1])}."
-    return text
+
+
+def _why_none(comparison: Comparison) -> str:
+    few = [each.text for each in comparison.cautions if each.code == "few_contacts"]
+    return few[0] if few and comparison.common < FEWEST_COMMON else remark(comparison)
 
 
 def plan_findings(plan: Plan) -> Iterator[tuple[str, str]]:

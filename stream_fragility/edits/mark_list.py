@@ -11,6 +11,7 @@ from .._util.text import clock
 from ..errors import InputError
 from ..events import (
     PHASES,
+    Accept,
     Baseline,
     Hold,
     Mark,
@@ -24,6 +25,7 @@ from ..events import (
 )
 from .record import MarkKind, MarkRecord, listed
 from .spans import Spans
+from .typed import cause_named
 
 
 class Entry(NamedTuple):
@@ -40,7 +42,7 @@ class CuttingCorrection(Mark, frozen=True):
     """
 
 
-def time_of(event: Mark | Note | Hold | Release | Placement, now: float) -> float:
+def time_of(event: Mark | Note | Hold | Release | Placement | Accept, now: float) -> float:
     """Where an event belongs that is fed at the time `now`."""
     if event.time is not None:
         return event.time
@@ -136,7 +138,7 @@ class MarkList:
 
 
 def _record(
-    edit: Mark | Hold | Release | Placement | Reject | Baseline, number: int, now: float
+    edit: Mark | Hold | Release | Placement | Accept | Reject | Baseline, number: int, now: float
 ) -> MarkRecord:
     kind: MarkKind
     match edit:
@@ -145,6 +147,8 @@ def _record(
             return MarkRecord(number, kind, edit.start, edit.stop)
         case Placement():
             return MarkRecord(number, "placement", time_of(edit, now), name=edit.name)
+        case Accept():
+            return MarkRecord(number, "accept", time_of(edit, now), name=cause_named(edit.cause))
         case Mark():
             kind = edit.phase
         case _:

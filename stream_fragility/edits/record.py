@@ -7,11 +7,23 @@ from typing import Literal
 from msgspec import Struct
 
 from .._util.text import clock
-from ..events import PHASES, Baseline, Hold, Mark, MarkEdit, Placement, Reject, Release
+from ..events import PHASES, Accept, Baseline, Hold, Mark, MarkEdit, Placement, Reject, Release
 
-MarkKind = Literal["pre", "resection", "post", "hold", "release", "placement", "reject", "baseline"]
+MarkKind = Literal[
+    "pre", "resection", "post", "hold", "release", "placement", "reject", "baseline", "accept"
+]
 INITIAL = "initial"
 """The name of the placement in which every case begins."""
+ACCEPTABLE = (
+    "array_changed",
+    "suppression",
+    "interference",
+    "noise_floor",
+    "bandwidth",
+    "bridging",
+    "reference_noise",
+)
+"""The causes for which figures are withheld although they exist. A person may accept these."""
 
 
 def at_placement(name: str) -> str:
@@ -29,7 +41,7 @@ class MarkRecord(Struct, frozen=True):
     stop: float | None = None
     """The end of a rejected stretch or a chosen baseline."""
     name: str = ""
-    """Of a placement."""
+    """Of a placement, or of the cause that is accepted."""
 
     @property
     def is_cut(self) -> bool:
@@ -58,6 +70,8 @@ class MarkRecord(Struct, frozen=True):
             return Mark(self.kind, time=time)
         if self.kind == "placement":
             return Placement(self.name, time)
+        if self.kind == "accept":
+            return Accept(self.name, time)
         return Hold(time) if self.kind == "hold" else Release(time)
 
 

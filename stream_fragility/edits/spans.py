@@ -38,6 +38,7 @@ class Spans:
         self._starts = [span.start for span in self.all]
         self.rejected = _stretches(in_time, "reject")
         self._chosen = [(self._mostly_in(*each), each) for each in _stretches(marks, "baseline")]
+        self._accepted = [(self.at(m.time), m.name) for m in in_time if m.kind == "accept"]
 
     def at(self, time: float) -> Span:
         """The span of the sample at this time."""
@@ -84,6 +85,14 @@ class Spans:
         """The stretches chosen by hand as this placement's baseline, the latest choice last."""
         return [stretch for name, stretch in self._chosen if name == placement]
 
+    def accepted(self, span: Span) -> frozenset[str]:
+        """The causes accepted in this span's stage, and those accepted before any stage began."""
+        return frozenset(
+            cause
+            for own, cause in self._accepted
+            if not own.period or (own.period, own.placement) == (span.period, span.placement)
+        )
+
     def _mostly_in(self, start: float, stop: float) -> str:
         seconds = dict.fromkeys((span.placement for span in self.all), 0.0)
         for span in self.all:
@@ -110,7 +119,7 @@ def _spans(marks: Iterable[MarkRecord]) -> list[Span]:
                 )
         elif mark.kind == "placement":
             after = before._replace(placement=spellings.setdefault(mark.name.casefold(), mark.name))
-        else:
+        elif mark.kind in ("hold", "release"):
             after = before._replace(held=mark.kind == "hold")
         if after != before:
             spans[-1:] = [before._replace(stop=mark.time), after._replace(start=mark.time)]

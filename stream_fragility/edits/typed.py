@@ -3,9 +3,9 @@
 import re
 
 from .._util.text import clock, parse_clock, printable
-from ..errors import InputError
+from ..errors import InputError, did_you_mean
 from ..events import phase_named
-from .record import MarkKind, MarkRecord
+from .record import ACCEPTABLE, MarkKind, MarkRecord
 
 LONGEST_NAME = 40
 LONGEST_BASELINE = 3600.0
@@ -55,6 +55,17 @@ def placement_name(text: str) -> str:
     return name
 
 
+def cause_named(text: str) -> str:
+    """The code of a cause that can be accepted, from `reference_noise` or `Reference noise`."""
+    code = re.sub(r"[\s-]+", "_", printable(text.strip()).casefold())
+    if code not in ACCEPTABLE:
+        raise InputError(
+            f"{code[:LONGEST_NAME] or 'Nothing'} is not a cause that can be accepted."
+            f"{did_you_mean(code, ACCEPTABLE)} Choose from {', '.join(ACCEPTABLE)}."
+        )
+    return code
+
+
 def parse_mark(text: str) -> MarkRecord:
     """From `post@120`, `hold@2:00`, `release@3:00`, `placement=B@3:00` or `baseline@10-70`."""
     what, at, when = text.rpartition("@")
@@ -68,13 +79,15 @@ def parse_mark(text: str) -> MarkRecord:
         return MarkRecord(0, "reject", parse_time(when), parse_time(when))
     if word == "placement" and at:
         return MarkRecord(0, word, parse_time(when), name=placement_name(name))
+    if word == "accept" and at:
+        return MarkRecord(0, word, parse_time(when), name=cause_named(name))
     if word in ("reject", "baseline") and not name:
         start, stop = parse_stretch(when)
         check_stretch(start, stop, word)
         return MarkRecord(0, word, start, stop)
     raise InputError(
-        "Write it like post@120, with pre, resection, post, hold, release or placement=NAME; or "
-        "like baseline@60-360."
+        "Write it like post@120, with pre, resection, post, hold, release, placement=NAME or "
+        "accept=CAUSE; or like baseline@60-360."
     )
 
 

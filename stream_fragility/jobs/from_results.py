@@ -18,7 +18,7 @@ from .job import EXCLUDE, TABLE, Job
 from .job_file import read_job
 
 _ABOUT_MARKS = ("marks", "reject", "own_marks")
-_MERGED = ("input", "selection", "settings", "exclude")
+_MERGED = ("input", "selection", "settings", "exclude", "edits")
 
 
 def holds_results(spec: str) -> bool:
@@ -72,6 +72,8 @@ def added(job: Job, given: Job, say: Callable[[str], None]) -> Job:
     )
     new = _narrowed(job, new, given.duration)
     marks = _marks(job, given.selection, say)
+    known = [mark.event() for mark in marks]
+    marks += [mark for mark in given.marks if mark.event() not in known]  # from `--accept`
     return new if listed(marks) == listed(job.marks) else new.with_marks(marks)
 
 

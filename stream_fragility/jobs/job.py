@@ -54,7 +54,8 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     @property
     def has_mark_flags(self) -> bool:
-        return bool(self.selection.marks or self.selection.reject or not self.selection.own_marks)
+        flags = self.selection
+        return bool(flags.marks or flags.reject or not flags.own_marks or self.edits)
 
     @property
     def other_edits(self) -> list[Edit]:

@@ -8,7 +8,7 @@ from msgspec import Struct, structs
 from .._util.text import clock
 from ..contacts.names import NameIndex
 from ..edits.record import MarkKind, MarkRecord
-from ..edits.typed import check_stretch, parse_stretch, parse_time, placement_name
+from ..edits.typed import cause_named, check_stretch, parse_stretch, parse_time, placement_name
 from ..errors import InputError
 from ..events import Action, Exclude, Include, Move, Remove
 from ..wire.results import Summary
@@ -35,7 +35,8 @@ def action_of(
     if change.action == "exclude":
         return Exclude(_contacts(change.name, case))
     if change.action == "add":
-        name = placement_name(change.name) if change.kind == "placement" else ""
+        checked = {"placement": placement_name, "accept": cause_named}.get(change.kind)
+        name = checked(change.name) if checked else ""
         return _at(MarkRecord(0, change.kind, 0, None, name), change.when, case.seconds).event()
     mark = next((mark for mark in marks if mark.number == change.number), None)
     if mark is None:

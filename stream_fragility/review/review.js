@@ -106,6 +106,11 @@ function markForm({ number, kind, name, time, stop }) {
   return form;
 }
 
+function acceptButton({ name, when }) {
+  const accept = () => edit({ action: "add", kind: "accept", name, when });
+  return button(`Accept ${name}`, "I have checked it: show the figures, with this cause beside them", accept);
+}
+
 function stageArticle(stage, view) {
   const maps = Object.entries(stage.maps).map(([title, fills]) => contactMap(title, stage.layout, fills));
   const keys = [colourKey(view.palette, "Product fragility 0", view.tops.product)];
@@ -113,6 +118,7 @@ function stageArticle(stage, view) {
   return element(
     "article", "", element("h2", "", stage.sides),
     element("p", stage.comparable ? "headline" : "headline withheld", stage.headline),
+    ...(stage.accept ? [acceptButton(stage.accept)] : []),
     ...stage.cautions.map((text) => element("p", "caution", text)),
     element("div", "maps", ...maps), element("small", "", ...keys), table(stage.figures),
   );

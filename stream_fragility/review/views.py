@@ -21,7 +21,7 @@ from ..display.report import timeline
 from ..display.traces import Page, time_ticks, traces_view
 from ..events import Channel
 from ..storage.stored import StoredResults
-from ..wire.comparison import FIGURES, Measure
+from ..wire.comparison import Measure
 from ..wire.messages import Contact
 from ..wire.results import StageSummary, Summary
 from .moment import Moment
@@ -155,11 +155,18 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
         "sides": printable(sentence(wording.sides(stage))),
         "figures": [
             (wording.spaced(name), wording.figure_text(stage, name), meaning)
-            for name, meaning in FIGURES.items()
+            for name, meaning in wording.figures(stage).items()
         ],
         "cautions": [printable(each.text) for each in stage.cautions[not stage.comparable :]],
+        "accept": wording.to_accept(stage)
+        and {"name": wording.to_accept(stage), "when": f"{_middle(stage):f}"},
         "course": stage.course,
-        "no_change": stage.no_change if stage.comparable else None,
+        "no_change": wording.headline_figure(stage).no_change if stage.comparable else None,
         "layout": _layout(contacts, config),
         "maps": maps,
     }
+
+
+def _middle(stage: StageSummary) -> float:
+    """A time that lies in the stage."""
+    return sum(stage.compared["current"][-1]) / 2

@@ -7,9 +7,9 @@ from .._util.text import clock, sentence
 from ..analysis.case.case import Case
 from ..analysis.case.window_index import count
 from ..analysis.windows.window_set import FEWEST_SECONDS
-from ..edits.record import INITIAL
+from ..edits.record import INITIAL, at_placement
 from ..edits.spans import Span
-from ..edits.typed import check_stretch, placement_name
+from ..edits.typed import cause_named, check_stretch, placement_name
 from ..errors import InputError
 from ..wire import requests
 
@@ -18,6 +18,7 @@ MarksChange = (
     | requests.HoldRequest
     | requests.ReleaseRequest
     | requests.PlacementRequest
+    | requests.AcceptRequest
     | requests.RejectRequest
     | requests.BaselineRequest
     | requests.MoveRequest
@@ -54,8 +55,19 @@ def change_marks(
     else:
         mark = case.marks.entries[-1].mark
         answer = f"Mark {mark.number}: {mark}."
+        if isinstance(edit, events.Accept):
+            answer += f" {_reach_of_acceptance(case.marks.spans.at(mark.time))}"
     said_phase = isinstance(edit, events.Mark) and not late
     return " ".join([answer, *consequences(case, now if said_phase else before)])
+
+
+def _reach_of_acceptance(span: Span) -> str:
+    if span.period and span.phase == "pre":
+        return "That time lies in no stage, so it has no effect until the mark is moved."
+    where = (
+        f"{span.phase} {span.stage}{at_placement(span.placement)}" if span.period else "any stage"
+    )
+    return f"It no longer withholds the figures of {where}, and is named beside them."
 
 
 def consequences(case: Case, before: Span) -> Iterator[str]:
@@ -124,6 +136,8 @@ def _edit(request: MarksChange, case: Case, silence: float) -> events.MarkEdit:
             return events.Release(time)
         case requests.PlacementRequest():
             return events.Placement(placement_name(request.name), time)
+        case requests.AcceptRequest():
+            return events.Accept(cause_named(request.cause), time)
     mark, time = case.marks.numbered(request.number), now if time is None else time
     if mark.stop is None:
         return events.Move(mark.number, time, request.stop)

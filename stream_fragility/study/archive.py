@@ -19,6 +19,7 @@ from ..replay.bids.sessions import list_subjects
 from ..storage.folder import EVALUATION_PAGE, claimed, written
 from ..storage.tables import tsv
 from ..wire.comparison import FIGURES, Figure
+from ..wire.figures import HEADLINE
 from .cluster import cluster_at
 from .columns import ABOUT, FEATURES
 from .participants import Participants, read_participants
@@ -31,7 +32,12 @@ _RELEASED_COLUMNS = (
     "published", "contact_loss", "gain_matched", "baseline_drift", "cautions", "error",
     "average_reference", "comparable", "no_change_low", "no_change_high", "placement",
 )  # fmt: skip
-COLUMNS = tuple(dict.fromkeys([*_RELEASED_COLUMNS, *FIGURES]))
+_OF_THE_HEADLINE = (
+    f"{HEADLINE}{part}" for part in ("", "_low", "_high", "_no_change_low", "_no_change_high")
+)
+COLUMNS = tuple(
+    dict.fromkeys([*_RELEASED_COLUMNS, *_OF_THE_HEADLINE, "headline", "accepted", *FIGURES])
+)
 """Any further figure comes last, so that no column moves."""
 
 
@@ -113,7 +119,7 @@ def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -
     write("subjects.tsv", COLUMNS, rows.values())
     write(
         "features.tsv",
-        [ABOUT[0], *participants.titles, *ABOUT[1:], *FEATURES],
+        [ABOUT[0], *participants.titles, *ABOUT[1:-1], *FEATURES, ABOUT[-1]],
         (row | participants.cells.get(subject, {}) for subject, row in rows.items()),
     )
 
@@ -129,7 +135,7 @@ def _closing_lines(out: Path, statuses: Set[object]) -> Iterator[str]:
 
 def _table(rows: list[Row]) -> Iterator[str]:
     width = max(7, *(len(str(row["subject"])) for row in rows))
-    shown = list(FIGURES)[:3]
+    shown = HEADLINE, "published", "contact_loss"
     yield (
         f"{'subject':<{width}}  {'status':<6}  contacts  "
         + "".join(f"{name:<15}" for name in shown)
@@ -146,5 +152,6 @@ def _table(rows: list[Row]) -> Iterator[str]:
         yield (
             f"{start}{row['contacts']!s:>8}  "
             + "".join(f"{figure:<15}" for figure in figures)
+            + f"(accepted: {row.get('accepted')}) " * bool(row.get("accepted"))
             + str(row.get("cautions", "no post recording"))
         )

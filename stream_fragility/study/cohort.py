@@ -166,6 +166,11 @@ def _heed_conditions(
         values[np.ix_(withheld, effects)] = np.nan
         text = "These patients' two sides are not comparable, so their effect sizes are not used"
         _note(cautions, "not_comparable", text, compress(names, withheld))
+        text = (
+            "These patients' effect sizes are used because an operator accepted a changed recording"
+        )
+        accepted = (cell(row, "accepted") not in ("", "n/a") for row in table.rows)
+        _note(cautions, "accepted", text, compress(names, accepted))
     short = feature_values(table, "baselineseconds") < FEWEST_SECONDS
     text = f"These patients' features rest on under {FEWEST_SECONDS:g} s of baseline"
     _note(cautions, "too_little_data", text, compress(names, short))

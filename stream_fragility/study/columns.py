@@ -2,17 +2,28 @@
 
 from ..config.catalogue import BANDS
 from ..wire.comparison import FIGURES
+from ..wire.figures import HEADLINE
 from ..wire.plan import FastRippleMeasures
 
 PERCENTILES = range(10, 101, 10)
 SETS = ("zone", "other", "resected", "spared")
-ABOUT = ("subject", "status", "comparable", "baseline_seconds", "contacts", "in_zone", "removed")
+ABOUT = (
+    "subject",
+    "status",
+    "comparable",
+    "baseline_seconds",
+    "contacts",
+    "in_zone",
+    "removed",
+    "accepted",
+)
 """These describe a row, and are no features."""
 FEATURES = (
-    *FIGURES,
+    *(name for name in FIGURES if name != HEADLINE),
     *(f"{name}_p{percentile}" for name in SETS for percentile in PERCENTILES),
     *(f"drs_{measure}" for measure in ("fragility", "column", "row", *BANDS)),
     "outliers_removed",
     "outliers_removed_kde",
     *FastRippleMeasures.__struct_fields__,
+    HEADLINE,  # last, so that no column of an earlier release moves
 )

@@ -45,7 +45,8 @@ def job_digest(job: Job) -> str:
     table = config.channels.electrodes and read_text(Path(config.channels.electrodes))
     part = Path(job.input).resolve(), job.selection, job.duration
     settings = msgspec.to_builtins(config), sorted(config.stated)
-    return digest(__version__, *part, *settings, job.exclude or None, job.disturb or None, table)
+    rest = job.exclude or None, job.disturb or None, table, *job.edits
+    return digest(__version__, *part, *settings, *rest)
 
 
 def files_digest(root: Path, subject: str) -> str:

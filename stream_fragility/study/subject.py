@@ -16,6 +16,7 @@ from ..jobs.opening import open_job
 from ..jobs.running import Analysis, run_job
 from ..jobs.startup import prepare
 from ..storage.folder import claimed, set_results_aside
+from ..wire.figures import HEADLINE
 from ..wire.results import Summary
 from . import resuming
 from .features import baseline_features
@@ -86,12 +87,17 @@ def _row(subject: str, summary: Summary) -> Row:
     }
     for stage in summary.stages[-1:]:
         row |= {name: figure.d for name, figure in stage.effects.items()}
-        if interval := stage.effects["same_contacts"].ci:
-            row["same_contacts_low"], row["same_contacts_high"] = interval
-        if stage.no_change:
-            row["no_change_low"], row["no_change_high"] = stage.no_change
+        for prefix, limits in (
+            ("same_contacts", stage.effects["same_contacts"].ci),
+            ("no_change", stage.no_change),
+            (HEADLINE, stage.effects[HEADLINE].ci),
+            (f"{HEADLINE}_no_change", stage.effects[HEADLINE].no_change),
+        ):
+            row[f"{prefix}_low"], row[f"{prefix}_high"] = limits or (None, None)
         row |= {
             "comparable": stage.comparable,
+            "headline": stage.headline,
+            "accepted": ",".join(stage.accepted),
             "common": stage.common,
             "placement": stage.placement,
             "cautions": ",".join(caution.code for caution in stage.cautions),

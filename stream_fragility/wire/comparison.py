@@ -4,13 +4,14 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from ..edits.record import INITIAL, at_placement
+from ..edits.record import ACCEPTABLE, INITIAL, at_placement
 from ..events import Phase
-from .figures import FIGURE_KINDS
+from .figures import FIGURE_KINDS, UNSCALED
 
 Measure = Literal["product", "column", "row"]
 MEASURES: tuple[Measure, ...] = ("product", "column", "row")
 Values = list[float | None]
+NOW_SECONDS = 5.0
 
 State = Literal["waiting", "running", "degraded", "failed", "complete"]
 """How far a result has come: it waits for signal to be read back; it may still change; it is done
@@ -20,16 +21,7 @@ DONE: tuple[State, ...] = ("complete", "degraded")
 
 FIGURES = {name: kind.meaning for name, kind in FIGURE_KINDS.items()}
 
-CAUSES = (
-    "no_baseline",
-    "no_cortex",
-    "array_changed",
-    "suppression",
-    "interference",
-    "noise_floor",
-    "bandwidth",
-    "reference_noise",
-)
+CAUSES = ("no_baseline", "no_cortex", *ACCEPTABLE)
 """The codes of the cautions that can make two sides not comparable."""
 
 
@@ -41,6 +33,9 @@ class Figure(Struct, frozen=True):
     """95 % interval; null with under 10 s a side."""
     updating: bool = False
     """A refit is under way, and `d` is null until it is done."""
+    no_change: tuple[float, float] | None = None
+    """The range in which `d` would fall with no surgery, 19 times in 20; null with under 10 s a
+    side. Only outside it does the sign of `d` mean anything."""
 
     def __str__(self) -> str:
         if self.d is None:
@@ -67,7 +62,7 @@ class Seconds(Struct, frozen=True):
     baseline: float
     current: float
     baseline_used: float = 0.0
-    """What is left for `same_contacts`, without spoilt windows and those that lack contacts."""
+    """What is left for the headline, without spoilt windows and those that lack contacts."""
     current_used: float = 0.0
 
 
@@ -105,10 +100,15 @@ class MeasureEffect(Struct, frozen=True):
     effects: dict[str, Figure] = field(default_factory=dict)
     """Every figure that this measure can give."""
     no_change: tuple[float, float] | None = None
+    """That of `effect`."""
     contact_d: Values = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
     """The stage's on the signal and the contacts, and its own on these figures."""
     comparable: bool = True
+    headline: str = UNSCALED
+    """Which of `effects` to show first."""
+    accepted: list[str] = field(default_factory=list)
+    """As for its stage."""
 
 
 BiomarkerEffect = MeasureEffect  # its name in release 8935bdd
@@ -148,6 +148,14 @@ class Comparison(Struct, kw_only=True):
     measures: dict[Measure, MeasureEffect] = field(default_factory=dict)
     """The same comparison for `column` and `row`. The figures above are those of `product`."""
     state: State = "complete"
+    headline: str = UNSCALED
+    """Which of `effects` to show first: `gain_free`, except from a release that had none."""
+    accepted: list[str] = field(default_factory=list)
+    """The causes that would withhold the figures, had an operator not accepted them. Show them
+    beside every figure."""
+    now: dict[Measure, Values] = field(default_factory=dict)
+    """While there are `changed_contacts`: each other contact's mean over the stage's last 5 s,
+    fitted again without them. The frames keep them, and are swayed by them."""
 
     @property
     def updating(self) -> bool:

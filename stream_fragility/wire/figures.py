@@ -6,6 +6,9 @@ report and the cohort's tables list the rows in this order.
 
 from typing import Literal, NamedTuple
 
+FEWEST_COMMON = 4
+"""Contacts for a headline. Among fewer, fragility says little but which of them is sturdiest."""
+
 
 class View(NamedTuple):
     """One side's values of a measure, and how they are to be had."""
@@ -29,13 +32,19 @@ class FigureKind(NamedTuple):
     """Whether the views hold other windows, the same ones, or each gives one half of its own."""
     unmoved_by: frozenset[str] = frozenset()
     """The causes for which it may be shown, although the sides are not comparable."""
+    fewest: int = 2
+    """Common contacts, for a figure on those."""
 
 
 BEFORE, AFTER = View("baseline"), View("current")
 WHOLE_BEFORE, WHOLE_AFTER = View("baseline", "own"), View("current", "own")
+SCALED_BEFORE, SCALED_AFTER = View("baseline", gains="own"), View("current", gains="own")
 
 FIGURE_KINDS = {
-    "same_contacts": FigureKind("did the remaining brain change?", BEFORE, AFTER),
+    "gain_free": FigureKind(
+        "did the remaining brain change?", SCALED_BEFORE, SCALED_AFTER, fewest=FEWEST_COMMON
+    ),
+    "same_contacts": FigureKind("the same, but swayed by each contact's gain", BEFORE, AFTER),
     "published": FigureKind(
         "the papers' figure, which lost contacts sway too", WHOLE_BEFORE, WHOLE_AFTER
     ),
@@ -55,6 +64,8 @@ FIGURE_KINDS = {
         unmoved_by=frozenset({"reference_noise"}),
     ),
 }
-HEADLINE = "same_contacts"
+HEADLINE = "gain_free"
+"""Of fragility. A biomarker has no refit that could scale its contacts, so it has `UNSCALED`."""
+UNSCALED = "same_contacts"
 VIEWS = tuple(dict.fromkeys(v for kind in FIGURE_KINDS.values() for v in (kind.first, kind.second)))
 """Every view that some figure needs, the most pressing first."""

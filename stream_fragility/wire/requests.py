@@ -63,6 +63,12 @@ class PlacementRequest(TimedRequest):
     name: str
 
 
+class AcceptRequest(TimedRequest):
+    """This cause has been checked: show the stage's figures in spite of it, with it beside them."""
+
+    cause: str
+
+
 class RejectRequest(_Request):
     """Take a past stretch out of every figure. Without `stop`, it lasts until now."""
 
@@ -155,6 +161,7 @@ Request = (
     | HoldRequest
     | ReleaseRequest
     | PlacementRequest
+    | AcceptRequest
     | RejectRequest
     | BaselineRequest
     | MarksRequest

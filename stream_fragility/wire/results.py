@@ -15,6 +15,7 @@ from ..edits.record import MarkRecord
 from ..edits.spans import Interval, Span
 from ..events import Channel, MainsOrigin, PhaseRecord
 from .comparison import Caution, Comparison, Figure, MeasureEffect, Values
+from .figures import UNSCALED
 from .messages import Contact, Detection
 from .plan import Plan, Stimulation
 
@@ -73,7 +74,7 @@ class StageSummary(Comparison, kw_only=True):
     compared: dict[str, list[Interval]]
     """The stretches that the `baseline` and the `current` side were taken from."""
     course: list[tuple[float, float]]
-    """Times, each with `same_contacts` from the stage's windows up to then."""
+    """Times, each with the headline from the stage's windows up to then."""
     column: Values = field(default_factory=list)
     column_top: list[str] = field(default_factory=list)
     """As `fragility` and `top`, for column fragility."""
@@ -137,6 +138,10 @@ class Summary(Struct, kw_only=True):
     unfitted_windows: int
     notes: list[NoteRecord]
     warnings: list[str]
+    headline: str = UNSCALED
+    """Which of `effects` to show first: `gain_free`, except from a release that had none."""
+    accepted: list[str] = field(default_factory=list)
+    """The last stage's."""
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def test_a_replay_of_two_files_ends_with_the_comparison(tmp_path):
     done = cli("replay", *files, "--speed", "max", *options, *ANY_PORTS)
     summary, arrays = results(tmp_path / "out")
     assert (done.returncode, done.stderr) == (0, "")
-    assert f"same_contacts   {summary['effects']['same_contacts']['d']:+.2f} [" in done.stdout
+    assert f"gain_free         {summary['effects']['gain_free']['d']:+.2f} [" in done.stdout
     assert "ECG: EKG1" in done.stdout
     assert (summary["format"], summary["excluded"]["POL G1"]) == (1, "excluded by the user")
     assert arrays["phase"].tolist() == ["pre"] * 319 + ["post"] * 95

@@ -67,7 +67,7 @@ def test_in_print_page_one_stands_alone_and_no_page_is_half_empty(report, browse
         lowest.append(min(y for y in heights if y > 45) / (72 * paper[1]))  # above the footer
     assert max(lowest[:-1]) < 0.45
     assert all(f"Page {k} of {len(pages)}" in text for k, text in enumerate(texts, 1))
-    d = results(report)[0]["effects"]["same_contacts"]["d"]
+    d = results(report)[0]["effects"]["gain_free"]["d"]
     for part in (
         "<b>Study 7",
         "Compared",
@@ -151,7 +151,7 @@ def test_the_headline_sentence(d, changes, words):
     (stage,) = results_of(
         [montage(32, 250), signal(0, 2), Mark("post"), signal(2, 3)]
     ).summary.stages
-    stage.effects["same_contacts"], stage.no_change = Figure(d, (d - 0.1, d + 0.1)), (-0.2, 0.2)
+    stage.effects["gain_free"] = Figure(d, (d - 0.1, d + 0.1), no_change=(-0.2, 0.2))
     for name, value in changes.items():
         setattr(stage, name, value)
     assert words in wording.headline(stage)

@@ -38,7 +38,7 @@ def real():
         service.subscriber() as subscriber,
     ):
         effect = receive(
-            subscriber, on("effect", lambda m: m.phase == "post" and m.effects["same_contacts"].ci)
+            subscriber, on("effect", lambda m: m.phase == "post" and m.effects["gain_free"].ci)
         )
         return (
             receive(subscriber, on("fragility")),
@@ -107,7 +107,7 @@ def test_a_corrected_mark_relabels_what_is_already_drawn(real):
 def test_stale_within_a_second_and_then_no_number_is_shown(real):
     clock = Clock()
     state = state_of(real, clock)
-    figure = str(real[1].effects["same_contacts"])
+    figure = str(real[1].effects["gain_free"])
     assert figure in "".join(shown(state))
     clock.now = 0.75
     text = "".join(shown(state))
@@ -157,7 +157,10 @@ def test_an_effect_that_has_stopped_coming_or_is_of_another_stage_is_not_shown(r
 def test_the_main_view_has_two_figures_the_range_and_one_remark(real):
     frame, effect, status = real
     cautions = [Caution("a", "The first remark."), Caution("b", "The second remark.")]
-    state = state_of([frame, status, replace(effect, cautions=cautions, no_change=(-0.25, 0.25))])
+    wide = {"gain_free": replace(effect.effects["gain_free"], no_change=(-0.25, 0.25))}
+    state = state_of(
+        [frame, status, replace(effect, cautions=cautions, effects=effect.effects | wide)]
+    )
     for size in ((80, 24), (200, 60)):
         text = "\n".join(shown(state, size))
         for part in ("published", "no change: -0.25 to +0.25", "░░│", "first remark. (+1 more: d)"):
@@ -180,8 +183,8 @@ def test_what_is_not_comparable_shows_its_cause_and_no_number(real, size, choice
     everything = text + "".join(details(state)) + str(page_view(state, "product"))
     plain = Lines()
     *_, line = (line for message in (frame, withheld, status) for line in plain.of(message))
-    assert line.endswith(f"same_contacts not comparable  {cause.text}")
-    for name in ("same_contacts", "published"):
+    assert line.endswith(f"gain_free not comparable  {cause.text}")
+    for name in ("gain_free", "same_contacts", "published"):
         assert str(effect.effects[name]) not in everything
         assert str(effect.effects[name].d) not in everything
 
@@ -194,3 +197,39 @@ def test_the_ranking_holds_still_among_equals_and_follows_a_real_change():
     )
     values[7] = 0.35
     assert state.ranking("product", values, 3)[0] == 7
+
+
+def test_an_accepted_cause_stands_beside_the_figure_in_every_display(real):
+    frame, effect, status = real
+    accepted = replace(effect, accepted=["bandwidth"])
+    state = state_of([frame, status, replace(accepted, stages=[accepted])])
+    plain, view = Lines(), page_view(state, "product")["effect"]
+    texts = [*shown(state), *shown(state, (200, 60)), *details(state), *view["earlier"]]
+    texts += [line for message in (frame, accepted, status) for line in plain.of(message)]
+    texts += [figure["text"] for figure in view["figures"]]
+    beside = [text for text in texts if str(effect.effects["gain_free"]) in text]
+    assert len(beside) >= 9
+    assert [text for text in beside if "(accepted: bandwidth)" not in text] == []
+
+
+def test_the_now_map_is_without_the_contacts_that_left_and_never_an_old_one(real):
+    frame, effect, status = real
+    count, clock = len(frame.channels), Clock()
+    now = dict.fromkeys(("product", "column", "row"), (None, 0.3, *[0.1] * (count - 2)))
+    swayed = frames(frame, [0.0, 0.2, *[0.9] * (count - 2)], frame.time - 2, frame.time)
+    state = state_of([status, replace(effect, now=now), *swayed], clock)
+    top = page_view(state, "product")["top"]
+    assert [(each["label"], each["value"]) for each in top[:2]] == [("G2", "0.30"), ("G3", "0.10")]
+    assert "0.90" not in "".join(shown(state, (200, 60)))
+    clock.now = 5
+    assert np.isnan(state.recent("product")).all()
+
+
+def test_no_bar_points_a_way_until_there_is_a_range(real):
+    frame, effect, status = real
+    early = {name: replace(f, ci=None, no_change=None) for name, f in effect.effects.items()}
+    for effects, drawn in ((effect.effects, True), (early, False)):
+        state = state_of([frame, status, replace(effect, effects=effects)])
+        line = next(line for line in shown(state) if line.startswith("gain free"))
+        figure = page_view(state, "product")["effect"]["figures"][0]
+        assert ("■" in line, figure["d"] is not None) == (drawn, drawn)

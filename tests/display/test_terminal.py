@@ -76,7 +76,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press("2y", " RESECTION ", "provisional")
         press("3", "Mark the phase post?")
         press("c", " POST ", "post 1", "published", "fell +")
-        until(lambda: re.search(r"same contacts +[+-]\d\.\d\d \[", terminal.text))
+        until(lambda: re.search(r"gain free +[+-]\d\.\d\d \[", terminal.text))
         press("g", "before", "change", "×")
         press("d", "baseline_drift", "excluded by the user: G19, G20")
         press(ESCAPE, without=["Esc closes"])

@@ -35,7 +35,7 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
             "replay", path, "--mark", "post@12", "--speed", 4, "--publish", endpoint
         ) as service:
             state(False, "POST")
-            until(lambda: re.search(r"same contacts\s+[+-]\d\.\d\d \[", text()), text)
+            until(lambda: re.search(r"gain free\s+[+-]\d\.\d\d \[", text()), text)
             assert (
                 min(browser.execute_script(COLOURS, canvas) for canvas in ("#heat", "#maps canvas"))
                 > 8
@@ -50,9 +50,9 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
 
             service.popen.send_signal(signal.SIGSTOP)
             state(True, "STALE")
-            assert "same contacts" not in text()
+            assert "gain free" not in text()
             service.popen.send_signal(signal.SIGCONT)
-            state(False, "same contacts")
+            state(False, "gain free")
             web.popen.send_signal(signal.SIGSTOP)
             state(True, "lost its server")
 
@@ -80,7 +80,7 @@ def test_the_page_withholds_the_headline_while_the_reference_is_loose(browser):
         browser.find_element("tag name", "body").send_keys("d")
         shows("baseline drift", "average reference")
         assert browser.get_log("browser") == []
-        assert "noisier" in receive(events, on("event", lambda m: "reference is" in m.text)).text
+        assert "noisier" in receive(events, on("event", lambda m: "reference seems" in m.text)).text
 
 
 def test_the_server_is_read_only_and_answers_only_to_loopback_names():

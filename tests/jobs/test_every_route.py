@@ -34,6 +34,7 @@ from stream_fragility.wire import requests as r
 RATE, SECONDS = 200, 64
 DATA = cortex(7, SECONDS, RATE).T.astype(np.float32)
 DATA[40 * RATE :, 6] *= 0.1  # so that an inclusion has something to overrule
+DATA[52 * RATE :] += np.random.default_rng(1).normal(0, 15, (12 * RATE, 7))  # and an acceptance
 # Short stages, so that late edits call for signal that has left memory.
 SETTINGS = {f"effects.{name}_seconds": 7 for name in ("baseline", "post", "resection")}
 SETTINGS |= {"biomarkers.enabled": ("amplitude",), "signal.line_frequency": 60}
@@ -76,6 +77,7 @@ def random_request(rng, status):
             r.RejectRequest(at, min(stretch[1], at + 3)),
             r.BaselineRequest(*stretch),
             r.BaselineRequest(*stretch),
+            r.AcceptRequest("noise_floor", at=when),
             r.MoveRequest(rng.choice(numbers), at=at),
             r.RemoveRequest(rng.choice(numbers)),
             r.ExcludeRequest(contact),

@@ -17,15 +17,17 @@ from surface import surface
 
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/surface.txt")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-# There `gain_matched` took slow waves for gain, and `within_drift` did not rest on `no_change`.
-CORRECTED = {"e3599ba": {"gain_matched", "cautions"}, "8935bdd": set()}
+# These follow the headline, which has changed, or a range of no change that was far too wide.
+FOLLOW_THE_HEADLINE = {"no_change", "course", "cautions"}
+# There `gain_matched` took slow waves for gain.
+CORRECTED = {"e3599ba": {"gain_matched"}, "8935bdd": set()}
 WITH_RESULTS = Path(__file__).parent / "8935bdd"
 
 
 def assert_holds(new, old, path="summary", corrected=()):
     """`new` has all that `old` has. It may have more keys, and reword a text for people."""
     if isinstance(old, dict):
-        for key in old.keys() - {"version", "text", *corrected}:
+        for key in old.keys() - {"version", "text", *FOLLOW_THE_HEADLINE, *corrected}:
             assert_holds(new[key], old[key], f"{path}.{key}", corrected)
     elif isinstance(old, list):
         assert len(new) == len(old), path

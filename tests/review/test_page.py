@@ -114,7 +114,7 @@ def test_edits_give_the_figures_of_analyze_and_the_original_stays_as_it_was(run,
         page = text_of(browser)
     assert contents(run) == before
     summary, flags = results(saved)[0], shlex.split((saved / "edits.txt").read_text())
-    assert f"d = {summary['effects']['same_contacts']['d']:+.2f}" in page
+    assert f"d = {summary['effects']['gain_free']['d']:+.2f}" in page
     reject, post = (m for m in summary["marks"] if m["kind"] in ("reject", "post"))
     assert (reject["time"], reject["stop"], post["time"]) == pytest.approx((3, 6, 34), abs=0.11)
     by_hand = [f"--reject={reject['time']}-{reject['stop']}", f"--mark=post@{post['time']}"]
@@ -176,3 +176,14 @@ def test_an_input_with_no_results_is_analysed_and_its_signal_is_there_at_once(tm
 def test_results_of_other_settings_are_refused(run):
     done = cli("review", run, "--results", run, "--set", "model.radius=2", "--port", 0)
     assert (done.returncode, "they differ in [model]" in done.stderr) == (1, True)
+
+
+def test_a_withheld_figure_is_accepted_with_a_button_and_saved(browser, tmp_path):
+    case = "sim:miss,shape=2x4,pre=12,resection=0,post=12", "--disturb", "tone@post"
+    with Review(*case, "--out", tmp_path / "saved") as review:
+        browser.get(review.expect(r"http\S+")[0])
+        shows(browser, "are not comparable")
+        browser.execute_script(CLICK, "//button[.='Accept interference']")
+        shows(browser, "(accepted: interference). With no surgery")
+        assert "--mark=accept=interference@" in " ".join(review.save())
+    assert results(tmp_path / "saved")[0]["accepted"] == ["interference"]

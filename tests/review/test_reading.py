@@ -67,7 +67,7 @@ def test_the_heatmap_and_the_running_figure_come_from_the_stored_windows(files, 
     assert d[-1] == pytest.approx((before.mean() - after.mean()) / np.sqrt(pooled))
     assert np.isnan(d[time < 60]).all()
     (stage,) = summary["stages"]
-    assert stage["course"][-1] == pytest.approx([time[-1], stage["effects"]["same_contacts"]["d"]])
+    assert stage["course"][-1] == pytest.approx([time[-1], stage["effects"]["gain_free"]["d"]])
 
 
 def test_a_contact_that_the_operator_took_back_in_is_in_from_then_on(tmp_path):

@@ -26,6 +26,13 @@ CAUSES = {
     "tone": {"interference"},
     "gain": set(),
     "pulsation": set(),
+    "reseated": set(),
+    "retractor": set(),
+    "impedance": {"contacts_changed"},
+    "noisy": {"contacts_changed"},
+    "mains": {"interference"},
+    "blood": {"bridging"},
+    "muscle": {"reference_noise"},
 }
 """The caution that is right for each event."""
 
@@ -63,16 +70,18 @@ def stage_of(pre, post, sfreq, *disturbances, **settings):
     """The comparison of two arrays, with events such as `reference@post`."""
     names = labels(len(pre))
     source = open_arrays([(pre, names), (post, names)], sfreq)
-    source = Rehearsal(source, disturbances, 60) if disturbances else source
-    _, scheduler = case_of(source, Config().updated(settings))
+    config = Config().updated(settings)
+    if disturbances:
+        source = Rehearsal(source, disturbances, config.signal.line_frequency)
+    _, scheduler = case_of(source, config)
     return concluded(scheduler, blocks=False).summary.stages[0]
 
 
 def outcome(stage, undisturbed, kind):
     """`close`, `withheld`, `wrong cause` or `through`."""
-    d = stage.effects["same_contacts"].d
+    d = stage.effects["gain_free"].d
     if not stage.comparable:
         return "withheld" if stage.cautions[0].code in CAUSES[kind] else "wrong cause"
     if d is None:
         return "wrong cause"
-    return "close" if abs(d - undisturbed.effects["same_contacts"].d) <= 0.2 else "through"
+    return "close" if abs(d - undisturbed.effects["gain_free"].d) <= 0.2 else "through"

@@ -39,6 +39,8 @@ class Stage:
     contacts: Contacts = field(default_factory=Contacts)
     unreadable: int = 0
     """How many of its windows the recording did not give, when it was last asked for them."""
+    accepted: frozenset[str] = frozenset()
+    """The causes that a person has checked, and that are not to withhold its figures."""
 
     @property
     def windows(self) -> Windows:
@@ -53,7 +55,7 @@ class Stage:
     def key(self) -> Hashable:
         """All that the stage's figures depend on."""
         sides = self.baseline.windows, self.own.windows
-        return *sides, self.included, self.contacts.described, self.unreadable
+        return *sides, self.included, self.accepted, self.contacts.described, self.unreadable
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,8 @@ class Stages:
                 baseline = self.baseline(last.placement, min(stop, self._now))
                 own = self._own(visits, baseline, self._most[last.phase])
                 facts = last.phase, last.period, last.stage, last.placement
-                stage = Stage(*facts, baseline, own, not current, included(stop))
+                accepted = self._spans.accepted(last)
+                stage = Stage(*facts, baseline, own, not current, included(stop), accepted=accepted)
                 by_period[last.period].append(stage)
         # A placement that was only passed through, or only held, is no stage.
         return [

@@ -32,10 +32,11 @@ def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Com
         start, stop = clock(intervals[0][0]), clock(intervals[-1][1])
         text = f"The baseline was chosen by hand, from {start} to {stop}."
         own = [*own, Caution("baseline_chosen", text)]
+    leading = len(comparison.accepted) if comparison.comparable else len(own)
     result = structs.replace(
         comparison,
         **title_fields(stage),
-        cautions=causes + (general + own if comparison.comparable else own + general),
+        cautions=[*causes, *own[:leading], *general, *own[leading:]],
         comparable=comparison.comparable and not causes,
     )
     result.measures = {name: in_its_stage(each, result) for name, each in result.measures.items()}
@@ -48,7 +49,9 @@ def in_its_stage(effect: MeasureEffect, stage: Comparison) -> MeasureEffect:
         return UPDATING
     shared = [caution for caution in stage.cautions if caution.code not in ON_THE_FIGURES]
     own = effect.cautions if stage.comparable else []
-    return structs.replace(effect, comparable=stage.comparable, cautions=[*shared, *own])
+    return structs.replace(
+        effect, comparable=stage.comparable, accepted=stage.accepted, cautions=[*shared, *own]
+    )
 
 
 def _no_baseline(stage: Stage, case: CaseSnapshot) -> Caution:

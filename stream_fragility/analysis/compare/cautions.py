@@ -1,12 +1,17 @@
 """Plain cautions about a comparison. They qualify the numbers and give no verdict."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 from ...config import Config
 from ...contacts.names import by_reason
+from ...pipeline.frame import Frame
 from ...wire.comparison import Caution, Comparison, Figure, signed
+from ...wire.figures import FEWEST_COMMON
 from ..conditions.matching import Match
-from ..windows.window_set import FEWEST_SECONDS
+from ..windows.window_set import FEWEST_SECONDS, seconds_of
+from .sides import Sides
 
 FEWEST_CONTACTS = 8
 PAIRS_PER_CONTACT = 1.5
@@ -18,11 +23,19 @@ FAILED = Caution(
     "The figures could not be worked out, because of a fault in the software. "
     "`analyze` on the input or the recorded folder may still give them.",
 )
+LESS_SHARED = Caution(
+    "less_shared",
+    "Less signal is common to all contacts than in the baseline. That follows the removal of "
+    "tissue that drove the whole array, but it may also follow a better contact of the reference.",
+)
 
 
-def why_spoilt(match: Match) -> str:
-    """Why windows were left out of a comparison; empty if none were."""
-    return " or ".join(match.spoilt_by)
+def was_accepted(cause: Caution) -> Caution:
+    return Caution(
+        "accepted",
+        f"The figures are shown because an operator accepted {cause.code}, which may still sway "
+        f"them. {cause.text.split('. ')[0].rstrip('.')}.",
+    )
 
 
 def signal_gone(windows: int, config: Config) -> Caution:
@@ -34,24 +47,30 @@ def signal_gone(windows: int, config: Config) -> Caution:
 
 
 def put_first(comparison: Comparison, caution: Caution) -> None:
-    """Add a caution before all others, except the one that says why the figures are withheld."""
-    comparison.cautions.insert(0 if comparison.comparable else 1, caution)
+    """Add a caution before all others, except for why the figures are withheld, or are not."""
+    comparison.cautions.insert(len(comparison.accepted) if comparison.comparable else 1, caution)
 
 
-def on_the_signal(comparison: Comparison, match: Match, behind: float) -> Iterator[Caution]:
-    """What was left out, and how much remains. The figures lack the last `behind` seconds."""
+def on_the_signal(comparison: Comparison, match: Match, used: Sides) -> Iterator[Caution]:
+    """What was left out, and how much remains."""
+    if 0 < comparison.common < FEWEST_COMMON:
+        yield Caution(
+            "few_contacts",
+            f"The two sides have only {comparison.common} contacts in common, and at least "
+            f"{FEWEST_COMMON} are needed to say whether fragility has changed.",
+        )
     seconds = comparison.seconds
     sides = {
         "of baseline": (seconds.baseline, seconds.baseline_used),
         "in this stage": (seconds.current, seconds.current_used),
     }
-    least, where = min((used if comparison.common else had, w) for w, (had, used) in sides.items())
+    least, where = min((part if comparison.common else had, w) for w, (had, part) in sides.items())
     if not (seconds.baseline and seconds.current):
         least, where = 0.0, "in this stage" if seconds.baseline else "of baseline"
     if least < FEWEST_SECONDS:
         text = (
-            f"Too little data: there are {least:.1f} s {where}, and a 95 % interval needs "
-            f"{FEWEST_SECONDS:g} s."
+            f"Too little data: there are {least:.1f} s {where}, and {FEWEST_SECONDS:g} s are "
+            "needed to say whether anything has changed."
         )
         yield Caution("too_little_data", text)
     elif comparison.common and not match.measured:
@@ -63,9 +82,11 @@ def on_the_signal(comparison: Comparison, match: Match, behind: float) -> Iterat
             "This stage has no contacts in common with the baseline, so only the published figure "
             "is given. Check that both have the same montage.",
         )
-    why = why_spoilt(match) or "some contacts were out"
-    if behind > 2:
-        text = f"The figures lack the last {behind:.0f} s, in which {why}."
+    left_out = _left_out(match, used)
+    newest = comparison.time if used.are_empty else used.current.frames[-1].time
+    if (behind := comparison.time - newest) > 2:
+        why = _why([(frame, why) for frame, why in left_out if frame.time > newest], "In them")
+        text = f"The figures lack the last {behind:.0f} s. {why}"
         yield Caution("recent_windows_left_out", text)
     if comparison.changed_contacts:
         named = by_reason(comparison.changed_contacts)
@@ -82,32 +103,41 @@ def on_the_signal(comparison: Comparison, match: Match, behind: float) -> Iterat
         )
         yield Caution("contacts_included", text)
     parts = [
-        f"{used:.0f} of {had:.0f} s {where}"
-        for where, (had, used) in sides.items()
-        if 0 < used < (had if match.spoilt_by else MOSTLY_USED * had)
+        f"{part:.0f} of {had:.0f} s {where}"
+        for where, (had, part) in sides.items()
+        if 0 < part < (had if match.spoilt else MOSTLY_USED * had)
     ]
     if parts:
-        yield Caution("partly_used", f"Only {' and '.join(parts)} are used. In the rest, {why}.")
+        text = f"Only {' and '.join(parts)} are used. {_why(left_out, 'In the rest')}"
+        yield Caution("partly_used", text)
 
 
-def on_the_figures(
-    effects: Mapping[str, Figure], no_change: tuple[float, float] | None
-) -> Iterator[Caution]:
+def _left_out(match: Match, used: Sides) -> list[tuple[Frame, str]]:
+    """Each window that the figures lack, with its cause."""
+    pairs = (match.baseline, used.baseline), (match.current, used.current)
+    lacking = [{*had.frames} - {*kept.frames} for had, kept in pairs if had is not kept]
+    causes = match.spoilt | dict.fromkeys(chain(*lacking), "some contacts were out")
+    return sorted(causes.items(), key=lambda each: each[0].time)
+
+
+def _why(left_out: list[tuple[Frame, str]], where: str) -> str:
+    """The one cause of these windows, or how long each of several lasted."""
+    by_cause = defaultdict(list)
+    for frame, cause in left_out:
+        by_cause[cause].append(frame)
+    if len(by_cause) == 1:
+        return f"{where}, {left_out[0][1]}."
+    return " ".join(
+        f"For {max(1.0, seconds_of(frames)):.0f} s, {cause}." for cause, frames in by_cause.items()
+    )
+
+
+def on_the_figures(effects: Mapping[str, Figure], headline: str) -> Iterator[Caution]:
     """What one measure's figures say of each other."""
     same, published, loss, gain = (
         effects.get(name, Figure()).d
         for name in ("same_contacts", "published", "contact_loss", "gain_matched")
     )
-    if (
-        same is not None
-        and gain is not None
-        and abs(same - gain) > max(0.3, abs(same), abs(gain)) / 2
-    ):
-        yield Caution(
-            "gain_disagrees",
-            "The headline depends on amplitude: with each contact scaled to one size on both "
-            f"sides, it is {signed(gain)}. Check the gain, and the grid's contact with the cortex.",
-        )
     if (
         published is not None
         and loss is not None
@@ -119,15 +149,24 @@ def on_the_figures(
             "The published figure is mostly due to having fewer contacts: the baseline alone gives "
             f"{signed(loss)} when they are taken out.",
         )
-    if same is not None and no_change and abs(same) <= no_change[1]:
+    main = effects.get(headline, Figure())
+    if main.d is not None and main.no_change and abs(main.d) <= main.no_change[1]:
+        yield Caution("within_drift", "The change is no larger than is seen with no surgery.")
+    if (
+        same is not None
+        and gain is not None
+        and abs(same - gain) > max(0.3, abs(same), abs(gain)) / 2
+    ):
         yield Caution(
-            "within_drift", "The change is no larger than the baseline shows with no surgery."
+            "gain_disagrees",
+            "The contacts' amplitudes have changed. That cannot move the headline, but it sways "
+            "the maps and the published figure.",
         )
 
 
 def on_the_model(comparison: Comparison, match: Match) -> Iterator[Caution]:
     """Too few contacts, or too few samples for so many."""
-    if 0 < comparison.common < FEWEST_CONTACTS:
+    if FEWEST_COMMON <= comparison.common < FEWEST_CONTACTS:
         yield Caution(
             "few_contacts",
             f"The two sides have only {comparison.common} contacts in common. With fewer than "

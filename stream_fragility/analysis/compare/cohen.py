@@ -1,4 +1,4 @@
-"""Cohen's d, its interval from a block bootstrap, and the range that drift alone gives it."""
+"""Cohen's d, and its interval from a block bootstrap."""
 
 import numpy as np
 from scipy.special import stdtrit
@@ -8,7 +8,6 @@ from ...wire.comparison import Figure, Values
 from ..measures.series import Sampling
 
 DRAWS = 1000
-SEGMENTS = 10  # of the baseline
 
 
 def cohens_d(first: Floats, second: Floats) -> Floats:
@@ -30,7 +29,7 @@ def figure(
 
     If rows overlap, the interval is widened for what the bootstrap's blocks cannot show.
     """
-    fewest, block, overlap, _ = sampling
+    fewest, block, overlap, *_ = sampling
     d = float(cohens_d(first.sum(0), second.sum(0)))
     if np.isnan(d):
         return Figure()
@@ -50,28 +49,6 @@ def figure(
         widening = stdtrit(3 * (windows / block - 1), 0.975) / 1.96 / np.sqrt(seen)
         low, high = d + widening * (low - d), d + widening * (high - d)
     return Figure(d, (float(low), float(high)))
-
-
-def no_change_range(
-    baseline: Floats, stage_rows: int, sampling: Sampling
-) -> tuple[float, float] | None:
-    """Where d would fall with no surgery, 19 times in 20, from the baseline's moments by row.
-
-    It is the interval that predicts the mean of one more segment from those of the baseline.
-    """
-    count = len(baseline) // max(sampling.segment, min(stage_rows, len(baseline) // SEGMENTS))
-    if count < 3 or len(baseline) < sampling.fewest:
-        return None
-    totals = np.array([part.sum(axis=0) for part in np.array_split(baseline, count)])
-    if not (totals[:, 0] > 1).all():  # a measure may have no values for a while
-        return None
-    values, total, squares = totals.sum(axis=0)
-    deviation = np.sqrt(max(0.0, squares - total**2 / values) / (values - 1))
-    if not deviation > 0:
-        return None
-    spread = (totals[:, 1] / totals[:, 0]).std(ddof=1) / deviation
-    reach = float(stdtrit(count - 1, 0.975) * spread * np.sqrt(1 + 1 / count))
-    return -reach, reach
 
 
 def _resampled(series: Floats, block: int, rng: np.random.Generator) -> Floats:

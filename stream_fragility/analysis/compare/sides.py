@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._util.arrays import Floats, Indices
 from ...config import Config
-from ...wire.figures import VIEWS, View
+from ...wire.figures import FIGURE_KINDS, VIEWS, View
 from ..conditions.matching import Match
 from ..windows.refit import Refitting
 from ..windows.window_set import WindowSet
@@ -13,7 +15,10 @@ from ..windows.window_set import WindowSet
 MISSING_SHARE = 0.05
 """Of the common contacts, that a window may lack and still be used. So few move d very little."""
 
-GAINS: dict[str, Callable[[Floats, Floats], Floats]] = {"matched": lambda own, other: other / own}
+GAINS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "own": lambda own, other: 1 / own,
+    "matched": lambda own, other: other / own,
+}
 """Each contact's factor, from its amplitude on the side that is scaled and on the other side."""
 
 
@@ -44,15 +49,21 @@ def refittings(sides: Sides, config: Config) -> dict[View, Refitting]:
     """The fit that each view on the common contacts needs. One that cannot be had is left out."""
     if sides.are_empty:
         return {}
-    amplitudes = [side.amplitude(sides.common) for side in (sides.baseline, sides.current)]
+    amplitudes = [_amplitudes(side, sides.common) for side in (sides.baseline, sides.current)]
+    possible = [kind for kind in FIGURE_KINDS.values() if kind.fewest <= len(sides.common)]
+    wanted = {view for kind in possible for view in (kind.first, kind.second)}
     reference, needed = config.signal.reference, {}
-    for view in (each for each in VIEWS if each.contacts == "common"):
+    for view in (each for each in VIEWS if each.contacts == "common" and each in wanted):
         own, other = amplitudes if view.side == "baseline" else amplitudes[::-1]
         if view.average and reference == "bipolar":  # pairs have no reference left to average
-            continue
-        if view.gains and not ((own > 0) & (other > 0)).all():  # flat, with quality checks off
             continue
         gains = GAINS[view.gains](own, other) if view.gains else None
         average = view.average and reference == "recorded"
         needed[view] = Refitting(getattr(sides, view.side).frames, gains, average)
     return needed
+
+
+def _amplitudes(side: WindowSet, contacts: Indices) -> Floats:
+    """With the quality checks off a contact may be flat. It is then scaled as the loudest is."""
+    amplitudes = side.amplitude(contacts)
+    return np.where(amplitudes > 0, amplitudes, amplitudes.max() or 1.0)

@@ -1,6 +1,6 @@
 """A stage against its baseline: whether the sides are comparable, and fragility's figures."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from msgspec.structs import replace
@@ -18,11 +18,12 @@ from ...wire.comparison import (
     Seconds,
     Values,
 )
-from ...wire.figures import VIEWS, View
+from ...wire.figures import HEADLINE, VIEWS, View
 from ..case.stages import Stage, StageSnapshot
+from ..conditions.changes import REFERENCE, caution
 from ..conditions.matching import Match
 from ..measures.series import Sampling, Series
-from .cautions import on_the_model, on_the_signal
+from .cautions import LESS_SHARED, on_the_model, on_the_signal, was_accepted
 from .measure import UPDATING, Views
 from .sides import Sides
 
@@ -47,9 +48,16 @@ def fragility_views(
 
 
 def compare_stage(
-    blank: Comparison, match: Match, sides: Sides, measures: Mapping[Measure, MeasureEffect]
+    blank: Comparison,
+    match: Match,
+    sides: Sides,
+    measures: Mapping[Measure, MeasureEffect],
+    accepts: Collection[str],
 ) -> Comparison:
-    """A `blank_comparison`, with each kind of fragility's figures and with the cautions."""
+    """A `blank_comparison`, with each kind of fragility's figures and with the cautions.
+
+    `accepts` are the causes that a person has checked.
+    """
     product = measures["product"]
     used = {"baseline_used": sides.baseline.seconds, "current_used": sides.current.seconds}
     result = replace(
@@ -64,25 +72,28 @@ def compare_stage(
         changed_contacts={blank.channels[k]: why for k, why in match.changed.items()},
         seconds=replace(blank.seconds, **used),
     )
-    causes = list(match.causes)
-    same, averaged = result.effects["same_contacts"], result.effects["average_reference"]
-    if match.slight_reference and not causes:
+    causes, accepted, doubts = list(match.causes), list(match.accepted), []
+    if match.doubtful_reference and not causes:
+        same, averaged = result.effects["same_contacts"], result.effects["average_reference"]
         if same.updating or averaged.updating:  # it is not yet known whether they may be shown
             return still_updating(result)
-        if (
-            same.d is not None
-            and averaged.d is not None
-            and abs(same.d - averaged.d) > REFERENCE_GAP
-        ):
-            causes.append(match.slight_reference)
-    behind = 0.0 if sides.are_empty else result.time - sides.current.frames[-1].time
+        gap = 0.0 if same.d is None or averaged.d is None else same.d - averaged.d
+        found = caution(REFERENCE, match.doubtful_reference)
+        # Noise in the baseline's reference lowers d. A focus that drove the array raises it.
+        if gap > REFERENCE_GAP and match.doubtful_reference.score < 0:
+            doubts.append(LESS_SHARED)
+        elif abs(gap) > REFERENCE_GAP:
+            (accepted if REFERENCE in accepts else causes).append(found)
     cautions = [
         *causes,
-        *on_the_signal(result, match, behind),
+        *map(was_accepted, accepted),
+        *on_the_signal(result, match, sides),
+        *doubts,
         *(() if causes else product.cautions),
         *on_the_model(result, match),
     ]
-    return replace(result, comparable=not causes, cautions=cautions)
+    codes = [each.code for each in accepted]
+    return replace(result, comparable=not causes, accepted=codes, cautions=cautions)
 
 
 def blank_comparison(stage: StageSnapshot, seconds: Seconds) -> Comparison:
@@ -96,6 +107,7 @@ def blank_comparison(stage: StageSnapshot, seconds: Seconds) -> Comparison:
         effects=dict.fromkeys(FIGURES, Figure()),
         seconds=seconds,
         channels=names,
+        headline=HEADLINE,
         common=0,
         contact_d=nothing,
         before=dict.fromkeys(MEASURES, nothing),
@@ -121,5 +133,5 @@ def still_updating(result: Comparison) -> Comparison:
         effects=dict.fromkeys(FIGURES, Figure(updating=True)),
         contact_d=nothing,
         after=dict.fromkeys(MEASURES, nothing),
-        measures=dict.fromkeys(MEASURES[1:], UPDATING),
+        measures=dict.fromkeys(MEASURES[1:], replace(UPDATING, headline=HEADLINE)),
     )

@@ -33,3 +33,8 @@ def agreed(*changes: Floats) -> Floats:
     """
     lowest, highest = np.minimum.reduce(changes), np.maximum.reduce(changes)
     return np.asarray(np.maximum(lowest, 0) + np.minimum(highest, 0))
+
+
+def largest(values: Floats) -> Floats:
+    """The value of greatest size along the last axis, with its sign."""
+    return np.take_along_axis(values, np.abs(values).argmax(axis=-1)[..., None], -1)[..., 0]

@@ -6,15 +6,24 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..._util.arrays import Indices, Mask, padded
+from ..._util.arrays import Indices, padded
 from ..._util.cancelling import CancelCheck
 from ..._util.priority import let_frames_pass
 from ...config import Config
 from ...pipeline.frame import Frame
 from ..windows.epochs import epochs
-from .measures import ContactMeasures, GridMeasures, bins_of, measure_contacts, measure_grid
+from .measures import (
+    ContactMeasures,
+    GridMeasures,
+    bins_of,
+    in_runs,
+    measure_contacts,
+    measure_grid,
+    with_suppression,
+)
 
 EPOCH_SECONDS = 1.0
+FEWEST_EPOCHS = 2  # from which anything can be said of a side
 SAMPLED = 32  # contacts, spread over the grid, that stand for it
 
 _Measures = TypeVar("_Measures", ContactMeasures, GridMeasures)
@@ -38,6 +47,7 @@ class Stretch:
         self.epochs = list(epochs(frames, EPOCH_SECONDS, EPOCH_SECONDS, config))
         steps = max(1, round(EPOCH_SECONDS / config.window.step))
         self.epoch_seconds = steps * config.window.step
+        self.mains = like.line_frequency
         self._bins = bins_of(steps * len(like.steps[-1].signal), like.sfreq, like.line_frequency)
 
     def contacts(self, channels: int) -> ContactMeasures:
@@ -52,8 +62,7 @@ class Stretch:
 
     def grid(self, contacts: Indices) -> GridMeasures:
         """Every epoch's measures of these contacts together."""
-        count = min(SAMPLED, len(contacts))
-        sampled = contacts[np.arange(count) * len(contacts) // count]
+        sampled = contacts[in_runs(len(contacts), SAMPLED)]
         key, rows = (len(self._bins.window), sampled.tobytes()), []
         for epoch in self.epochs:
             known = _of_grid.get(epoch.last, {})
@@ -62,17 +71,17 @@ class Stretch:
                 measures = measure_grid(epoch, sampled, self._bins)
                 _of_grid[epoch.last] = dict([*known.items(), (key, measures)][-3:])
             rows.append(measures)
-        return _stacked(rows)
+        return with_suppression(_stacked(rows))
 
-    def by_window(self, flags: Mask) -> Mask:
-        """A flag for each epoch, given to the windows that lie nearest to it."""
+    def nearest_epochs(self) -> Indices:
+        """For each window, the epoch that lies nearest to it."""
         middles = np.array([e.frames[len(e.frames) // 2].time for e in self.epochs])
         times = [frame.time for frame in self.frames]
-        return flags[np.searchsorted((middles[1:] + middles[:-1]) / 2, times)]
+        return np.searchsorted((middles[1:] + middles[:-1]) / 2, times)
 
     def frequency(self, index: int) -> float:
         """In Hz, of a place in `GridMeasures.spectrum`."""
-        return float(self._bins.hertz[index])
+        return float(self._bins.hertz[self._bins.tones[index % len(self._bins.tones)]])
 
     def _check_time(self) -> None:
         let_frames_pass()

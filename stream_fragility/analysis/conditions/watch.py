@@ -15,12 +15,16 @@ from ...pipeline.preprocess.rates import same_rate
 from ..case.snapshot import CaseSnapshot
 from . import changes
 from .contacts import contact_changes, describe, usual_contacts
+from .limits import BRIEF
 from .matching import FEWEST_FOR_CONTACTS
+from .spoilt import BOUT_SECONDS, bouts
 from .stretch import CancelledError, Stretch
 
 RECENT_SECONDS = 12.0
 FEWEST_RECENT, FEWEST_USUAL = 3, 5  # epochs
 CLEARED = 0.7  # of the limit, so that an alarm does not flicker
+ACCEPTED = "The alarm ends, since {} was accepted and is as in most of this stage."
+_NONE = frozenset[str]()
 
 
 class Announcement(NamedTuple):
@@ -38,7 +42,7 @@ class ConditionWatch:
         self._config = config
         self._placement = ""
         self._changed: set[str] = set()
-        self._suspected: set[str] = set()
+        self._since: dict[str, float] = {}  # when each condition went over its limit
         self.alarms: dict[str, str] = {}
         """What is different now, by condition. It is replaced whole, so any thread may read it."""
 
@@ -47,7 +51,7 @@ class ConditionWatch:
         stage, frames, span = snapshot.current_stage, snapshot.recent, snapshot.span
         if span.held or span.placement != self._placement:  # what was found there is over
             self._placement, self.alarms = span.placement, {}
-            self._changed, self._suspected = set(), set()
+            self._changed, self._since = set(), {}
         if span.held or (stage and not stage.ready):
             return []
         if not frames:
@@ -69,14 +73,22 @@ class ConditionWatch:
         )
         if len(usual.epochs) < FEWEST_USUAL or len(recent.epochs) < FEWEST_RECENT:
             return []
+        included, accepted = (
+            (stage.stage.included, stage.stage.accepted) if stage else (_NONE, _NONE)
+        )
         try:
-            return self._compare(usual, recent, stage.stage.included if stage else frozenset())
+            announcements, common = self._compare_contacts(usual, recent, included)
+            if len(common) >= 2:
+                own = stretch(frames) if accepted else recent
+                announcements[:0] = self._compare_grid(usual, recent, own, common, accepted)
+            return announcements
         except CancelledError:
             return []
 
-    def _compare(
+    def _compare_contacts(
         self, usual: Stretch, recent: Stretch, included: frozenset[str]
-    ) -> list[Announcement]:
+    ) -> tuple[list[Announcement], Indices]:
+        """What to say of single contacts, and the contacts that are as they were."""
         names = recent.frames[-1].channels
         before, now = usual.contacts(len(names)), recent.contacts(len(names))
         present = [np.isfinite(each.distance).mean(axis=0) > 0.5 for each in (before, now)]
@@ -88,31 +100,54 @@ class ConditionWatch:
             }
             changed = {name: why for name, why in reasons.items() if name not in included}
             common = common[codes == 0]
-        announcements = self._compare_grid(usual, recent, common) if len(common) >= 2 else []
+        announcements = []
         # A contact is named once, however it wavers, until none has changed any more.
         if new := {name: why for name, why in changed.items() if name not in self._changed}:
             text = f"Check these contacts, which will leave the comparison ({by_reason(new)})."
             announcements.append(Announcement(text, names=tuple(new)))
         self._changed = self._changed | set(changed) if changed else set()
-        return announcements
+        return announcements, common
 
     def _compare_grid(
-        self, usual: Stretch, recent: Stretch, contacts: Indices
+        self,
+        usual: Stretch,
+        recent: Stretch,
+        own: Stretch,
+        contacts: Indices,
+        accepted: frozenset[str],
     ) -> list[Announcement]:
-        before = changes.summarised(changes.smoothed(usual.grid(contacts)))
+        """`own` is the stage itself, against which an `accepted` condition can go wrong anew."""
+        series, config = changes.smoothed(usual.grid(contacts)), self._config
+        before = changes.summarised(series)
         now = changes.smoothed(recent.grid(contacts)).mapped(lambda series: series[-1])
         hertz = recent.frequency(changes.tone_index(now, before))
         alarms, announcements = {}, []
-        differences = changes.differences(now, before, changes.BRIEF, self._config)
+        differences = changes.brief_differences(
+            now, before, changes.smoothed(own.grid(contacts)), accepted, config
+        )
         over = {code for code, found in differences.items() if abs(found.score) > 1}
         # The second in which a change begins can look like another kind, so it must be seen twice.
-        confirmed, self._suspected = over & self._suspected, over
+        confirmed, time = over & self._since.keys(), recent.frames[-1].time
+        self._since = {code: self._since.get(code, time) for code in over}
+        # What came and went in the baseline too, as chewing does, is no alarm unless it lasts.
+        if new := {code for code in confirmed if time - self._since[code] <= BOUT_SECONDS}:
+            earlier = changes.differences(series, before, BRIEF, config)
+            confirmed -= {
+                code
+                for code in new
+                if len(bouts(np.abs(earlier[code].score) > 1, usual.epoch_seconds)) >= 2
+            }
         for code, found in differences.items():
             if code in confirmed or (code in self.alarms and abs(found.score) > CLEARED):
-                alarms[code] = self.alarms.get(code) or changes.caution(code, found, hertz).text
+                alarms[code] = (
+                    self.alarms.get(code) or changes.caution(code, found, hertz, recent.mains).text
+                )
                 if code not in self.alarms:
                     announcements.append(Announcement(alarms[code]))
             elif code in self.alarms:
-                announcements.append(Announcement(changes.CONDITIONS[code].cleared, cleared=True))
+                text = (
+                    ACCEPTED.format(code) if code in accepted else changes.CONDITIONS[code].cleared
+                )
+                announcements.append(Announcement(text, cleared=True))
         self.alarms = alarms
         return announcements

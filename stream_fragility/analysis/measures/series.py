@@ -25,7 +25,9 @@ class Sampling(NamedTuple):
     overlap: int
     """That each row shares signal with, if blocks are too short to show that; else 0."""
     segment: int
-    """In the shortest part of the baseline from which its drift is judged."""
+    """In each of the parts by whose scatter a side's mean is judged."""
+    lasting: float = 0.0
+    """The share of that scatter's variance that no length of a side averages out."""
 
     @classmethod
     def of_windows(cls, config: Config) -> Self:
@@ -47,6 +49,7 @@ class Sampling(NamedTuple):
             block=max(1, round(BLOCK_SECONDS / stride)),
             overlap=0,
             segment=max(1, round(SEGMENT_SECONDS / stride)),
+            lasting=0.2,  # power and its like follow the patient's state more than fragility does
         )
 
 

@@ -14,6 +14,7 @@ from ...config import Config
 from ...edits.record import INITIAL
 from ...events import Channel, MainsOrigin
 from ...wire.comparison import MeasureEffect
+from ...wire.figures import HEADLINE
 from ...wire.messages import Contact
 from ...wire.results import (
     CUT_SHORT,
@@ -87,6 +88,8 @@ def conclude(
         marks=[replace(mark, number=number) for number, mark in enumerate(marks, 1)],
         channels=channels,
         effects=last.effects if last else None,
+        headline=HEADLINE,
+        accepted=last.accepted if last else [],
         provisional=bool(last and last.provisional),
         comparable=not last or last.comparable,
         no_change=last.no_change if last else None,
@@ -163,7 +166,7 @@ def _conditions(case: Case, compared: list[StageResult]) -> Iterator[ConditionRe
     for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
         if each.cause != "settling" or each.stop - each.start >= ALARM_SECONDS:  # else just a gap
             yield ConditionRecord(each.start, each.stop, f"Nothing was counted: {each.why}.")
-    spoilt = {stretch: result.why_spoilt for result in compared for stretch in result.spoilt}
+    spoilt = dict(each for result in compared for each in result.spoilt)
     for stretch, why in spoilt.items():
         yield ConditionRecord(*stretch, f"Left out of the comparison: {why}.")
     for result in compared:

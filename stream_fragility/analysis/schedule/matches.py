@@ -44,7 +44,12 @@ class MatchCache:
             self.baseline = WindowSet(self._resampled, channels)
         try:
             return match(
-                self.baseline, current, stage.stage.included, self._config, cancelled
+                self.baseline,
+                current,
+                stage.stage.included,
+                stage.stage.accepted,
+                self._config,
+                cancelled,
             ), current
         except CancelledError:
             return None, current

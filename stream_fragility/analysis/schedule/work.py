@@ -5,6 +5,7 @@ What is remembered here only saves time. An exact result depends on the stage al
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -16,11 +17,11 @@ from ...config.catalogue import chosen_measures
 from ...edits.spans import Interval
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds
-from ...wire.figures import AFTER, BEFORE, View
+from ...wire.figures import AFTER, BEFORE, HEADLINE, SCALED_AFTER, SCALED_BEFORE, View
 from ...wire.results import SideShown
 from ..case.stages import StageSnapshot
 from ..compare.baselines import BaselineResult, describe_baseline
-from ..compare.cautions import put_first, signal_gone, why_spoilt
+from ..compare.cautions import put_first, signal_gone
 from ..compare.course import course, sides_shown
 from ..compare.measure import UPDATING, compare_measure
 from ..compare.sides import Sides, common_sides, refittings
@@ -31,6 +32,7 @@ from ..windows.excerpts import side_shown, stretches
 from ..windows.window_set import WindowSet
 from .matches import MatchCache
 from .outcome import Outcome, state_of
+from .present import PresentMap
 from .refits import ComparisonRefits
 
 GAIN_SECONDS = 2.0
@@ -45,9 +47,8 @@ class StageResult:
     baseline: SideShown
     current: SideShown
     course: Sequence[tuple[float, float]] = ()
-    spoilt: Sequence[Interval] = ()
-    """The stretches of either side that were left out, for the reason `why_spoilt`."""
-    why_spoilt: str = ""
+    spoilt: Sequence[tuple[Interval, str]] = ()
+    """The stretches of either side that were left out, each with its cause."""
 
 
 class FragilityWork:
@@ -57,6 +58,7 @@ class FragilityWork:
         self._config, self._fitter = config, fitter
         self._matches = MatchCache(config)
         self._refits = ComparisonRefits(fitter, np.empty(0, np.intp))
+        self._present = PresentMap(fitter)
 
     def __call__(
         self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
@@ -74,21 +76,27 @@ class FragilityWork:
         for name in MEASURES:
             let_frames_pass()
             views[name] = fragility_views(name, match, sides, fits, config)
-            measures[name] = compare_measure(views[name], current.channels, config.effects.seed)
-        comparison = compare_stage(blank, match, sides, measures)
+            measures[name] = compare_measure(
+                views[name], current.channels, config.effects.seed, HEADLINE
+            )
+        comparison = compare_stage(blank, match, sides, measures, stage.stage.accepted)
+        comparison.now = self._present.without(match.changed, current)
         if stage.lost:
             put_first(comparison, signal_gone(stage.lost, config))
         if not exact:  # it is only published, so what the report needs can be spared
             return Outcome("running", StageResult(comparison, nothing, nothing))
-        before, after = views["product"].get(BEFORE), views["product"].get(AFTER)
-        shown = comparison.effects["same_contacts"].d is not None
-        kept = {*match.baseline.frames, *match.current.frames}
+        before, after = (views["product"].get(view) for view in (SCALED_BEFORE, SCALED_AFTER))
+        shown = comparison.effects[HEADLINE].d is not None
+        spoilt = sorted(match.spoilt, key=lambda frame: frame.time)
         result = StageResult(
             comparison,
             *sides_shown(match, config),
             course(before, after) if before and after and shown else (),
-            stretches([f for f in (*baseline.frames, *current.frames) if f not in kept]),
-            why_spoilt(match),
+            [
+                (each, why)
+                for why, run in groupby(spoilt, match.spoilt.__getitem__)
+                for each in stretches(list(run))
+            ],
         )
         return Outcome(state_of(stage, done=not comparison.updating), result)
 
@@ -97,7 +105,8 @@ class FragilityWork:
             self._refits = ComparisonRefits(self._fitter, sides.common)
         needed = refittings(sides, self._config)
         too_early = not exact and sides.current.seconds < GAIN_SECONDS
-        due = {view: each for view, each in needed.items() if not (view.gains and too_early)}
+        waiting = [view for view in needed if too_early and view.gains and view != SCALED_BEFORE]
+        due = {view: each for view, each in needed.items() if view not in waiting}
         return dict.fromkeys(needed) | self._refits.values(due, exact, cancelled)
 
 

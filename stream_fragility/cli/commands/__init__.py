@@ -46,6 +46,7 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     operating.hold,
     operating.release,
     operating.placement,
+    operating.accept,
     operating.reject,
     operating.baseline,
     operating.marks,

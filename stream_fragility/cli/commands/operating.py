@@ -52,6 +52,17 @@ def placement(
 
 
 @taking("operator")
+def accept(
+    flags: Flags,
+    cause: Annotated[list[str], Argument(metavar="CAUSE", help="Such as reference_noise.")],
+    ago: o.Ago = None,
+    at: o.At = None,
+) -> None:
+    """Show this stage's withheld figures, once you have checked their cause."""
+    _client(flags).timed("accept", at, ago, cause=" ".join(cause))
+
+
+@taking("operator")
 def reject(flags: Flags, start: From, stop: To = "") -> None:
     """Take a past stretch, such as a seizure, out of every figure."""
     _client(flags).stretch("reject", f"{start} {stop}")

@@ -13,7 +13,7 @@ from .. import options as o
 from ..flags import Flags, taking
 
 
-@taking("duration", "rehearsal", "settings", "contacts", "analysis", "service")
+@taking("duration", "rehearsal", "accepting", "settings", "contacts", "analysis", "service")
 def demo(
     flags: Flags,
     scenario: Annotated[

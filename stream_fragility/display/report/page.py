@@ -11,7 +11,7 @@ from ...config import Config
 from ...contacts.layout import leads
 from ...contacts.names import shortened
 from ...edits.record import at_placement
-from ...wire.comparison import FIGURES, MEASURES, signed
+from ...wire.comparison import MEASURES, signed
 from ...wire.results import CUT_SHORT, RunResults, enough_for_blocks
 from .. import colours, wording
 from ..geometry import map_layout
@@ -40,7 +40,6 @@ def _load() -> jinja2.Environment:
         "spread": _spread,
     }
     environment.globals |= {
-        "FIGURES": FIGURES,
         "MEASURES": MEASURES,
         "at_placement": at_placement,
         "colours": colours,

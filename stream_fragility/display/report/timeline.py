@@ -70,6 +70,7 @@ def record(summary: Summary) -> list[tuple[float, str]]:
         "hold": "Hold: the grid is off the brain.",
         "release": "The hold is released.",
         "placement": "Placement {name}.",
+        "accept": "An operator accepted {name}.",
         "reject": "Rejected, until {stop}.",
         "baseline": "Chosen as the baseline, until {stop}.",
     }

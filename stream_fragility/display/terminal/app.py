@@ -185,6 +185,7 @@ class Dashboard(App[Leaving]):
             "l": controls.placement,
             "j": partial(controls.stretch, "reject"),
             "e": partial(controls.stretch, "baseline"),
+            "a": controls.accept,
             "m": controls.marks,
             "u": controls.undo,
             "s": controls.stop,

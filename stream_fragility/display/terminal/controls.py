@@ -57,6 +57,13 @@ class Controls:
 
         return Prompt("What is this placement called?", named, known)
 
+    def accept(self) -> Dialog:
+        effect = self._state.effect()
+        if not (cause := wording.to_accept(effect) if effect else ""):
+            return Reader(lambda: ["No figure is withheld for a cause that can be accepted."])
+        meaning = "I have checked it; show the figure, with this cause beside it"
+        return self._confirming(f"Accept {cause}?", meaning, requests.AcceptRequest(cause))
+
     def stretch(self, command: Literal["reject", "baseline"]) -> Dialog:
         what = "Reject which stretch?" if command == "reject" else "Which stretch is the baseline?"
         return self._asking(

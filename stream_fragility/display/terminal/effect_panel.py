@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping
 
 from ...wire.comparison import FIGURES, Comparison, Figure, MeasureEffect
+from ...wire.figures import UNSCALED
 from ...wire.messages import BiomarkerMessage
 from .. import wording
 from ..state import DisplayState
@@ -23,18 +24,19 @@ def effects(state: DisplayState, theme: Theme, width: int) -> list[Line]:
         return [[heading, theme.text("stale" if hidden else state.why_no_effect(), CAUTION)]]
     title = [heading, theme.text(wording.sides(effect), CAUTION if effect.provisional else "")]
     if effect.comparable:
-        figures = {wording.spaced(name): effect.effects[name] for name in wording.MAIN_FIGURES}
-        meanings = [FIGURES[name] if width >= 140 else "" for name in wording.MAIN_FIGURES]
+        names = wording.main_figures(effect)
+        figures = {wording.spaced(name): effect.effects[name] for name in names}
+        meanings = [FIGURES.get(name, "") if width >= 140 else "" for name in names]
         title += [theme.text(f"; d [95 %], {wording.DIRECTION}", DIM)] * (width >= 140)
         lines = [title, *_bars(figures, meanings, None if hidden else effect, theme, width, hidden)]
     else:
-        lines = [title, _withheld(theme)]
+        lines = [title, _withheld(effect, theme)]
     if hidden:
         return lines
     lines += _remark(effect, theme, width)
     if effect.stages:
         earlier = "; ".join(f"{s.title} {wording.figure_text(s)}" for s in effect.stages)
-        lines.append([theme.text(f"Earlier, same contacts: {earlier}")])
+        lines.append([theme.text(f"Earlier: {earlier}")])
     return lines
 
 
@@ -44,7 +46,7 @@ def biomarker_effect(
     title = theme.text("d [95 %] on the same contacts; positive: it fell", DIM)
     lines, effect = [[theme.text("Effect size ", BOLD), title]], state.effect()
     if effect and not effect.comparable:
-        return [*lines, _withheld(theme), *_remark(effect, theme, width)]
+        return [*lines, _withheld(effect, theme, UNSCALED), *_remark(effect, theme, width)]
     if message.comparison:
         figure = message.comparison.effect if effect else Figure(updating=True)
         shown = message.comparison if effect and not theme.stale else None
@@ -57,9 +59,12 @@ def biomarker_effect(
     return [*lines, [theme.text(message.note, CAUTION)]]
 
 
-def _withheld(theme: Theme) -> Line:
-    name = wording.spaced(wording.HEADLINE)
-    return [theme.text(f"{name:<15}", BOLD), theme.text(f" {wording.NOT_COMPARABLE} ", WITHHELD)]
+def _withheld(effect: Comparison, theme: Theme, name: str = "") -> Line:
+    return [
+        theme.text(f"{wording.spaced(name or effect.headline):<15}", BOLD),
+        theme.text(f" {wording.NOT_COMPARABLE} ", WITHHELD),
+        theme.text("  a: accept, once you have checked" if wording.to_accept(effect) else "", DIM),
+    ]
 
 
 def _remark(effect: Comparison | MeasureEffect, theme: Theme, width: int) -> list[Line]:
@@ -80,9 +85,14 @@ def _bars(
     width: int,
     hidden: bool,
 ) -> list[Line]:
-    """A bar for each figure over one axis, with the range of no change behind the first."""
+    """A bar for each figure over one axis, with the range of no change behind the first.
+
+    A bar points one way, so none is drawn until there is a range to read it against.
+    """
+    if accepted := wording.accepted(effect) if effect else "":
+        meanings = [accepted] * len(figures)
     half = max(4, min(30, (width - TEXT_WIDTH - 4 - max(map(len, meanings))) // 2))
-    no_change = effect.no_change if effect else None
+    no_change = wording.headline_figure(effect).no_change if effect else None
     ends = [v for f in figures.values() for v in (f.d, *(f.ci or ())) if v is not None]
     reach = max(1, math.ceil(max(map(abs, [*ends, *(no_change or ())]), default=0)))
 
@@ -92,7 +102,7 @@ def _bars(
     lines = []
     for k, ((name, figure), meaning) in enumerate(zip(figures.items(), meanings, strict=True)):
         cells = [" "] * (2 * half + 1)
-        if figure.d is not None and not hidden:
+        if figure.d is not None and no_change and not hidden:
             tip, low, high = map(place, (figure.d, *(figure.ci or (figure.d, figure.d))))
             cells[low : high + 1] = "─" * (high - low + 1)
             cells[min(half, tip) : max(half, tip) + 1] = "■" * (abs(tip - half) + 1)
@@ -110,9 +120,10 @@ def _bars(
                 ),
                 theme.shaded(bar[start:stop]),
                 theme.text(bar[stop:], style),
-                theme.text(f"  {meaning}", DIM),
+                theme.text(f"  {meaning}", CAUTION if accepted else DIM),
             ]
         )
     key = wording.no_change(effect) if effect else ""
-    axis = f"{f' {key}':<{TEXT_WIDTH - 2}}{f'-{reach} rose':<{half}}0{f'fell +{reach}':>{half}}"
+    left, right = (f"-{reach} rose", f"fell +{reach}") if half > 7 else ("rose", "fell")
+    axis = f"{f' {key}':<{TEXT_WIDTH - 2}}{left:<{half}}0{right:>{half}}"
     return [*lines, [theme.shaded("  ") if key else theme.text("  "), theme.text(axis, DIM)]]

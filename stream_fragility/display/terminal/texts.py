@@ -12,6 +12,7 @@ HELP = """\
 o         hold while the grid is off the brain, or release the hold
 l         name the placement: where the grid lies, or which array is connected
 j e       reject a past stretch, or choose one as the baseline
+a         accept the cause that withholds the figure, once you have checked it
 m u       list, move or remove marks; undo the last action
 x i       exclude or include contacts, such as G5,G9-12
 n         add a note to the record
@@ -22,7 +23,7 @@ t         traces; there + - gain, < > seconds, L one lead, ↑ ↓ x i a contact
 ← →       look back in the heatmap or the traces; End returns to now
 g         maps of the grids in place of the heatmap
 ↑ ↓       scroll, one contact a line (PgUp, PgDn); Esc shows all again
-d         details: all six figures, every caution, excluded contact and event
+d         details: every figure, every caution, excluded contact and event
 v         colours: turbo, or colour-blind-safe cividis
 space     pause a replay;  + -  change its speed
 [ ] @     take a replay 30 s back or forward, or to a time

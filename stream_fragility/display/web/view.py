@@ -124,23 +124,24 @@ def _effect_view(status: StatusMessage, state: DisplayState) -> dict[str, Any]:
     if in_pre or effect is None:
         title = "begins once resection or post is marked" if in_pre else state.why_no_effect()
         return {"title": title, "figures": [], "cautions": [], "earlier": []}
-    figures = []
+    figures, no_change = [], wording.headline_figure(effect).no_change
     for name, figure in effect.effects.items():
         withheld = wording.is_withheld(effect, name)
+        drawn = no_change and not withheld  # a bar points one way, so it needs a range
         figures.append(
             {
                 "name": wording.spaced(name),
                 "text": wording.figure_text(effect, name),
-                "main": name in wording.MAIN_FIGURES[: None if effect.comparable else 1],
+                "main": name in wording.main_figures(effect)[: None if effect.comparable else 1],
                 "withheld": withheld,
-                "d": None if withheld else figure.d,
-                "ci": None if withheld else figure.ci,
+                "d": figure.d if drawn else None,
+                "ci": figure.ci if drawn else None,
             }
         )
     return {
         "title": wording.sides(effect),
         "figures": figures,
-        "no_change": effect.no_change if effect.comparable else None,
+        "no_change": no_change if effect.comparable else None,
         "no_change_text": wording.no_change(effect),
         "cautions": [printable(caution.text) for caution in effect.cautions],
         "earlier": [f"{stage.title}: {wording.figure_text(stage)}" for stage in effect.stages],

@@ -3,7 +3,6 @@ import pytest
 import reference
 from disturbed import cortex, stage_of
 from numpy.testing import assert_allclose
-from scipy import stats
 from scipy.signal import resample_poly
 from signals import PT1_BAD, analysed, case_of, ecog, events_of, labels, results_of, samples_of
 
@@ -25,7 +24,7 @@ def figures(comparison):
 
 
 @pytest.mark.parametrize("mode", ["recorded", "average", "circle"])
-def test_all_six_figures_against_the_long_way(mode):
+def test_all_figures_against_the_long_way(mode):
     pre, post = ecog(7, 5), ecog(7, 4, seed=1)[2:] * np.array([[1], [0.7], [1], [1.5], [1]])
     targets = 1.25 * np.exp(1j * np.linspace(0, np.pi, 9)) if mode == "circle" else [1.25]
 
@@ -45,6 +44,9 @@ def test_all_six_figures_against_the_long_way(mode):
     result = compare(pre, post, 1000, ch_names=labels(7), post_ch_names=labels(7)[2:], **settings)
     assert figures(result) == pytest.approx(
         {
+            "gain_free": reference.cohens_d(
+                *(product(v / amplitude(v)[:, None]) for v in (x[2:], y))
+            ),
             "same_contacts": reference.cohens_d(refitted, current),
             "published": reference.cohens_d(whole, current),
             "contact_loss": reference.cohens_d(whole, refitted),
@@ -79,6 +81,7 @@ def test_real_ecog_against_itself(public):
     assert result.common == 54
     assert figures(result) == pytest.approx(
         {
+            "gain_free": 0,
             "same_contacts": 0,
             "published": 0.4372,
             "contact_loss": 0.4372,
@@ -94,16 +97,16 @@ def test_real_ecog_against_itself(public):
 @pytest.mark.parametrize(
     ("scenario", "expected", "caution"),
     [
-        ("complete", (0.58, 0.60, 0.15, 0.51), set()),
-        ("partial", (0.22, 0.25, 0.04, 0.19), set()),
-        ("miss", (0.01, 0.03, 0.01, 0.01), {"within_drift"}),
-        ("unplugged", (0, 0.52, 0.54, 0), {"within_drift", "mostly_contact_loss"}),
-        ("gain", (0, -0.5, 0, 0.03), {"contacts_changed", "within_drift"}),
+        ("complete", (0.44, 0.58, 0.60, 0.15, 0.51), set()),
+        ("partial", (0.14, 0.22, 0.25, 0.04, 0.19), {"within_drift"}),
+        ("miss", (0, 0.01, 0.03, 0.01, 0.01), {"within_drift"}),
+        ("unplugged", (0, 0, 0.52, 0.54, 0), {"within_drift", "mostly_contact_loss"}),
+        ("gain", (0, 0, -0.5, 0, 0.03), {"contacts_changed", "within_drift"}),
     ],
 )
 def test_the_virtual_patients_scenarios(scenario, expected, caution):
     (stage,) = analysed(f"sim:{scenario},seed=1").stages
-    assert list(figures(stage).values())[:4] == pytest.approx(expected, abs=0.08)
+    assert list(figures(stage).values())[:5] == pytest.approx(expected, abs=0.08)
     assert (codes(stage), stage.comparable) == (caution, True)
     assert all(f.ci[0] <= f.d <= f.ci[1] for f in stage.effects.values())
 
@@ -186,7 +189,7 @@ def test_an_interval_needs_ten_seconds_a_side(seconds, has_interval):
 
 def test_a_change_of_gain_too_small_to_drop_a_contact_is_cautioned():
     (stage,) = analysed("sim:gain,seed=1", settings={"quality.enabled": False}).stages
-    assert (stage.common, codes(stage)) == (64, {"gain_disagrees"})
+    assert (stage.common, codes(stage)) == (64, {"gain_disagrees", "within_drift"})
     assert stage.effects["same_contacts"].d == pytest.approx(-0.5, abs=0.08)
 
 
@@ -203,17 +206,6 @@ def test_an_average_reference_removes_a_loose_one_exactly():
         figures(sound)["average_reference"], abs=1e-4
     )
     assert stage_of(pre, post, 1000, "reference@post", signal={"reference": "average"}).comparable
-
-
-def test_no_change_is_students_prediction_interval_for_one_more_segment():
-    pre = ecog(8, 31.125)
-    result, frames = compare(pre, ecog(8, 12, seed=1), 1000), compute_fragility(pre, 1000)
-    values = frames.product[frames.accepted]
-    means = values.reshape(10, -1).mean(axis=1)
-    scale = means.std(ddof=1) * np.sqrt(1.1) / values.std(ddof=1)
-    assert result.no_change == pytest.approx(stats.t.interval(0.95, 9, scale=scale))
-    inside = abs(result.effects["same_contacts"].d) <= result.no_change[1]
-    assert ("within_drift" in codes(result)) == inside
 
 
 def test_the_interval_still_covers_with_long_windows():
@@ -254,7 +246,9 @@ def test_column_and_row_get_the_refits_and_the_figures_of_the_product():
         )
         assert own.effects.keys() == result.effects.keys()
         assert own.effect.ci[0] < own.effect.d < own.effect.ci[1]
-        assert ("within_drift" in codes(own)) == (abs(own.effect.d) <= own.no_change[1])
+        assert ("within_drift" in codes(own)) == (
+            abs(own.effects["gain_free"].d) <= own.effects["gain_free"].no_change[1]
+        )
         assert "few_contacts" in codes(own)
     assert list(result.measures) == ["column", "row"]
 

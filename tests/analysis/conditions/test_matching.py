@@ -13,6 +13,7 @@ from stream_fragility.wire import comparison
 RATE = 500
 PRE, POST, LONG = cortex(24, 16, RATE), cortex(24, 16, RATE, seed=1), cortex(24, 50, RATE, seed=2)
 LEFT_OUT = ("cavity", "unplugged", "pool", "gain", "pulsation")
+LEFT_OUT += ("reseated", "retractor", "impedance", "noisy")
 
 
 def codes(stage):
@@ -45,12 +46,16 @@ def test_the_cause_says_how_much_and_what_to_check():
     noisy = POST + 8 * cortex(1, 16, RATE, seed=5, shared=0) * 0.3
     stage = compare(PRE, noisy, RATE)
     assert stage.effects["same_contacts"].d is not None
-    assert stage.cautions[0].text.endswith(
-        "times noisier than in the baseline. Check its electrode."
+    for part in ("times noisier than in the baseline. Check its electrode.", "in the brain"):
+        assert part in stage.cautions[0].text
+    assert 5 <= float(stage.cautions[0].text.split()[3]) <= 9
+    assert "noisier in the baseline" in compare(noisy, PRE, RATE).cautions[0].text
+    tone, hum = (stage_of(PRE, POST, RATE, f"{e}@post").cautions[0].text for e in ("tone", "mains"))
+    assert ("at 83 Hz" in tone, "mains" in tone, "mains hum that is off" in hum) == (
+        True,
+        False,
+        True,
     )
-    assert 6 <= float(stage.cautions[0].text.split()[3]) <= 9
-    assert "was" in compare(noisy, PRE, RATE).cautions[0].text
-    assert "at 83 Hz" in stage_of(PRE, POST, RATE, "tone@post").cautions[0].text
 
 
 @pytest.mark.parametrize(
@@ -58,6 +63,9 @@ def test_the_cause_says_how_much_and_what_to_check():
     [
         ("cavity@post", "amplitude collapsed since the baseline"),
         ("gain@post", "amplitude jumped since the baseline"),
+        ("noisy@post", "noise or high frequencies rose since the baseline"),
+        ("noisy@pre", "noise or high frequencies fell since the baseline"),
+        ("impedance@post", "noise or high frequencies fell since the baseline"),
         ("pool@post", "bridged to another contact"),
         ("pool@pre", "bridged to another contact in the baseline"),
     ],
@@ -123,6 +131,11 @@ def test_a_slight_change_of_reference_counts_only_if_it_moves_the_figure(contact
     moved = abs(stage.effects["same_contacts"].d - stage.effects["average_reference"].d)
     assert (stage.comparable, moved < 0.15) == (comparable, comparable)
     assert ("reference_noise" in codes(stage)) != comparable
+
+
+def test_a_short_baseline_that_is_mostly_spoilt_never_passes_whole():
+    stage = stage_of(LONG[:, : 26 * RATE], POST, RATE, "reference@0-15")
+    assert not stage.comparable or stage.seconds.baseline_used < 12
 
 
 def test_spoilt_seconds_of_the_baseline_stay_out_even_if_they_are_most_of_it():

@@ -120,7 +120,7 @@ def test_a_replay_publishes_every_event_and_ends_with_the_table_of_analyze(tmp_p
     path = write_edf(tmp_path / "a.edf", DATA, 2000, notes=[(15, "post")])
     flags, seen = ("--biomarkers", "hfo,spikes"), []
     done = cli("analyze", path, *flags, "--out", tmp_path / "analysed")
-    assert "spike_rate      rate after over before: 0.23 [" in done.stdout
+    assert "spike_rate        rate after over before: 0.23 [" in done.stdout
     with (
         Service("replay", path, *flags, "--speed", 8, "--out", tmp_path / "replayed") as service,
         service.subscriber(["detection", "snapshot", "event"]) as subscriber,
