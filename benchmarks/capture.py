@@ -86,7 +86,7 @@ def pages(browser):
 def study(browser):
     """The two commands of docs/studies.md."""
     root, out = common.SCRATCH / "archive", common.SCRATCH / "study"
-    chosen = "--outcome", "engel", "--features", "same_contacts,drs_column"
+    chosen = "--outcome", "engel", "--features", "gain_free,drs_column"
     assert cli("virtual-cohort", root).returncode == 0
     assert cli("analyze", root, "--out", out).returncode == 0
     assert cli("evaluate", out / "features.tsv", *chosen, "--out", out).returncode == 0

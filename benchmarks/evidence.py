@@ -148,11 +148,10 @@ def drift():
         forward = list(combinations(stretches, 2))
         stages = [stage_of(*pair[::way], rate) for pair in forward for way in (1, -1)]
         whole = sum(s.comparable and s.common == len(stretches[0]) for s in stages)
-        inside = sum(
-            s.no_change[0] <= s.effects["same_contacts"].d <= s.no_change[1] for s in stages
-        )
-        covers = sum(np.prod(s.effects["same_contacts"].ci) <= 0 for s in stages)
-        width = float(np.median([np.ptp(s.no_change) for s in stages]))
+        figures = [s.effects["gain_free"] for s in stages]
+        inside = sum(abs(f.d) <= f.no_change[1] for f in figures)
+        covers = sum(np.prod(f.ci) <= 0 for f in figures)
+        width = float(np.median([np.ptp(f.no_change) for f in figures]))
         common.row(title, len(stages), whole, inside, f"{width:.2f}", int(covers))
 
 
@@ -173,10 +172,11 @@ def other_measures():
     def inside(pre, post, rate, mains):
         result = compare(pre, post, rate, biomarkers=names[2:], line_frequency=mains)
         own = {"product": result, **result.measures, **result.biomarkers}
+        figures = {name: each.effects[each.headline] for name, each in own.items()}
         return {
-            name: abs(each.effects["same_contacts"].d) <= each.no_change[1]
-            for name, each in own.items()
-            if result.comparable and each.no_change and each.effects["same_contacts"].d is not None
+            name: abs(figure.d) <= figure.no_change[1]
+            for name, figure in figures.items()
+            if result.comparable and figure.no_change
         }
 
     pairs = [(*pair, rate, mains) for parts, rate, mains in sets for pair in combinations(parts, 2)]

@@ -12,11 +12,11 @@ SEEDS = 200
 
 def covers(seed):
     _, data = samples_of(open_source(f"sim:complete,seed={seed},pre=60,resection=0,post=0"))
-    low, high = compare(data[:, :30_000], data[:, 30_000:], 1000).effects["same_contacts"].ci
+    low, high = compare(data[:, :30_000], data[:, 30_000:], 1000).effects["gain_free"].ci
     return low <= 0 <= high
 
 
 if __name__ == "__main__":
     blas().limit(limits=1)
     hits = sum(Parallel(-1, prefer="threads")(delayed(covers)(seed) for seed in range(SEEDS)))
-    print(f"same_contacts covers 0 for {hits} of {SEEDS} seeds ({100 * hits / SEEDS:.1f} %)")
+    print(f"gain_free covers 0 for {hits} of {SEEDS} seeds ({100 * hits / SEEDS:.1f} %)")

@@ -135,16 +135,16 @@ def circle():
 
 
 def refit(release=False):
-    """The release has five figures, and lacks `average_reference`."""
+    """The release has five figures, and lacks `gain_free` and `average_reference`."""
     with running(128, head_start=302, cwd=common.release() if release else None) as run:
         for request in (requests.ExcludeRequest(["G1"]), requests.MarkRequest("post")):
             requests.send_later(request, run.service.control, None)
-        headline = run.follow(on("effect", lambda m: m.effects["same_contacts"].d is not None))
+        headline = run.follow(on("effect", lambda m: m.effects[m.headline].d is not None))
         everything = run.follow(on("effect", lambda m: m.common and not m.updating))
         run.until(324)
         run.report(
             f"128, 300 s baseline refitted{f', under {common.RELEASE}' * release}",
-            f"headline after {headline:.1f} s, all {5 if release else 6} after {everything:.1f} s",
+            f"headline after {headline:.1f} s, all {5 if release else 7} after {everything:.1f} s",
         )
         print(f"<!-- stopped in {run.stop():.2f} s -->")
 

@@ -51,7 +51,7 @@ def events(*kinds):
     plain = {name: stage_of(*pair) for name, pair in sides.items()}
     for name, stage in plain.items():
         print(
-            f"{name}, undisturbed: {stage.effects['same_contacts']}",
+            f"{name}, undisturbed: {stage.effects['gain_free']}",
             *(c.code for c in stage.cautions),
         )
     common.header(
@@ -102,7 +102,7 @@ def seizures():
 
 
 def _d(stage):
-    d = stage.effects["same_contacts"].d
+    d = stage.effects["gain_free"].d
     return np.nan if d is None else d
 
 
