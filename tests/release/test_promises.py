@@ -18,9 +18,9 @@ from surface import surface
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/surface.txt")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 # These follow the headline, which has changed, or a range of no change that was far too wide.
-FOLLOW_THE_HEADLINE = {"no_change", "course", "cautions"}
-# There `gain_matched` took slow waves for gain.
-CORRECTED = {"e3599ba": {"gain_matched"}, "8935bdd": set()}
+FOLLOW_THE_HEADLINE = {"no_change", "course"}
+# There `gain_matched` took slow waves for gain, and `within_drift` did not rest on `no_change`.
+CORRECTED = {"e3599ba": {"gain_matched", "cautions"}, "8935bdd": set()}
 WITH_RESULTS = Path(__file__).parent / "8935bdd"
 
 
@@ -30,6 +30,8 @@ def assert_holds(new, old, path="summary", corrected=()):
         for key in old.keys() - {"version", "text", *FOLLOW_THE_HEADLINE, *corrected}:
             assert_holds(new[key], old[key], f"{path}.{key}", corrected)
     elif isinstance(old, list):
+        if path.endswith(".cautions"):  # this one follows the range of no change
+            new, old = ([c for c in each if c["code"] != "within_drift"] for each in (new, old))
         assert len(new) == len(old), path
         for k, (a, b) in enumerate(zip(new, old, strict=True)):
             assert_holds(a, b, f"{path}[{k}]", corrected)
