@@ -169,13 +169,9 @@ def to_accept(comparison: Comparison) -> str:
     return code if code in ACCEPTABLE else ""
 
 
-def no_change(comparison: Comparison | MeasureEffect, name: str = "") -> str:
-    """A figure's range with no surgery, in words; empty if there is none to show."""
-    figure = (
-        comparison.effects[name]
-        if name not in ("", comparison.headline)
-        else headline_figure(comparison)
-    )
+def no_change(comparison: Comparison | MeasureEffect) -> str:
+    """The range of the headline with no surgery, in words; empty if there is none to show."""
+    figure = headline_figure(comparison)
     if not comparison.comparable or figure.no_change is None:
         return ""
     low, high = figure.no_change

@@ -158,8 +158,7 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
             for name, meaning in wording.figures(stage).items()
         ],
         "cautions": [printable(each.text) for each in stage.cautions[not stage.comparable :]],
-        "accept": wording.to_accept(stage)
-        and {"name": wording.to_accept(stage), "when": f"{_middle(stage):f}"},
+        "accept": _acceptance(stage),
         "course": stage.course,
         "no_change": wording.headline_figure(stage).no_change if stage.comparable else None,
         "layout": _layout(contacts, config),
@@ -167,6 +166,8 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
     }
 
 
-def _middle(stage: StageSummary) -> float:
-    """A time that lies in the stage."""
-    return sum(stage.compared["current"][-1]) / 2
+def _acceptance(stage: StageSummary) -> dict[str, str] | None:
+    """The mark that would show a withheld stage's figures: its cause, and a time in the stage."""
+    if not (cause := wording.to_accept(stage)):
+        return None
+    return {"name": cause, "when": f"{sum(stage.compared['current'][-1]) / 2:f}"}

@@ -34,8 +34,8 @@ class Figure(Struct, frozen=True):
     updating: bool = False
     """A refit is under way, and `d` is null until it is done."""
     no_change: tuple[float, float] | None = None
-    """The range in which `d` would fall with no surgery, 19 times in 20; null with under 10 s a
-    side. Only outside it does the sign of `d` mean anything."""
+    """The range in which `d` is expected to fall with no surgery; null with under 10 s a side.
+    Only outside it does the sign of `d` mean anything."""
 
     def __str__(self) -> str:
         if self.d is None:
@@ -140,7 +140,7 @@ class Comparison(Struct, kw_only=True):
     """False if a change in the recording could account for the figures. Then show the cause, and
     not them."""
     no_change: tuple[float, float] | None = None
-    """The range in which `same_contacts` would fall with no surgery, 19 times in 20."""
+    """The range in which `same_contacts` is expected to fall with no surgery."""
     changed_contacts: dict[str, str] = field(default_factory=dict)
     """The contacts that left the common set because they record differently, and how."""
     placement: str = INITIAL

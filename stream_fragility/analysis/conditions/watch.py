@@ -79,7 +79,7 @@ class ConditionWatch:
         try:
             announcements, common = self._compare_contacts(usual, recent, included)
             if len(common) >= 2:
-                own = stretch(frames) if accepted else recent
+                own = stretch(frames) if accepted else None
                 announcements[:0] = self._compare_grid(usual, recent, own, common, accepted)
             return announcements
         except CancelledError:
@@ -112,19 +112,19 @@ class ConditionWatch:
         self,
         usual: Stretch,
         recent: Stretch,
-        own: Stretch,
+        own: Stretch | None,
         contacts: Indices,
         accepted: frozenset[str],
     ) -> list[Announcement]:
         """`own` is the stage itself, against which an `accepted` condition can go wrong anew."""
         series, config = changes.smoothed(usual.grid(contacts)), self._config
         before = changes.summarised(series)
-        now = changes.smoothed(recent.grid(contacts)).mapped(lambda series: series[-1])
+        lately = changes.smoothed(recent.grid(contacts))
+        now = lately.mapped(lambda values: values[-1])
         hertz = recent.frequency(changes.tone_index(now, before))
         alarms, announcements = {}, []
-        differences = changes.brief_differences(
-            now, before, changes.smoothed(own.grid(contacts)), accepted, config
-        )
+        side = changes.smoothed(own.grid(contacts)) if own else lately
+        differences = changes.brief_differences(now, before, side, accepted, config)
         over = {code for code, found in differences.items() if abs(found.score) > 1}
         # The second in which a change begins can look like another kind, so it must be seen twice.
         confirmed, time = over & self._since.keys(), recent.frames[-1].time
