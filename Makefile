@@ -46,6 +46,7 @@ evidence: .venv/installed-dev
 	$(BIN)/python benchmarks/simulations.py epileptor
 	$(BIN)/python benchmarks/theatre.py
 	$(BIN)/python benchmarks/small_arrays.py
+	$(BIN)/python benchmarks/moving_grid.py
 	$(BIN)/python benchmarks/outcomes.py
 
 schema: install

@@ -1,13 +1,14 @@
 """Draw the manual's pictures from what the product really shows. It needs Chromium."""
 
 import io
+import re
 from pathlib import Path
 
 import common
 import matplotlib
-from browser import chromium
+from browser import chromium, text_of
 from PIL import Image, ImageDraw, ImageFont
-from running import ANY_PORTS, Process, cli, until
+from running import ANY_PORTS, Process, Service, cli, until
 from signals import recorded
 from terminal import Terminal
 
@@ -83,6 +84,17 @@ def pages(browser):
     save_page(browser, folder / "out/report.html", "first-page", "report")
 
 
+def field(browser):
+    with (
+        Service("demo", "--scenario", "moving-grid", "--speed", 4) as service,
+        Process("web", "--connect", service.publish, "--port", 0) as web,
+    ):
+        browser.set_window_size(1600, 950)
+        browser.get(web.expect(r"http\S+")[0])
+        until(lambda: re.search(r"Change after resection 1\s+A2: (1[7-9]|2\d) s", text_of(browser)))
+        save(Image.open(io.BytesIO(browser.get_screenshot_as_png())), "field")
+
+
 def study(browser):
     """The two commands of docs/studies.md."""
     root, out = common.SCRATCH / "archive", common.SCRATCH / "study"
@@ -108,5 +120,6 @@ if __name__ == "__main__":
     try:
         pages(driver)
         study(driver)
+        field(driver)
     finally:
         driver.quit()

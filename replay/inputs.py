@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from stream_fragility._util.arrays import Samples
 from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
-from stream_fragility.edits.record import INITIAL, arrivals
+from stream_fragility.edits.record import INITIAL, MarkRecord, arrivals
 from stream_fragility.errors import InputError
 from stream_fragility.events import (
     PHASES,
@@ -29,9 +29,10 @@ from stream_fragility.events import (
 )
 from stream_fragility.source import About, Selection, Source
 from stream_fragility.storage.folder import LOG, SUMMARY
+from stream_fragility.wire.comparison import MAY_HAVE_MOVED
 
 from .bids.names import entities
-from .bids.sessions import SITUATION, choose, list_subjects
+from .bids.sessions import SITUATION, choose, list_subjects, own_placement
 from .files import read_recording
 from .formats.catalogue import is_one_recording, takes_a_rate
 from .joining import check_order, joined
@@ -90,6 +91,23 @@ class RecordedInput:
     @property
     def recordings(self) -> list[Recording]:
         return self._all
+
+    @property
+    def takes(self) -> list[tuple[float, str]]:
+        """When each take begins on the case's clock, and the placement that its file names."""
+        return [(at, own_placement(take.parts[0].path or Path())) for at, take in self._timed()]
+
+    @property
+    def marks(self) -> list[MarkRecord]:
+        """Those that name the placement of a take."""
+        named = ((at, take.placement) for at, take in self._timed() if take.placement != INITIAL)
+        return [MarkRecord(0, "placement", at, name=name) for at, name in named]
+
+    def _timed(self) -> Iterator[tuple[float, Take]]:
+        time = 0.0
+        for take in (take for stage in self._stages for take in stage):
+            yield time, take
+            time += sum(part.time_of(self._span(part)[1]) for part in take.parts)
 
     def located(self) -> list[Located]:
         """Where each unbroken stretch of the signal lies, in time and in its file."""
@@ -181,7 +199,7 @@ def _moved(before: Recording, after: Recording) -> Iterator[Notice]:
         text = (
             "The grid may have moved between recordings: equal names need not be the same tissue."
         )
-        yield Notice(text, caution="grid_may_have_moved")
+        yield Notice(text, caution=MAY_HAVE_MOVED)
 
 
 def open_files(spec: str, selection: Selection) -> Source:

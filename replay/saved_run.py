@@ -210,18 +210,17 @@ class SavedRun:
 
     def _final_marks(self) -> tuple[list[_Timed], list[MarkRecord]]:
         """All but the edits, with the marks that were made on time; and the other marks."""
-        final = {
-            revision: mark for revision, mark in self._marks.entries if mark not in self._replaced
-        }
+        final = [entry for entry in self._marks.entries if entry.mark not in self._replaced]
         in_place: list[_Timed] = []
         for place, (at, item) in enumerate(self._happened):
             if isinstance(item, MarkEdit):
-                mark = final.get(self._revisions[place])
-                if mark and mark.time == at and mark.kind != "baseline":
-                    in_place.append((at, self._cut(final.pop(self._revisions[place])).event(False)))
+                for entry in [each for each in final if each.revision == self._revisions[place]]:
+                    if entry.mark.time == at and entry.mark.kind != "baseline":
+                        final.remove(entry)
+                        in_place.append((at, self._cut(entry.mark).event(False)))
             elif item != Undo("marks"):
                 in_place.append((at, item))
-        return in_place, [self._cut(mark) for mark in (*final.values(), *self._given)]
+        return in_place, [self._cut(mark) for mark in (*(e.mark for e in final), *self._given)]
 
     def _cut(self, mark: MarkRecord) -> MarkRecord:
         """A stretch that reaches past the end of the selection ends there."""

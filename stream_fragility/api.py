@@ -13,6 +13,7 @@ from ._util.arrays import Floats, Mask, padded
 from ._util.machine import cores
 from .config import SETTINGS, Config
 from .config.schema import given_or_default
+from .descriptions import Coordinates
 from .edits.log import Edit
 from .edits.typed import cause_named
 from .errors import InputError
@@ -22,6 +23,7 @@ from .jobs.opening import open_job
 from .jobs.running import Analysis
 from .pipeline import Frame
 from .pipeline.model.fitter import blas
+from .sites.table import coordinates
 from .source import Selection, Source
 from .wire.comparison import Comparison, MeasureEffect
 
@@ -166,6 +168,8 @@ def compare(
     post_ch_names: Names = None,
     config: Config | None = None,
     accept: Sequence[str] = (),
+    positions: Mapping[str, Sequence[float]] | None = None,
+    post_positions: Mapping[str, Sequence[float]] | None = None,
     **settings: Any,
 ) -> ComparisonResult:
     """Compute the effect sizes between a recording before a resection and one after it.
@@ -173,7 +177,7 @@ def compare(
     Parameters
     ----------
     pre, post : ndarray of shape (contacts, samples), mne.io.Raw, str or Path
-        The two recordings. Their contacts are matched by name.
+        The two recordings. Their contacts are matched by name, unless they have `positions`.
     sfreq : float, optional
         The rate of the arrays, in Hz.
     ch_names, post_ch_names : sequence of str, optional
@@ -181,6 +185,10 @@ def compare(
     accept : str or sequence of str, optional
         Causes that you have checked, such as ``"reference_noise"``. They then leave the sides
         comparable, and are listed in the result's `accepted`.
+    positions, post_positions : mapping, optional
+        Each contact's (x, y) on the cortex, in millimetres and in one plane, by its name. Contacts
+        are then matched by their sites. `post` has the positions of `pre` unless it is given its
+        own. The result's lists follow the contacts of `post`, and its `sites` give their partners.
     config, **settings
         As for `compute_fragility`.
 
@@ -205,7 +213,12 @@ def compare(
     (0.0, 8, [])
     """
     arrays = not any(isinstance(d, str | Path) or hasattr(d, "ch_names") for d in (pre, post))
-    if arrays and ch_names is None and np.shape(pre)[:1] != np.shape(post)[:1]:
+    if (
+        arrays
+        and ch_names is None
+        and post_positions is None
+        and np.shape(pre)[:1] != np.shape(post)[:1]
+    ):
         raise InputError(
             "pre and post have different numbers of contacts. "
             "Give ch_names and post_ch_names, so that they can be matched."
@@ -213,7 +226,11 @@ def compare(
     inputs = [(pre, ch_names), (post, ch_names if post_ch_names is None else post_ch_names)]
     causes = map(cause_named, [accept] if isinstance(accept, str) else accept)
     edits = tuple(Edit(0.0, Accept(cause, 0.0)) for cause in causes)
-    analysis = _analysis(inputs, sfreq, config, settings, edits)
+    if positions is None and post_positions is not None:
+        raise InputError("post_positions needs positions too, so that the two can be matched.")
+    sides = {"pre": positions, "post": positions if post_positions is None else post_positions}
+    tables = tuple(coordinates(name, each) for name, each in sides.items() if each is not None)
+    analysis = _analysis(inputs, sfreq, config, settings, edits, tables)
     config, source = analysis.opened.config, analysis.opened.source
     with blas().limit(limits=1):
         analysis.play(lambda frames: None)
@@ -235,13 +252,17 @@ def _analysis(
     config: Config | None,
     settings: Mapping[str, Any],
     edits: tuple[Edit, ...] = (),
+    positions: tuple[Coordinates, ...] = (),
 ) -> Analysis:
     """The inputs as a pre recording and perhaps a post one, by the route of the commands."""
     from .replay.formats.catalogue import takes_a_rate
 
     stated = _with_keywords(config, settings).stated
     exclude = stated.pop("channels.exclude", ())  # like --exclude, it adds to a saved run's own
-    job, signal = Job(input="", settings=stated, exclude=exclude, edits=edits), None
+    job, signal = (
+        Job(input="", settings=stated, exclude=exclude, edits=edits, positions=positions),
+        None,
+    )
     if all(isinstance(data, str | Path) for data, _ in inputs):
         spec, *later = paths = [str(data) for data, _ in inputs]
         selection = Selection(tuple(later), sfreq=sfreq if any(map(takes_a_rate, paths)) else None)

@@ -9,6 +9,7 @@ import numpy as np
 from msgspec import Struct, structs
 
 from ._util.arrays import Samples
+from .descriptions import Description, Offset
 
 LinkState = Literal["waiting", "live", "stalled", "lost", "paused", "ended"]
 Phase = Literal["pre", "resection", "post"]
@@ -79,6 +80,8 @@ class Channel(_Plain, frozen=True):
         The clinicians' marks.
     position : tuple of three floats, or None
         In millimetres.
+    edge : bool
+        The clinicians' mark that it lies on the edge of the resection.
 
     Examples
     --------
@@ -93,6 +96,7 @@ class Channel(_Plain, frozen=True):
     resected: bool = False
     onset_zone: bool = False
     position: tuple[float, float, float] | None = None
+    edge: bool = False
 
 
 class _Event(_Plain, frozen=True, tag_field="event", tag=str.lower):
@@ -224,6 +228,15 @@ class Placement(_Event, frozen=True):
 
     name: str
     time: float | None = None
+    offset: Offset | None = None
+    """Where that place is, beside an earlier one."""
+
+
+class Describe(_Event, frozen=True):
+    """Something is said of the field. Only a `CutOff` has a time; the rest hold for the case."""
+
+    description: Description
+    time: float | None = None
 
 
 class Accept(_Event, frozen=True):
@@ -262,6 +275,15 @@ class Remove(_Event, frozen=True):
     """The mark of this number should not be there."""
 
     number: int
+
+
+MarkStep = Mark | Hold | Release | Placement | Describe | Accept | Reject | Baseline | Move | Remove
+
+
+class Together(_Event, frozen=True):
+    """Several changes to the marks that are made, and undone, as one."""
+
+    steps: tuple[MarkStep, ...]
 
 
 class Undo(_Event, frozen=True):
@@ -374,7 +396,7 @@ class Link(_Event, frozen=True):
     chunk_seconds: float = 0.0
 
 
-MarkEdit = Mark | Hold | Release | Placement | Accept | Reject | Baseline | Move | Remove
+MarkEdit = MarkStep | Together
 Action = MarkEdit | Undo | Exclude | Include | Note | Weigh
 Event = Montage | Chunk | Gap | Artefact | Notice | Mains | Link | Action
 

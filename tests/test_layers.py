@@ -8,7 +8,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 CORE = ROOT / "stream_fragility"
-BASE = {"__version__", "errors", "_util", "config", "events", "contacts", "edits"}
+BASE = {"__version__", "errors", "_util", "config", "descriptions", "events"}
+BASE |= {"contacts", "edits", "sites"}
 ANALYSIS = BASE | {"wire", "pipeline", "analysis"}
 INPUTS = BASE | {"wire", "pipeline", "source", "storage"}
 JOBS = ANALYSIS | INPUTS | {"display", "drivers", "replay", "jobs"}
@@ -16,9 +17,11 @@ MAY_IMPORT = {
     "errors": set(),
     "_util": {"errors"},
     "config": {"errors", "_util"},
-    "events": {"errors", "_util"},
+    "descriptions": set(),
+    "events": {"errors", "_util", "descriptions"},
     "contacts": BASE,
-    "edits": BASE,
+    "edits": BASE - {"sites"},
+    "sites": BASE,
     "source": BASE,
     "wire": BASE,
     "display": BASE | {"wire"},

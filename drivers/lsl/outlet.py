@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from stream_fragility.config import Config
-from stream_fragility.events import Chunk, Event, Gap, Mark, Montage
+from stream_fragility.events import Chunk, Event, Gap, Hold, Mark, Montage, Placement, Release
 from stream_fragility.service.pacing import Pacer
 
 from .library import library
@@ -60,6 +60,7 @@ def play(
         end = monotonic() + LINGER_SECONDS
         pause(lambda: monotonic() > end)
 
+    lifted = False
     for event in events:
         if isinstance(event, Montage) and (
             not montage or (event.channels, event.sfreq) != (montage.channels, montage.sfreq)
@@ -86,6 +87,14 @@ def play(
             pacer.advance(event.seconds)
         elif isinstance(event, Mark):
             markers.push_sample([event.phase], stamp)
+        elif isinstance(event, Hold) and not lifted:  # no marker says these, so a person must
+            lifted = True
+            say("The grid is lifted.")
+        elif isinstance(event, Release):
+            lifted = False
+        elif isinstance(event, Placement):
+            lifted = False
+            say(f"The grid is down at {event.name}{f' ({event.offset})' if event.offset else ''}.")
         elif isinstance(event, Chunk) and outlet and montage:
             data = (event.data * [c.microvolts for c in montage.channels]).astype(
                 np.float32, order="C"

@@ -17,6 +17,7 @@ from .virtual_patient import SCENARIOS, SFREQ, VirtualPatient
 
 LOOSE_REFERENCE = "loose-reference"
 """The `complete` scenario, in whose post stage the reference comes loose and is put right."""
+MOVING_GRID = "moving-grid"
 Seconds = Annotated[float, Meta(ge=0, le=1e6)]
 
 
@@ -96,24 +97,30 @@ class Simulation:
 def open_simulation(spec: str, config: Config) -> Source:
     """The source for what follows `sim:`."""
     name, *given = (part.strip() for part in spec.split(","))
-    names = [*SCENARIOS, LOOSE_REFERENCE, "epileptor"]
+    names = [*SCENARIOS, LOOSE_REFERENCE, MOVING_GRID, "epileptor"]
     if (name or "complete") not in names:
         raise InputError(f"There is no scenario {name}. Choose from {', '.join(names)}.")
     kind = EpileptorOptions if name == "epileptor" else Options
     values = dict(part.partition("=")[::2] for part in given)
+    known = kind.__struct_fields__[: 4 if name == MOVING_GRID else None]  # its array is its own
     for key in values:
-        if key not in kind.__struct_fields__:
-            known = kind.__struct_fields__
+        if key not in known:
             raise InputError(
                 f"sim:{name} has no option {key}.{did_you_mean(key, known)} It has "
                 f"{', '.join(known)}."
             )
     if name == LOOSE_REFERENCE:
         values = {"post": "60"} | values
+    elif name == MOVING_GRID:
+        values = {"pre": "20", "post": "25"} | values
     try:
         options = msgspec.convert(values, kind, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"sim:{spec}: {str(error).replace('`', '').replace('$.', '')}.") from None
+    if name == MOVING_GRID:
+        from .moving_grid import MovingGrid
+
+        return MovingGrid(options.seed, options.pre, options.resection, options.post)
     if name != LOOSE_REFERENCE:
         return Simulation(name or "complete", options)
     from .rehearsal import Rehearsal  # it loads SciPy's filters, which is slow

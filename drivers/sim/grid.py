@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from stream_fragility._util.arrays import Indices, Mask
+from stream_fragility._util.arrays import Floats, Indices, Mask
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel
 
@@ -14,8 +14,8 @@ CELLS = np.array([divmod(k, SIDE) for k in range(SIDE * SIDE)], float)
 """Row and column of each contact."""
 
 
-def block(rows: range, columns: range) -> Mask:
-    return np.isin(CELLS[:, 0], rows) & np.isin(CELLS[:, 1], columns)
+def block(rows: range, columns: range, cells: Floats = CELLS) -> Mask:
+    return np.isin(cells[:, 0], rows) & np.isin(cells[:, 1], columns)
 
 
 def array(shape: str, position: str) -> Indices:

@@ -3,7 +3,7 @@ and is no evidence for the biomarker. docs/simulations.md has the equations."""
 
 import numpy as np
 
-from stream_fragility._util.arrays import Floats
+from stream_fragility._util.arrays import Floats, Mask
 from stream_fragility._util.kernels import kernel
 
 from .grid import CELLS, block, channels
@@ -36,15 +36,12 @@ _BACKGROUND = np.array(
 _WEIGHTS = np.array([0.7, 0.7, 0.5])
 
 
-class VirtualPatient:
-    """A patient whose signal comes from a linear network, driven by a nearly unstable zone."""
+class Network:
+    """Cortex as a linear network with a node in each cell, driven by a nearly unstable zone."""
 
-    def __init__(self, scenario: str, seed: int) -> None:
-        self._rng, self._scenario = np.random.default_rng(seed), scenario
-        n, self._removed = len(CELLS), SCENARIOS[scenario]
-        zone = NOTHING if scenario == "unplugged" else ZONE
-        self.channels = channels(zone, self._removed)
-        distance = np.linalg.norm(CELLS[:, None] - CELLS, axis=-1)
+    def __init__(self, cells: Floats, zone: Mask, seed: int) -> None:
+        self._rng, n = np.random.default_rng(seed), len(cells)
+        distance = np.linalg.norm(cells[:, None] - cells, axis=-1)
         neighbours = (distance == 1).astype(float)
         poles = np.where(zone, 0.995, 0.70 + self._rng.uniform(-0.02, 0.02, n))
         coupling = 0.005 * self._rng.uniform(0.5, 1.5, (n, n)) * neighbours
@@ -52,7 +49,7 @@ class VirtualPatient:
         self._a = coupling + np.diag(poles - coupling.sum(axis=1))
         self._a += np.outer(~zone, zone) * 0.2 * np.exp(-distance / 3)
         self._mixing = np.eye(n) + 0.1 * neighbours
-        self._gain = 30.0 * np.where(self._removed & (scenario == "unplugged"), 2.0, 1.0)
+        self.gain = np.full(n, 30.0)
         self._x, self._background = np.zeros(n), np.zeros((3, 2, n))
         self.sample(2000)
 
@@ -60,13 +57,29 @@ class VirtualPatient:
         noise = self._rng.standard_normal((count, 5, len(self._x)))
         sources = np.zeros((count, len(self._x)))
         _advance(self._a, self._x, self._background, _BACKGROUND, _WEIGHTS, noise, sources)
-        return np.asarray(self._gain * (sources @ self._mixing + 0.03 * noise[:, 4]))
+        return np.asarray(self.gain * (sources @ self._mixing + 0.03 * noise[:, 4]))
+
+    def remove(self, nodes: Mask) -> None:
+        """A contact over one of them still picks up a little from the cortex around it."""
+        self._a[nodes] = self._a[:, nodes] = self._mixing[nodes] = 0
+
+
+class VirtualPatient(Network):
+    """That cortex under the 8×8 grid, with one of the `SCENARIOS`."""
+
+    def __init__(self, scenario: str, seed: int) -> None:
+        self._scenario, self._removed = scenario, SCENARIOS[scenario]
+        zone = NOTHING if scenario == "unplugged" else ZONE
+        super().__init__(CELLS, zone, seed)
+        self.channels = channels(zone, self._removed)
+        if scenario == "unplugged":
+            self.gain[self._removed] *= 2
 
     def resect(self) -> None:
-        self._a[self._removed] = self._a[:, self._removed] = self._mixing[self._removed] = 0
-        self._gain[self._removed] = np.nan  # the contacts go dead
+        self.remove(self._removed)
+        self.gain[self._removed] = np.nan  # the contacts go dead
         if self._scenario == "gain":
-            self._gain[WEAKENED] *= 0.3
+            self.gain[WEAKENED] *= 0.3
 
 
 @kernel

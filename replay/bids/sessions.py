@@ -60,19 +60,22 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[dict[
             f"{folder} has no recording from before the resection. "
             "Give the files to compare by path."
         )
-    letters = {_placement(path) for path in paths if _sessions(path) & asked}
+    # A situation's letter only counts the positions within it. So two recordings are of one place
+    # only on the word of a user who has named one session in each of several stages.
+    named_in = {
+        rank: {
+            own_placement(parts[0]) for parts in takes[rank].values() if _sessions(parts[0]) & asked
+        }
+        for rank in named
+    }
+    paired = len(named) > 1 and all(len(names) == 1 for names in named_in.values())
     stages = []
     for rank in ranks:
-        # A session that is named is used. In the other stages, so are those with its letter.
-        stage = takes[rank]
-        fitting = (
-            [words for words, parts in stage.items() if _sessions(parts[0]) & asked]
-            or [words for words, parts in stage.items() if _placement(parts[0]) in letters]
-            or list(stage)
-        )
         by_placement: dict[str, dict[frozenset[str], list[Path]]] = {}
-        for words in fitting:
-            by_placement.setdefault(_placement(stage[words][0]), {})[words] = stage[words]
+        for words, parts in takes[rank].items():
+            if rank not in named or _sessions(parts[0]) & asked:
+                name = min(named_in[ranks[0]]) if paired else own_placement(parts[0])
+                by_placement.setdefault(name, {})[words] = parts
         when = "before" if rank == ranks[0] else "after"
         stages.append(
             {name: _one_of(by_placement[name], asked, when) for name in sorted(by_placement)}
@@ -136,10 +139,10 @@ def _rank(path: Path) -> int:
     return 200 + number if _AFTER_RESECTION.match(session) else 0
 
 
-def _placement(path: Path) -> str:
-    """A situation's letter names a position of the grid."""
+def own_placement(path: Path) -> str:
+    """Each situation, such as `1A`, is a placement of its own."""
     situation = SITUATION.fullmatch(_session(path))
-    return situation[2].upper() if situation and situation[2] else INITIAL
+    return situation[1] + situation[2].upper() if situation else INITIAL
 
 
 def _part(path: Path) -> int:

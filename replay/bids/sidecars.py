@@ -9,18 +9,21 @@ import re
 from pathlib import Path
 from typing import Any
 
-from stream_fragility._util.text import read_text
+from stream_fragility._util.text import first_few, read_text
 from stream_fragility.config.limits import EVENTS_MB, TABLE_MB
 from stream_fragility.contacts.names import NameIndex
-from stream_fragility.contacts.rows import number, read_rows
+from stream_fragility.contacts.rows import Row, number, read_rows
 from stream_fragility.contacts.table import ContactTable
+from stream_fragility.edits.record import INITIAL
 from stream_fragility.errors import InputError
 from stream_fragility.pipeline.preprocess.rates import same_rate
 
 from ..recording import Recording, means_something
 from .names import sidecars
+from .sessions import own_placement
 
 _KIND_COLUMNS = ("trialtype", "eventtype", "value")
+_ODD = re.compile(r"odd[\s_-]*behaviou?r", re.IGNORECASE)
 
 
 def stated_rate(path: Path) -> float | None:
@@ -102,16 +105,18 @@ def _apply_description(recording: Recording, described: dict[str, Any]) -> None:
 def _apply_events(recording: Recording, path: Path) -> None:
     index = NameIndex(channel.name for channel in recording.montage.channels)
     unknown: dict[str, None] = {}
+    odd: list[Row] = []
     text = read_text(path, EVENTS_MB, "a table of events")
     for row in read_rows(path, text, "onset", "onset", {"duration", *_KIND_COLUMNS}.__contains__):
-        kinds = (row.cells.get(column, "") for column in _KIND_COLUMNS)
+        kinds = [row.cells.get(column, "") for column in _KIND_COLUMNS]
+        if any(_ODD.fullmatch(kind.strip()) for kind in kinds):
+            odd.append(row)
         kind, onset = next(filter(means_something, kinds), ""), number(path, row, "onset")
         if not kind:
             continue
         if onset is None:
             raise InputError(f"{path}, line {row.line}: {kind} has no onset. Give it one.")
-        involved = row.cells.get("electrodesinvolved") or row.cells.get("channel", "")
-        names = () if involved.casefold() in ("", "all", "n/a") else tuple(involved.split(","))
+        names = _involved(row)
         known = len(recording.artefacts)
         recording.annotate_at(onset, kind, number(path, row, "duration") or 0.0, names)
         if len(recording.artefacts) > known:
@@ -120,3 +125,20 @@ def _apply_events(recording: Recording, path: Path) -> None:
         recording.warn(
             f"events.tsv marks artefact on {', '.join(unknown)}, which the recording lacks."
         )
+    if odd:
+        typed = (name for row in odd for name in index.split(_involved(row)))
+        on = list(dict.fromkeys(label for name in typed for label in index.matches(name)))
+        where = first_few(on, 8) if on and all(map(_involved, odd)) else "the contacts"
+        if (situation := own_placement(path)) != INITIAL:
+            where += f" in situation {situation}"
+        recording.warn(
+            f"The archive's curators marked odd behavior on {where}. That signal is used, so look "
+            "at it in the review before you rely on the figures.",
+            caution="odd_behavior",
+        )
+
+
+def _involved(row: Row) -> tuple[str, ...]:
+    """The contacts that an event is on; empty for all of them."""
+    involved = row.cells.get("electrodesinvolved") or row.cells.get("channel", "")
+    return () if involved.casefold() in ("", "all", "n/a") else tuple(involved.split(","))

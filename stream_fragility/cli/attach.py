@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -82,18 +83,43 @@ def dashboard(
     return STOP_STATUS if owner and leaving == "stop" else app.return_code or 0
 
 
-def web(connect: str, host: str, port: int, key: Path | None, insecure: bool) -> None:
-    """Serve the wall page until Ctrl-C."""
+def web(
+    connect: str,
+    host: str,
+    port: int,
+    key: Path | None,
+    insecure: bool,
+    control: bool = False,
+    control_endpoint: str | None = None,
+    secret_file: Path | None = None,
+    certificate: Path | None = None,
+) -> None:
+    """Serve the pages until Ctrl-C."""
     import asyncio
 
-    check_page_can_be_served(host, insecure)
+    if control and not (is_loopback(host) or secret_file):
+        raise InputError(
+            f"The operator's page can change the case, so on --host {host} it needs a secret. Add "
+            "--secret FILE. If that file does not exist, a new secret is written to it."
+        )
+    if control_endpoint and not control:
+        raise InputError("--control-endpoint is for the operator's page. Add --control.")
+    check_page_can_be_served(host, insecure or bool(secret_file))
+    from ..display.web.secret import secret_in
     from ..display.web.server import serve
+    from ..display.web.site import Address
+    from ..wire import requests
 
     def subscribe(topics: tuple[str, ...]) -> Subscriber:
         return Subscriber(connect, topics, key)
 
-    stopped = stop_on_signals().requested
-    asyncio.run(serve(subscribe, host, port, stopped, lambda line: print(line, flush=True)))
+    def send(request: requests.Request, told: str) -> str:
+        endpoint = control_endpoint or requests.control_endpoint(told, connect)
+        return requests.send(request, endpoint, key, timeout=8)
+
+    address = Address(host, port, secret_in(secret_file) if secret_file else "", certificate)
+    stopped, say = stop_on_signals().requested, partial(print, flush=True)
+    asyncio.run(serve(subscribe, address, stopped, say, send if control else None))
 
 
 def check_page_can_be_served(host: str, insecure: bool) -> None:

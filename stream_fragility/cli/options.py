@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from typer import Argument, Option
 
 from .._util.text import parse_clock
+from ..descriptions import Coordinates
 from ..edits.log import Edit
 from ..edits.typed import cause_named, parse_time
 from ..errors import InputError
@@ -91,6 +92,12 @@ def _acceptances(texts: list[str]) -> tuple[Edit, ...]:
         except InputError as error:
             raise InputError(f"--accept {text}: {error}") from None
     return tuple(edits)
+
+
+def _positions(path: Path) -> tuple[Coordinates, ...]:
+    from ..sites.table import read_positions
+
+    return read_positions(path)
 
 
 def checked_duration(seconds: float) -> float:
@@ -184,6 +191,12 @@ SHARED = {
         _many("--accept", "CAUSE[@TIME]", "Show figures that this cause withholds. Repeatable."),
         "job.edits",
         _acceptances,
+    ),
+    "positions": Shared(
+        ("marks",),
+        _one(Path, "--positions", "TABLE", "Where the contacts lay: placement, name, x, y in mm."),
+        "job.positions",
+        _positions,
     ),
     "no_marks": Shared(
         ("marks",),

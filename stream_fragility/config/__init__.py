@@ -20,6 +20,7 @@ from .schema import (
     StageSeconds,
     WindowSettings,
     parse_grids,
+    parse_shapes,
 )
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "StageSeconds",
     "WindowSettings",
     "parse_grids",
+    "parse_shapes",
 ]
 
 # Release 0.1.0 had these names, and programs written against it keep working.

@@ -73,6 +73,12 @@ FAMILIES = {
 BANDS = {measure: band for family in FAMILIES.values() for measure, band in family.bands.items()}
 
 
+RATES = tuple(
+    name for each in FAMILIES.values() if each.reader == "rates.EventRate" for name in each.bands
+)
+"""The measures that count events."""
+
+
 def chosen_measures(names: Iterable[str]) -> list[str]:
     """The measures that `all`, names of families and names of measures stand for."""
     groups = {name: [name] for name in BANDS} | {n: list(f.bands) for n, f in FAMILIES.items()}

@@ -315,12 +315,17 @@ def _restored(stated: Mapping[str, Any]) -> Config:
     return Config().updated(stated)
 
 
-def parse_grids(grids: Iterable[str]) -> dict[str, int]:
-    """Columns of each lead, from settings such as `G=4x8`."""
-    columns = {}
+def parse_shapes(grids: Iterable[str]) -> dict[str, tuple[int, int]]:
+    """Rows and columns of each lead, from settings such as `G=4x8`."""
+    shapes = {}
     for grid in grids:
-        match = re.fullmatch(r"(.*?)\s*[=:]\s*[1-9]\d?\s*[x×X]\s*([1-9]\d?)\s*", grid)
+        match = re.fullmatch(r"(.*?)\s*[=:]\s*([1-9]\d?)\s*[x×X]\s*([1-9]\d?)\s*", grid)
         if not match:
             raise InputError(f"display.grids cannot hold {grid!r}: write LEAD=ROWSxCOLUMNS.")
-        columns[match[1]] = int(match[2])
-    return columns
+        shapes[match[1]] = int(match[2]), int(match[3])
+    return shapes
+
+
+def parse_grids(grids: Iterable[str]) -> dict[str, int]:
+    """Only their columns."""
+    return {lead: columns for lead, (_, columns) in parse_shapes(grids).items()}

@@ -3,14 +3,15 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._util.arrays import Floats
 from ..config import parse_grids
 from .names import key, lead_and_number, short
+from .projection import Position, on_the_page
 
-Position = tuple[float, float, float] | None
 Cells = dict[int, tuple[int, int]]
 
 
@@ -56,11 +57,45 @@ def leads(
     return result
 
 
+def as_drawn(grouped: Sequence[Lead], positions: Sequence[Position]) -> list[Lead]:
+    """The leads flipped and turned as their coordinates lie on a page. A strip stays a row."""
+    points = on_the_page(positions)
+    return [_oriented(lead, points[list(lead.cells)]) for lead in grouped]
+
+
+def page_axes(cells: Floats, points: Floats) -> Floats:
+    """The flip or quarter turn that takes a step in (row, column) nearest to one in (down, across).
+
+    `cells` are rows and columns, and `points` are where those lie on a page, across and down.
+    """
+    known = np.isfinite(points[:, 0])
+    if known.sum() < 2:
+        return np.eye(2)
+    own, seen = (each[known] - each[known].mean(axis=0) for each in (cells, points[:, ::-1]))
+    fit = np.linalg.lstsq(own, seen, rcond=None)[0]
+    order = np.eye(2)
+    if np.abs(fit[::-1]).trace() > np.abs(fit).trace():
+        order = order[::-1]
+    return np.asarray(order * np.where(fit < -1e-9, -1, 1))
+
+
+def _oriented(lead: Lead, points: Floats) -> Lead:
+    cells = np.array(list(lead.cells.values()), float)
+    axes = page_axes(cells, points)
+    if not np.ptp(cells[:, 0]):
+        axes = np.diag([1, axes[1].sum()])
+    if np.array_equal(axes, np.eye(2)):
+        return lead
+    turned = cells @ axes
+    places = (turned - turned.min(axis=0)).astype(int).tolist()
+    return replace(lead, cells={k: (r, c) for k, (r, c) in zip(lead.cells, places, strict=True)})
+
+
 def _usual_columns(count: int) -> int:
     if count <= 16:
         return count
-    if count == 20:
-        return 5
+    if count in (20, 24):
+        return count // 4
     return 8 if count <= 64 else 16 if count <= 256 else 32
 
 

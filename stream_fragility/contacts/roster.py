@@ -223,6 +223,7 @@ def merged(first: Channel, second: Channel, name: str) -> Channel:
         resected=first.resected or second.resected,
         onset_zone=first.onset_zone or second.onset_zone,
         position=first.position or second.position,
+        edge=first.edge or second.edge,
     )
 
 

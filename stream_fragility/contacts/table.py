@@ -25,12 +25,16 @@ _HEADINGS = {
     "bad": "bad",
     "resected": "(resected|resection)(zone)?|resect|removed|rz",
     "onset_zone": "soz|(seizure)?onset(zone)?",
+    "edge": "edge",
+    "cavity": "cavity",
+    "silicon": "silicone?",
     "description": "description",
     "status_description": "statusdescription",
     **{axis: f"{axis}(mm|cm|m)?" for axis in "xyz"},
 }
 _YES, _NO = YES | {"1.0", "x", "✓"}, NO | {"0.0"}
 _MILLIMETRES = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
+OVER_THE_CAVITY, ON_SILICONE = "over the cavity", "on another array's silicone"
 SPACING_MM = (0.05, 60.0)
 """Between neighbouring contacts: from the finest micro-grid to single contacts far apart."""
 
@@ -114,6 +118,7 @@ class ContactTable:
                     resected=row.resected or channel.resected,
                     onset_zone=row.onset_zone or channel.onset_zone,
                     position=row.position or channel.position,
+                    edge=row.edge or channel.edge,
                 )
             channels.append(channel)
         return replace(montage, channels=tuple(channels))
@@ -148,10 +153,14 @@ def _contact(path: Path, row: Row, columns: dict[str, str], sidecar: bool) -> Ch
     bad |= choice("bad", _YES | {"bad"}, _NO, "yes or no")
     resected = choice("resected", _YES | {"resected"}, _NO, "yes or no")
     onset_zone = choice("onset_zone", _YES | {"soz"}, _NO, "yes or no")
+    why = ("marked bad in the sidecar" if sidecar else "marked bad in the table") if bad else ""
+    for column, reason in (("silicon", ON_SILICONE), ("cavity", OVER_THE_CAVITY)):
+        why = reason if choice(column, _YES, _NO, "yes or no") else why
     return Channel(
         unquoted(row.cells.get(columns["name"], "")),
         kind=cell("kind"),
-        bad=("marked bad in the sidecar" if sidecar else "marked bad in the table") if bad else "",
+        bad=why,
+        edge=choice("edge", _YES, _NO, "yes or no"),
         resected=resected or bool(words & {"resect", "resected"}),
         onset_zone=onset_zone or "soz" in words,
     )

@@ -8,8 +8,11 @@ from msgspec import Struct
 
 from .._util.arrays import Floats
 from .._util.text import printable
-from ..contacts.layout import Lead, Position, leads
+from ..contacts.layout import Lead, leads
 from ..contacts.names import shortened
+from ..contacts.projection import Position, on_the_page, spacing
+from ..wire.field import drawn_positions
+from ..wire.results import PlacementSummary
 
 LABELLED_WIDTH = 15  # contacts across, up to which each has room for its name
 
@@ -36,13 +39,16 @@ def map_layout(
 ) -> MapLayout:
     grouped, points = leads(names, positions, grids), np.full((len(names), 2), np.nan)
     placed = [k for k, position in enumerate(positions) if position]
-    spacing = _spacing(np.array([positions[k] for k in placed])) if len(placed) >= 3 else 0.0
+    pitch = spacing(np.array([positions[k] for k in placed])) if len(placed) >= 3 else 0.0
     caption = "Contacts are laid out by their numbers, not by anatomy."
-    if spacing:
-        flat = _projected(np.array([positions[k] for k in placed])) / spacing
+    if pitch:
+        flat = on_the_page(positions)[placed] / pitch
         points[placed] = flat - flat.min(axis=0)
         caption = "Contacts are at their coordinates, projected on the plane that fits them best."
-        caption += " Those without any are below." * (len(placed) < len(names))
+        if not any(position[2] for position in positions if position):
+            caption = "Contacts are at their positions."
+        if len(placed) < len(names):
+            caption += " Those without any are below."
     elif any(lead.guessed for lead in grouped):
         caption += " A grid's shape is guessed from its count of contacts."
     _set_in_rows([lead for lead in grouped if np.isnan(points[list(lead.cells)]).any()], points)
@@ -52,7 +58,7 @@ def map_layout(
         [printable(label) for label in shortened(names)],
         width,
         height,
-        10 / spacing if spacing else None,
+        10 / pitch if pitch else None,
         caption,
     )
     if layout.crowded:
@@ -61,24 +67,10 @@ def map_layout(
     return layout
 
 
-def _spacing(positions: Floats) -> float:
-    """The usual distance to the nearest contact, in millimetres; 0 if all are in one place."""
-    distances = np.linalg.norm(positions[:, None] - positions, axis=-1)
-    nearest = np.where(distances > 0, distances, np.inf).min(axis=1)
-    return float(np.median(nearest)) if np.isfinite(nearest).all() else 0.0
-
-
-def _projected(positions: Floats) -> Floats:
-    """(contacts, 2), across and down. Up is +z; or +y, if the plane is nearly level."""
-    centred = positions - positions.mean(axis=0)
-    normal = np.linalg.svd(centred, full_matrices=False)[2][-1]
-    level = abs(normal[2]) > 0.8
-    # It is seen from outside the head, if the origin is inside: from above, or from its own side.
-    normal = normal * (np.sign(normal[2] if level else normal @ positions.mean(axis=0)) or 1)
-    up = np.eye(3)[1 if level else 2]
-    up = up - (up @ normal) * normal
-    up /= np.linalg.norm(up)
-    return np.stack([centred @ np.cross(up, normal), -centred @ up], axis=1)
+def placement_layout(placement: PlacementSummary, grids: Iterable[str]) -> MapLayout:
+    """`grids` is the setting, which is all that an earlier release's results have."""
+    names, own = [each.name for each in placement.contacts], placement.grids
+    return map_layout(names, drawn_positions(placement.contacts), grids if own is None else own)
 
 
 def _set_in_rows(grouped: Sequence[Lead], points: Floats) -> None:

@@ -10,7 +10,7 @@ from .._util.text import clock, printable
 from ..contacts.names import by_reason
 from ..edits.record import at_placement
 from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
-from . import wording
+from . import plan_wording, wording
 from .state import DisplayState
 
 
@@ -34,7 +34,7 @@ class Lines:
             prefix = {"warning": "warning: ", "note": "note: "}.get(message.kind, "")
             yield f"{clock(message.time):>7}  {prefix}{printable(message.text)}"
         elif isinstance(message, PlanMessage) and not message.pending:
-            yield from wording.plan_lines(message)
+            yield from plan_wording.plan_lines(message)
         elif isinstance(message, StatusMessage):
             if message.left_out != self._left_out:
                 yield (

@@ -11,30 +11,33 @@ import numpy as np
 
 from .._util.arrays import Floats, Singles, mean_over_windows
 from .._util.text import clock, printable
-from ..contacts.layout import Lead, leads
+from ..contacts.layout import Lead, as_drawn, leads
 from ..contacts.names import shortened
 from ..edits.spans import BY_A_MARK, Spans
 from ..events import CHUNK_LATENESS, Phase
 from ..wire.comparison import MEASURES, NOW_SECONDS, Measure, Values
+from ..wire.field import drawn_positions
 from ..wire.messages import (
     BiomarkerMessage,
     Detection,
     DetectionMessage,
     EffectMessage,
     EventMessage,
+    FieldMessage,
     FragilityMessage,
     PlanMessage,
     Published,
     SnapshotMessage,
     StatusMessage,
 )
-from ..wire.subscriber import Subscriber
+from ..wire.subscriber import USUAL, Subscriber
 
-TOPICS = ("fragility", "effect", "status", "event", "biomarker", "detection", "plan", "snapshot")
+TOPICS = (*USUAL, "biomarker", "detection", "plan", "field", "snapshot")
 KEPT_SECONDS = 1200.0
 STALE_SECONDS = 0.7
 EFFECT_STALE_SECONDS = 4.0
 RANK_MARGIN = 0.01  # by which a contact must beat a listed one to take its place
+STILL_IN_THE_HEATMAP = "Contacts that are off the cortex sway the heatmap, but no map or figure."
 
 
 class PastFrame(NamedTuple):
@@ -77,7 +80,10 @@ class DisplayState:
         self._biomarkers: dict[str, BiomarkerMessage] = {}
         self._detections: deque[DetectionMessage] = deque(maxlen=70)  # as far as traces look back
         self._effect: EffectMessage | None = None
-        self._heard = dict.fromkeys(("fragility", "effect", "status"), -np.inf)
+        self.field: FieldMessage | None = None
+        """The newest. Its maps may be shown only while `field_is_current`."""
+        topics = "fragility", "effect", "status", "field", "maps"
+        self._heard = dict.fromkeys(topics, -np.inf)
         self._layout: object = None
         self._spans = Spans(())
         self._rankings: dict[str, list[int]] = {}
@@ -101,6 +107,8 @@ class DisplayState:
                 self._detections.append(message)
             case PlanMessage():
                 self.plan = message
+            case FieldMessage():
+                self._set_field(message)
             case SnapshotMessage():
                 self._catch_up(message)
 
@@ -155,6 +163,18 @@ class DisplayState:
         recent = self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
         return effect if current and (effect.final or (recent and not self.ended)) else None
 
+    @property
+    def field_is_current(self) -> bool:
+        recent = self._now() - self._heard["field"] < EFFECT_STALE_SECONDS or self.ended
+        return bool(
+            self.field and self.status and self.field.revision == self.status.revision and recent
+        )
+
+    @property
+    def field_has_maps(self) -> bool:
+        """Or had a moment ago: after an edit they are gone until they are worked out again."""
+        return bool(self.field and self.field.maps) or self._now() - self._heard["maps"] < 10
+
     def _is_of_this_stage(self, effect: EffectMessage) -> bool:
         names = "phase", "stage", "placement"
         return all(getattr(effect, name) == getattr(self.status, name, None) for name in names)
@@ -164,6 +184,15 @@ class DisplayState:
         if self.events and self.events[-1].kind == "end":
             return "none: the run ended before its final figures were worked out"
         return "updating"
+
+    def heatmap_caveats(self) -> list[str]:
+        """What to say while the frames have contacts that the figures and the maps leave out."""
+        effect = self.effect()
+        if not (effect and effect.off_cortex and self.history):
+            return []
+        newest = zip(self.channels, self.history[-1].values[0], strict=False)
+        kept = any(name in effect.off_cortex and np.isfinite(value) for name, value in newest)
+        return [STILL_IN_THE_HEATMAP] * kept
 
     def biomarker(self, name: str) -> BiomarkerMessage | None:
         """The newest value of this phase, unless it is old."""
@@ -223,6 +252,11 @@ class DisplayState:
         while self.history[0].time < frame.time - KEPT_SECONDS:
             self.history.popleft()
 
+    def _set_field(self, field: FieldMessage) -> None:
+        self.field = field
+        if field.maps:
+            self._heard["maps"] = self._now()
+
     def _set_status(self, status: StatusMessage) -> None:
         known, self.status = self.status, status
         if known is None or (known.phases, known.marks) != (status.phases, status.marks):
@@ -232,7 +266,8 @@ class DisplayState:
         layout = (status.contacts, status.grids)
         if layout != self._layout and len(status.contacts) == len(self.channels):
             self._layout = layout
-            self.leads = leads(self.channels, [c.position for c in status.contacts], status.grids)
+            grouped = leads(self.channels, [c.position for c in status.contacts], status.grids)
+            self.leads = as_drawn(grouped, drawn_positions(status.contacts))
 
     def _relabel(self, status: StatusMessage) -> None:
         """An edit of the marks changes the labels of windows that have already come."""
@@ -276,3 +311,4 @@ class DisplayState:
         if self._effect is None and snapshot.effect:
             self._effect, self._heard["effect"] = snapshot.effect, self._now() - snapshot.effect.age
         self.plan = self.plan or snapshot.plan
+        self.field = self.field or snapshot.field

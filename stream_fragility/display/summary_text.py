@@ -7,7 +7,12 @@ from .._util.text import printable
 from ..contacts.names import by_reason, shortened
 from ..edits.record import at_placement
 from ..wire.results import Summary
-from . import wording
+from . import plan_wording, wording
+
+UNPAIRED = (
+    "To compare two placements, say where they lie with --positions TABLE, or in the review. In a "
+    "BIDS archive, --session 1A,2A says that those two situations are at the same place."
+)
 
 
 def summary_lines(summary: Summary) -> Iterator[str]:
@@ -34,11 +39,13 @@ def summary_lines(summary: Summary) -> Iterator[str]:
         for name, effect in stage.biomarkers.items():
             if effect.rate_ratio and stage.comparable:
                 ratio = wording.rate_ratio(effect.rate_ratio)
-                yield f"  {name:<17} {ratio} {wording.accepted(stage)}".rstrip()
+                yield f"  {name:<17} {ratio} {wording.beside(stage)}".rstrip()
+    if any(each.code == "no_baseline" for each in summary.cautions) and not summary.started:
+        yield UNPAIRED
     if summary.plan:
-        yield from wording.plan_lines(summary.plan)
+        yield from plan_wording.plan_lines(summary.plan)
     if summary.stimulation:
-        yield from wording.stimulation_lines(summary.stimulation)
+        yield from plan_wording.stimulation_lines(summary.stimulation)
     if not (summary.plan or summary.stimulation or summary.stages):
         yield "No comparison: the input has no resection or post phase."
     yield wording.DISCLAIMER

@@ -17,16 +17,15 @@ from ..wire.comparison import (
     Measure,
     MeasureEffect,
     RateRatio,
+    is_unconfirmed,
     signed,
 )
 from ..wire.figures import FEWEST_COMMON, FIGURE_KINDS, UNSCALED
 from ..wire.messages import StatusMessage
-from ..wire.plan import Plan, Stimulation, StimulationMeasures
 
 BESIDE: dict[Measure, Measure] = {"product": "column", "column": "product", "row": "column"}
 """What a ranking shows beside its own measure. `column` has found onset zones best."""
 DISCLAIMER = "Research software, not a medical device. It gives no verdict on a surgery."
-ONLY_DESCRIBES = "This describes the placement. It neither recommends one nor predicts a response."
 DIRECTION = "positive d: fragility fell"
 NOT_COMPARABLE = "not comparable"
 
@@ -112,10 +111,33 @@ def sides(comparison: Comparison) -> str:
         return f"{comparison.title}: not worked out"
     if comparison.updating and not comparison.channels:
         return f"{comparison.title}: waiting for earlier signal"
-    return (
+    where = f" at {comparison.baseline_placement}" if comparison.baseline_placement else ""
+    return printable(
         f"{comparison.title}: {used(seconds.current_used, seconds.current)} against "
-        f"{used(seconds.baseline_used, seconds.baseline)} of baseline, "
+        f"{used(seconds.baseline_used, seconds.baseline)} of baseline{where}, "
         f"{comparison.common} contacts in common"
+    )
+
+
+def site_distances(comparison: Comparison) -> str:
+    """How well the sites of two placements agree; empty if both sides are one placement."""
+    if not (distances := sorted(each.distance for each in comparison.sites)):
+        return ""
+    low, high = f"{distances[0]:.1f}", f"{distances[-1]:.1f}"
+    return printable(
+        f"{len(distances)} contacts lie at sites of {comparison.baseline_placement}, "
+        f"{low if low == high else f'{low} to {high}'} mm from the contacts that lay there."
+    )
+
+
+def site_pairs(comparison: Comparison) -> str:
+    """Each contact, the baseline's contact at its site, and how far apart they lay."""
+    return printable(
+        ", ".join(
+            f"{short(each.contact) or each.contact} on "
+            f"{short(each.baseline_contact) or each.baseline_contact} ({each.distance:.1f} mm)"
+            for each in comparison.sites
+        )
     )
 
 
@@ -154,13 +176,19 @@ def figure_text(comparison: Comparison, name: str = "") -> str:
     name = name or comparison.headline
     if is_withheld(comparison, name):
         return NOT_COMPARABLE
-    beside = "" if _is_of_one_side(name) else accepted(comparison)
-    return f"{comparison.effects[name]} {beside}".strip()
+    doubts = "" if _is_of_one_side(name) else beside(comparison)
+    return f"{comparison.effects[name]} {doubts}".strip()
 
 
-def accepted(comparison: Comparison | MeasureEffect) -> str:
-    """What stands beside a figure that is shown on an operator's word; else empty."""
-    return f"(accepted: {', '.join(comparison.accepted)})" if comparison.accepted else ""
+def beside(comparison: Comparison | MeasureEffect) -> str:
+    """What must stand beside each of its figures, wherever that is shown; often nothing."""
+    return in_spite_of(comparison.accepted, is_unconfirmed(comparison))
+
+
+def in_spite_of(accepted: list[str], unconfirmed: bool) -> str:
+    doubts = [f"accepted: {', '.join(accepted)}"] * bool(accepted)
+    doubts += ["position unconfirmed"] * unconfirmed
+    return f"({'; '.join(doubts)})" if doubts else ""
 
 
 def to_accept(comparison: Comparison) -> str:
@@ -191,6 +219,10 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
         yield f"  {figure:<41} {meaning}"
         if name == comparison.headline and (text := no_change(comparison)):
             yield f"  {'':<17} {text}"
+    if comparison.sites:
+        yield f"  {site_distances(comparison)}"
+    if comparison.off_cortex:
+        yield f"  Not on cortex: {by_reason(comparison.off_cortex)}."
     yield from (f"  caution: {printable(caution.text)}" for caution in comparison.cautions)
     if cause := to_accept(comparison):
         yield f"  If you have checked this, `accept {cause}` or --accept {cause} shows the figures."
@@ -209,11 +241,11 @@ def headline(comparison: Comparison) -> str:
         pending = figure.updating and comparison.state != "failed"
         why = "It had not been worked out yet." if pending else _why_none(comparison)
         return f"There is no effect size. {why}".strip()
-    beside = f" {accepted(comparison)}".rstrip()
+    doubts = f" {beside(comparison)}".rstrip()
     if figure.no_change is None or figure.ci is None:
         return (
             "There is too little signal to say whether fragility has changed. So far, "
-            f"d = {signed(figure.d)}{beside}, which may be chance."
+            f"d = {signed(figure.d)}{doubts}, which may be chance."
         )
     low, high = figure.no_change
     how = "was lower than in" if figure.d > 0 else "was higher than in"
@@ -222,111 +254,14 @@ def headline(comparison: Comparison) -> str:
     return (
         f"On the {comparison.common} contacts that both sides share, fragility {how} the "
         f"baseline: d = {signed(figure.d)} (95 % interval {signed(figure.ci[0])} to "
-        f"{signed(figure.ci[1])}){beside}. With no surgery, expect {signed(low)} to {signed(high)}."
+        f"{signed(figure.ci[1])}){doubts}. With no surgery, expect {signed(low)} to {signed(high)}."
     )
 
 
 def _why_none(comparison: Comparison) -> str:
-    few = [each.text for each in comparison.cautions if each.code == "few_contacts"]
-    return few[0] if few and comparison.common < FEWEST_COMMON else remark(comparison)
-
-
-def plan_findings(plan: Plan) -> Iterator[tuple[str, str]]:
-    """What a plan has found, each thing under a heading."""
-
-    def share(value: float | None, text: str) -> str:
-        return "n/a" if value is None else text.format(f"{100 * value:.0f} %")
-
-    ripples, ranked = plan.fast_ripples, "the removed one is higher in {} of pairs"
-    percentile = None if plan.percentile is None else plan.percentile / 100
-    columns = dict(zip(plan.channels, plan.column, strict=False))
-    behind = (
-        ranked_contact(short(name) or name, value, columns.get(name))
-        for name, value in plan.left_behind.items()
-    )
-    findings = (
-        ("contact_loss", "losing them alone gives", f"d = {plan.contact_loss}"),
-        (
-            "percentile",
-            "patches of this size",
-            share(percentile, f"that d exceeds {{}} of {plan.patches} random patches' own"),
-        ),
-        ("", "most fragile left behind", printable(", ".join(behind))),
-        ("", "removed against spared", "50 % is chance (Wang's d_rs)"),
-        ("", "  by fragility", share(plan.d_rs["fragility"], ranked)),
-        ("", "  by column fragility", share(plan.d_rs.get("column"), ranked)),
-        ("biomarkers", "  by node strength", share(plan.d_rs.get("node_strength"), ranked)),
-        (
-            "biomarkers",
-            "network outliers",
-            share(plan.outliers_removed, "{} of the top tenth are removed"),
-        ),
-        (
-            "fast_ripples",
-            "fast ripples",
-            share(ripples.resection_ratio, "{} of them are on removed contacts"),
-        ),
-    )
-    for part, heading, text in findings:
-        yield heading, "not yet computed" if part in plan.pending else text
-
-
-def plan_lines(plan: Plan) -> Iterator[str]:
-    yield (
-        f"Plan: remove {_names(plan.remove)}. Weighed on {plan.seconds:.0f} s of "
-        f"baseline{at_placement(plan.placement)}, up to {clock(plan.time)}."
-    )
-    yield from (f"  {heading:<25} {text}" for heading, text in plan_findings(plan))
-    ripples = plan.fast_ripples
-    if ripples.resection_ratio is not None:
-        yield (
-            f"  {'their network (Weiss)':<25} spatial {number(ripples.spatial, 1)}, "
-            f"temporal A {number(ripples.temporal_a)}, temporal B {number(ripples.temporal_b)}"
-        )
-    for text in (*ripples.notes, *(caution.text for caution in plan.cautions)):
-        yield f"  caution: {printable(text)}"
-    yield "  This describes the plan. It neither recommends a resection nor predicts an outcome."
-
-
-def stimulation_findings(stimulation: Stimulation) -> Iterator[tuple[str, str, str]]:
-    """Each measure's heading, its value as planned, and its value at the highest rates."""
-
-    def cells(each: StimulationMeasures | None) -> list[str]:
-        if each is None:
-            return ["n/a"] * 4
-        shares = (each.onset_zone_ratio, each.fast_ripple_ratio)
-        return [
-            str(len(each.reached)),
-            *("n/a" if share is None else f"{100 * share:.0f} %" for share in shares),
-            "n/a" if each.efficiency is None else f"{each.efficiency:.3g}",
-        ]
-
-    headings = ("contacts within 15 mm", "of the onset zone", "of the fast ripples")
-    columns = cells(stimulation.planned), cells(stimulation.highest_rates)
-    return zip((*headings, "network efficiency, bits"), *columns, strict=True)
-
-
-def stimulation_sites(stimulation: Stimulation) -> str:
-    """Where the two placements lie, and what they were weighed on."""
-    text = (
-        f"Stimulator at {_names(stimulation.planned.contacts)}. Weighed on "
-        f"{stimulation.seconds:.0f} s of baseline{at_placement(stimulation.placement)}."
-    )
-    if highest := stimulation.highest_rates:
-        text += f" The highest rates of fast ripples are at {_names(highest.contacts)}."
-    return text
-
-
-def stimulation_lines(stimulation: Stimulation) -> Iterator[str]:
-    yield stimulation_sites(stimulation)
-    rows = [("", "as planned", "at the highest rates"), *stimulation_findings(stimulation)]
-    yield from (f"  {heading:<25} {own:<12}{highest}" for heading, own, highest in rows)
-    yield from (f"  caution: {printable(text)}" for text in stimulation.notes)
-    yield f"  {ONLY_DESCRIBES}"
-
-
-def _names(labels: list[str]) -> str:
-    return printable(", ".join(short(label) or label for label in labels))
+    texts = {each.code: each.text for each in comparison.cautions}
+    few = texts.get("few_contacts") if comparison.common < FEWEST_COMMON else ""
+    return few or texts.get("too_little_data") or remark(comparison)
 
 
 def ranked_contact(label: str, product: float | None, column: float | None) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeGuard
 from msgspec import Struct, structs
 
 from .._util.signal_clock import SLACK
+from .._util.text import first_few
 from ..errors import InputError
 from ..events import MARKER_NOTE, Action, Event, Exclude, Include, Mark, MarkEdit, Note, Undo
 from .inserting import inserted
@@ -64,6 +65,18 @@ class EditLog:
     @property
     def can_undo(self) -> bool:
         return bool(self._undoable)
+
+    @property
+    def next_undone(self) -> str:
+        """What `undo` would take back, in words; empty if there is nothing."""
+        match self._undoable[-1].action if self._undoable else None:
+            case None:
+                return ""
+            case Note():
+                return "the last note"
+            case Exclude(names) | Include(names):
+                return f"the last change to {first_few(names, 6)}"
+        return self.marks.last_undoable
 
     def add(self, edit: Edit, by_hand: bool = False) -> Edit | None:
         """Add an edit of the input's own, or one made `by_hand`. Returns what an undo took back."""

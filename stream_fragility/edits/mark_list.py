@@ -1,7 +1,7 @@
 """The list of a case's marks, and every way to change it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -13,17 +13,20 @@ from ..events import (
     PHASES,
     Accept,
     Baseline,
+    Describe,
     Hold,
     Mark,
     MarkEdit,
+    MarkStep,
     Move,
     Note,
     Placement,
     Reject,
     Release,
     Remove,
+    Together,
 )
-from .record import MarkKind, MarkRecord, listed
+from .record import MarkKind, MarkRecord, describing, listed
 from .spans import Spans
 from .typed import cause_named
 
@@ -42,7 +45,9 @@ class CuttingCorrection(Mark, frozen=True):
     """
 
 
-def time_of(event: Mark | Note | Hold | Release | Placement | Accept, now: float) -> float:
+def time_of(
+    event: Mark | Note | Hold | Release | Placement | Describe | Accept, now: float
+) -> float:
     """Where an event belongs that is fed at the time `now`."""
     if event.time is not None:
         return event.time
@@ -80,32 +85,46 @@ class MarkList:
         raise InputError(f"There is no mark {number}. `marks` lists them with their numbers.")
 
     def apply(self, edit: MarkEdit, now: float) -> None:
-        """Change the list by an event that is fed at the time `now`."""
-        kept, revision = list(self.entries), self.revision + 1
+        """Change the list by an event that is fed at the time `now`, or else raise why not."""
+        entries, texts, numbers = list(self.entries), [], self._numbers
+        for step in edit.steps if isinstance(edit, Together) else [edit]:
+            entries, text = self._applied(step, entries, numbers + 1, now)
+            numbers = max([numbers, *(entry.mark.number for entry in entries)])
+            texts.append(text)
+        self._numbers, text = numbers, "; ".join(texts)
+        self._history.append((self.entries, text))
+        self._set(tuple(entries), text)
+
+    def _applied(
+        self, edit: MarkStep, entries: list[Entry], number: int, now: float
+    ) -> tuple[list[Entry], str]:
+        """The entries after one step, and that step in words. A new mark gets this `number`."""
+        revision = self.revision + 1
         if isinstance(edit, Move | Remove):
             mark = self.numbered(edit.number)
-            kept = [entry for entry in kept if entry.mark is not mark]
-            text = f"removed {mark}"
-            if isinstance(edit, Move):
-                kept.append(Entry(revision, _checked(_moved(mark, edit))))
-                text = f"moved {mark}: it is now {kept[-1].mark.when}"
-        elif (
+            kept = [entry for entry in entries if entry.mark.number != mark.number]
+            if isinstance(edit, Remove):
+                return kept, f"removed {mark}"
+            moved = _checked(_moved(mark, edit))
+            return [*kept, Entry(revision, moved)], f"moved {mark}: it is now {moved.when}"
+        if (
             isinstance(edit, Mark)
             and edit.correct
             and (corrected := self._corrected(edit, now)) is not None
         ):
-            kept, text = corrected, f"last mark corrected to {edit.phase}"
-        else:
-            mark = _checked(_record(edit, self._numbers + 1, now))
-            kept.append(Entry(revision, mark))
-            self._numbers += 1
-            text = f"phase {mark.title}" if mark.kind in PHASES else mark.title
-            if mark.stop is not None:
-                text = str(mark)
-            elif mark.time < now - 0.5:
-                text += f" from {clock(mark.time)}"
-        self._history.append((self.entries, text))
-        self._set(tuple(kept), text)
+            return corrected, f"last mark corrected to {edit.phase}"
+        mark = _checked(_record(edit, number, now))
+        text = f"phase {mark.title}" if mark.kind in PHASES else mark.title
+        if mark.stop is not None:
+            text = str(mark)
+        elif mark.time < now - 0.5 and not mark.is_timeless:
+            text += f" from {clock(mark.time)}"
+        return [*_not_replaced(entries, mark), Entry(revision, mark)], text
+
+    @property
+    def last_undoable(self) -> str:
+        """The change that `undo` would take back, in words; empty if there is none."""
+        return self._history[-1][1] if self._history else ""
 
     def undo(self) -> None:
         """Take back the last change that still stands."""
@@ -137,8 +156,23 @@ class MarkList:
         return entries if renamed else None
 
 
+def _not_replaced(entries: list[Entry], new: MarkRecord) -> Iterator[Entry]:
+    """The entries, less what they say of the new mark's subject. So order never decides that."""
+    for revision, mark in entries:
+        if not (
+            mark.description
+            and new.description
+            and mark.description.subject == new.description.subject
+        ):
+            yield Entry(revision, mark)
+        elif mark.kind == "placement":
+            yield Entry(revision, replace(mark, description=None))
+
+
 def _record(
-    edit: Mark | Hold | Release | Placement | Accept | Reject | Baseline, number: int, now: float
+    edit: Mark | Hold | Release | Placement | Describe | Accept | Reject | Baseline,
+    number: int,
+    now: float,
 ) -> MarkRecord:
     kind: MarkKind
     match edit:
@@ -146,7 +180,9 @@ def _record(
             kind = "reject" if isinstance(edit, Reject) else "baseline"
             return MarkRecord(number, kind, edit.start, edit.stop)
         case Placement():
-            return MarkRecord(number, "placement", time_of(edit, now), name=edit.name)
+            return MarkRecord(number, "placement", time_of(edit, now), None, edit.name, edit.offset)
+        case Describe():
+            return describing(edit.description, time_of(edit, now), number)
         case Accept():
             return MarkRecord(number, "accept", time_of(edit, now), name=cause_named(edit.cause))
         case Mark():
@@ -157,6 +193,11 @@ def _record(
 
 
 def _moved(mark: MarkRecord, move: Move) -> MarkRecord:
+    if mark.is_timeless:
+        raise InputError(
+            f"Mark {mark.number}, {mark}, holds for the whole case, so it has no time to move. "
+            "Remove it, or give it again."
+        )
     if mark.stop is None:
         if move.stop is not None:
             raise InputError(f"Mark {mark.number} ({mark}) is a moment, so it takes one time.")

@@ -3,6 +3,8 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from .._util.signal_clock import SLACK
@@ -38,6 +40,7 @@ class Spans:
         self._starts = [span.start for span in self.all]
         self.rejected = _stretches(in_time, "reject")
         self._chosen = [(self._mostly_in(*each), each) for each in _stretches(marks, "baseline")]
+        self._placed = [m.time for m in in_time if m.kind == "placement"]
         self._accepted = [(self.at(m.time), m.name) for m in in_time if m.kind == "accept"]
 
     def at(self, time: float) -> Span:
@@ -92,6 +95,28 @@ class Spans:
             for own, cause in self._accepted
             if not own.period or (own.period, own.placement) == (span.period, span.placement)
         )
+
+    def holds(self) -> list[Interval]:
+        """When the grid was said to be off the brain."""
+        runs = (list(run) for held, run in groupby(self.all, attrgetter("held")) if held)
+        return [(run[0].start, run[-1].stop) for run in runs if run[0].start < run[-1].stop]
+
+    def unconfirmed(self, lifts: Sequence[Interval]) -> list[Interval]:
+        """The stretches that follow one of these lifts with no word of where the grid came back.
+
+        A placement mark during the lift is such a word. So is one afterwards that names the same
+        placement, since it changes nothing else.
+        """
+        stretches = []
+        for start, stop in lifts:
+            word = next((time for time in self._placed if time >= start - SLACK), math.inf)
+            end = min([word, *(other for other, _ in lifts if other > stop)])
+            confirmed = (
+                end == word < math.inf and self.at(word).placement == self.at(stop).placement
+            )
+            if stop < end and not confirmed:
+                stretches.append((stop, end))
+        return stretches
 
     def _mostly_in(self, start: float, stop: float) -> str:
         seconds = dict.fromkeys((span.placement for span in self.all), 0.0)

@@ -2,10 +2,13 @@
 
 import re
 
+import msgspec
+
 from .._util.text import clock, parse_clock, printable
+from ..descriptions import Description
 from ..errors import InputError, did_you_mean
 from ..events import phase_named
-from .record import ACCEPTABLE, MarkKind, MarkRecord
+from .record import ACCEPTABLE, DESCRIBING, MarkKind, MarkRecord, describing
 
 LONGEST_NAME = 40
 LONGEST_BASELINE = 3600.0
@@ -55,6 +58,28 @@ def placement_name(text: str) -> str:
     return name
 
 
+def parse_shift(text: str) -> tuple[float, float]:
+    """Rows and columns, from `1,0` or `-1 0.5`."""
+    number = r"([+-]?\d{1,2}(?:\.\d*)?|[+-]?\.\d+)"
+    if not (found := re.fullmatch(rf"\s*{number}\s*[,;\s]\s*{number}\s*", text.replace("−", "-"))):
+        raise InputError(
+            f"{printable(text) or 'Nothing'} is not a shift. Give rows and columns, such as 1,0 "
+            "or -1,0.5."
+        )
+    return float(found[1]), float(found[2])
+
+
+def parse_shape(text: str) -> tuple[str, int, int]:
+    """The array's name, which may be empty, and its rows and columns, from `G=4x6` or `4x6`."""
+    found = re.fullmatch(r"\s*(?:(.*?)\s*[=:\s])?\s*([1-9]\d?)\s*[x×X]\s*([1-9]\d?)\s*", text)
+    if not found:
+        raise InputError(
+            f"{printable(text) or 'Nothing'} is not a shape. Give rows and columns, such as 4x6, "
+            "or G=4x6 to name the array."
+        )
+    return found[1] or "", int(found[2]), int(found[3])
+
+
 def cause_named(text: str) -> str:
     """The code of a cause that can be accepted, from `reference_noise` or `Reference noise`."""
     code = re.sub(r"[\s-]+", "_", printable(text.strip()).casefold())
@@ -81,6 +106,11 @@ def parse_mark(text: str) -> MarkRecord:
         return MarkRecord(0, word, parse_time(when), name=placement_name(name))
     if word == "accept" and at:
         return MarkRecord(0, word, parse_time(when), name=cause_named(name))
+    if word in DESCRIBING and at:  # as the review lists them
+        try:
+            return describing(msgspec.json.decode(name, type=Description), parse_time(when))
+        except (msgspec.DecodeError, RecursionError) as error:
+            raise InputError(f"That is not a description as `review` lists it: {error}.") from None
     if word in ("reject", "baseline") and not name:
         start, stop = parse_stretch(when)
         check_stretch(start, stop, word)
@@ -91,12 +121,15 @@ def parse_mark(text: str) -> MarkRecord:
     )
 
 
-def mark_flag(mark: MarkRecord) -> str:
-    """The flag of `analyze` that gives this mark."""
+def mark_flags(mark: MarkRecord) -> list[str]:
+    """The flags of `analyze` that give this mark."""
     start, stop = (f"{t or 0:.10f}".rstrip("0").rstrip(".") for t in (mark.time, mark.stop))
     if mark.is_cut:
-        return f"--mark=cut@{start}"
+        return [f"--mark=cut@{start}"]
     if mark.kind == "reject":
-        return f"--reject={start}-{stop}"
+        return [f"--reject={start}-{stop}"]
+    if mark.kind in DESCRIBING:
+        return [f"--mark={mark.kind}={msgspec.json.encode(mark.description).decode()}@{start}"]
     what = f"{mark.kind}={printable(mark.name)}" if mark.name else mark.kind
-    return f"--mark={what}@{start}" if mark.stop is None else f"--mark={what}@{start}-{stop}"
+    flag = f"--mark={what}@{start}" if mark.stop is None else f"--mark={what}@{start}-{stop}"
+    return [flag, *mark_flags(describing(mark.description))] if mark.description else [flag]

@@ -9,6 +9,7 @@ from typing import Any, Self
 from msgspec import Struct, field, structs
 
 from ..config import Config
+from ..descriptions import Coordinates
 from ..edits.log import Edit, changes_marks, is_decision, mark_edit, marks_of
 from ..edits.record import MarkRecord
 from ..events import Exclude
@@ -42,6 +43,10 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """Once it has been run, one for each recording. No other input is then accepted."""
     table_digest: str = ""
     """Likewise of the table of contacts, if it has one."""
+    positions: tuple[Coordinates, ...] = ()
+    """As the user gave them. Once the input is open, they are among the edits instead."""
+    photographs_in: str = ""
+    """The folder of results that it was read from. It is not saved, since that may move."""
 
     @property
     def config(self) -> Config:
@@ -55,7 +60,9 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     @property
     def has_mark_flags(self) -> bool:
         flags = self.selection
-        return bool(flags.marks or flags.reject or not flags.own_marks or self.edits)
+        return bool(
+            flags.marks or flags.reject or not flags.own_marks or self.edits or self.positions
+        )
 
     @property
     def other_edits(self) -> list[Edit]:

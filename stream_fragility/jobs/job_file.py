@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from .._util.text import read_text
 from ..errors import InputError
@@ -30,7 +30,7 @@ class _JobFile(_Header, forbid_unknown_fields=True):
 
 def encode_job(job: Job, folder: Path, command: str = "") -> bytes:
     """The content of job.json for that folder."""
-    job, nearby = job.with_full_paths(), {}
+    job, nearby = structs.replace(job.with_full_paths(), photographs_in=""), {}
     for path in job.paths:
         with suppress(ValueError):  # on Windows it may lie on another drive
             nearby[path] = Path(os.path.relpath(path, folder.absolute())).as_posix()
@@ -67,4 +67,4 @@ def read_job(folder: Path) -> Job:
         moved = os.path.normpath(folder / saved.nearby.get(old, old))
         return moved if not Path(old).exists() and Path(moved).exists() else old
 
-    return saved.job.with_paths(where_now)
+    return structs.replace(saved.job.with_paths(where_now), photographs_in=str(folder.absolute()))

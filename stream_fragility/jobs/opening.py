@@ -14,11 +14,13 @@ from ..edits.record import arrivals
 from ..errors import InputError
 from ..events import Event, Notice, first_seconds
 from ..replay.saved_run import SavedRun
+from ..sites.photographs import Album
 from ..source import Source, open_input
 from ..source.live import live
 from ..source.wrappers import Wrapper, unwrapped
 from .fingerprint import Fingerprint, difference, digest, fingerprints_of
 from .job import Job
+from .positions import with_positions
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,13 @@ class OpenJob:
     config: Config
     reader: Source
     """The input as its reader or driver gave it."""
+
+    def album(self, *folders: Path) -> Album:
+        """The photographs that came with the input or its results, or lie in these folders."""
+        own = [self.job.photographs_in, self.job.input if isinstance(self.reader, SavedRun) else ""]
+        return Album(
+            [*folders, *map(Path, filter(None, own))], getattr(self.reader, "photographs", ())
+        )
 
     def reopen(self) -> Source:
         """The input anew, so that another thread can read back signal that has left memory."""
@@ -96,20 +105,25 @@ def interruption(seconds: float) -> str:
 
 def _open(job: Job, signal: Source | None = None) -> OpenJob:
     source, config = open_input(signal or job.input, job.config, job.selection, job.exclude)
-    reader = unwrapped(source)
+    reader, notices = unwrapped(source), list[Notice]()
+    if job.positions and source.about.live:
+        raise InputError("--positions is for recordings. In a live case, use `placement --from`.")
+    if job.positions:
+        job, notices = with_positions(job, reader)
     if job.disturb:
         from ..drivers.sim.rehearsal import Rehearsal  # it loads SciPy's filters, which is slow
 
         source = Rehearsal(source, job.disturb, config.signal.line_frequency)
-    return OpenJob(job, source if source.about.live else _Edited(source, job), config, reader)
+    edited = source if source.about.live else _Edited(source, job, notices)
+    return OpenJob(job, edited, config, reader)
 
 
 class _Edited(Wrapper):
     """A recorded source for as long as a job lasts, with the job's edits."""
 
-    def __init__(self, inner: Source, job: Job) -> None:
+    def __init__(self, inner: Source, job: Job, notices: list[Notice]) -> None:
         super().__init__(inner)
-        self._job = job
+        self._job, self._notices = job, notices
 
     def __iter__(self) -> Iterator[Event]:
         job, events = self._job, first_seconds(self.inner, self._job.duration)
@@ -117,6 +131,7 @@ class _Edited(Wrapper):
             events = (event for event in events if not changes_marks(event))
         timed: list[tuple[float, Event]] = [(at, m.event()) for at, m in arrivals(job.marks)]
         timed += [(edit.at, edit.action) for edit in job.other_edits]
+        timed += [(0.0, notice) for notice in self._notices]
         yield from inserted(events, timed, until_end=True)
         if job.interrupted:
             yield Notice(interruption(job.marked_until or 0.0))

@@ -17,6 +17,7 @@ from ..contacts.roster import Roster
 from ..display.progress import progress
 from ..events import Event, Montage, Weigh
 from ..pipeline import Frame
+from ..sites.photographs import Album
 from ..storage.folder import claimed
 from ..storage.frame_store import FrameStore
 from ..wire.results import RunResults
@@ -26,7 +27,8 @@ from .opening import OpenJob, interruption
 class Analysis:
     """The case of one job. First `play` it. Its `results` follow any later change of its marks."""
 
-    def __init__(self, opened: OpenJob, workers: int) -> None:
+    def __init__(self, opened: OpenJob, workers: int, album: Album | None = None) -> None:
+        self.album = album or opened.album()
         self.opened, reopen = opened, opened.reopen if opened.job.input else None
         self.case = Case(opened.config, workers, rereadable=bool(reopen))
         self.scheduler = Scheduler(self.case, workers, reopen)
@@ -57,7 +59,9 @@ class Analysis:
         case, about, job = self.case, self.opened.source.about, self.opened.job
         outcomes = self.scheduler.finish(cancelled, stopped, blocks)
         raise_failure(outcomes.all)
-        results = conclude(case, outcomes, about.name, about.started, about.mains, cancelled)
+        results = conclude(
+            case, outcomes, about.name, about.started, about.mains, cancelled, self.album
+        )
         stage = case.timeline.baseline_then(case.now)
         if job.stimulate and job.marked_until and not stage.baseline.windows:
             results.summary.warnings.append("The stimulator is not weighed: there is no baseline.")

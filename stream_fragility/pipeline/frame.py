@@ -88,7 +88,12 @@ class Frame:
         """Unique within a run, and one more than the last frame's unless there was a break."""
         return self.steps[-1].number
 
+    def inputs(self, contacts: Indices) -> Indices:
+        """Where in the `steps` these contacts' signal is."""
+        return contacts
+
     def window(self, contacts: Indices) -> Window:
+        """`contacts` are places in the `steps`, ascending."""
         return Window(self.number, tuple(step.signal for step in self.steps), contacts)
 
 

@@ -7,27 +7,41 @@ from msgspec import Struct, structs
 
 from .._util.text import clock
 from ..contacts.names import NameIndex
-from ..edits.record import MarkKind, MarkRecord
+from ..descriptions import CutOff, Description
+from ..edits.record import DESCRIBING, MarkKind, MarkRecord
+from ..edits.spans import Spans
 from ..edits.typed import cause_named, check_stretch, parse_stretch, parse_time, placement_name
 from ..errors import InputError
 from ..events import Action, Exclude, Include, Move, Remove
+from ..sites.describing import as_one, describe
+from ..sites.survey import Survey
 from ..wire.results import Summary
 
 
 class Change(Struct, forbid_unknown_fields=True):
     """One change, as the page sends it. `when` is a time or a stretch as a person types it."""
 
-    action: Literal["add", "move", "remove", "exclude", "include", "undo", "analyse"]
+    action: Literal["add", "move", "remove", "exclude", "include", "describe", "undo", "analyse"]
     kind: MarkKind = "reject"
     number: int = 0
     when: str = ""
     name: str = ""
+    """With a description, the placement that is being looked at."""
+    description: Description | None = None
 
 
-def action_of(
-    change: Change, marks: Sequence[MarkRecord], excluded: Sequence[str], case: Summary
-) -> Action:
-    """For a case that now has these `marks`, and these contacts `excluded` from all of it."""
+def action_of(change: Change, survey: Survey, excluded: Sequence[str], case: Summary) -> Action:
+    """For a case that now has the survey's marks, and these contacts `excluded` from all of it."""
+    marks = survey.marks
+    if change.action == "describe" and change.description:
+        time = (
+            _last_put_down(change.name, marks, case)
+            if isinstance(change.description, CutOff)
+            else 0.0
+        )
+        return as_one(describe(change.description, survey, time))
+    if change.action == "describe" or change.kind in DESCRIBING:
+        raise InputError("That is not a valid edit: it needs a description.")
     if change.action == "include":
         if change.name not in excluded:
             raise InputError(f"{change.name} was not excluded here, so it cannot be put back here.")
@@ -45,6 +59,13 @@ def action_of(
         return Remove(mark.number)
     moved = _at(mark, change.when, case.seconds)
     return Move(mark.number, moved.time, moved.stop)
+
+
+def _last_put_down(placement: str, marks: Sequence[MarkRecord], case: Summary) -> float:
+    """A contact is cut off while its array is in someone's hands."""
+    spans = Spans(marks).up_to(case.seconds)
+    there = [span.start for span in spans if span.placement == placement and not span.held]
+    return max(there, default=0.0)
 
 
 def _contacts(typed: str, case: Summary) -> tuple[str, ...]:

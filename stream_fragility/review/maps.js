@@ -1,13 +1,6 @@
 // A map of the contacts, from the server's layout and colours.
 "use strict";
 
-function shape(tag, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
 function contactMap(title, layout, fills) {
   const { width, height, points, centimetre } = layout;
   const size = Math.max(width, height) / 26;

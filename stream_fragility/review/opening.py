@@ -53,7 +53,8 @@ def open_session(
     for line in opened.source.about.chosen:
         _tell(line)
     own_marks = not (results or holds_results(given.input) or given.has_mark_flags)
-    return opened, Session(opened.identified(), stored, own_marks, scratch, saves)
+    album = opened.album(*filter(None, [results]))
+    return opened, Session(opened.identified(), stored, own_marks, scratch, saves, album)
 
 
 def _tell(line: str) -> None:
@@ -85,7 +86,9 @@ def _with_results(given: Job, results: Path | None) -> tuple[OpenJob, StoredResu
 def _comparable(job: Job) -> bytes:
     """Without what may differ between two jobs that give the same results."""
     settings = {name: value for name, value in job.settings.items() if name != TABLE}
-    return msgspec.json.encode(structs.replace(job, settings=settings), order="sorted")
+    return msgspec.json.encode(
+        structs.replace(job, settings=settings, photographs_in=""), order="sorted"
+    )
 
 
 def _check_settings(stored: StoredResults, opened: OpenJob) -> None:

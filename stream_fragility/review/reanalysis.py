@@ -18,6 +18,7 @@ from ..jobs.opening import open_job
 from ..jobs.running import Analysis
 from ..jobs.saving import as_run, save
 from ..pipeline import Frame
+from ..sites.photographs import Album
 from ..storage.frame_store import FrameStore
 from ..wire.results import Summary
 
@@ -48,7 +49,8 @@ class Reanalysis:
     again. Another exclusion changes every frame, so the input is then played again.
     """
 
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, album: Album) -> None:
+        self._album = album
         self.answers: queue.SimpleQueue[Answer] = queue.SimpleQueue()
         self.reached = 0.0
         """The time in the case up to which signal has been analysed."""
@@ -142,12 +144,13 @@ class Reanalysis:
 
         self.reached = 0.0
         self._frames.clear()
-        analysis = Analysis(open_job(question.job), cores())
+        analysis = Analysis(open_job(question.job), cores(), self._album)
         analysis.case.pipeline.on_trace = lambda _: self._wait_while_resting()
         return analysis if analysis.play(keep, unwanted, unwanted) else None
 
 
 def _figures(summary: Summary) -> bytes:
     return msgspec.json.encode(
-        [summary.stages, summary.placements, summary.plan, summary.windows], order="sorted"
+        [summary.stages, summary.placements, summary.plan, summary.windows, summary.field],
+        order="sorted",
     )

@@ -16,16 +16,6 @@ function tell(text, refused = false) {
   Object.assign(byId("message"), { textContent: text, className: refused ? "refused" : "" });
 }
 
-async function ask(path, body) {
-  const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(path, options).catch(() => {
-    throw new Error("The page has lost its server. Start `review` again.");
-  });
-  const answer = await response.json().catch(() => ({ error: `The server failed (${response.status}). See its terminal.` }));
-  if (!response.ok) throw new Error(answer.error);
-  return answer;
-}
-
 // Makes a function that runs `load` once at a time, and once more if it was called meanwhile.
 function newest(load) {
   let [busy, again] = [false, false];
@@ -79,15 +69,11 @@ function zoom(factor, around = looking.time) {
   loadOverview();
 }
 
-function edit(change) {
-  return ask("edit", change).then(
+function edit(change, path = "edit") {
+  return ask(path, change).then(
     (view) => (tell(""), showCase(view), true),
     (error) => (tell(error.message, true), false),
   );
-}
-
-function button(text, title, onclick) {
-  return Object.assign(element("button", "", text), { type: "button", title, onclick });
 }
 
 function table(rows) {
@@ -98,10 +84,10 @@ function stretchText(start, stop, digits) {
   return [start, stop].flatMap((time) => (time === null ? [] : [clock(time, digits)])).join("-");
 }
 
-function markForm({ number, kind, name, time, stop }) {
+function markForm({ number, kind, title, time, stop }) {
   const when = Object.assign(element("input", ""), { value: stretchText(time, stop, 3), size: 15, ariaLabel: `Time of ${kind}` });
   const remove = button("✕", "Remove this mark", () => edit({ action: "remove", number }));
-  const form = element("form", "controls", element("span", "", `${kind} ${name}`), when, element("button", "", "Move"), remove);
+  const form = element("form", "controls", Object.assign(element("span", "", title), { title }), when, element("button", "", "Move"), remove);
   form.onsubmit = (event) => (event.preventDefault(), edit({ action: "move", number, when: when.value }));
   return form;
 }
@@ -118,6 +104,7 @@ function stageArticle(stage, view) {
   return element(
     "article", "", element("h2", "", stage.sides),
     element("p", stage.comparable ? "headline" : "headline withheld", stage.headline),
+    ...(stage.sites ? [element("details", "", element("summary", "", stage.sites[0]), stage.sites[1])] : []),
     ...(stage.accept ? [acceptButton(stage.accept)] : []),
     ...stage.cautions.map((text) => element("p", "caution", text)),
     element("div", "maps", ...maps), element("small", "", ...keys), table(stage.figures),
@@ -147,6 +134,11 @@ function showCase(view) {
     ...[...view.stages].reverse().map((stage) => stageArticle(stage, view)),
     ...view.warnings.map((text) => element("p", "caution", text)),
   );
+  byId("field").replaceChildren(...(view.field ? fieldPanels(view.field) : []));
+  byId("field-caption").textContent = view.field?.caption ?? "";
+  byId("whole-field").hidden = !view.field?.panels.length;
+  byId("positions").hidden = !view.editor;
+  if (view.editor) editor.show(view.editor);
   if (view.failure) tell(remark, true);
   if (opening) {
     byId("reference").value = view.reference;
@@ -192,6 +184,13 @@ const timeline = new Timeline(byId("timeline"), {
     tell(`${when} `);
     byId("message").append(button("Reject", "", add("reject")), " ", button("Use as baseline", "", add("baseline")), " ", button("Zoom to it", "", zoomIn));
   },
+});
+
+const editor = new FieldEditor(byId("editor"), {
+  describe: (description, name) => edit({ action: "describe", description, name }),
+  remove: (number) => edit({ action: "remove", number }),
+  upload: (file) => edit(file, "photograph"),
+  tell: (text) => tell(text, true),
 });
 
 const page = (by) => () => choose(looking.time + (by * panel.seconds) / 2);

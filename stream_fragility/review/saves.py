@@ -1,7 +1,7 @@
 """The folders that a review saves to: `--out`, and then the same name with -2, -3 and so on."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ..jobs.fingerprint import digest
 from ..jobs.job import Job
 from ..jobs.job_file import encode_job, saved_by
 from ..storage.folder import JOB, RESULTS, check_unused, claimed
+from ..storage.photographs import write_photographs
 
 EDITS = "edits.txt"
 
@@ -37,13 +38,14 @@ class Saves:
         if not own:
             check_unused(out)
 
-    def save(self, results: Path, job: Job, flags: str) -> Path:
-        """Copy the results into the next free folder, with their job and their flags."""
+    def save(self, results: Path, job: Job, flags: str, images: Mapping[str, bytes]) -> Path:
+        """Copy the results into the next free folder, with their job, flags and photographs."""
         free = (name for name in self._names() if not name.is_dir() or not any(name.iterdir()))
         with claimed(next(free)) as folder:
             try:
                 for name in (name for name in RESULTS if (results / name).exists()):
                     shutil.copyfile(results / name, folder / name)
+                write_photographs(folder, images)
                 (folder / JOB).write_bytes(encode_job(job, folder, self._command))
                 (folder / EDITS).write_text(f"{flags}\n", "utf-8")
             except OSError as error:

@@ -1,14 +1,26 @@
 """Serves the review page. It can write, so it answers nothing but that page."""
 
+import asyncio
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
-import msgspec
 from aiohttp import web
 
 from ..config import Config
 from ..display.traces import TIME_BASES
-from ..display.web.site import as_json, asked_measure, asked_page, number, serve_site, static
+from ..display.web.site import (
+    Address,
+    as_jpeg,
+    as_json,
+    asked_measure,
+    asked_page,
+    number,
+    posted,
+    serve_site,
+    static,
+    uploaded,
+)
 from ..errors import InputError
 from . import views
 from .edits import Change
@@ -20,7 +32,10 @@ from .signal import CaseSignal
 _OWN = {"/": "review.html"} | {
     f"/{name}": name for name in ("review.css", "review.js", "timeline.js", "maps.js")
 }
-_SHARED = {f"/{name}": name for name in ("desk.css", "common.js", "traces.js")}
+_SHARED = {
+    f"/{name}": name
+    for name in ("desk.css", "editor.css", "common.js", "traces.js", "field.js", "editor.js")
+}
 REFERENCES = ("recorded", "average", "bipolar")
 JUMP_SECONDS = 0.2  # the analysis rests while a moment is read, and while the browser draws it
 
@@ -57,19 +72,26 @@ async def serve(
         if reference not in REFERENCES:
             raise InputError(f"The reference must be one of {', '.join(REFERENCES)}.")
         session.reanalysis.rest(JUMP_SECONDS)
-        found = last_moment(signal, signal.config, session.excluded, time, seconds, reference)
+        off = session.off_cortex(time)
+        excluded = (*session.excluded, *off)
+        found = last_moment(signal, signal.config, excluded, time, seconds, reference)
+        found = replace(found, out={name: off.get(name, why) for name, why in found.out.items()})
         return as_json(
-            views.moment_view(
-                found, session.results, config, asked_measure(request), asked_page(request)
-            )
+            views.moment_view(found, session, config, asked_measure(request), asked_page(request))
         )
 
     async def edit(request: web.Request) -> web.Response:
-        try:
-            session.edit(msgspec.json.decode(await request.read(), type=Change))
-        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise InputError(f"That is not a valid edit: {str(error)[:200]}.") from None
+        session.edit(await posted(request, Change))
         return await case(request)
+
+    async def add_photograph(request: web.Request) -> web.Response:
+        photograph = await asyncio.to_thread(session.album.add, await uploaded(request))
+        session.edit(Change("describe", description=photograph))
+        return await case(request)
+
+    async def photograph(request: web.Request) -> web.Response:
+        digest = request.match_info["digest"]
+        return as_jpeg(session.album.of(session.survey.photographs).get(digest))
 
     async def save(request: web.Request) -> web.Response:
         text = f"Saved in {session.save().absolute()}."
@@ -87,6 +109,8 @@ async def serve(
         web.get("/overview", overview),
         web.get("/moment", around),
         web.post("/edit", edit),
+        web.get("/photograph/{digest}", photograph),
+        web.post("/photograph", add_photograph),
         web.post("/save", save),
     ]
-    await serve_site(routes, host, port, stopped, ready, session.follow, writes=True)
+    await serve_site(routes, Address(host, port), stopped, ready, session.follow, writes=True)

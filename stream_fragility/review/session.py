@@ -5,13 +5,17 @@ import shutil
 from pathlib import Path
 
 from .._util.text import printable
+from ..descriptions import Photograph
 from ..display.wording import figure_text
 from ..edits.log import Edit, EditLog
 from ..edits.record import MarkRecord, listed
-from ..edits.typed import mark_flag
+from ..edits.spans import Spans
+from ..edits.typed import mark_flags
 from ..errors import InputError
 from ..events import Exclude, Include
 from ..jobs.job import Job
+from ..sites.photographs import Album
+from ..sites.survey import Survey
 from ..storage.stored import StoredResults
 from ..wire.results import Summary
 from .edits import Change, action_of
@@ -28,7 +32,13 @@ class Session:
     """Keeps the results in step with the edits. The input and its stored results are only read."""
 
     def __init__(
-        self, job: Job, stored: StoredResults | None, own_marks: bool, scratch: Path, saves: Saves
+        self,
+        job: Job,
+        stored: StoredResults | None,
+        own_marks: bool,
+        scratch: Path,
+        saves: Saves,
+        album: Album,
     ) -> None:
         """`stored` are the job's results. It has `own_marks` if these are just its input's."""
         self._own_marks, self._scratch, self._saves = own_marks, scratch, saves
@@ -39,13 +49,29 @@ class Session:
         self.notices: list[str] = []
         self.revision = 0
         """Counts the changes to anything here but the progress."""
-        self.reanalysis = Reanalysis(scratch)
+        self.album = album
+        self.reanalysis = Reanalysis(scratch, album)
         self._begin_with(job)
         self._ask()  # stored results are checked meanwhile, and the case is then ready for an edit
 
     @property
     def marks(self) -> list[MarkRecord]:
         return self._log.marks.listed()
+
+    @property
+    def survey(self) -> Survey:
+        """What the marks say of the field. It follows an edit at once, unlike the results."""
+        if self.results is None:
+            return Survey(self.marks)
+        summary = self.results.summary
+        positions = [each.position for each in summary.placements[0].contacts]
+        return Survey(self.marks, summary.channels, positions, summary.settings["display"]["grids"])
+
+    def off_cortex(self, time: float) -> dict[str, str]:
+        """The contacts that are over the cavity or cut off at that time, and which."""
+        span, survey = Spans(self.marks).at(time), self.survey
+        out = survey.out(span.placement, 0 if span.phase == "pre" else span.stage, time)
+        return {survey.channels[k]: why for k, why in out.items()}
 
     @property
     def excluded(self) -> tuple[str, ...]:
@@ -73,7 +99,8 @@ class Session:
         """What `analyze` needs beside the input and its settings, whenever the edits were made."""
         flags = [f"--exclude={printable(name)}" for name in self.excluded]
         if self._unedited.marked_until is not None and (self._remarked or not self._own_marks):
-            flags += ["--no-marks", *map(mark_flag, listed(self._log.marks.made()))]
+            marks = listed(self._log.marks.made())
+            flags += ["--no-marks", *(flag for mark in marks for flag in mark_flags(mark))]
         return shlex.join(flags)
 
     def edit(self, change: Change) -> None:
@@ -82,7 +109,9 @@ class Session:
         elif change.action != "analyse":
             if self.results is None:
                 raise InputError("The case can be edited once it has been analysed.")
-            action = action_of(change, self.marks, self.excluded, self.results.summary)
+            if isinstance(added := change.description, Photograph) and not self.album.of([added]):
+                raise InputError("The review does not have that photograph. Load it again.")
+            action = action_of(change, self.survey, self.excluded, self.results.summary)
             self._log.add(Edit(0.0, action))
         afresh, unedited = change.action == "analyse", self._unedited_results
         self.current, self.failure, self.revision = False, "", self.revision + 1
@@ -113,7 +142,9 @@ class Session:
         """Returns the new folder."""
         if self.results is None or not self.current:
             raise InputError("The figures do not follow the edits yet. Save once they do.")
-        return self._saves.save(self.results.folder, self.job, self.flags)
+        return self._saves.save(
+            self.results.folder, self.job, self.flags, self.album.of(self.survey.photographs)
+        )
 
     def close(self) -> None:
         self.reanalysis.close()

@@ -64,7 +64,7 @@ class Timeline {
     const under = (band) => band.lane === lane && this.x(band.start) - 4 <= event.offsetX && event.offsetX <= this.x(band.stop) + 4;
     this.canvas.style.cursor = mark ? "ew-resize" : "";
     const texts = this.case?.bands.filter(under).map((band) => band.text || band.title) ?? [];
-    this.on.hover(this.timeAt(event), mark ? `${mark.kind} ${mark.name}` : texts.join(" "));
+    this.on.hover(this.timeAt(event), mark ? mark.title : texts.join(" "));
   }
 
   draw() {

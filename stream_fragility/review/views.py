@@ -8,21 +8,25 @@ from msgspec.structs import asdict
 
 from .._util.arrays import Floats
 from .._util.text import printable, sentence
+from ..analysis.case.field import field_of, with_sites
 from ..analysis.detection.detector import carried, chosen_kinds
 from ..config import Config
 from ..contacts.layout import leads
 from ..contacts.names import shortened
 from ..display import wording
 from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
-from ..display.geometry import map_layout
+from ..display.field.editor import editor_view
+from ..display.field.panels import all_panels, panels_view
+from ..display.geometry import MapLayout, map_layout, placement_layout
 from ..display.heat import bands as contact_bands
 from ..display.heat import pooled
 from ..display.report import timeline
 from ..display.traces import Page, time_ticks, traces_view
+from ..edits.spans import Spans
 from ..events import Channel
 from ..storage.stored import StoredResults
 from ..wire.comparison import Measure
-from ..wire.messages import Contact
+from ..wire.field import Contact, drawn_positions
 from ..wire.results import StageSummary, Summary
 from .moment import Moment
 from .overview import heatmap
@@ -69,9 +73,15 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
             for at, text in signal.alerts
         ]
         view["bands"] = timeline.bands(summary, None if current else marks) + alerts
-        view["marks"] = marks
+        view["marks"] = [asdict(m) | {"title": m.title} for m in marks if not m.is_timeless]
+        survey, contacts = session.survey, [Channel(name) for name in summary.channels]
+        field = field_of(survey, dict.fromkeys(survey.placements.values(), contacts), [])
+        view["editor"] = editor_view(field, marks, summary.seconds)
         if current:  # figures for other marks or contacts must not stand beside these
             view["stages"] = [_stage_view(stage, summary, config) for stage in summary.stages]
+            if summary.field:
+                shown = all_panels(summary.field, "product", config.display.palette)
+                view["field"] = panels_view(summary.field, shown)
             view["warnings"] = list(map(printable, [*session.notices, *summary.warnings]))
     return view
 
@@ -102,9 +112,9 @@ def overview_view(
 
 
 def moment_view(
-    moment: Moment, results: StoredResults | None, config: Config, measure: Measure, page: Page
+    moment: Moment, session: Session, config: Config, measure: Measure, page: Page
 ) -> dict[str, Any]:
-    names = [contact.name for contact in moment.contacts]
+    names, results = [contact.name for contact in moment.contacts], session.results
     grouped = leads(names, [contact.position for contact in moment.contacts], config.display.grids)
     values = moment.fragility[measure]
     known = np.flatnonzero(np.isfinite(values))
@@ -119,7 +129,7 @@ def moment_view(
         "ranked_by": ("", measure, beside),
         "mapped": moment.mapped,
         "rejected": wording.rejection(moment.rejected),
-        "layout": _layout(moment.contacts, config),
+        "layout": _moment_layout(moment, session, config),
         "fills": [palette[k] if k >= 0 else None for k in levels(values / TOP[measure]).tolist()],
         "top": [
             (printable(labels[k]), f"{values[k]:.2f}", f"{moment.fragility[beside][k]:.2f}")
@@ -128,9 +138,20 @@ def moment_view(
     }
 
 
-def _layout(contacts: Sequence[Channel | Contact], config: Config) -> dict[str, Any]:
+def _moment_layout(moment: Moment, session: Session, config: Config) -> dict[str, Any]:
+    """As the grid lay then, unless another reference has made other contacts of it."""
+    name, survey = Spans(session.marks).at(sum(moment.mapped) / 2).placement, session.survey
+    names = [contact.name for contact in moment.contacts]
+    positions = [contact.position for contact in moment.contacts]
+    if names == survey.channels[: len(names)]:
+        positions = drawn_positions(with_sites(moment.contacts, name, survey))
+    return _layout(
+        moment.contacts, map_layout(names, positions, survey.grids(name) or config.display.grids)
+    )
+
+
+def _layout(contacts: Sequence[Channel | Contact], layout: MapLayout) -> dict[str, Any]:
     names = [contact.name for contact in contacts]
-    layout = map_layout(names, [contact.position for contact in contacts], config.display.grids)
     return asdict(layout) | {
         "crowded": layout.crowded,
         "names": list(map(printable, shortened(names))),
@@ -139,11 +160,13 @@ def _layout(contacts: Sequence[Channel | Contact], config: Config) -> dict[str, 
 
 
 def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[str, Any]:
-    (contacts,) = (each.contacts for each in summary.placements if each.name == stage.placement)
+    (placement,) = (each for each in summary.placements if each.name == stage.placement)
+    contacts = placement.contacts
 
     def shaded(values: Iterable[float | None], palette: str = config.display.palette) -> Any:
         return fills(values, palette, len(contacts))
 
+    sites = wording.site_distances(stage), wording.site_pairs(stage)
     maps = {"Mean": shaded(stage.fragility)}
     if stage.common:
         maps = {"Before": shaded(stage.before["product"]), "After": shaded(stage.after["product"])}
@@ -158,10 +181,11 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
             for name, meaning in wording.figures(stage).items()
         ],
         "cautions": [printable(each.text) for each in stage.cautions[not stage.comparable :]],
+        "sites": sites if stage.sites else None,
         "accept": _acceptance(stage),
         "course": stage.course,
         "no_change": wording.headline_figure(stage).no_change if stage.comparable else None,
-        "layout": _layout(contacts, config),
+        "layout": _layout(contacts, placement_layout(placement, config.display.grids)),
         "maps": maps,
     }
 

@@ -8,6 +8,7 @@ from time import monotonic
 from msgspec.structs import asdict, replace
 
 from .._util.cancelling import CancelCheck
+from ..analysis.case.field import has_maps
 from ..analysis.case.journal import Journal
 from ..analysis.case.snapshot import CaseSnapshot
 from ..analysis.compare.case_cautions import in_its_stage
@@ -21,8 +22,9 @@ from ..pipeline.frame import Frame
 from ..storage.frame_store import FrameStore
 from ..wire.comparison import DONE, Comparison, MeasureEffect
 from ..wire.messages import EffectMessage, PlanMessage
-from ..wire.results import StageSummary
+from ..wire.results import Summary
 from .biomarker_feed import BiomarkerFeed
+from .field_feed import FieldFeed
 from .publisher import Publisher
 from .worker import Worker
 
@@ -46,17 +48,27 @@ class BackgroundWork:
         self._announcements: queue.SimpleQueue[Announcement] = queue.SimpleQueue()
         self._watch, self._stability = ConditionWatch(case.config), StabilityCheck(case.config)
         self._feed = BiomarkerFeed(scheduler, publisher)
+        self._field_feed = FieldFeed(publisher)
         self._unchecked: deque[Frame] = deque(maxlen=64)
         self._effect: tuple[float, EffectMessage] | None = None
         self._biomarker_effects: tuple[object, dict[str, MeasureEffect]] = None, {}
         self._weighing: Weighing | None = None
         self._weighed: Weighing | None = None
         self._closing = False
+        self._field = Worker(
+            "maps of the field", lambda: self._field_feed.publish(self._snapshot), 3600
+        )
         self._effects = Worker("effect sizes", self._update_effects, 3600)
         self._conditions = Worker("recording conditions", self._update_conditions, 3600)
         self._planner = Worker("plans", self._update_plan, 3600)
         self._baselines = Worker("baseline maps", self._update_baselines, BIOMARKER_EFFECT_SECONDS)
-        self._workers = [self._baselines, self._effects, self._conditions, self._planner]
+        self._workers = [
+            self._baselines,
+            self._effects,
+            self._conditions,
+            self._planner,
+            self._field,
+        ]
         self._workers.append(Worker("snapshots and checks", self._housekeeping, 0.1))
         if case.detections.kinds:
             self._workers.append(Worker("detections", self._update_detections, 0.1))
@@ -95,7 +107,9 @@ class BackgroundWork:
         self._snapshot = case.snapshot().finished() if case.rebuilding else case.snapshot()
         self._effects.wake()
         self._conditions.wake()
-        if not all(self._scheduler.is_done(e.stage) for e in self._snapshot.finished().baselines):
+        self._field.wake()
+        done = all(self._scheduler.is_done(e.stage) for e in self._snapshot.finished().baselines)
+        if not done or (self._maps_field() and not self._field_feed.has_baselines(self._snapshot)):
             self._baselines.wake()
         if case.plan.weighing is not self._weighing:
             self._weighing = case.plan.weighing
@@ -116,14 +130,19 @@ class BackgroundWork:
         for worker in self._workers:
             worker.join()
 
-    def publish_last(self, stages: Sequence[StageSummary]) -> None:
+    def publish_last(self, summary: Summary | None) -> None:
         """Once it is closed, send the last detections and the figures that the run has ended on."""
         self._feed.publish_detections()
-        if stages:
+        if summary and summary.field:
+            self._field_feed.publish_field(summary.field, self._scheduler.case.marks.revision)
+        if stages := summary.stages if summary else []:
             self._feed.publish_final(stages[-1].biomarkers)
             message = effect_message(stages, self._scheduler.case.marks.revision)
             message.final = all(each.state in DONE for each in stages)
             self._publisher.publish(message)
+
+    def _maps_field(self) -> bool:
+        return self._publisher.field_wanted and has_maps(self._snapshot.survey)
 
     def _cancel_after(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:
         deadline = monotonic() + seconds
@@ -136,6 +155,9 @@ class BackgroundWork:
         cancelled = self._cancel_after(0.85 * EFFECT_SECONDS, snapshot)
         outcomes = self._scheduler.compare(snapshot, False, cancelled)
         stages = [each.value.comparison for each in outcomes]
+        self._field_feed.take_stages(snapshot, outcomes)
+        if self._maps_field():
+            self._field.wake()
         if cancelled() and any(each.updating for each in stages):
             self._effects.wake()  # someone is waiting for these, so it goes straight on
         # Figures for a stage that has since been marked over must not go out as current.
@@ -153,15 +175,20 @@ class BackgroundWork:
         snapshot = self._snapshot
         cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
         outcomes = self._scheduler.compare_biomarkers(snapshot, cancelled)
+        self._field_feed.take_biomarkers(snapshot, outcomes)
         if snapshot.current_stage:
             self._biomarker_effects = _identity(snapshot), outcomes[-1].value
         raise_failure(outcomes)
 
     def _update_baselines(self) -> None:
         # Biomarkers are slow, so they are read as the case goes, and little is left for the end.
-        snapshot = self._snapshot if self._scheduler.biomarkers else self._snapshot.finished()
+        growing = self._scheduler.biomarkers or self._maps_field()
+        snapshot = self._snapshot if growing else self._snapshot.finished()
         cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
-        raise_failure(self._scheduler.measure_baselines(snapshot, cancelled))
+        outcomes = self._scheduler.measure_baselines(snapshot, cancelled)
+        self._field_feed.take_baselines(snapshot, outcomes)
+        self._field.wake()
+        raise_failure(outcomes)
 
     def _update_detections(self) -> None:
         self._snapshot.detections.catch_up(lambda: self._closing)
@@ -188,8 +215,7 @@ class BackgroundWork:
             self._publisher.publish(PlanMessage(**asdict(plan)))
 
     def _housekeeping(self) -> None:
-        if self._publisher.snapshot_wanted:
-            self._publisher.publish_snapshot()
+        self._publisher.answer_newcomers()
         for _ in range(len(self._unchecked)):
             frame = self._unchecked.popleft()
             if not self._closing and (warning := self._stability.warning(frame)):

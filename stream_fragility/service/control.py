@@ -11,7 +11,7 @@ import zmq
 
 from .._util.log import logger
 from ..errors import InputError
-from ..wire.requests import LARGEST, Reply, Request, StopRequest
+from ..wire.requests import LARGEST, LARGEST_WITH_IMAGE, Reply, Request, StopRequest, largest
 from .access import Access, reachable
 
 PATIENCE = 3.0  # seconds; less than a client waits, so that it always learns what happened
@@ -21,7 +21,14 @@ PAUSE_SECONDS = 0.001  # between requests, so that a flood cannot hog the interp
 class Control:
     """Takes requests on a thread of its own, and hands them to the frame loop one at a time."""
 
-    def __init__(self, access: Access, endpoint: str) -> None:
+    def __init__(
+        self,
+        access: Access,
+        endpoint: str,
+        prepare: Callable[[Request], Request] = lambda request: request,
+    ) -> None:
+        """`prepare` does, on this socket's thread, any work that would delay a frame."""
+        self._prepare = prepare
         # Up to MAXMSGSIZE a request gets its refusal; past it, ZeroMQ drops the connection.
         options = {zmq.LINGER: 100, zmq.MAXMSGSIZE: 64 * LARGEST, zmq.RCVHWM: 8, zmq.SNDHWM: 64}
         self._socket = access.bind(zmq.ROUTER, endpoint, "--control", options)
@@ -75,12 +82,11 @@ class Control:
                     time.sleep(PAUSE_SECONDS)
 
     def _answer(self, parts: list[bytes]) -> Reply:
-        if len(parts) != 1 or len(parts[0]) > LARGEST:
-            return Reply(False, f"A request is one frame of JSON, of at most {LARGEST} bytes.")
         try:
-            request: Request = msgspec.json.decode(parts[0], type=Request)
-        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-            return Reply(False, f"Not a valid request: {str(error)[:200]}.")
+            request = _decoded(parts)
+            request = request if self._ended else self._prepare(request)
+        except InputError as error:
+            return Reply(False, str(error))
         self._stop_asked |= isinstance(request, StopRequest)
         reply: Future[Reply] = Future()
         if not self._ended:
@@ -96,3 +102,17 @@ class Control:
             over = Reply(False, "The run has ended, so nothing was changed.")
             return self._stop_reply if isinstance(request, StopRequest) else over
         return Reply(False, "The service is not taking requests just now. Nothing was changed.")
+
+
+def _decoded(parts: list[bytes]) -> Request:
+    too_long = f"A request is one frame of JSON, of at most {LARGEST} bytes."
+    if len(parts) != 1 or len(parts[0]) > LARGEST_WITH_IMAGE:
+        raise InputError(too_long)
+    try:
+        request: Request = msgspec.json.decode(parts[0], type=Request)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        invalid = f"Not a valid request: {str(error)[:200]}."
+        raise InputError(too_long if len(parts[0]) > LARGEST else invalid) from None
+    if len(parts[0]) > largest(request):
+        raise InputError(too_long)
+    return request

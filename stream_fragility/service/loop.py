@@ -108,7 +108,7 @@ class FrameLoop:
 
     def finish(self, summary: Summary | None, text: str) -> None:
         """Publish the final figures, and then the end of the run."""
-        self._background.publish_last(summary.stages if summary else [])
+        self._background.publish_last(summary)
         self._case.journal.announce("end", text)
         self._publish_announcements()
 

@@ -9,15 +9,17 @@ from ..analysis.case.window_index import count
 from ..analysis.windows.window_set import FEWEST_SECONDS
 from ..edits.record import INITIAL, at_placement
 from ..edits.spans import Span
-from ..edits.typed import cause_named, check_stretch, placement_name
+from ..edits.typed import cause_named, check_stretch
 from ..errors import InputError
+from ..sites.pairing import FEWEST_SITES
 from ..wire import requests
+from .field_requests import FieldChange, field_edit, what_follows
 
 MarksChange = (
     requests.MarkRequest
     | requests.HoldRequest
     | requests.ReleaseRequest
-    | requests.PlacementRequest
+    | FieldChange
     | requests.AcceptRequest
     | requests.RejectRequest
     | requests.BaselineRequest
@@ -41,7 +43,9 @@ def change_marks(
     edit = _edit(request, case, silence)
     do(edit)
     now, late = case.span, getattr(edit, "time", None) is not None
-    if isinstance(edit, events.Mark) and not late:
+    if isinstance(request, requests.DownRequest):
+        answer = f"The grid is down: {case.marks.last_change}."
+    elif isinstance(edit, events.Mark) and not late:
         unchanged = now.period == before.period and not correct
         answer = (
             f"The phase is {now.phase} already." if unchanged else f"The phase is now {now.phase}."
@@ -50,7 +54,9 @@ def change_marks(
             answer += " The hold is over."
     elif isinstance(edit, events.Release) and not late:
         answer = "Windows count again." if before.held else "There was no hold, so windows count."
-    elif isinstance(edit, events.Move | events.Remove):
+    elif isinstance(request, requests.MarkRequest) and isinstance(edit, events.Together):
+        answer = "The grid is still lifted."
+    elif isinstance(edit, events.Move | events.Remove | events.Together):
         answer = f"{sentence(case.marks.last_change)}."
     else:
         mark = case.marks.entries[-1].mark
@@ -58,7 +64,8 @@ def change_marks(
         if isinstance(edit, events.Accept):
             answer += f" {_reach_of_acceptance(case.marks.spans.at(mark.time))}"
     said_phase = isinstance(edit, events.Mark) and not late
-    return " ".join([answer, *consequences(case, now if said_phase else before)])
+    follows = what_follows(edit, case.timeline.survey, now)
+    return " ".join([answer, *follows, *consequences(case, now if said_phase else before)])
 
 
 def _reach_of_acceptance(span: Span) -> str:
@@ -83,7 +90,11 @@ def consequences(case: Case, before: Span) -> Iterator[str]:
         return
     stage = case.timeline.compared(case.now)[-1]
     seconds = count(stage.baseline.windows) * case.config.window.step
-    if not seconds and span.placement != INITIAL:
+    if stage.pairs:
+        yield f"It is compared with the baseline of {stage.against}, at {len(stage.pairs)} sites."
+    if not seconds and stage.pairing and stage.pairing.limit:
+        yield f"No baseline has {FEWEST_SITES} sites under it, so it gets no effect size."
+    elif not seconds and span.placement != INITIAL:
         yield f"Placement {span.placement} has no baseline, so it gets no effect size."
     elif seconds < FEWEST_SECONDS:
         yield f"There are only {seconds:.0f} s of baseline."
@@ -127,15 +138,18 @@ def _edit(request: MarksChange, case: Case, silence: float) -> events.MarkEdit:
                 f"{request.ago:g} s ago is before the first sample: the case is at {clock(now)}."
             )
     time = None if time is None else past(max(0.0, time))
+    if isinstance(request, FieldChange):
+        return field_edit(request, case, time)
     match request:
         case requests.MarkRequest():
-            return events.Mark(request.phase, request.correct, time)
+            phase = events.Mark(request.phase, request.correct, time)
+            held = case.marks.spans.at(now if time is None else time).held
+            keeps = request.keep_hold and held and not request.correct
+            return events.Together((phase, events.Hold(time))) if keeps else phase
         case requests.HoldRequest():
             return events.Hold(time)
         case requests.ReleaseRequest():
             return events.Release(time)
-        case requests.PlacementRequest():
-            return events.Placement(placement_name(request.name), time)
         case requests.AcceptRequest():
             return events.Accept(cause_named(request.cause), time)
     mark, time = case.marks.numbered(request.number), now if time is None else time

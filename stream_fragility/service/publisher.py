@@ -11,13 +11,16 @@ import numpy as np
 import zmq
 
 from ..pipeline.frame import Frame
+from ..sites.photographs import Album
 from ..wire.messages import (
     VERSION,
     DetectionMessage,
     EffectMessage,
     EventMessage,
+    FieldMessage,
     FragilityMessage,
     ModelMessage,
+    PhotographMessage,
     PlanMessage,
     Published,
     StatusMessage,
@@ -35,11 +38,13 @@ class Publisher:
     Any thread may publish.
     """
 
-    def __init__(self, access: Access, endpoint: str) -> None:
+    def __init__(self, access: Access, endpoint: str, album: Album | None = None) -> None:
+        self._album = album or Album()
         options = {zmq.LINGER: LINGER_MS, zmq.XPUB_VERBOSE: 1, zmq.MAXMSGSIZE: 4096}
         self._socket = access.bind(zmq.XPUB, endpoint, "--publish", options)
         self.endpoint = reachable(self._socket)
         self.model_wanted = self.signal_wanted = self.snapshot_wanted = False
+        self.field_wanted = self._photographs_wanted = False
         self.signal_joins = 0
         """Counts the subscriptions to `signal`."""
         self.listener: Callable[[Published], None] | None = None
@@ -70,7 +75,7 @@ class Publisher:
                 self._events.append(message)
             elif isinstance(message, DetectionMessage):
                 self._detections.append(message)
-            elif isinstance(message, StatusMessage | EffectMessage | PlanMessage):
+            elif isinstance(message, StatusMessage | EffectMessage | PlanMessage | FieldMessage):
                 self._latest[topic] = message
                 if isinstance(message, EffectMessage):
                     self._effect_sent = monotonic()
@@ -102,7 +107,7 @@ class Publisher:
             self.publish(model, frame.a_matrix.astype("<f8").tobytes())
 
     def poll_subscriptions(self) -> None:
-        """`model`, `signal` and `snapshot` cost work, so only a subscription by name gets them."""
+        """Some topics cost work, so only a subscription by name gets them."""
         with self._lock:
             for _ in range(100):
                 try:
@@ -114,7 +119,21 @@ class Publisher:
                 if change[1:] == b"signal":
                     self.signal_wanted = change[0] == 1
                     self.signal_joins += self.signal_wanted
+                if change[1:] == b"field":
+                    self.field_wanted = change[0] == 1
                 self.snapshot_wanted |= change == b"\x01snapshot"
+                self._photographs_wanted |= change == b"\x01photograph"
+
+    def answer_newcomers(self) -> None:
+        """Send what is sent only to those who have just subscribed."""
+        if self.snapshot_wanted:
+            self.publish_snapshot()
+        if self._photographs_wanted and isinstance(
+            field := self._latest.get("field"), FieldMessage
+        ):
+            self._photographs_wanted = False
+            for digest, image in self._album.of(field.photographs).items():
+                self.publish(PhotographMessage(digest=digest, image=image))
 
     def publish_snapshot(self) -> None:
         """Built window by window outside the lock, so that frames can go out in between."""
@@ -125,7 +144,7 @@ class Publisher:
         if effect := latest.get("effect"):
             latest["effect"] = msgspec.structs.replace(effect, age=round(age, 3))
         body = {"v": VERSION, "run": self.run, "seq": self._seq["snapshot"], "events": events}
-        body |= {topic: latest.get(topic) for topic in ("status", "effect", "plan")}
+        body |= {topic: latest.get(topic) for topic in ("status", "effect", "plan", "field")}
         body["detections"] = detections
         body["history"] = [msgspec.Raw(msgspec.json.encode(_rounded(each))) for each in history]
         encoded = msgspec.json.encode(body)

@@ -41,6 +41,7 @@ class RequestHandler:
             return Reply(True, f"The phase is {self.case.span.phase}.", self.status(), effect)
         if isinstance(request, requests.MarksRequest):
             return Reply(True, "\n".join(mark_lines(marks.listed())), self.status())
+        assert not isinstance(request, requests.PhotographRequest)  # `Control` has stored it
         if isinstance(request, MarksChange):
             return Reply(True, change_marks(request, self.case, self.ingest.silence, self._do))
         match request:

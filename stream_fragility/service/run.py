@@ -25,6 +25,7 @@ from ..jobs.resuming import NotThisCaseError
 from ..replay.saved_run import SavedRun
 from ..storage.folder import check_unused, claimed, set_results_aside
 from ..storage.frame_store import FrameStore
+from ..storage.photographs import remove_other_photographs
 from ..storage.recorder import Recorder
 from ..wire.requests import Reply, Request, StatusRequest, StopRequest
 from ..wire.results import RunResults
@@ -32,6 +33,7 @@ from .access import Access
 from .control import Control
 from .ingest import Outlet
 from .loop import Attachments, FrameLoop
+from .photographs import with_photograph_stored
 from .publisher import Publisher
 from .rereading import Rebuilder
 from .signal_feed import SignalFeed
@@ -69,6 +71,7 @@ class Run:
         self._reopen: Reopen | None = None if self._live else opened.reopen
         if options.out and options.record:
             self._reopen = partial(SavedRun, options.out, mapped=True)
+        self._album = opened.album(*filter(None, [options.out]))
         self._frame_store: FrameStore | None = None
         self._recorder: Recorder | None = None
         self._rebuilder: Rebuilder | None = None
@@ -83,8 +86,12 @@ class Run:
         with ExitStack() as stack:
             self._dead_threads = stack.enter_context(watching_threads())
             self.access = stack.enter_context(closing(Access(settings)))
-            self.publisher = stack.enter_context(closing(Publisher(self.access, settings.publish)))
-            self.control = stack.enter_context(closing(Control(self.access, settings.control)))
+            publisher = Publisher(self.access, settings.publish, self._album)
+            self.publisher = stack.enter_context(closing(publisher))
+            prepare = partial(with_photograph_stored, album=self._album, folder=self._options.out)
+            self.control = stack.enter_context(
+                closing(Control(self.access, settings.control, prepare))
+            )
             self._signal = stack.enter_context(closing(SignalFeed(self.publisher, self._config)))
             self._stack = stack.pop_all()
         return self
@@ -167,8 +174,7 @@ class Run:
     def answer_late_displays(self) -> None:
         """While no frame loop runs, send the picture to any display that has just joined."""
         self.publisher.poll_subscriptions()
-        if self.publisher.snapshot_wanted:
-            self.publisher.publish_snapshot()
+        self.publisher.answer_newcomers()
 
     def _begin_case(self, edits: EditLog) -> None:
         self._case = Case(self._config, rereadable=bool(self._reopen), edits=edits)
@@ -242,7 +248,9 @@ class Run:
         with self._surviving(NO_FINAL_FIGURES):  # those that could be are still written
             raise_failure(outcomes.all)
         started = loop.ingest.started
-        return conclude(self._case, outcomes, about.name, started, about.mains, stop.overdue)
+        return conclude(
+            self._case, outcomes, about.name, started, about.mains, stop.overdue, self._album
+        )
 
     def _write(self, results: RunResults, cut_short: bool) -> None:
         if (out := self._options.out) and self._frame_store:
@@ -253,4 +261,7 @@ class Run:
                 set_results_aside(out)
             job, case = self._job, self._case
             job = as_recorded(job, case, out) if self._live else as_run(job, case, cut_short)
+            remove_other_photographs(
+                out, {each.digest for each in case.timeline.survey.photographs}
+            )
             save(out, job, results, self._frame_store)

@@ -1,11 +1,14 @@
 """The `status` message, as far as the case and its link decide it."""
 
+import math
+
 from ..analysis.case.case import Case
+from ..analysis.case.field import with_sites
 from ..analysis.case.window_index import count
 from ..config.catalogue import chosen_measures
 from ..events import Link
 from ..source import About
-from ..wire.messages import Contact, StatusMessage
+from ..wire.messages import StatusMessage
 
 OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
 
@@ -13,7 +16,9 @@ OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
 def status_of(case: Case, about: About, link: Link, control: str) -> StatusMessage:
     """The frame loop adds its speed, its recorder's state and its alarms."""
     config, pipeline, span = case.config, case.pipeline, case.span
-    baseline, own = case.timeline.stages(case.now).collected()
+    stages, survey = case.timeline.stages(case.now), case.timeline.survey
+    baseline, own = stages.baseline_in_use(), stages.collected()[1]
+    off_cortex = survey.out(span.placement, 0 if span.phase == "pre" else span.stage, math.inf)
     return StatusMessage(
         time=pipeline.time,
         phase=span.phase,
@@ -23,6 +28,7 @@ def status_of(case: Case, about: About, link: Link, control: str) -> StatusMessa
         phases=case.marks.spans.phases(pipeline.time),
         marks=case.marks.listed(),
         revision=case.marks.revision,
+        undoes=case.edits.next_undone,
         sfreq=pipeline.sfreq,
         step=config.window.step,
         baseline_seconds=count(baseline.windows) * config.window.step,
@@ -30,12 +36,13 @@ def status_of(case: Case, about: About, link: Link, control: str) -> StatusMessa
         gaps=len(case.journal.gaps),
         skipped_samples=case.skipped_samples,
         unfitted_windows=case.unfitted_windows,
-        contacts=list(map(Contact.of, case.contacts_at(span.placement))),
-        excluded=pipeline.contacts_out(),
+        contacts=with_sites(case.contacts_at(span.placement), span.placement, survey),
+        excluded=pipeline.contacts_out()
+        | {survey.channels[k]: why for k, why in off_cortex.items()},
         left_out=dict(pipeline.roster.left_out),
         warnings=list(case.journal.warnings),
         palette=config.display.palette,
-        grids=list(config.display.grids),
+        grids=survey.grids(span.placement),
         biomarkers=chosen_measures(config.biomarkers.enabled),
         input=about.name,
         live=about.live,

@@ -13,8 +13,9 @@ from filelock import FileLock, Timeout
 
 from ..errors import InputError
 
-LOG_FORMAT = 2
-"""Format 1 has no late marks, holds, placements or edits. It is still read."""
+LOG_FORMAT = 3
+"""Format 2 has no positions or photographs, and format 1 also no late marks, holds, placements or
+edits. Both are still read."""
 LOG = "events.jsonl"
 SUMMARY, JOB = "summary.json", "job.json"
 DETECTIONS = "detections.tsv"

@@ -10,6 +10,7 @@ from ..wire.results import RunResults
 from .detections import detections_table
 from .folder import DETECTIONS, JOB, written
 from .frame_store import FrameStore
+from .photographs import write_photographs
 from .tables import contacts_table, placements_table
 
 
@@ -32,6 +33,7 @@ def write_results(
         if len(summary.placements) > 1:
             with written(folder / "placements.tsv", moved) as file:
                 file.write(placements_table(results))
+        write_photographs(folder, results.photographs)
         with written(folder / "fragility.npz", moved) as file:
             frame_store.write(file, summary.channels, results.spans, results.counted)
         if results.detections:

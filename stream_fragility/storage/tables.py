@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 
 from .._util.text import printable
-from ..wire.comparison import MEASURES
-from ..wire.results import PlacementSummary, RunResults
+from ..wire.comparison import MEASURES, Values
+from ..wire.results import PlacementSummary, RunResults, StageSummary, Summary
 
 Cell = str | float | bool | None
 
@@ -52,7 +52,11 @@ def _contact_rows(
     results: RunResults, placement: PlacementSummary
 ) -> tuple[list[str], list[list[Cell]]]:
     summary, contacts = results.summary, results.contacts_at[placement.name]
-    reasons = [summary.excluded.get(contact.name, "") for contact in contacts]
+    last = next((s for s in reversed(summary.stages) if s.placement == placement.name), None)
+    elsewhere = summary.stages[-1].off_cortex if summary.stages else {}
+    excluded = {name: why for name, why in summary.excluded.items() if name not in elsewhere}
+    excluded |= last.off_cortex if last else {}
+    reasons = [excluded.get(contact.name, "") for contact in contacts]
     columns: dict[str, Sequence[Cell]] = {
         "name": [contact.name for contact in contacts],
         "status": ["bad" if reason else "good" for reason in reasons],
@@ -61,20 +65,45 @@ def _contact_rows(
         "onset_zone": [contact.onset_zone for contact in contacts],
         **{axis: [c.position and c.position[k] for c in contacts] for k, axis in enumerate("xyz")},
     }
-    last = next((s for s in reversed(summary.stages) if s.placement == placement.name), None)
+    baseline = _baseline_values(summary, placement, last)
     for measure in MEASURES:
-        columns[f"{measure}_pre"] = placement.baseline[measure].values
+        columns[f"{measure}_pre"] = baseline[measure]
         columns[f"{measure}_refitted"] = last.before[measure] if last else []
         columns[f"{measure}_post"] = last.after[measure] if last else []
-    if last and not placement.baseline_seconds:  # then nothing is refitted
+    if last and not last.seconds.baseline:  # then nothing is refitted
         columns["product_post"] = last.fragility
     columns["d"] = last.contact_d if last else []
-    for name, each in placement.baseline.items():
+    for name, values in baseline.items():
         if name not in MEASURES:
-            columns[name] = each.values
+            columns[name] = values
             if last:
                 columns[f"{name}_post"] = last.biomarkers[name].after
+    if any(contact.edge for there in results.contacts_at.values() for contact in there):
+        columns["edge"] = [contact.edge for contact in contacts]
+    if any(contact.site for each in summary.placements for contact in each.contacts):
+        partners = {each.contact: each for each in last.sites} if last else {}
+        found = [partners.get(contact.name) for contact in contacts]
+        columns |= {
+            "site_x": [contact.site and contact.site[0] for contact in placement.contacts],
+            "site_y": [contact.site and contact.site[1] for contact in placement.contacts],
+            "baseline_contact": [each.baseline_contact if each else None for each in found],
+            "distance": [each.distance if each else None for each in found],
+        }
     return list(columns), [
         [cells[k] if k < len(cells) else None for cells in columns.values()]
         for k in range(len(contacts))
     ]
+
+
+def _baseline_values(
+    summary: Summary, placement: PlacementSummary, stage: StageSummary | None
+) -> dict[str, Values]:
+    """Each measure in the baseline. If that is another placement's, at each contact's site."""
+    if not (stage and stage.baseline_placement):
+        return {name: each.values for name, each in placement.baseline.items()}
+    (other,) = (each for each in summary.placements if each.name == stage.baseline_placement)
+    partners = {each.contact: summary.channels.index(each.baseline_contact) for each in stage.sites}
+    return {
+        name: [each.values[partners[c]] if c in partners else None for c in summary.channels]
+        for name, each in other.baseline.items()
+    }

@@ -21,7 +21,7 @@ from ..storage.tables import tsv
 from ..wire.comparison import FIGURES, Figure
 from ..wire.figures import HEADLINE
 from .cluster import cluster_at
-from .columns import ABOUT, FEATURES
+from .columns import ABOUT, FEATURES, LAST
 from .participants import Participants, read_participants
 from .resuming import COHORT, Row, job_digest, rows_done, save_cohort
 from .subject import analyse_subject
@@ -119,7 +119,7 @@ def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -
     write("subjects.tsv", COLUMNS, rows.values())
     write(
         "features.tsv",
-        [ABOUT[0], *participants.titles, *ABOUT[1:-1], *FEATURES, ABOUT[-1]],
+        [ABOUT[0], *participants.titles, *ABOUT[1 : -len(LAST)], *FEATURES, *LAST],
         (row | participants.cells.get(subject, {}) for subject, row in rows.items()),
     )
 

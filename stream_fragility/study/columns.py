@@ -7,6 +7,8 @@ from ..wire.plan import FastRippleMeasures
 
 PERCENTILES = range(10, 101, 10)
 SETS = ("zone", "other", "resected", "spared")
+LAST = ("accepted", "cautions", "baseline_placement")
+"""These follow the features, so that no column of an earlier release moves."""
 ABOUT = (
     "subject",
     "status",
@@ -15,7 +17,7 @@ ABOUT = (
     "contacts",
     "in_zone",
     "removed",
-    "accepted",
+    *LAST,
 )
 """These describe a row, and are no features."""
 FEATURES = (

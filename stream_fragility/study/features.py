@@ -22,6 +22,8 @@ def baseline_features(baseline: FullBaseline) -> Features:
     usable = baseline.windows.usable
     zone = usable & np.array([channel.onset_zone for channel in baseline.channels])
     removed = usable & np.array([channel.resected for channel in baseline.channels])
+    # A contact on the resection's edge is neither clearly removed nor clearly spared.
+    spared = usable & ~removed & ~np.array([channel.edge for channel in baseline.channels])
     features: Features = {
         "baseline_seconds": baseline.windows.seconds,
         "in_zone": int(zone.sum()),
@@ -32,10 +34,10 @@ def baseline_features(baseline: FullBaseline) -> Features:
     column = baseline.heatmaps()["column"]
     if 0 < zone.sum() < usable.sum():
         features |= _percentiles("zone", column, zone) | _percentiles("other", column, ~zone)
-    if 0 < removed.sum() < usable.sum():
+    if removed.any() and spared.any():
         features |= _percentiles("resected", column, removed)
-        features |= _percentiles("spared", column, ~removed)
-        features |= _of_resection(baseline, removed, zone)
+        features |= _percentiles("spared", column, spared)
+        features |= _of_resection(baseline, removed, spared, zone)
     return features
 
 
@@ -47,12 +49,15 @@ def _percentiles(name: str, heatmap: Floats, chosen: Mask) -> Features:
     return {f"{name}_p{p}": float(mean) for p, mean in zip(PERCENTILES, means, strict=True)}
 
 
-def _of_resection(baseline: FullBaseline, removed: Mask, zone: Mask) -> Features:
+def _of_resection(baseline: FullBaseline, removed: Mask, spared: Mask, zone: Mask) -> Features:
     series, ripples = baseline.biomarkers(never), baseline_measures(baseline, removed, never)
     assert series is not None
     maps = baseline.means() | {measure: each.overall for measure, each in series.items()}
     return {
-        **{f"drs_{measure}": auc(values, removed) for measure, values in maps.items()},
+        **{
+            f"drs_{measure}": auc(np.where(removed | spared, values, np.nan), removed)
+            for measure, values in maps.items()
+        },
         "outliers_removed": share_of_top(maps["outlier_score"], removed),
         "outliers_removed_kde": share_of_top(_density_scores(baseline, series, zone), removed),
         **{name: getattr(ripples, name) for name in FastRippleMeasures.__struct_fields__},

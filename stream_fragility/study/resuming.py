@@ -45,7 +45,7 @@ def job_digest(job: Job) -> str:
     table = config.channels.electrodes and read_text(Path(config.channels.electrodes))
     part = Path(job.input).resolve(), job.selection, job.duration
     settings = msgspec.to_builtins(config), sorted(config.stated)
-    rest = job.exclude or None, job.disturb or None, table, *job.edits
+    rest = job.exclude or None, job.disturb or None, table, *job.edits, *job.positions
     return digest(__version__, *part, *settings, *rest)
 
 

@@ -10,6 +10,7 @@ from msgspec import structs
 
 from .._util.cancelling import StopFlag
 from .._util.log import ERROR_LOG
+from ..analysis.case.stages import Stage
 from ..errors import InputError
 from ..jobs.job import Job
 from ..jobs.opening import open_job
@@ -72,10 +73,24 @@ def _analyse(job: Job, out: Path, subject: str, workers: int, again: bool) -> Fi
     analysis = Analysis(opened, workers)
     summary = run_job(analysis, folder, StopFlag(), shown=False).summary
     stages = analysis.case.timeline.baselines(analysis.case.now)
-    stage = next(each for each in stages if each.placement == summary.placement)
+    stage = _baseline_for_features(stages, summary)
     row = _row(subject, summary) | baseline_features(analysis.scheduler.full_baseline(stage))
+    row["baseline_placement"] = stage.placement
     resuming.save_subject(folder, files, row)
     return Finished(row, opened.source.about.chosen)
+
+
+def _baseline_for_features(baselines: list[Stage], summary: Summary) -> Stage:
+    """The last stage's. If it has none, the one that best sets removed against spared contacts."""
+    last = summary.stages[-1] if summary.stages else None
+    used = (last and last.baseline_placement) or summary.placement
+
+    def rank(stage: Stage) -> tuple[bool, bool, int]:
+        removed = [contact.resected for contact in stage.contacts.all]
+        contrast = min(removed.count(True), removed.count(False))
+        return bool(stage.baseline.windows), stage.placement == used, contrast
+
+    return max(baselines, key=rank)
 
 
 def _row(subject: str, summary: Summary) -> Row:

@@ -23,6 +23,9 @@ FIGURES = {name: kind.meaning for name, kind in FIGURE_KINDS.items()}
 
 CAUSES = ("no_baseline", "no_cortex", *ACCEPTABLE)
 """The codes of the cautions that can make two sides not comparable."""
+MAY_HAVE_MOVED = "grid_may_have_moved"
+UNCONFIRMED = "position_unconfirmed"
+"""The code of the caution that stands beside every figure of a grid that may have moved."""
 
 
 class Figure(Struct, frozen=True):
@@ -109,9 +112,20 @@ class MeasureEffect(Struct, frozen=True):
     """Which of `effects` to show first."""
     accepted: list[str] = field(default_factory=list)
     """As for its stage."""
+    own: Values = field(default_factory=list)
+    """For a rate of events, its value on all the stage's contacts. It needs no baseline."""
 
 
 BiomarkerEffect = MeasureEffect  # its name in release 8935bdd
+
+
+class SameSite(Struct, frozen=True):
+    """A contact of a stage, and the baseline's contact that lay on the same cortex."""
+
+    contact: str
+    baseline_contact: str
+    distance: float
+    """In millimetres."""
 
 
 class Comparison(Struct, kw_only=True):
@@ -144,7 +158,7 @@ class Comparison(Struct, kw_only=True):
     changed_contacts: dict[str, str] = field(default_factory=dict)
     """The contacts that left the common set because they record differently, and how."""
     placement: str = INITIAL
-    """Where the grid lay, on both sides."""
+    """Where the grid lay in this stage."""
     measures: dict[Measure, MeasureEffect] = field(default_factory=dict)
     """The same comparison for `column` and `row`. The figures above are those of `product`."""
     state: State = "complete"
@@ -154,8 +168,15 @@ class Comparison(Struct, kw_only=True):
     """The causes that would withhold the figures, had an operator not accepted them. Show them
     beside every figure."""
     now: dict[Measure, Values] = field(default_factory=dict)
-    """While there are `changed_contacts`: each other contact's mean over the stage's last 5 s,
-    fitted again without them. The frames keep them, and are swayed by them."""
+    """While there are `changed_contacts` or any `off_cortex`: each other contact's mean over the
+    stage's last 5 s, fitted again without them. The frames keep them, and are swayed by them."""
+    baseline_placement: str = ""
+    """If the baseline is another placement's, its name. Lists still follow this stage's channels,
+    so `before` has for each the value at its site."""
+    sites: list[SameSite] = field(default_factory=list)
+    """With such a baseline, the contacts that lie at one of its sites."""
+    off_cortex: dict[str, str] = field(default_factory=dict)
+    """The contacts that are `over the cavity` or `cut off`, and in none of this stage's values."""
 
     @property
     def updating(self) -> bool:
@@ -165,3 +186,8 @@ class Comparison(Struct, kw_only=True):
     def title(self) -> str:
         where = at_placement(self.placement)
         return f"{self.phase} {self.stage}{where}" + " (provisional)" * self.provisional
+
+
+def is_unconfirmed(comparison: Comparison | MeasureEffect) -> bool:
+    """Whether the grid came back with no word of where it lay."""
+    return any(caution.code == UNCONFIRMED for caution in comparison.cautions)

@@ -5,8 +5,10 @@ from typing import Any, ClassVar, Literal
 from msgspec import Struct, field
 
 from ..edits.record import INITIAL, MarkRecord
-from ..events import Channel, LinkState, Phase, PhaseRecord
+from ..events import LinkState, Phase, PhaseRecord
 from .comparison import Comparison, MeasureEffect, Values
+from .field import Contact as Contact
+from .field import Field
 from .plan import Plan
 
 VERSION = 1
@@ -63,19 +65,6 @@ class EffectMessage(Comparison, kw_only=True):
     """In a snapshot or a reply, the seconds since it was published."""
 
 
-class Contact(Struct):
-    """A brain contact, with its clinical marks and its position in millimetres."""
-
-    name: str
-    resected: bool
-    onset_zone: bool
-    position: tuple[float, float, float] | None
-
-    @classmethod
-    def of(cls, channel: Channel) -> "Contact":
-        return cls(channel.name, channel.resected, channel.onset_zone, channel.position)
-
-
 class StatusMessage(Message, kw_only=True):
     """The state of the service, sent every second and at each change."""
 
@@ -125,6 +114,8 @@ class StatusMessage(Message, kw_only=True):
     """While signal is read back from the recording, the share that is done."""
     unfitted_windows: int = 0
     """Left out because the machine could not keep up."""
+    undoes: str = ""
+    """What `undo` would take back, in words; empty if there is nothing."""
 
 
 class EventMessage(Message, kw_only=True):
@@ -225,6 +216,26 @@ class PlanMessage(Plan, kw_only=True):
     seq: int = 0
 
 
+class FieldMessage(Field, kw_only=True):
+    """The whole field, sent every second to those who subscribe to it by name."""
+
+    topic: ClassVar[str] = "field"
+    v: int = VERSION
+    run: str = ""
+    seq: int = 0
+    revision: int = 0
+    """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
+
+
+class PhotographMessage(Message, kw_only=True):
+    """Each of the field's photographs, sent whenever someone subscribes to this topic."""
+
+    topic: ClassVar[str] = "photograph"
+    digest: str
+    image: bytes
+    """A JPEG file, in base 64."""
+
+
 class SnapshotMessage(Message, kw_only=True):
     """The recent past, sent whenever someone subscribes to this topic."""
 
@@ -237,6 +248,7 @@ class SnapshotMessage(Message, kw_only=True):
     plan: PlanMessage | None
     detections: list[DetectionMessage] = field(default_factory=list)
     """Of the last 20 s."""
+    field: FieldMessage | None = None
 
 
 Published = (
@@ -249,6 +261,8 @@ Published = (
     | BiomarkerMessage
     | DetectionMessage
     | PlanMessage
+    | FieldMessage
+    | PhotographMessage
     | SnapshotMessage
 )
 TOPICS: dict[str, type[Published]] = {
@@ -263,6 +277,8 @@ TOPICS: dict[str, type[Published]] = {
         BiomarkerMessage,
         DetectionMessage,
         PlanMessage,
+        FieldMessage,
+        PhotographMessage,
         SnapshotMessage,
     )
 }

@@ -10,14 +10,16 @@ import zmq
 from msgspec import Meta, Struct
 
 from ..config import CONTROL
+from ..descriptions import Degrees, Description, Name, Steps
 from ..errors import InputError
 from ..events import Phase
 from .keys import ClientKey
 from .messages import EffectMessage, StatusMessage
-from .sockets import connect
+from .sockets import connect, host_of, is_loopback
 
 LARGEST = 32_768
 """Bytes in a request."""
+LARGEST_WITH_IMAGE = 2_000_000
 Names = Annotated[list[str], Meta(min_length=1, max_length=2048)]
 Seconds = Annotated[float, Meta(ge=0, le=1e9)]
 
@@ -47,6 +49,8 @@ class MarkRequest(TimedRequest):
     phase: Phase
     correct: bool = False
     """The last mark was a mistake, and should have been this phase."""
+    keep_hold: bool = False
+    """If the grid is off the brain, it stays so. Otherwise a phase mark ends a hold."""
 
 
 class HoldRequest(TimedRequest):
@@ -57,10 +61,48 @@ class ReleaseRequest(TimedRequest):
     """The grid is back: count again."""
 
 
-class PlacementRequest(TimedRequest):
-    """The grid lies at the place of this name, which has a baseline of its own."""
+class PositionedRequest(TimedRequest, kw_only=True):
+    """A request that may say where the grid lies, beside an earlier placement."""
+
+    origin: Name | None = None
+    """That placement. With a shift or a turn, it is by default the one that the grid comes from."""
+    shift: tuple[Steps, Steps] | None = None
+    """Towards the origin's last row, and towards the last contact of its first row."""
+    turn: Degrees | None = None
+    """About the array's centre: clockwise, with contact 1 top left and contact 2 to its right."""
+    array: Name = ""
+    """Which one has moved so, if it is not the largest."""
+
+
+class PlacementRequest(PositionedRequest):
+    """The grid lies at the place of this name."""
 
     name: str
+
+
+class DownRequest(PositionedRequest):
+    """The grid is down: end any hold and any resection, and say where it lies, as one edit.
+
+    With no field, it lies where it did. With a position, that is a new placement.
+    """
+
+    name: str = ""
+    """An earlier placement to return to, or a name for the new one."""
+    new: bool = False
+    """It lies somewhere new, and gets the next free name."""
+
+
+class DescribeRequest(TimedRequest):
+    """Say something of the field. Only a contact that is cut off takes a time."""
+
+    description: Description
+
+
+class PhotographRequest(_Request):
+    """Add a photograph of the cortex to the case."""
+
+    image: bytes
+    """A JPEG or PNG file, in base 64. The whole request may have 2,000,000 bytes."""
 
 
 class AcceptRequest(TimedRequest):
@@ -161,6 +203,9 @@ Request = (
     | HoldRequest
     | ReleaseRequest
     | PlacementRequest
+    | DownRequest
+    | DescribeRequest
+    | PhotographRequest
     | AcceptRequest
     | RejectRequest
     | BaselineRequest
@@ -194,6 +239,20 @@ class Reply(Struct, omit_defaults=True):
     """For a `stop` request: the run is over. Until then, the request may be repeated."""
 
 
+def largest(request: Request) -> int:
+    return LARGEST_WITH_IMAGE if isinstance(request, PhotographRequest) else LARGEST
+
+
+def control_endpoint(told: str, publish: str) -> str:
+    """Where to reach a service that has `told` of this socket, from where it publishes."""
+    own, host = host_of(told), host_of(publish)
+    return (
+        told.replace(own, host, 1)
+        if host and own and is_loopback(own) and not is_loopback(host)
+        else told
+    )
+
+
 def send(
     request: Request,
     endpoint: str = CONTROL,
@@ -209,8 +268,8 @@ def ask(
 ) -> Reply:
     """As `send`, with the whole reply."""
     payload = msgspec.json.encode(request)
-    if len(payload) > LARGEST:
-        raise InputError(f"The request is too long: the limit is {LARGEST} bytes.")
+    if len(payload) > (limit := largest(request)):
+        raise InputError(f"The request is too long: the limit is {limit} bytes.")
     with connect(zmq.REQ, endpoint, key) as socket:
         socket.send(payload)
         if not socket.poll(round(timeout * 1000)):

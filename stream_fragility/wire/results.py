@@ -15,6 +15,7 @@ from ..edits.record import MarkRecord
 from ..edits.spans import Interval, Span
 from ..events import Channel, MainsOrigin, PhaseRecord
 from .comparison import Caution, Comparison, Figure, MeasureEffect, Values
+from .field import Field
 from .figures import UNSCALED
 from .messages import Contact, Detection
 from .plan import Plan, Stimulation
@@ -96,6 +97,8 @@ class PlacementSummary(Struct):
     stretches: list[Interval]
     baseline_seconds: float
     baseline: dict[str, BaselineMeasure]
+    grids: list[str] | None = None
+    """The shapes of its arrays: `display.grids`, and those given since."""
 
 
 class Summary(Struct, kw_only=True):
@@ -142,6 +145,8 @@ class Summary(Struct, kw_only=True):
     """Which of `effects` to show first: `gain_free`, except from a release that had none."""
     accepted: list[str] = field(default_factory=list)
     """The last stage's."""
+    field: Field | None = None
+    """Null if there is only one placement, and no position or photograph."""
 
 
 @dataclass(frozen=True)
@@ -187,6 +192,8 @@ class RunResults:
     """For each sound window, whether the marks let it count."""
     detections: Callable[[], Iterable[Detection]] | None
     """Gives every event. None if none were looked for."""
+    photographs: Mapping[str, bytes]
+    """As JPEG files, by their digests."""
 
     @property
     def contacts(self) -> Sequence[Channel]:

@@ -198,7 +198,7 @@ def test_marks_are_made_and_mended_by_keys_typed_with_no_pause(tmp_path):
         until(lambda: re.search(r"baseline [3-9]\d s", terminal.text))
         press(" ", "PAUSED")
         press(f"lleft[/x]{ENTER}t0:02{ENTER}2t20{ENTER}", " RESECTION at left[/x] ")
-        press("oy", " HOLD ", "o release")
+        press("oy", " HOLD ", "5 grid down")
         press(f"ot0:99:{ENTER}", "is not a time")
         press(f"{ESCAPE}", without=["is not a time"])
         press("uy", "Taken back: hold", without=[" HOLD "])
@@ -216,6 +216,28 @@ def test_marks_are_made_and_mended_by_keys_typed_with_no_pause(tmp_path):
         ("post", summary["seconds"] - 1),
     ]
     assert summary["baseline_seconds"] == 15.875
+
+
+def test_the_grid_is_moved_by_keys_and_a_stray_key_cancels_nothing(tmp_path):
+    with Terminal("replay", LONG, "--speed", 4, "--out", tmp_path, *ANY_PORTS) as terminal:
+
+        def press(keys, *shown, without=()):
+            terminal.press(keys)
+            terminal.shows(*shown, without=without)
+
+        until(lambda: re.search(r"baseline [2-9] s", terminal.text))
+        press(f"G4x16{ENTER}", "G=4x16")
+        press("4", " HOLD ")
+        press("5z", "Where?", "not one of these")
+        press(ESCAPE, "Cancelled", " HOLD ", without=["Where?"])
+        press(f"5m{DOWN}{LEFT}tt", "1 row in the direction G1 to G49", "G16 to G1", "180°")
+        press(ENTER, " PRE at initial 2 ", without=[" HOLD "])
+        press("45e", " PRE at A ")
+        terminal.press("sy")
+        assert terminal.wait() == 0
+    marks = results(tmp_path)[0]["marks"]
+    offset = next(mark["description"] for mark in marks if mark["name"] == "initial 2")
+    assert [offset[key] for key in ("origin", "rows", "columns", "turn")] == ["initial", 1, -1, 180]
 
 
 def test_rec_goes_out_when_the_run_has_ended(tmp_path):

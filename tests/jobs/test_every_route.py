@@ -22,6 +22,7 @@ from stream_fragility._util.cancelling import StopFlag
 from stream_fragility.cli.commands import app
 from stream_fragility.cli.flags import Flags
 from stream_fragility.cli.options import SHARED
+from stream_fragility.descriptions import CutOff
 from stream_fragility.jobs.job import Job
 from stream_fragility.jobs.opening import OpenJob, open_job
 from stream_fragility.jobs.running import Analysis, run_job
@@ -44,7 +45,10 @@ SOCKETS = {f"service.{name}": "tcp://127.0.0.1:*" for name in ("publish", "contr
 def figures(folder):
     summary, arrays = results(folder)
     assert {stage["state"] for stage in summary["stages"]} <= {"complete"}
-    kept = {key: summary[key] for key in ("stages", "placements", "windows", "excluded", "notes")}
+    kept = {
+        key: summary[key]
+        for key in ("stages", "placements", "windows", "excluded", "notes", "field")
+    }
     return kept | {"accepted": arrays["accepted"].tolist()}
 
 
@@ -74,6 +78,9 @@ def random_request(rng, status):
             r.ReleaseRequest(at=when),
             r.ReleaseRequest(),
             r.PlacementRequest(rng.choice(["=B", "initial", "initial"]), at=when),
+            r.DownRequest(origin="initial", shift=(0, rng.choice([1, -2])), turn=180, at=when),
+            r.PlacementRequest("=B", origin="initial", shift=(0, 1), at=when),
+            r.DescribeRequest(CutOff(contact[0]), at=when),
             r.RejectRequest(at, min(stretch[1], at + 3)),
             r.BaselineRequest(*stretch),
             r.BaselineRequest(*stretch),

@@ -61,25 +61,66 @@ def samples_of_first(root, **selection):
     return next(iter(open_source(root, **selection))).channels
 
 
-def test_a_situations_letter_is_a_placement_with_its_own_baseline_and_marks(tmp_path):
+def situations(root):
     resected = {"1A": {"G1": "ECOG|good|resected"}, "1B": {"G4": "ECOG|good|resected"}}
     paths = {
-        session: add(tmp_path, "01", f"SITUATION{session}", rows=resected.get(session))
-        for session in ("1A", "1B", "2B", "2C", "3A")
+        session: add(root, "01", f"SITUATION{session}", rows=resected.get(session))
+        for session in ("1A", "1B", "2B", "3A")
     }
     for seed, path in enumerate(paths.values()):
         write_edf(path, ecog(6, 4, seed=seed))
+    return paths
+
+
+def test_each_situation_is_a_placement_of_its_own_whatever_its_letter(tmp_path):
+    situations(tmp_path)
     assert cli("analyze", tmp_path, "--subject", "01", "--out", tmp_path / "out").returncode == 0
-    stages = results(tmp_path / "out")[0]["stages"]
-    assert [(s["stage"], s["placement"]) for s in stages] == [(1, "B"), (1, "C"), (2, "A")]
-    for stage, pair in ((stages[0], ("1B", "2B")), (stages[2], ("1A", "3A"))):
-        alone = analysed(*(paths[session] for session in pair)).effects["same_contacts"]
-        assert stage["effects"]["same_contacts"]["d"] == pytest.approx(alone.d, abs=1e-12)
-    assert {figure["d"] for figure in stages[1]["effects"].values()} == {None}
-    assert (stages[1]["comparable"], stages[1]["cautions"][0]["code"]) == (False, "no_baseline")
+    summary = results(tmp_path / "out")[0]
+    assert [(s["stage"], s["placement"]) for s in summary["stages"]] == [(1, "2B"), (2, "3A")]
+    for stage in summary["stages"]:
+        assert {figure["d"] for figure in stage["effects"].values()} == {None}
+        assert (stage["comparable"], stage["cautions"][0]["code"]) == (False, "no_baseline")
+    assert [each["placement"] for each in summary["field"]["maps"]] == ["1A", "1B", "2B", "3A"]
     rows = table(tmp_path / "out/placements.tsv")
     marked = [(row["placement"], row["name"]) for row in rows if row["resected"] == "yes"]
-    assert marked == [("A", "G1"), ("B", "G4")]
+    assert marked == [("1A", "G1"), ("1B", "G4")]
+
+
+def test_situations_are_paired_by_their_positions_or_by_being_named(tmp_path):
+    paths = situations(tmp_path / "root")
+    alone = analysed(paths["1B"], paths["3A"]).effects["same_contacts"].d
+    named = analysed(tmp_path / "root", sessions=("1B,3A",))
+    assert named.effects["same_contacts"].d == pytest.approx(alone, abs=1e-12)
+    assert "grid_may_have_moved" in {caution.code for caution in named.cautions}
+    rows = [
+        f"{name},G{k + 1},{10 * k},{y}"
+        for name, y in {"1A": 0, "1B": 20, "2B": 40, "SITUATION3A": 21}.items()
+        for k in range(6)
+    ]
+    (tmp_path / "where.csv").write_text("\n".join(["placement,name,x,y", *rows]))
+    flags = "--subject", "01", "--positions", tmp_path / "where.csv", "--out", tmp_path / "out"
+    assert cli("analyze", tmp_path / "root", *flags).returncode == 0
+    apart, over = results(tmp_path / "out")[0]["stages"]
+    assert (apart["comparable"], over["baseline_placement"]) == (False, "1B")
+    assert over["effects"]["same_contacts"]["d"] == pytest.approx(alone, abs=1e-12)
+    assert {each["distance"] for each in over["sites"]} == {1.0}
+
+
+def test_contacts_off_the_cortex_and_odd_behavior_reach_the_cohorts_table(tmp_path):
+    add(tmp_path / "root", "01", "SITUATION1A", events="0\t4\todd behavior\tG2\n")
+    folder = add(tmp_path / "root", "01", "SITUATION2A").parent
+    rows = ["name|cavity|silicon|edge", "G1|yes|no|no", "G2|no|yes|no", "G3|no|no|yes"]
+    (folder / "sub-01_ses-SITUATION2A_electrodes.tsv").write_text(
+        "\n".join(rows).replace("|", "\t")
+    )
+    add(tmp_path / "root", "02", "SITUATION1A")
+    add(tmp_path / "root", "02", "SITUATION2A")
+    flags = "--session", "1A,2A", "--out", tmp_path / "out"
+    assert cli("analyze", tmp_path / "root", *flags).returncode == 0
+    assert results(tmp_path / "out/sub-01")[0]["stages"][0]["common"] == 4
+    assert [row["edge"] for row in table(tmp_path / "out/sub-01/contacts.tsv")][2] == "yes"
+    cautions = [row["cautions"].split(",") for row in table(tmp_path / "out/features.tsv")]
+    assert ["odd_behavior" in each for each in cautions] == [True, False]
 
 
 def test_sessions_can_be_chosen(tmp_path):
@@ -90,13 +131,11 @@ def test_sessions_can_be_chosen(tmp_path):
         "pre SITUATION1A",
         "post 1 SITUATION2APART1",
         "post 1 SITUATION2APART2",
+        "post 1 SITUATION2B",
         "post 2 SITUATION10A",
     ]
     assert chosen(tmp_path, sessions=("1A,10A",)) == ["pre SITUATION1A", "post 1 SITUATION10A"]
-    assert "grid_may_have_moved" in {
-        caution.code for caution in analysed(tmp_path, sessions=("1A",)).cautions
-    }
-    assert analysed(tmp_path, sessions=("1A,2B",)).cautions[0].code == "no_baseline"
+    assert analysed(tmp_path, sessions=("1A",)).cautions[0].code == "no_baseline"
     with pytest.raises(InputError, match=r"no subject 02. Did you mean 01"):
         open_source(tmp_path, subject="02")
 
@@ -197,7 +236,7 @@ def test_every_subject_is_analysed_and_one_failure_costs_no_other(tmp_path):
         last = add(tmp_path / "root", subject, "SITUATION2A")
         if subject == "02":
             last.write_text("/annex/objects/x")
-    done = cli("analyze", tmp_path / "root", "--out", tmp_path / "out")
+    done = cli("analyze", tmp_path / "root", "--session", "1A,2A", "--out", tmp_path / "out")
     assert (done.returncode, done.stderr) == (1, "")
     rows = list(
         csv.DictReader((tmp_path / "out/subjects.tsv").read_text().splitlines(), delimiter="\t")
@@ -243,11 +282,8 @@ def test_utrecht(public, tmp_path, subject):
     )
     selection = {"subject": subject, "sessions": ("1A",)}
     summary, first = analysed(root, **selection), samples_of_first(root, **selection)
-    usable = [
-        name
-        for name, value in zip(summary.channels, summary.baseline["product"].values, strict=True)
-        if value is not None
-    ]
+    means = zip(summary.channels, summary.placements[0].baseline["product"].values, strict=True)
+    usable = [name for name, value in means if value is not None]
     events = table(next(root.glob(f"sub-{subject}/*1A/ieeg/*events.tsv")))
     spoilt = {
         e["electrodes_involved"]
@@ -262,7 +298,8 @@ def test_utrecht(public, tmp_path, subject):
         != []
     )
     assert not any(channel.position for channel in first)
-    assert (len(summary.stages), summary.settings["signal"]["line_frequency"]) == (2, 50)
+    assert summary.settings["signal"]["line_frequency"] == 50
+    assert {(s.comparable, s.cautions[0].code) for s in summary.stages} == {(False, "no_baseline")}
 
 
 @pytest.mark.parametrize("subject", ["01", "02", "03"])
@@ -272,7 +309,7 @@ def test_zurich(public, tmp_path, subject):
         {tuple(map(int, row["name"].split("-"))) for row in table(path)}
         for path in sorted(root.glob(f"sub-{subject}/*/ieeg/*channels.tsv"))
     )
-    summary = analysed(root, subject=subject)
+    summary = analysed(root, subject=subject, sessions=("1A,2A",))
     assert summary.stages[0].common == len(before & after) * (len(before & after) > 1)
     assert summary.effects["published"].d is not None
 
@@ -300,6 +337,6 @@ def test_penn(public, tmp_path):
 def test_a_two_channel_bipolar_strip(tmp_path):
     add(tmp_path, "01", "SITUATION1A", ["01-02", "02-03"])
     add(tmp_path, "01", "SITUATION2A", ["1-2", "2-3"])
-    (stage,) = analysed(tmp_path).stages
+    (stage,) = analysed(tmp_path, sessions=("1A,2A",)).stages
     assert (stage.common, stage.channels) == (2, ["01-02", "02-03"])
     assert "few_contacts" in {caution.code for caution in stage.cautions}

@@ -133,7 +133,7 @@ def test_files_cut_short_give_the_frames_up_to_the_cut(saved):
     [
         ('{"event":"gap"', '{"event:"gap"', "line 6, is not valid JSON"),
         ('"raw-002.vhdr",', '"raw-002.vhdr",,', "line 8, is not valid JSON"),
-        ('"format":2', '"format":3', "Upgrade"),
+        ('"format":3', '"format":4', "Upgrade"),
         ('"post"', '"past"', "line 7"),
     ],
 )

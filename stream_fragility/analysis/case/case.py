@@ -233,21 +233,26 @@ class Case:
             text = "The sampling rates differed, and resampling a side can itself move the figures."
             cautions.append(Caution("resampled", text))
         stages = self.timeline.stages(self.now)
+        placements = dict.fromkeys(
+            span.placement for span in self.marks.spans.up_to(self.pipeline.time)
+        )
         return CaseSnapshot(
             revision=self.marks.revision,
             span=self.marks.spans.at(self.now),
             recent=memory.frames(stages.collected()[1].windows),
             baselines=[memory.snapshot(each) for each in self.timeline.baselines(self.now)],
             stages=[memory.snapshot(each) for each in self.timeline.compared(self.now)],
-            contacts=self.contacts_at(stages.placement),
+            contacts_at={name: self.contacts_at(name) for name in placements},
             cautions=cautions,
             uncounted=self.uncounted.stretches(),
             detections=self.detections,
+            spans=self.marks.spans,
+            survey=self.timeline.survey,
         )
 
     def contacts_at(self, placement: str) -> Sequence[Channel]:
         """All contacts, with the clinical marks and positions of that placement's recordings."""
-        return self.timeline.montages.at(placement, self.marks.spans).all
+        return self.timeline.contacts_at(placement).all
 
     def _record(self, event: Event, time: float) -> None:
         """Note in the journal and the timeline an event that the pipeline took at `time`."""

@@ -1,11 +1,12 @@
 """What comparisons need of a case, frozen so that other threads can work on it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ...edits.spans import Span
+from ...edits.spans import Span, Spans
 from ...events import Channel
 from ...pipeline.frame import Frame
+from ...sites.survey import Survey
 from ...wire.comparison import Caution
 from ..detection.log import DetectionLog
 from .stages import StageSnapshot
@@ -25,12 +26,18 @@ class CaseSnapshot:
     stages: Sequence[StageSnapshot]
     baselines: Sequence[StageSnapshot]
     """One for each placement."""
-    contacts: Sequence[Channel]
-    """With their clinical marks and positions at the present placement."""
+    contacts_at: Mapping[str, Sequence[Channel]]
+    """With their clinical marks and positions at each placement."""
     cautions: Sequence[Caution]
     uncounted: Sequence[Uncounted]
     detections: DetectionLog
     """The case's own, and not a copy: what it has of these stages never changes."""
+    spans: Spans
+    survey: Survey
+
+    @property
+    def contacts(self) -> Sequence[Channel]:
+        return self.contacts_at[self.span.placement]
 
     @property
     def current_stage(self) -> StageSnapshot | None:

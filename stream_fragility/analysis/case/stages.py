@@ -3,15 +3,23 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from ..._util.arrays import Indices
 from ..._util.signal_clock import SLACK
 from ...config import Config
 from ...edits.spans import Interval, Span, Spans
 from ...events import Phase
 from ...pipeline.frame import Frame
+from ...sites.pairing import FEWEST_SITES, Pairing
+from ...sites.survey import Survey
+from ..windows.at_sites import Pairs, paired
+from ..windows.window_set import FEWEST_SECONDS
+from ..windows.without import Out
 from .montages import Contacts
-from .window_index import WindowIndex, Windows, newest
+from .window_index import WindowIndex, Windows, count, newest
 
 
 @dataclass(frozen=True)
@@ -21,11 +29,13 @@ class Side:
     windows: Windows = ()
     intervals: tuple[Interval, ...] = ()
     by_hand: bool = False
+    out: Out = ()
+    """The contacts that are over the cavity or cut off, although its frames may have them."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A phase at one placement, with that placement's baseline. A `pre` stage is only that."""
+    """A phase at one placement, with the baseline that it overlaps. A `pre` stage is only that."""
 
     phase: Phase
     period: int
@@ -41,6 +51,24 @@ class Stage:
     """How many of its windows the recording did not give, when it was last asked for them."""
     accepted: frozenset[str] = frozenset()
     """The causes that a person has checked, and that are not to withhold its figures."""
+    against: str = ""
+    """If its baseline is another placement's, that one's name. With no baseline, the nearest."""
+    pairing: Pairing | None = None
+    """How it lies on that placement."""
+
+    @property
+    def pairs(self) -> Pairs | None:
+        """None if the baseline is its own placement's, so that each contact is its own partner."""
+        return self.pairing.pairs if self.pairing and self.baseline.windows else None
+
+    def on_both_sides(self, channels: int) -> Indices:
+        """The contacts that lie on cortex at a site of the baseline."""
+        return np.setdiff1d(paired(self.pairs, channels), [k for k, _ in self.own.out])
+
+    @property
+    def layout(self) -> Hashable:
+        """What makes the same windows give other values."""
+        return self.pairs, self.baseline.out, self.own.out
 
     @property
     def windows(self) -> Windows:
@@ -54,8 +82,8 @@ class Stage:
     @property
     def key(self) -> Hashable:
         """All that the stage's figures depend on."""
-        sides = self.baseline.windows, self.own.windows
-        return *sides, self.included, self.accepted, self.contacts.described, self.unreadable
+        sides = self.baseline.windows, self.own.windows, self.layout
+        return *sides, self.included, self.accepted, self.contacts.key, self.unreadable
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +102,11 @@ class StageSnapshot:
 class Stages:
     """Works out which windows belong to which stage, for a case that has come as far as `now`."""
 
-    def __init__(self, spans: Spans, index: WindowIndex, now: float, config: Config) -> None:
-        self._spans, self._index, self._now = spans, index, now
+    def __init__(
+        self, spans: Spans, index: WindowIndex, now: float, config: Config, survey: Survey
+    ) -> None:
+        self._spans, self._index, self._now, self._survey = spans, index, now, survey
+        self._enough = FEWEST_SECONDS / config.window.step
         self._begun = spans.up_to(now)
         effects, step = config.effects, config.window.step
         self._most = {
@@ -100,11 +131,18 @@ class Stages:
             current = last is self._begun[-1]
             if last.phase == "post" or (last.phase == "resection" and current):
                 stop = math.inf if current else last.stop
-                baseline = self.baseline(last.placement, min(stop, self._now))
+                against, pairing, baseline = self._overlapped(last, min(stop, self._now))
                 own = self._own(visits, baseline, self._most[last.phase])
-                facts = last.phase, last.period, last.stage, last.placement
-                accepted = self._spans.accepted(last)
-                stage = Stage(*facts, baseline, own, not current, included(stop), accepted=accepted)
+                stage = Stage(
+                    *(last.phase, last.period, last.stage, last.placement),
+                    baseline,
+                    replace(own, out=self._out(last.placement, last.stage, stop)),
+                    not current,
+                    included(stop),
+                    accepted=self._spans.accepted(last),
+                    against=against,
+                    pairing=pairing,
+                )
                 by_period[last.period].append(stage)
         # A placement that was only passed through, or only held, is no stage.
         return [
@@ -130,10 +168,50 @@ class Stages:
         for start, stop in reversed(self._spans.chosen_baselines(placement)):
             if stop <= time + SLACK:
                 intervals = self._spans.counted(there, start, stop)
-                return Side(self._index.within(intervals), tuple(intervals), by_hand=True)
+                out = self._out(placement, 0, stop)
+                return Side(self._index.within(intervals), tuple(intervals), True, out)
         intervals = self._spans.counted((s for s in there if s.phase == "pre"), stop=time)
         windows = newest(self._index.within(intervals), self._most["pre"] + spare)
-        return Side(windows, tuple(intervals))
+        out = self._out(placement, 0, intervals[-1][1]) if intervals else ()
+        return Side(windows, tuple(intervals), out=out)
+
+    def baseline_in_use(self) -> Side:
+        """The one that the present phase is compared with, or is collecting."""
+        span = self._begun[-1]
+        return self.collected()[0] if span.phase == "pre" else self._overlapped(span, self._now)[2]
+
+    def _overlapped(self, span: Span, time: float) -> tuple[str, Pairing | None, Side]:
+        """The baseline that has the most sites under this span's contacts, with its placement.
+
+        One that is long enough for a figure comes before one that is not.
+        """
+        own = self.baseline(span.placement, time)
+        if count(own.windows) >= self._enough or not self._survey.has_positions:
+            return "", None, own
+        barred = dict(self._out(span.placement, span.stage, math.inf))
+        found = []
+        for name in dict.fromkeys(each.placement for each in self._spans.up_to(time)):
+            if name != span.placement and (side := self.baseline(name, time)).windows:
+                pairing = self._survey.pairing(span.placement, name)
+                sites = sum(k not in barred for k, _ in pairing.pairs)
+                serves = len(pairing.pairs) >= FEWEST_SITES
+                long_enough = count(side.windows) >= self._enough
+                rank = (
+                    serves,
+                    serves and long_enough and sites >= FEWEST_SITES,
+                    sites,
+                    -pairing.nearest_miss,
+                )
+                found.append(((*rank, count(side.windows)), name, pairing, side))
+        if not found:
+            return "", None, own
+        (serves, gives_a_figure, *_), name, pairing, side = max(found, key=lambda each: each[0])
+        if own.windows and not gives_a_figure:
+            return "", None, own
+        return name, pairing, side if serves else own
+
+    def _out(self, placement: str, stage: int, until: float) -> Out:
+        return tuple(sorted(self._survey.out(placement, stage, until).items()))
 
     def collected(self) -> tuple[Side, Side]:
         """The baseline of the present placement, and what the present phase has collected there."""
@@ -159,7 +237,10 @@ class Stages:
                 everywhere and (k < 2 or may_go_on)
             ):
                 runs += self._own(visits, Side(), longest + spare).windows
-                runs += self.baseline(last.placement, min(last.stop, self._now), spare).windows
+                time = min(last.stop, self._now)
+                against = "" if last.phase == "pre" else self._overlapped(last, time)[0]
+                for name in {last.placement, against} - {""}:
+                    runs += self.baseline(name, time, spare).windows
         for name in {span.placement for span in self._spans.all}:
             if everywhere or name == self.placement:
                 runs += self.baseline(name, self._now, spare).windows

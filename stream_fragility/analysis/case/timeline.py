@@ -14,8 +14,9 @@ from ...config import Config
 from ...edits.log import EditLog
 from ...edits.spans import ACROSS_A_MARK, HELD, REJECTED
 from ...pipeline.frame import Frame
+from ...sites.survey import Survey
 from .frame_memory import FrameMemory
-from .montages import Montages
+from .montages import Contacts, Montages
 from .stages import Side, Stage, Stages
 
 
@@ -36,13 +37,29 @@ class Timeline:
         self.montages = Montages()
         self.wishes: list[Wish] = []
         """In order of time."""
+        self._surveyed: tuple[object, Survey] = None, Survey(())
+
+    @property
+    def survey(self) -> Survey:
+        """What the marks say of the field, for all the contacts that there have been."""
+        spans = self._edits.marks.spans  # they are made anew with every edit
+        if self._surveyed[0] != (state := (spans, len(self.montages.times))):
+            contacts = self.montages.everywhere()
+            names, positions = [c.name for c in contacts], [c.position for c in contacts]
+            marks, grids = self._edits.marks.made(), self._config.display.grids
+            self._surveyed = state, Survey(marks, names, positions, grids)
+        return self._surveyed[1]
+
+    def contacts_at(self, placement: str) -> Contacts:
+        contacts = self.montages.at(placement, self._edits.marks.spans)
+        return contacts._replace(grids=tuple(self.survey.grids(placement)))
 
     def add(self, frame: Frame) -> None:
         if frame.sound:
             self.memory.add(frame)
 
     def stages(self, now: float) -> Stages:
-        return Stages(self._edits.marks.spans, self.memory.index, now, self._config)
+        return Stages(self._edits.marks.spans, self.memory.index, now, self._config, self.survey)
 
     def compared(self, now: float) -> list[Stage]:
         """The stages that are compared with a baseline, oldest first."""
@@ -88,7 +105,7 @@ class Timeline:
         return mask
 
     def _described(self, stage: Stage) -> Stage:
-        contacts = self.montages.at(stage.placement, self._edits.marks.spans)
+        contacts = self.contacts_at(stage.placement)
         return replace(stage, contacts=contacts, unreadable=self.memory.count_unreadable(stage))
 
     def _included_before(self, time: float) -> frozenset[str]:

@@ -120,3 +120,15 @@ def off_brain(
         return []
     cause = _CAUSES[seconds.most_common(1)[0][0]]
     return [Caution("no_cortex", f"{seconds.total()} s of {side} do not count: {cause}.")]
+
+
+def lifts(stretches: Sequence[Uncounted], spans: Spans) -> list[Interval]:
+    """When the grid was off the brain, by the holds or by the signal. Those that meet are one."""
+    seen = [(each.start, each.stop) for each in stretches if each.cause in (HUM, NO_CORTEX)]
+    joined: list[Interval] = []
+    for start, stop in sorted([*spans.holds(), *seen]):
+        if joined and start <= joined[-1][1]:
+            first, last = joined.pop()
+            start, stop = first, max(stop, last)
+        joined.append((start, stop))
+    return joined

@@ -4,20 +4,25 @@ from msgspec import structs
 
 from ..._util.text import clock
 from ...edits.record import INITIAL
-from ...wire.comparison import Caution, Comparison, MeasureEffect
+from ...wire.comparison import MAY_HAVE_MOVED, Caution, Comparison, MeasureEffect
 from ..case.snapshot import CaseSnapshot
 from ..case.stages import Stage
 from ..case.uncounted import off_brain
 from ..windows.window_set import FEWEST_SECONDS
 from .cautions import ON_THE_FIGURES
 from .measure import UPDATING
+from .position_cautions import no_baseline, on_the_position, same_sites
 from .stage import title_fields
 
 
 def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Comparison:
     """The comparison with the case's cautions, and with the title that the marks now give it."""
     causes: list[Caution] = []
-    general, own = list(case.cautions), comparison.cautions
+    general, own = list(on_the_position(stage, case)), comparison.cautions
+    # The input's own doubt of where the grid lay ends once that is known.
+    general += [
+        each for each in case.cautions if not (stage.against and each.code == MAY_HAVE_MOVED)
+    ]
     for title, side, seconds in (
         ("the baseline", stage.baseline, comparison.seconds.baseline),
         ("this stage", stage.own, comparison.seconds.current),
@@ -26,7 +31,7 @@ def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Com
         too_few = seconds < FEWEST_SECONDS and not comparison.effects["same_contacts"].updating
         (causes if too_few else general).extend(lost)
     if not stage.baseline.windows and (stage.placement != INITIAL or len(case.baselines) > 1):
-        causes.insert(0, _no_baseline(stage, case))
+        causes.insert(0, no_baseline(stage, case))
         own = []
     if stage.baseline.by_hand and (intervals := stage.baseline.intervals):
         start, stop = clock(intervals[0][0]), clock(intervals[-1][1])
@@ -38,6 +43,9 @@ def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Com
         **title_fields(stage),
         cautions=[*causes, *own[:leading], *general, *own[leading:]],
         comparable=comparison.comparable and not causes,
+        baseline_placement=stage.against if stage.pairs else "",
+        sites=same_sites(stage, case),
+        off_cortex={case.survey.channels[k]: why for k, why in stage.own.out},
     )
     result.measures = {name: in_its_stage(each, result) for name, each in result.measures.items()}
     return result
@@ -51,14 +59,4 @@ def in_its_stage(effect: MeasureEffect, stage: Comparison) -> MeasureEffect:
     own = effect.cautions if stage.comparable else []
     return structs.replace(
         effect, comparable=stage.comparable, accepted=stage.accepted, cautions=[*shared, *own]
-    )
-
-
-def _no_baseline(stage: Stage, case: CaseSnapshot) -> Caution:
-    others = [each.stage.placement for each in case.baselines if each.stage.baseline.windows]
-    others = [name for name in others if name != stage.placement]
-    return Caution(
-        "no_baseline",
-        f"Placement {stage.placement} has no baseline, and is never compared with another's."
-        + f" There is one for {', '.join(others)}." * bool(others),
     )

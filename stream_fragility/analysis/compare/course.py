@@ -1,11 +1,14 @@
 """How a stage's headline came about: its course as windows were added, and the signal behind it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...config import Config
 from ...wire.results import SideShown
 from ..conditions.matching import Match
 from ..measures.series import Series
+from ..windows.at_sites import Pairs, site_order
 from ..windows.excerpts import excerpt, side_shown, traced_contacts
 from .cohen import cohens_d
 
@@ -28,3 +31,15 @@ def sides_shown(match: Match, config: Config) -> tuple[SideShown, SideShown]:
         traced = traced_contacts(match.baseline if shared else side, contacts)
         shown.append(side_shown(side, excerpt(side, contacts, traced, config)))
     return shown[0], shown[1]
+
+
+def under_its_own_names(baseline: SideShown, pairs: Pairs | None) -> SideShown:
+    """A baseline that was laid out by a stage's contacts, as it was recorded."""
+    if pairs is None:
+        return baseline
+    order = site_order(pairs, baseline.product.shape[1])
+    places, traced = np.argsort(order), baseline.excerpt
+    if traced:
+        traced = replace(traced, contacts=order[traced.contacts].tolist())
+    product, column = baseline.product[:, places], baseline.column[places]
+    return replace(baseline, product=product, column=column, excerpt=traced)

@@ -7,17 +7,18 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ..._util.arrays import Indices
 from ...contacts.roster import EXCLUDED
 from ...pipeline.preprocess.quality import NOT_CORTEX
 from ...wire.comparison import Caution
 from ..windows.window_set import FEWEST_SECONDS, WindowSet
 
 
-def without_dead_spells(side: WindowSet, other: WindowSet) -> WindowSet:
+def without_dead_spells(side: WindowSet, other: WindowSet, among: Indices) -> WindowSet:
     """`side` less the windows in which half of `other`'s contacts were dead, if enough remain."""
     if not side.frames or not other.frames:
         return side
-    names = {other.frames[-1].channels[k] for k in np.flatnonzero(other.usable).tolist()}
+    names = {other.frames[-1].channels[k] for k in among[other.usable[among]].tolist()}
     verdicts: dict[int, bool] = {}  # frames share their `out` for as long as it stays the same
     for frame in side.frames:
         if id(frame.out) not in verdicts:
@@ -29,11 +30,11 @@ def without_dead_spells(side: WindowSet, other: WindowSet) -> WindowSet:
 
 
 def another_array(
-    baseline: WindowSet, current: WindowSet, changed: Collection[int]
+    baseline: WindowSet, current: WindowSet, among: Indices, changed: Collection[int]
 ) -> list[Caution]:
     """A caution if half the contacts are dead on one side, or have `changed`."""
-    gone = {*changed, *_dead(baseline, current), *_dead(current, baseline)}
-    total = len(gone.union(np.flatnonzero(baseline.usable & current.usable).tolist()))
+    gone = {*changed, *_dead(baseline, current), *_dead(current, baseline)} & {*among.tolist()}
+    total = len(gone.union(among[(baseline.usable & current.usable)[among]].tolist()))
     if not gone or 2 * len(gone) < total:
         return []
     text = (

@@ -57,6 +57,7 @@ class Match:
 def match(
     baseline: WindowSet,
     current: WindowSet,
+    among: Indices,
     included: Collection[str],
     accepted: Collection[str],
     config: Config,
@@ -64,14 +65,14 @@ def match(
 ) -> Match:
     """Find what the two sides have alike. It raises `CancelledError` if time runs out.
 
-    `included` names the contacts that a person wants kept, and `accepted` the causes that are not
-    to withhold the figures. With the quality checks off nothing is left out, but a change of
-    conditions is still named.
+    Only the contacts `among` lie on the same cortex on both sides. `included` names those that a
+    person wants kept, and `accepted` the causes that are not to withhold the figures. With the
+    quality checks off nothing is left out, but a change of conditions is still named.
     """
     whole = baseline, current
     if config.quality.enabled:
-        baseline, current = without_dead_spells(*whole), without_dead_spells(*whole[::-1])
-    result = Match(baseline, current, np.flatnonzero(baseline.usable & current.usable))
+        baseline, current = (without_dead_spells(*each, among) for each in (whole, whole[::-1]))
+    result = Match(baseline, current, among[(baseline.usable & current.usable)[among]])
     for side, kept in zip(whole, (baseline, current), strict=True):
         if kept is not side:
             result.spoilt |= dict.fromkeys({*side.frames} - {*kept.frames}, DEAD_SPELL)
@@ -79,9 +80,9 @@ def match(
         like = current.frames[-1]
         sides = [Stretch(side.frames, like, config, cancelled) for side in (baseline, current)]
         if all(len(side.epochs) >= FEWEST_EPOCHS for side in sides):
-            _narrow(result, sides, included, accepted, config)
+            _narrow(result, sides, among, included, accepted, config)
             result.measured = True
-    for cause in another_array(baseline, current, result.changed):
+    for cause in another_array(baseline, current, among, result.changed):
         (result.accepted if cause.code in accepted else result.causes).insert(0, cause)
     if len(result.common) < 2:
         result.common = result.common[:0]
@@ -91,6 +92,7 @@ def match(
 def _narrow(
     result: Match,
     sides: list[Stretch],
+    among: Indices,
     included: Collection[str],
     accepted: Collection[str],
     config: Config,
@@ -98,7 +100,7 @@ def _narrow(
     """Narrow a match down, first by contact and then by epoch. Lists hold baseline and stage."""
     spoilt = [Spoilt([""] * len(side.epochs)) for side in sides]
     if config.quality.enabled and len(result.common) >= FEWEST_FOR_CONTACTS:
-        spoilt = _drop_changed_contacts(result, sides, spoilt, included)
+        spoilt = _drop_changed_contacts(result, sides, among, spoilt, included)
     if len(result.common) < 2:
         return
     both = BothSides(sides, result.common, spoilt, config)
@@ -119,10 +121,14 @@ def _narrow(
 
 
 def _drop_changed_contacts(
-    result: Match, sides: list[Stretch], spoilt: list[Spoilt], included: Collection[str]
+    result: Match,
+    sides: list[Stretch],
+    among: Indices,
+    spoilt: list[Spoilt],
+    included: Collection[str],
 ) -> list[Spoilt]:
     """A contact that differs for over a tenth of a side goes. Otherwise those seconds do."""
-    before, after = (side.contacts(result.current.channels) for side in sides)
+    before, after = (side.contacts(result.current.channels, among) for side in sides)
     common, names, usual = result.common, result.current.frames[-1].channels, usual_contacts(before)
     codes = [contact_changes(each, usual, common) for each in (before, after)]
     lasting = lasting_changes(after, before, common)

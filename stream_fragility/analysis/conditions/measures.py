@@ -110,8 +110,8 @@ def bins_of(samples: int, sfreq: float, mains: float) -> Bins:
 def _spectra(epoch: Epoch, contacts: Indices, bins: Bins) -> Complexes:
     """(frequencies, contacts)."""
     x = np.concatenate([frame.steps[-1].signal for frame in epoch.frames])
-    if not np.array_equal(contacts, np.arange(x.shape[1])):
-        x = x.take(contacts, axis=1)
+    if not np.array_equal(inputs := epoch.last.inputs(contacts), np.arange(x.shape[1])):
+        x = x.take(inputs, axis=1)
     size = len(bins.window)
     x[:size] *= bins.window[: len(x)]
     return np.asarray(rfft(x, size, axis=0))
@@ -140,8 +140,9 @@ def _without_shared(spectra: Complexes) -> Complexes:
     return np.asarray(spectra - np.outer(shared, parts))
 
 
-def measure_contacts(epoch: Epoch, bins: Bins) -> ContactMeasures:
-    contacts, channels = epoch.usable(), len(epoch.last.channels)
+def measure_contacts(epoch: Epoch, among: Indices, bins: Bins) -> ContactMeasures:
+    """Each is measured beside the others, so both sides must have the same ones to be `among`."""
+    contacts, channels = np.intersect1d(epoch.usable(), among, True), len(epoch.last.channels)
     if len(contacts) < 2:
         bands, one = np.full((6, channels), np.nan), np.full(channels, np.nan)
         return ContactMeasures(bands, bands, one)
@@ -187,7 +188,8 @@ def measure_grid(epoch: Epoch, sampled: Indices, bins: Bins) -> GridMeasures:
     steps = [frame.steps[-1] for frame in epoch.frames]
     activity, peak = np.array([(step.activity, step.peak) for step in steps]).T
     lulls = activity < SUPPRESSED * peak
-    fast = _lower_median(np.array([step.amplitude[sampled[present]] for step in steps]))
+    inputs = epoch.last.inputs(sampled[present])
+    fast = _lower_median(np.array([step.amplitude[inputs] for step in steps]))
     return GridMeasures(
         reference=decibels(np.array(reference)),
         quietest=decibels(np.array(reference)),

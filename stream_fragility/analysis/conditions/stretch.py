@@ -28,7 +28,7 @@ SAMPLED = 32  # contacts, spread over the grid, that stand for it
 
 _Measures = TypeVar("_Measures", ContactMeasures, GridMeasures)
 # Both depend on stored signal alone, so they are kept for as long as that is, for any thread.
-_of_contacts: WeakKeyDictionary[Frame, ContactMeasures] = WeakKeyDictionary()
+_of_contacts: WeakKeyDictionary[Frame, dict[bytes, ContactMeasures]] = WeakKeyDictionary()
 _of_grid: WeakKeyDictionary[Frame, dict[tuple[int, bytes], GridMeasures]] = WeakKeyDictionary()
 
 
@@ -50,13 +50,15 @@ class Stretch:
         self.mains = like.line_frequency
         self._bins = bins_of(steps * len(like.steps[-1].signal), like.sfreq, like.line_frequency)
 
-    def contacts(self, channels: int) -> ContactMeasures:
-        """Every epoch's measures of each contact."""
-        rows = []
+    def contacts(self, channels: int, among: Indices) -> ContactMeasures:
+        """Every epoch's measures of each of those contacts, laid out over all channels."""
+        key, rows = among.tobytes(), []
         for epoch in self.epochs:
-            if (measures := _of_contacts.get(epoch.last)) is None:
+            known = _of_contacts.get(epoch.last, {})
+            if (measures := known.get(key)) is None:
                 self._check_time()
-                measures = _of_contacts[epoch.last] = measure_contacts(epoch, self._bins)
+                measures = measure_contacts(epoch, among, self._bins)
+                _of_contacts[epoch.last] = dict([*known.items(), (key, measures)][-2:])
             rows.append(ContactMeasures(*(padded(field, channels) for field in measures)))
         return _stacked(rows)
 

@@ -13,6 +13,7 @@ from ...contacts.names import by_reason
 from ...pipeline.frame import Frame
 from ...pipeline.preprocess.rates import same_rate
 from ..case.snapshot import CaseSnapshot
+from ..windows.at_sites import at_sites
 from . import changes
 from .contacts import contact_changes, describe, usual_contacts
 from .limits import BRIEF
@@ -68,7 +69,11 @@ class ConditionWatch:
         if not stage:  # with no baseline at this rate, it is what came before the last few seconds
             split = max(split, min(len(frames) // 2, round(RECENT_SECONDS / config.window.step)))
         usual, recent = (
-            stretch(stage.baseline if stage else frames[:split]),
+            stretch(
+                list(at_sites(stage.baseline, stage.stage.pairs, newest.channels))
+                if stage
+                else frames[:split]
+            ),
             stretch(frames[split:]),
         )
         if len(usual.epochs) < FEWEST_USUAL or len(recent.epochs) < FEWEST_RECENT:
@@ -76,8 +81,10 @@ class ConditionWatch:
         included, accepted = (
             (stage.stage.included, stage.stage.accepted) if stage else (_NONE, _NONE)
         )
+        channels = len(newest.channels)
+        among = stage.stage.on_both_sides(channels) if stage else np.arange(channels)
         try:
-            announcements, common = self._compare_contacts(usual, recent, included)
+            announcements, common = self._compare_contacts(usual, recent, among, included)
             if len(common) >= 2:
                 own = stretch(frames) if accepted else None
                 announcements[:0] = self._compare_grid(usual, recent, own, common, accepted)
@@ -86,11 +93,11 @@ class ConditionWatch:
             return []
 
     def _compare_contacts(
-        self, usual: Stretch, recent: Stretch, included: frozenset[str]
+        self, usual: Stretch, recent: Stretch, among: Indices, included: frozenset[str]
     ) -> tuple[list[Announcement], Indices]:
         """What to say of single contacts, and the contacts that are as they were."""
         names = recent.frames[-1].channels
-        before, now = usual.contacts(len(names)), recent.contacts(len(names))
+        before, now = usual.contacts(len(names), among), recent.contacts(len(names), among)
         present = [np.isfinite(each.distance).mean(axis=0) > 0.5 for each in (before, now)]
         common, changed = np.flatnonzero(present[0] & present[1]), {}
         if self._config.quality.enabled and len(common) >= FEWEST_FOR_CONTACTS:

@@ -23,6 +23,7 @@ class EventRate(Biomarker):
         reading = np.zeros((2, len(KINDS), len(contacts)))
         block = self._block(epoch)
         assert block is not None
+        contacts = epoch.last.inputs(contacts)
         for kind, watched in block.watched.items():
             counts = np.bincount(block.counted(kind)["counted_for"], minlength=len(watched))
             reading[:, KINDS.index(kind)] = counts[contacts], watched[contacts] * self.minutes

@@ -6,7 +6,7 @@ from ...config import Config
 from ...errors import InputError
 from ...events import Channel
 from ..case.journal import Journal
-from ..case.stages import Stage
+from ..case.stages import Stage, StageSnapshot
 from ..case.timeline import Timeline
 from .weigh import Weighing
 
@@ -30,7 +30,7 @@ class LatestPlan:
         """Raise why this plan cannot be weighed, if that is known yet."""
         baseline = self._timeline.memory.snapshot(self._timeline.baseline_then(time))
         if baseline.ready:
-            Weighing(baseline.baseline, contacts, remove, self._config, baseline.stage.placement)
+            self._set_up(baseline, contacts, remove)
 
     def due(self) -> list[Stage]:
         """The plan's baseline, if the plan has yet to be set up on it."""
@@ -47,10 +47,15 @@ class LatestPlan:
                 self._weighed, contacts = stage, stage.contacts.all
                 self._journal.withdraw(self._warning)
                 try:
-                    self.weighing = Weighing(
-                        baseline.baseline, contacts, self._remove, self._config, stage.placement
-                    )
+                    self.weighing = self._set_up(baseline, contacts, self._remove)
                 except InputError as error:
                     names = ", ".join(self._remove)
                     self._warning = f"The plan to remove {names} is not weighed. {error}"
                     self._journal.warn(self._warning)
+
+    def _set_up(
+        self, baseline: StageSnapshot, contacts: Sequence[Channel], remove: Sequence[str]
+    ) -> Weighing:
+        stage = baseline.stage
+        config = self._config.updated({"display.grids": stage.contacts.grids})
+        return Weighing(baseline.baseline, contacts, remove, config, stage.placement)

@@ -1,6 +1,6 @@
 """The end of a run: its exact figures, gathered for the result files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -12,10 +12,10 @@ from ..._util.arrays import mean_over_windows
 from ..._util.cancelling import CancelCheck, never
 from ...config import Config
 from ...edits.record import INITIAL
-from ...events import Channel, MainsOrigin
+from ...events import MainsOrigin
+from ...sites.photographs import Album
 from ...wire.comparison import MeasureEffect
 from ...wire.figures import HEADLINE
-from ...wire.messages import Contact
 from ...wire.results import (
     CUT_SHORT,
     FORMAT,
@@ -28,6 +28,7 @@ from ...wire.results import (
     Summary,
 )
 from ..case.case import Case
+from ..case.field import baseline_map, field_of, has_maps, stage_map, with_sites
 from ..case.uncounted import ALARM_SECONDS, within
 from ..compare.baselines import BaselineResult
 from ..compare.case_cautions import in_its_stage
@@ -39,6 +40,11 @@ from .outcome import Outcome
 from .scheduler import Outcomes
 from .work import StageResult
 
+PHOTOGRAPH_GONE = (
+    "A photograph's file is missing or damaged, so the contacts are drawn without it. Copy the "
+    "files photograph-*.jpg back into the run's folder."
+)
+
 
 def conclude(
     case: Case,
@@ -47,6 +53,7 @@ def conclude(
     started: datetime | None = None,
     mains: MainsOrigin = "stated",
     cancelled: CancelCheck = never,
+    album: Album | None = None,
 ) -> RunResults:
     """Gather what `Scheduler.finish` has worked out, and the case's own record."""
     snapshot, config, pipeline = outcomes.snapshot, case.config, case.pipeline
@@ -60,18 +67,23 @@ def conclude(
 
     names = [each.stage.placement for each in snapshot.baselines]
     placement = stages[-1].placement if stages else snapshot.span.placement
-    used = {placement, *(stage.placement for stage in stages)}
+    used = {placement, *(name for s in stages for name in (s.placement, s.baseline_placement))}
     baselines = {
         each: outcome
         for each, outcome in zip(names, outcomes.baselines, strict=True)
         if each in used or outcome.value.seconds or outcome.state != "complete"
     }
     channels, last = list(pipeline.roster.names), stages[-1] if stages else None
-    placements = [
-        _placement(each, result.value, case.contacts_at(each)) for each, result in baselines.items()
-    ]
+    placements = [_placement(each, result.value, case) for each, result in baselines.items()]
+    survey, contacts_at = snapshot.survey, {each: case.contacts_at(each) for each in names}
+    maps = [baseline_map(each.name, each.baseline_seconds, each.baseline) for each in placements]
+    maps += [stage_map(s, r.means, s.biomarkers) for s, r in zip(stages, compared, strict=True)]
+    field = field_of(survey, contacts_at, maps) if has_maps(survey) else None
+    photographs = album.of(survey.photographs) if album else {}
     own = next(each for each in placements if each.name == placement)
     warnings = [*case.journal.warnings, *_warnings(case, baselines)]
+    if len(photographs) < len(survey.photographs):
+        warnings.append(PHOTOGRAPH_GONE)
     marks = [mark for mark in case.marks.listed() if mark.time <= pipeline.time]
     summary = Summary(
         format=FORMAT,
@@ -102,7 +114,8 @@ def conclude(
         plan=outcomes.plan,
         excluded=pipeline.roster.left_out
         | (last.changed_contacts if last else {})
-        | pipeline.contacts_out(),
+        | pipeline.contacts_out()
+        | (last.off_cortex if last else {}),
         dropouts={
             contact: {reason: count * config.window.step for reason, count in reasons.items()}
             for contact, reasons in case.dropouts.items()
@@ -113,16 +126,18 @@ def conclude(
         unfitted_windows=case.unfitted_windows,
         notes=case.edits.notes(pipeline.time),
         warnings=[*warnings, CUT_SHORT] if cut_short and cancelled() else warnings,
+        field=field if field and (field.maps or field.photographs) else None,
     )
     log = case.detections
     return RunResults(
         summary,
-        {each: case.contacts_at(each) for each in names},
+        contacts_at,
         {each: result.value.shown for each, result in baselines.items()},
         [(each.baseline, each.current) for each in compared],
         case.marks.spans.up_to(pipeline.time),
         case.timeline.counted(),
         (lambda: log.described(log.blocks)) if log.kinds else None,
+        photographs,
     )
 
 
@@ -151,20 +166,24 @@ def _stage(
     )
 
 
-def _placement(name: str, result: BaselineResult, contacts: Sequence[Channel]) -> PlacementSummary:
+def _placement(name: str, result: BaselineResult, case: Case) -> PlacementSummary:
     """Contacts may have joined the run since this baseline was measured."""
+    contacts, survey = case.contacts_at(name), case.timeline.survey
     measures = {
         key: replace(each, values=[*each.values, *[None] * (len(contacts) - len(each.values))])
         for key, each in result.measures.items()
     }
-    described = list(map(Contact.of, contacts))
-    return PlacementSummary(name, described, result.shown.stretches, result.seconds, measures)
+    described, stretches = with_sites(contacts, name, survey), result.shown.stretches
+    return PlacementSummary(
+        name, described, stretches, result.seconds, measures, survey.grids(name)
+    )
 
 
 def _conditions(case: Case, compared: list[StageResult]) -> Iterator[ConditionRecord]:
     spans = case.marks.spans
     for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
-        if each.cause != "settling" or each.stop - each.start >= ALARM_SECONDS:  # else just a gap
+        # What is shorter is just a gap, or the tail of a hold.
+        if each.stop - each.start >= (ALARM_SECONDS if each.cause == "settling" else 2.0):
             yield ConditionRecord(each.start, each.stop, f"Nothing was counted: {each.why}.")
     spoilt = dict(each for result in compared for each in result.spoilt)
     for stretch, why in spoilt.items():

@@ -22,7 +22,7 @@ class Lane(Generic[Result]):
     def __init__(self, new_work: Callable[[], Work[Result]]) -> None:
         self._new_work = new_work
         self._done: dict[Hashable, Outcome[Result]] = {}
-        self._working: dict[Hashable, Work[Result]] = {}
+        self._working: dict[tuple[Hashable, Hashable], Work[Result]] = {}
 
     def is_done(self, stage: Stage) -> bool:
         return stage.key in self._done
@@ -33,9 +33,10 @@ class Lane(Generic[Result]):
         """An outcome for each of the stages. The last, which is the newest, is worked on first."""
         keys = [each.stage.key for each in stages]
         self._done = {key: self._done[key] for key in keys if key in self._done}
-        # A new stage takes over the work of one that has gone, with its refitted baseline.
-        ids = {each.stage.id for each in stages}
-        spare = [self._working.pop(gone) for gone in self._working.keys() - ids]
+        # A new stage takes over the work of one that has gone, with its refitted baseline. Work
+        # knows a window by its number, so it is of use only to a stage of the same layout.
+        ids = {(each.stage.id, each.stage.layout) for each in stages}
+        spare = {gone[1]: self._working.pop(gone) for gone in self._working.keys() - ids}
         waiting = [e for e in stages if e.ready and e.stage.finished and not self.is_done(e.stage)]
         # But finished ones must not pile up, as they hold their signal.
         in_turn = dict.fromkeys([*waiting[:-1], *reversed(stages)])
@@ -47,12 +48,12 @@ class Lane(Generic[Result]):
         snapshot: StageSnapshot,
         exact: bool,
         cancelled: CancelCheck,
-        spare: list[Work[Result]],
+        spare: dict[Hashable, Work[Result]],
     ) -> Outcome[Result]:
         stage = snapshot.stage
-        work = self._working.pop(stage.id, None)
+        work = self._working.pop((stage.id, stage.layout), None)
         if (outcome := self._done.get(stage.key)) is None:
-            work = work or (spare.pop() if spare else self._new_work())
+            work = work or spare.pop(stage.layout, None) or self._new_work()
             try:
                 outcome = work(snapshot, exact or stage.finished, cancelled)
             except Exception as error:  # the other stages are still worked out
@@ -61,5 +62,5 @@ class Lane(Generic[Result]):
         if outcome.is_done:
             self._done[stage.key] = outcome
         if work and (not stage.finished or outcome.state == "running"):  # work holds signal
-            self._working[stage.id] = work
+            self._working[stage.id, stage.layout] = work
         return outcome

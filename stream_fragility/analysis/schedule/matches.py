@@ -9,8 +9,10 @@ from ...pipeline.preprocess.rates import same_rate
 from ..case.stages import StageSnapshot
 from ..conditions.matching import Match, match
 from ..conditions.stretch import CancelledError
+from ..windows.at_sites import at_sites
 from ..windows.lower_rate import at_rate
 from ..windows.window_set import WindowSet
+from ..windows.without import all_without, without
 
 
 class MatchCache:
@@ -20,35 +22,43 @@ class MatchCache:
         self._config = config
         self._frames: tuple[Frame, ...] | None = None
         self._layout = (0.0, 0)
-        self._resampling: Iterator[Frame] = iter(())
-        self._resampled: list[Frame] = []
+        self._preparing: Iterator[Frame] = iter(())
+        self._prepared: list[Frame] = []
         self.baseline: WindowSet | None = None
-        """The whole baseline, at the stage's rate. None while it is still being resampled."""
+        """The whole baseline, at the stage's rate and sites. None while it is fitted again."""
 
     def of(self, stage: StageSnapshot, cancelled: CancelCheck) -> tuple[Match | None, WindowSet]:
         """The match, unless time ran out; and all the stage's windows at its newest rate."""
-        newest = (stage.frames or stage.baseline)[-1:]
-        sfreq, channels = (newest[0].sfreq, len(newest[0].channels)) if newest else (0.0, 0)
-        current = WindowSet([f for f in stage.frames if same_rate(f.sfreq, sfreq)], channels)
+        newest, config = (stage.frames or stage.baseline)[-1:], self._config
+        sfreq, names = (newest[0].sfreq, newest[0].channels) if newest else (0.0, ())
+        own = [frame for frame in stage.frames if same_rate(frame.sfreq, sfreq)]
+        fitted = all_without(own, stage.stage.own.out, config, cancelled)
+        current = WindowSet(fitted or [], len(names))
         if not stage.ready:
             self.baseline = self._frames = None
+        if not stage.ready or fitted is None:
             return None, current
-        if self._frames is not stage.baseline or self._layout != (sfreq, channels):
-            self._frames, self._layout, self.baseline = stage.baseline, (sfreq, channels), None
-            self._resampling, self._resampled = at_rate(stage.baseline, sfreq, self._config), []
+        if self._frames is not stage.baseline or self._layout != (sfreq, len(names)):
+            self._frames, self._layout, self.baseline = stage.baseline, (sfreq, len(names)), None
+            frames = without(
+                at_rate(stage.baseline, sfreq, config), stage.stage.baseline.out, config
+            )
+            self._preparing, self._prepared = at_sites(frames, stage.stage.pairs, names), []
         if self.baseline is None:
-            for frame in self._resampling:
-                self._resampled.append(frame)
-                if frame.number < 0 and cancelled():  # only a resampled frame has cost any time
+            for frame in self._preparing:
+                self._prepared.append(frame)
+                took_time = frame.number < 0 or stage.stage.baseline.out  # it was fitted again
+                if took_time and cancelled():
                     return None, current
-            self.baseline = WindowSet(self._resampled, channels)
+            self.baseline = WindowSet(self._prepared, len(names))
         try:
             return match(
                 self.baseline,
                 current,
+                stage.stage.on_both_sides(len(names)),
                 stage.stage.included,
                 stage.stage.accepted,
-                self._config,
+                config,
                 cancelled,
             ), current
         except CancelledError:

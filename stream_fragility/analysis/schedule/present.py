@@ -23,9 +23,7 @@ class PresentMap:
         self._refit = Refit(fitter, np.empty(0, np.intp))
 
     def without(self, changed: Collection[int], stage: WindowSet) -> dict[Measure, Values]:
-        """Each contact's mean. It is empty if none has changed, since the frames then give it."""
-        if not changed:
-            return {}
+        """Each other contact's mean."""
         newest = stage.frames[-1]
         contacts = np.setdiff1d(newest.contacts, list(changed)).astype(np.intp)
         if not np.array_equal(contacts, self._refit.contacts):

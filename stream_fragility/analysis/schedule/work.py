@@ -4,25 +4,27 @@ What is remembered here only saves time. An exact result depends on the stage al
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
+from msgspec import structs
 
-from ..._util.arrays import Floats
+from ..._util.arrays import Floats, mean_over_windows
 from ..._util.cancelling import CancelCheck
 from ..._util.priority import let_frames_pass
 from ...config import Config
-from ...config.catalogue import chosen_measures
+from ...config.catalogue import RATES, chosen_measures
 from ...edits.spans import Interval
 from ...pipeline.model.fitter import Fitter
-from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds
+from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds, Values
 from ...wire.figures import AFTER, BEFORE, HEADLINE, SCALED_AFTER, SCALED_BEFORE, View
 from ...wire.results import SideShown
 from ..case.stages import StageSnapshot
 from ..compare.baselines import BaselineResult, describe_baseline
 from ..compare.cautions import put_first, signal_gone
-from ..compare.course import course, sides_shown
+from ..compare.cohen import listed
+from ..compare.course import course, sides_shown, under_its_own_names
 from ..compare.measure import UPDATING, compare_measure
 from ..compare.sides import Sides, common_sides, refittings
 from ..compare.stage import blank_comparison, compare_stage, fragility_views, still_updating
@@ -30,6 +32,7 @@ from ..detection.log import DetectionLog
 from ..measures.runner import BiomarkerRunner
 from ..windows.excerpts import side_shown, stretches
 from ..windows.window_set import WindowSet
+from ..windows.without import all_without
 from .matches import MatchCache
 from .outcome import Outcome, state_of
 from .present import PresentMap
@@ -49,6 +52,8 @@ class StageResult:
     course: Sequence[tuple[float, float]] = ()
     spoilt: Sequence[tuple[Interval, str]] = ()
     """The stretches of either side that were left out, each with its cause."""
+    means: dict[str, Values] = field(default_factory=dict)
+    """Each kind of fragility on all the stage's contacts, which needs no baseline."""
 
 
 class FragilityWork:
@@ -80,23 +85,28 @@ class FragilityWork:
                 views[name], current.channels, config.effects.seed, HEADLINE
             )
         comparison = compare_stage(blank, match, sides, measures, stage.stage.accepted)
-        comparison.now = self._present.without(match.changed, current)
+        if current.frames and (match.changed or stage.stage.own.out):
+            comparison.now = self._present.without(match.changed, current)
+        means = {str(m): listed(mean_over_windows(match.current.values(m))) for m in MEASURES}
         if stage.lost:
             put_first(comparison, signal_gone(stage.lost, config))
         if not exact:  # it is only published, so what the report needs can be spared
-            return Outcome("running", StageResult(comparison, nothing, nothing))
+            return Outcome("running", StageResult(comparison, nothing, nothing, means=means))
         before, after = (views["product"].get(view) for view in (SCALED_BEFORE, SCALED_AFTER))
         shown = comparison.effects[HEADLINE].d is not None
         spoilt = sorted(match.spoilt, key=lambda frame: frame.time)
+        shown_before, shown_after = sides_shown(match, config)
         result = StageResult(
             comparison,
-            *sides_shown(match, config),
+            under_its_own_names(shown_before, stage.stage.pairs),
+            shown_after,
             course(before, after) if before and after and shown else (),
             [
                 (each, why)
                 for why, run in groupby(spoilt, match.spoilt.__getitem__)
                 for each in stretches(list(run))
             ],
+            means,
         )
         return Outcome(state_of(stage, done=not comparison.updating), result)
 
@@ -119,6 +129,7 @@ class BiomarkerWork:
         self._runners = {
             v: BiomarkerRunner(config, self._names, detections) for v in (AFTER, BEFORE)
         }
+        self._rates = BiomarkerRunner(config, [n for n in self._names if n in RATES], detections)
 
     def __call__(
         self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
@@ -137,7 +148,13 @@ class BiomarkerWork:
             if not cancelled():
                 views = {view: series[name] for view, series in read.items()}
                 effects[name] = compare_measure(views, len(contacts), self._config.effects.seed)
-        whole = all(each.whole for series in read.values() for each in series.values())
+        usable = np.flatnonzero(match.current.usable)
+        own = self._rates.read(match.current.with_all(usable), usable, contacts, cancelled)
+        if own is None:
+            return Outcome(state_of(stage, done=False), effects)
+        for name in (name for name in own if effects[name] is not UPDATING):
+            effects[name] = structs.replace(effects[name], own=listed(own[name].overall))
+        whole = all(each.whole for series in (*read.values(), own) for each in series.values())
         return Outcome(state_of(stage, whole and UPDATING not in effects.values()), effects)
 
 
@@ -154,9 +171,14 @@ class BaselineWork:
         self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
     ) -> Outcome[BaselineResult]:
         contacts = stage.stage.contacts.all
-        windows = WindowSet(stage.baseline, len(contacts))
+        frames = all_without(stage.baseline, stage.stage.baseline.out, self._config, cancelled)
+        windows = WindowSet(frames or (), len(contacts))
         usable = np.flatnonzero(windows.usable)
         series = self._runner.read(windows.with_all(usable), usable, contacts, cancelled)
         result = describe_baseline(windows, series or {}, contacts, stage.lost, self._config)
-        whole = series is not None and all(each.whole for each in series.values())
+        whole = (
+            frames is not None
+            and series is not None
+            and all(each.whole for each in series.values())
+        )
         return Outcome(state_of(stage, whole), result)

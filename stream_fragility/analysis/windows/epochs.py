@@ -29,7 +29,8 @@ class Epoch:
 
     def samples(self, contacts: Indices, config: Config) -> Floats:
         """(contacts, samples), under the run's reference."""
-        signal = np.concatenate([frame.steps[-1].signal[:, contacts] for frame in self.frames])
+        inputs = self.last.inputs(contacts)
+        signal = np.concatenate([frame.steps[-1].signal[:, inputs] for frame in self.frames])
         x = np.ascontiguousarray(signal.T, np.float64)
         return x - x.mean(axis=0) if config.signal.reference == "average" else x
 

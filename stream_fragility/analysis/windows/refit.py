@@ -71,16 +71,18 @@ class Refit:
         windows, owners = [], []
         for frame in frames:
             present = self._present(frame)
+            present = present[np.argsort(frame.inputs(self.contacts[present]))]
             refits = [self, *(other for other in others if other._needs_fit(frame))]
             variants = [each._variant(present) for each in refits]
-            windows.append((frame.window(self.contacts[present]), variants))
+            windows.append((frame.window(frame.inputs(self.contacts[present])), variants))
             owners.append((frame.number, present, refits))
         results = self._fitter.fit_variants(windows)
         for (number, present, refits), fits in zip(owners, results, strict=True):
             let_frames_pass()
             for refit, fit in zip(refits, fits, strict=True):
-                values = np.array([fit.column, fit.row])
-                refit._done[number] = spread(values, present, len(self.contacts))
+                values = np.full((2, len(self.contacts)), np.nan)
+                values[0, present], values[1, present] = fit.column, fit.row
+                refit._done[number] = values
 
     def _variant(self, present: Indices) -> Variant:
         return Variant(None if self.gains is None else self.gains[present], self._average)

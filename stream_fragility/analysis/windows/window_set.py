@@ -74,9 +74,10 @@ class WindowSet:
 
     @cached_property
     def _amplitudes(self) -> Floats:
-        return np.where(
-            self._known, self.stack([f.steps[-1].amplitude for f in self.frames]), np.nan
-        )
+        amplitudes = self.stack([frame.steps[-1].amplitude for frame in self.frames])
+        if self.frames:
+            amplitudes = amplitudes[:, self.frames[-1].inputs(np.arange(self.channels))]
+        return np.where(self._known, amplitudes, np.nan)
 
     def chosen(self, windows: Mask) -> "WindowSet":
         if windows.all():

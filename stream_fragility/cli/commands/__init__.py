@@ -46,6 +46,8 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     operating.hold,
     operating.release,
     operating.placement,
+    operating.shape,
+    operating.photograph,
     operating.accept,
     operating.reject,
     operating.baseline,

@@ -34,11 +34,25 @@ def web(
     port: o.Port = 8556,
     key: o.Key = None,
     insecure: o.InsecurePage = False,
+    control: Annotated[
+        bool, Option("--control", help="Also serve the operator's page, which can change the case.")
+    ] = False,
+    control_endpoint: Annotated[
+        str | None,
+        Option(metavar="ENDPOINT", help="The control socket, if not where the service says."),
+    ] = None,
+    secret: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Open the pages only to links with it. Made if need be."),
+    ] = None,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Serve HTTPS, with this PEM certificate and key.")
+    ] = None,
 ) -> None:
-    """Serve read-only pages: one for a wall screen, and the traces."""
+    """Serve pages: one for a wall screen, the traces, and with --control one for a tablet."""
     from ..attach import web
 
-    web(connect, host, port, key, insecure)
+    web(connect, host, port, key, insecure, control, control_endpoint, secret, certificate)
 
 
 def keys(

@@ -1,5 +1,6 @@
 """The commands by which an operator steers a running service."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -46,9 +47,56 @@ def placement(
     name: Annotated[list[str], Argument(metavar="NAME")],
     ago: o.Ago = None,
     at: o.At = None,
+    origin: Annotated[
+        str | None,
+        Option("--from", metavar="PLACEMENT", help="The earlier one that it lies beside."),
+    ] = None,
+    shift: Annotated[
+        str | None,
+        Option(metavar="ROWS,COLUMNS", help="How far from there, towards the higher numbers."),
+    ] = None,
+    turn: Annotated[
+        float | None, Option(metavar="DEGREES", help="About its centre, clockwise on its map.")
+    ] = None,
+    array: Annotated[
+        str, Option(metavar="NAME", help="Which array has moved so, if not the largest.")
+    ] = "",
 ) -> None:
-    """Say where the grid lies. Each placement has its own baseline."""
-    _client(flags).timed("placement", at, ago, name=" ".join(name))
+    """Say where the grid lies. A stage is compared with the baseline that it overlaps most."""
+    from ...edits.typed import parse_shift
+
+    steps = None if shift is None else parse_shift(shift)
+    where = {"origin": origin, "shift": steps, "turn": turn, "array": array}
+    _client(flags).timed("placement", at, ago, name=" ".join(name), **where)
+
+
+@taking("operator")
+def shape(
+    flags: Flags,
+    shape: Annotated[list[str], Argument(metavar="[ARRAY=]ROWSxCOLUMNS", help="Such as G=4x6.")],
+    pitch: Annotated[
+        float | None, Option(metavar="MM", help="Between neighbours; 10 unless it is known.")
+    ] = None,
+    placement: Annotated[
+        str, Option(metavar="NAME", help="Only there, as for another array on the same inputs.")
+    ] = "",
+) -> None:
+    """Give an array's rows and columns. It is numbered along each row."""
+    from ...edits.typed import parse_shape
+
+    fields = dict(zip(("array", "rows", "columns"), parse_shape(" ".join(shape)), strict=True))
+    described = {"what": "shape", **fields, "pitch": pitch, "placement": placement}
+    _client(flags).request("describe", description=described)
+
+
+@taking("operator")
+def photograph(
+    flags: Flags, file: Annotated[Path, Argument(metavar="FILE", help="A JPEG or PNG.")]
+) -> None:
+    """Add a photograph of the cortex, on which the pages then draw."""
+    from ...sites.photographs import read_photograph
+
+    _client(flags).request("photograph", image=read_photograph(file))
 
 
 @taking("operator")

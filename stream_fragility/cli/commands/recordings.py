@@ -35,6 +35,8 @@ def analyze(
     if not (one_case or print_progress) and list_subjects(Path(input)):
         from ...study.archive import analyse_archive
 
+        if job.positions and len(list_subjects(Path(input))) > 1:
+            raise BadParameter("--positions describes one patient, so it needs --subject.")
         return analyse_archive(job, out, outcomes, scheduler)
     if outcomes or scheduler:
         raise BadParameter(

@@ -18,7 +18,10 @@ def demo(
     flags: Flags,
     scenario: Annotated[
         str,
-        Option(metavar="NAME", help="complete, partial, miss, unplugged, gain or loose-reference."),
+        Option(
+            metavar="NAME",
+            help="complete, partial, miss, unplugged, gain, loose-reference or moving-grid.",
+        ),
     ] = "complete",
     seed: Annotated[int, Option(min=0, metavar="N", help="Another virtual patient.")] = 0,
     speed: o.Speed = "1",

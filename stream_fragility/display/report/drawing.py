@@ -4,6 +4,7 @@ import base64
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from PIL import Image
 
 from ..._util.arrays import Floats, mean_over_windows, padded
 from ..._util.text import clock
-from ...wire.results import Excerpt, SideShown
+from ...wire.results import Excerpt, SideShown, StageSummary
 from ..colours import TOP
 from ..traces import Piece, fitting_scale, microvolts, time_ticks
 
@@ -36,10 +37,25 @@ def heatmap(side: SideShown, order: Sequence[int], palette: str) -> dict[str, An
                 ticks.append((place, text))
     breaks = 100 * (np.flatnonzero(np.diff(times) > BREAK_SECONDS) + 1) / max(1, len(times))
     return {
-        "picture": "data:image/png;base64," + base64.b64encode(file.getvalue()).decode(),
+        "picture": embedded(file.getvalue(), "png"),
         "ticks": ticks or [(0.0, clock(time)) for time in times[:1]],
         "breaks": breaks.tolist(),
     }
+
+
+def by_site(side: SideShown, stage: StageSummary, channels: Sequence[str]) -> SideShown:
+    """Another placement's baseline, with each value under the contact that later lay there."""
+    if not stage.sites:
+        return side
+    own, place = padded(side.product, len(channels)), channels.index
+    product = np.full_like(own, np.nan)
+    for each in stage.sites:
+        product[:, place(each.contact)] = own[:, place(each.baseline_contact)]
+    return replace(side, product=product)
+
+
+def embedded(image: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
 
 
 def traces(excerpts: Sequence[Excerpt], width: float, lane: float) -> dict[str, Any]:

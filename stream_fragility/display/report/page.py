@@ -13,8 +13,9 @@ from ...contacts.names import shortened
 from ...edits.record import at_placement
 from ...wire.comparison import MEASURES, signed
 from ...wire.results import CUT_SHORT, RunResults, enough_for_blocks
-from .. import colours, wording
-from ..geometry import map_layout
+from .. import colours, plan_wording, wording
+from ..field.panels import RELATIVE, SIGNS, all_panels
+from ..geometry import placement_layout
 from ..traces import time_ticks
 from . import drawing, timeline
 
@@ -41,10 +42,13 @@ def _load() -> jinja2.Environment:
     }
     environment.globals |= {
         "MEASURES": MEASURES,
+        "RELATIVE": RELATIVE,
+        "SIGNS": SIGNS,
         "at_placement": at_placement,
         "colours": colours,
         "drawing": drawing,
         "enough_for_blocks": enough_for_blocks,
+        "plan_wording": plan_wording,
         "time_ticks": time_ticks,
         "timeline": timeline,
         "wording": wording,
@@ -79,9 +83,10 @@ def render(results: RunResults) -> str:
         "labels": shortened(summary.channels),
         "order": [index for lead in grouped for index in lead.cells],
         "layouts": {
-            name: map_layout(summary.channels, [c.position for c in there], display["grids"])
-            for name, there in results.contacts_at.items()
+            each.name: placement_layout(each, display["grids"]) for each in summary.placements
         },
+        "panels": all_panels(summary.field, "product", display["palette"]) if summary.field else [],
+        "photographs": results.photographs,
         "baselines": results.baselines,
         # Page one shows the last stage that has a baseline, and the others follow it.
         "stages": sorted(newest_first, key=lambda each: not each[0].compared["baseline"]),

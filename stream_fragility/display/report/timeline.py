@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from msgspec import Struct
 
-from ..._util.text import clock, printable
+from ..._util.text import clock, printable, sentence
 from ...edits.record import INITIAL, MarkRecord
 from ...edits.spans import Spans
 from ...wire.results import Summary
@@ -75,8 +75,11 @@ def record(summary: Summary) -> list[tuple[float, str]]:
         "baseline": "Chosen as the baseline, until {stop}.",
     }
     for mark in summary.marks:
-        sentence = sentences.get(mark.kind, f"Phase {mark.kind}.")
-        lines.append((mark.time, sentence.format(name=mark.name, stop=clock(mark.stop or 0))))
+        if mark.description:
+            lines.append((max(mark.time, summary.start), f"{sentence(mark.title)}."))
+        else:
+            text = sentences.get(mark.kind, f"Phase {mark.kind}.")
+            lines.append((mark.time, text.format(name=mark.name, stop=clock(mark.stop or 0))))
     for band in bands(summary):
         if band.text:
             lasted = f" Until {clock(band.stop)}." * (band.lane == "Conditions")
@@ -112,7 +115,7 @@ def _by_marks(summary: Summary, marks: Sequence[MarkRecord]) -> Iterator[Band]:
 
 def _compared(summary: Summary) -> Iterator[Band]:
     baselines = [each for stage in summary.stages for each in stage.compared["baseline"]]
-    used = {stage.placement for stage in summary.stages}
+    used = {stage.baseline_placement or stage.placement for stage in summary.stages}
     baselines += [each for p in summary.placements if p.name not in used for each in p.stretches]
     for stretch in dict.fromkeys(baselines):
         yield _band("Compared", *stretch, "baseline", "baseline")

@@ -19,7 +19,6 @@ from ..._util.text import printable
 from ...errors import InputError
 from ...wire import requests
 from ...wire.keys import ClientKey
-from ...wire.sockets import host_of, is_loopback
 from ...wire.subscriber import Subscriber
 from .. import wording
 from ..recent_signal import RecentSignal
@@ -27,7 +26,8 @@ from ..state import TOPICS, DisplayState
 from .canvas import Theme
 from .choices import ViewChoices
 from .controls import Controls
-from .dialogs import Answer, Dialog, Question, Reader, over
+from .dialogs import Answer, CancelledError, Dialog, Question, Reader, over
+from .grid_down import grid_down
 from .navigation import Navigation
 from .screen import draw
 from .texts import HELP, details
@@ -107,7 +107,11 @@ class Dashboard(App[Leaving]):
         self._presses += 1
         if self._dialog:
             typed = event.character if event.is_printable else None
-            self._dialog = self._dialog.press(event.key, typed or "")
+            try:
+                self._dialog = self._dialog.press(event.key, typed or "")
+            except CancelledError:
+                self._dialog = None
+                self._say("Cancelled, so nothing was changed.", refused=True)
         elif action := self._keys().get(event.key):
             self._dialog = action()
 
@@ -161,13 +165,7 @@ class Dashboard(App[Leaving]):
             return self._control
         if self._state.status is None or self._state.ended:
             raise InputError("No service is running, so nothing was changed.")
-        told, host = self._state.status.control, host_of(self._endpoint)
-        own = host_of(told)
-        return (
-            told.replace(own, host, 1)
-            if host and own and is_loopback(own) and not is_loopback(host)
-            else told
-        )
+        return requests.control_endpoint(self._state.status.control, self._endpoint)
 
     def _say(self, text: str, refused: bool = False) -> None:
         self._choices.message, self._choices.refused = text, refused
@@ -181,6 +179,9 @@ class Dashboard(App[Leaving]):
             "1": partial(controls.mark, "pre"),
             "2": partial(controls.mark, "resection"),
             "3": partial(controls.mark, "post"),
+            "4": partial(self._send, requests.HoldRequest()),
+            "5": partial(grid_down, state, self._send),
+            "G": controls.shape,
             "o": controls.hold,
             "l": controls.placement,
             "j": partial(controls.stretch, "reject"),

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Literal
 
-from ...edits.record import INITIAL, mark_lines
-from ...edits.typed import parse_time, placement_name
+from ...descriptions import Shape
+from ...edits.record import mark_lines, placement_names
+from ...edits.typed import parse_shape, parse_time, placement_name
 from ...events import Phase
 from ...wire import requests
-from .. import wording
+from .. import plan_wording, wording
 from ..state import DisplayState
 from ..typed_requests import edit_request, stretch_request
 from .dialogs import Answer, Dialog, Prompt, Question, Reader
@@ -52,10 +53,16 @@ class Controls:
 
         def known() -> Iterable[str]:
             marks = self._state.status.marks if self._state.status else []
-            names = dict.fromkeys([INITIAL, *(mark.name for mark in marks if mark.name)])
+            names = placement_names(marks).values()
             return [f"So far: {', '.join(names)}. Give one again to return to its baseline."]
 
         return Prompt("What is this placement called?", named, known)
+
+    def shape(self) -> Dialog:
+        return self._asking(
+            "How many rows and columns has the grid? Such as 4x6, or G=4x6 to name it.",
+            lambda text: requests.DescribeRequest(Shape(*parse_shape(text))),
+        )
 
     def accept(self) -> Dialog:
         effect = self._state.effect()
@@ -107,7 +114,7 @@ class Controls:
             state.plan = None
             self._send(requests.PlanRequest([text]))
             return Reader(
-                lambda: wording.plan_lines(state.plan) if state.plan else [self._answer()]
+                lambda: plan_wording.plan_lines(state.plan) if state.plan else [self._answer()]
             )
 
         state = self._state

@@ -15,7 +15,12 @@ from ...errors import InputError
 from .canvas import BOLD, CAUTION, DIM, Line, Theme, fit
 
 LONGEST = 2000  # characters of a typed line
+STRAY = "That key is not one of these, so nothing has been changed yet."
 CURSOR = "bold #000000 on #e4e4e4"
+
+
+class CancelledError(Exception):
+    """A dialog was closed with no answer."""
 
 
 class Dialog(Protocol):
@@ -32,18 +37,24 @@ Answer = tuple[str, Callable[[], Dialog | None]]
 
 
 class Question:
-    """A question that one of the keys in `answers` answers. Any other key cancels."""
+    """A question that one of the keys in `answers` answers. It stays open for a stray key."""
 
     def __init__(self, question: str, answers: Mapping[str, Answer]) -> None:
-        self._question, self._answers = question, answers
+        self._question, self._answers, self._strayed = question, answers, False
 
     def press(self, key: str, typed: str) -> Dialog | None:
-        return self._answers[key][1]() if key in self._answers else None
+        if answer := self._answers.get(key.casefold()):
+            return answer[1]()
+        if key.casefold() in ("escape", "n"):
+            raise CancelledError
+        self._strayed = True
+        return self
 
     def lines(self, theme: Theme, width: int, height: int) -> list[Line]:
         choices = [f"{key}    {meaning}" for key, (meaning, _) in self._answers.items()]
-        body = _wrapped(["", *choices, "Esc  cancel"], theme, width)
-        return _wrapped([self._question], theme, width, BOLD) + body
+        body = wrapped(["", *choices, "Esc  cancel"], theme, width)
+        stray = wrapped([STRAY] * self._strayed, theme, width, CAUTION)
+        return wrapped([self._question], theme, width, BOLD) + body + stray
 
 
 class Prompt:
@@ -64,7 +75,7 @@ class Prompt:
     def press(self, key: str, typed: str) -> Dialog | None:
         left, right = self._left, self._right
         if key == "escape" or (key == "enter" and not (left + right).strip()):
-            return None
+            raise CancelledError
         if key == "enter":
             try:
                 return self._answer((left + right).strip())
@@ -88,9 +99,9 @@ class Prompt:
             left = left[max(1, len(left) - width) :]
         line = [f"> {left}", self._right[:1] or " ", self._right[1:]]
         own = [
-            *_wrapped([self._question], theme, width, BOLD),
+            *wrapped([self._question], theme, width, BOLD),
             [theme.text(text, style) for text, style in zip(line, ("", CURSOR, ""), strict=True)],
-            *_wrapped([self._mistake] if self._mistake else [], theme, width, CAUTION),
+            *wrapped([self._mistake] if self._mistake else [], theme, width, CAUTION),
             [theme.text("Enter sends, Esc cancels", DIM)],
         ]
         return self._above.page(theme, width, height - len(own)) + own
@@ -113,7 +124,7 @@ class Reader:
         return [*page, [theme.text("↑ ↓ show more, " * self._more + "Esc closes", DIM)]]
 
     def page(self, theme: Theme, width: int, height: int) -> list[Line]:
-        lines, height = _wrapped(self._text(), theme, width), max(0, height)
+        lines, height = wrapped(self._text(), theme, width), max(0, height)
         self._first, self._more = max(0, min(self._first, len(lines) - height)), len(lines) > height
         return lines[self._first : self._first + height]
 
@@ -132,7 +143,7 @@ def over(screen: list[Line], dialog: Dialog, theme: Theme, width: int) -> list[L
     return [*screen[: -len(box)], *(fit(line, width) for line in box)][-len(screen) :]
 
 
-def _wrapped(texts: Iterable[str], theme: Theme, width: int, style: str = "") -> list[Line]:
+def wrapped(texts: Iterable[str], theme: Theme, width: int, style: str = "") -> list[Line]:
     parts = (
         textwrap.wrap(printable(text), max(4, width), subsequent_indent="  ") for text in texts
     )

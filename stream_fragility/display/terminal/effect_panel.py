@@ -89,8 +89,8 @@ def _bars(
 
     A bar points one way, so none is drawn until there is a range to read it against.
     """
-    if accepted := wording.accepted(effect) if effect else "":
-        meanings = [accepted] * len(figures)
+    if doubts := wording.beside(effect) if effect else "":
+        meanings = [doubts] * len(figures)
     half = max(4, min(30, (width - TEXT_WIDTH - 4 - max(map(len, meanings))) // 2))
     no_change = wording.headline_figure(effect).no_change if effect else None
     ends = [v for f in figures.values() for v in (f.d, *(f.ci or ())) if v is not None]
@@ -120,7 +120,7 @@ def _bars(
                 ),
                 theme.shaded(bar[start:stop]),
                 theme.text(bar[stop:], style),
-                theme.text(f"  {meaning}", CAUTION if accepted else DIM),
+                theme.text(f"  {meaning}", CAUTION if doubts else DIM),
             ]
         )
     key = wording.no_change(effect) if effect else ""

@@ -57,6 +57,7 @@ def notices(state: DisplayState, theme: Theme) -> list[Line]:
     lines += [
         [theme.text(text, f"bold {CAUTION}")] for text in wording.standing_notices(status, rejected)
     ]
+    lines += [[theme.text(text, CAUTION)] for text in state.heatmap_caveats()]
     lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]
     if status.excluded:
         lines.append([theme.text(f"Out: {by_reason(status.excluded)}")])
@@ -174,11 +175,7 @@ def grid_maps(
                 lines.append([theme.text(" " * LEAD_MARGIN), *below])  # one × for one contact
         if lead.guessed:
             lines.append(
-                [
-                    theme.text(
-                        f"{'':{LEAD_MARGIN}}shape guessed from the names: set display.grids", DIM
-                    )
-                ]
+                [theme.text(f"{'':{LEAD_MARGIN}}shape guessed from the names: G sets it", DIM)]
             )
         elif rows > 1:
             lines.append([])

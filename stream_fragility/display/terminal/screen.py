@@ -151,7 +151,7 @@ def _keys(state: DisplayState, choices: ViewChoices, theme: Theme, wide: bool) -
         "?": "keys",
         "q": "quit",
         "123": "phase",
-        "o": "release" if status and status.held else "hold",
+        **({"5": "grid down"} if status and status.held else {"4": "grid lifted"}),
         "m": "marks",
         "t": "traces",
         "g": "map",

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from ..._util.text import clock
 from ...contacts.names import by_reason
-from .. import wording
+from .. import plan_wording, wording
 from ..state import DisplayState
 
 HELP = """\
 1 2 3     mark pre, resection or post: now, earlier, or as a correction
+4         the grid is lifted: nothing counts from this key on
+5         the grid is down: at the same place, shifted, or somewhere new
 o         hold while the grid is off the brain, or release the hold
-l         name the placement: where the grid lies, or which array is connected
+l G       name the placement, now or earlier; give the grid's shape, as 4x6
 j e       reject a past stretch, or choose one as the baseline
 a         accept the cause that withholds the figure, once you have checked it
 m u       list, move or remove marks; undo the last action
@@ -43,8 +45,10 @@ def details(state: DisplayState) -> Iterator[str]:
     if effect and not (halt and halt.stale and not state.ended):
         for comparison in (effect, *reversed(effect.stages)):
             yield from wording.comparison_lines(comparison)
+            if comparison.sites:
+                yield f"  At the same site: {wording.site_pairs(comparison)}."
     if state.plan:
-        yield from wording.plan_lines(state.plan)
+        yield from plan_wording.plan_lines(state.plan)
     yield from (f"Warning: {warning}" for warning in status.warnings)
     yield f"Out: {by_reason(status.excluded, 2048) or 'none'}"
     yield f"Not brain: {by_reason(status.left_out, 2048) or 'none'}"

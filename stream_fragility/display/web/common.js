@@ -14,6 +14,46 @@ function element(tag, className, ...children) {
   return node;
 }
 
+function button(text, title, onclick) {
+  return Object.assign(element("button", "", text), { type: "button", title, onclick });
+}
+
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+// A link's secret follows its #, so a browser sends it nowhere unless this does.
+function request(path, { headers, ...options } = {}) {
+  const secret = location.hash ? { Authorization: `Bearer ${location.hash.slice(1)}` } : {};
+  return fetch(path, { ...options, headers: { ...headers, ...secret } });
+}
+
+// The server's answer, or an error that says why not. `body` is a file, or something to send as JSON.
+async function ask(path, body) {
+  const file = body instanceof Blob;
+  const headers = { "Content-Type": file ? "application/octet-stream" : "application/json" };
+  const options = body && { method: "POST", headers, body: file ? body : JSON.stringify(body), signal: AbortSignal.timeout(file ? 120000 : 30000) };
+  const response = await request(path, options).catch(() => {
+    throw new Error("The page has lost its server. Check that the command which serves it still runs.");
+  });
+  const answer = await response.json().catch(() => ({ error: `The server failed (${response.status}). See its terminal.` }));
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+// Makes a function that calls `draw` only with something that differs from the last.
+function whenChanged(draw) {
+  let last;
+  return (content) => {
+    const text = JSON.stringify(content);
+    if (text !== last) draw(content);
+    last = text;
+  };
+}
+
 function fill(id, tag, texts) {
   byId(id).replaceChildren(...texts.map((text) => element(tag, "", text)));
 }
@@ -56,9 +96,10 @@ function follow(address, draw) {
   let heard = -Infinity;
   async function poll() {
     try {
-      const response = await fetch(address(), { signal: AbortSignal.timeout(SILENT_MS) });
+      const response = await request(address(), { signal: AbortSignal.timeout(SILENT_MS) });
       const view = await response.json();
-      if (!response.ok) throw new Error(view.error);
+      if (response.status === 401) view.halt = { title: "LOCKED", detail: view.error, stale: true };
+      else if (!response.ok) throw new Error(view.error);
       if (view.phase) {
         Object.assign(byId("phase"), { className: view.phase, textContent: view.phase_title });
         fill("strip", "span", view.strip);
@@ -75,5 +116,6 @@ function follow(address, draw) {
   setInterval(() => {
     if (performance.now() - heard > SILENT_MS) showHalt({ title: "STALE", detail: "this page has lost its server", stale: true });
   }, 100);
+  for (const link of document.links) link.hash = location.hash;
   poll();
 }

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..._util.text import clock, printable
+from ...config.catalogue import RATES
 from ...contacts.names import by_reason
 from ...wire.comparison import Measure
 from ...wire.messages import StatusMessage
 from .. import wording
 from ..colours import CHANGE, TOP, levels, scale
+from ..field.panels import panels, panels_view, periods, rates_in
 from ..heat import bands, heat, pooled
 from ..maps import fragility_maps
 from ..state import DisplayState
@@ -20,12 +22,13 @@ BANDS = 160
 
 
 def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
-    view, status = _header(state), state.status
+    view, status = header_view(state), state.status
     if status is None:
         return view
     recent, shown = state.recent(measure), fragility_maps(state, measure)
     beside = state.recent(BESIDE[measure])
     view |= {
+        "notices": [*view["notices"], *state.heatmap_caveats()],
         "measure": measure,
         "beside": BESIDE[measure],
         "palette": scale(status.palette),
@@ -57,6 +60,10 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             for m in shown.maps
         ],
         "effect": _effect_view(status, state),
+        # The page asks for the field whenever this changes.
+        "field": state.field_has_maps
+        and state.field
+        and f"{state.run} {state.field.seq} {state.field_is_current}",
     }
     if state.channels:
         picture, members = heat(state, measure, COLUMNS), bands(state.leads, BANDS)
@@ -71,11 +78,25 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
     return view
 
 
+def field_view(state: DisplayState, measure: Measure, rate: int) -> dict[str, Any]:
+    """The baseline beside the latest stage. `rate` counts through the rates that there are."""
+    field, status = state.field, state.status
+    if not (field and status and state.field_is_current):
+        return {"panels": [], "photographs": field.photographs if field else []}
+    every, rates = periods(field), rates_in(field)
+    shown = [maps for maps in every if maps[0].phase == "pre" or maps is every[-1]]
+    chosen = [rates[rate % len(rates)]] if rates else []
+    found = [p for maps in shown for p in panels(field, maps, measure, status.palette, chosen)]
+    return panels_view(field, sorted(found, key=lambda each: each.shows in RATES)) | {
+        "rates": len(rates)
+    }
+
+
 def live_traces_view(
     state: DisplayState, pieces: Sequence[Piece], seconds: float, page: Page
 ) -> dict[str, Any]:
     """The newest seconds of signal."""
-    view = _header(state)
+    view = header_view(state)
     if state.status and pieces:
         span = pieces[-1].time - seconds, pieces[-1].time
         out = state.status.excluded
@@ -92,8 +113,8 @@ def live_traces_view(
     return view
 
 
-def _header(state: DisplayState) -> dict[str, Any]:
-    """What stands at the top of both pages."""
+def header_view(state: DisplayState) -> dict[str, Any]:
+    """What stands at the top of every live page."""
     status, halt = state.status, state.halt()
     if status is None:
         return {"halt": halt and halt._asdict()}

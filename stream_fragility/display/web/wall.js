@@ -2,6 +2,7 @@
 "use strict";
 
 let detailed = false;
+const field = { wanted: true, rate: 0, rates: 0, asked: "" };
 
 // Leads are set in rows like words, at the largest size of cell that fits.
 function placeLeads(leads, width, height) {
@@ -111,17 +112,49 @@ function drawEffect(effect) {
   byId("more").textContent = !figures.length ? "" : detailed ? "d: back to the headline" : `d: all figures${more}`;
 }
 
+const drawField = whenChanged((view) => {
+  const panels = fieldPanels(view);
+  // Rates go under fragility, and then take the heatmap's room, unless all fit side by side.
+  const first = view.panels.filter(({ shows }) => panels.length <= 3 || ["fragility", "change"].includes(shows)).length;
+  const rows = [panels.slice(0, first), panels.slice(first)].filter((row) => row.length);
+  document.body.classList.toggle("two-rows", rows.length > 1);
+  byId("field").replaceChildren(...rows.map((row) => element("div", "", ...row)));
+  byId("field-caption").textContent = panels.length ? view.caption : "The maps of the field are being worked out.";
+  field.rates = view.rates ?? 0;
+});
+
+// The field changes far less often than the rest, so it is asked for only when it has.
+function followField(version) {
+  const shown = Boolean(version) && field.wanted;
+  document.body.classList.toggle("with-field", shown);
+  const keys = [shown ? "f: the live maps" : "f: the whole field", ...(shown && field.rates > 1 ? ["r: the next rate"] : [])];
+  byId("field-keys").textContent = version ? keys.join("; ") : "";
+  const asked = `${version} ${field.rate}`;
+  if (!shown || asked === field.asked) return shown;
+  field.asked = asked;
+  const query = new URLSearchParams([...new URLSearchParams(location.search), ["rate", field.rate]]);
+  ask(`field?${query}`).then(
+    (view) => asked === field.asked && drawField(view),
+    () => ((field.asked = ""), drawField({ panels: [], photographs: [] })),
+  );
+  return shown;
+}
+
 function draw(view) {
   byId("measure").textContent = `${view.measure} and ${view.beside}, last 5 s`;
   const ranked = (c) => element("li", "", element("b", "", c.label), c.value, element("span", "", c.beside));
   byId("top").replaceChildren(...view.top.map(ranked));
   drawEffect(view.effect);
-  drawMaps(view);
+  if (!followField(view.field)) drawMaps(view);
   drawHeat(view);
 }
 
 addEventListener("keydown", (event) => {
   if (event.key === "d") detailed = !detailed;
+  if (event.key === "f") field.wanted = !field.wanted;
+  if (event.key === "r") field.rate += 1;
 });
 byId("more").addEventListener("click", () => (detailed = !detailed));
+byId("field-keys").addEventListener("click", () => (field.wanted = !field.wanted));
+byId("field").addEventListener("click", () => (field.rate += 1));
 follow(() => `view${location.search}`, draw);
