@@ -13,6 +13,7 @@ from running import Process, Service, cli, frames_in, free_endpoint, on, receive
 from signals import analysed
 
 from stream_fragility import InputError, Subscriber, perturbation_norms
+from stream_fragility.drivers.sim import drawn_cortex
 from stream_fragility.wire import requests
 from stream_fragility.wire.keys import ClientKey, make_keys
 from stream_fragility.wire.messages import TOPICS
@@ -57,7 +58,10 @@ def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp
             message = json.loads(body, parse_constant=pytest.fail)
             seen.setdefault(topic.decode(), []).append(message)
             if topic == b"snapshot":
+                service.ask(requests.PhotographRequest(drawn_cortex.drawing()))
                 service.ask(requests.SpeedRequest(5))
+            if topic == b"field" and message["photographs"] and "photograph" not in seen:
+                socket.subscribe("photograph")  # it is sent only to a newcomer
             if message.get("kind") == "phase" and message["phase"] == "resection":
                 service.ask(requests.PlanRequest(["G19-21"]))
             if message.get("kind") == "end":

@@ -18,7 +18,7 @@ from .stage import title_fields
 def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Comparison:
     """The comparison with the case's cautions, and with the title that the marks now give it."""
     causes: list[Caution] = []
-    general, own = list(on_the_position(stage, case)), comparison.cautions
+    general, own = list(on_the_position(stage, case, comparison.time)), comparison.cautions
     # The input's own doubt of where the grid lay ends once that is known.
     general += [
         each for each in case.cautions if not (stage.against and each.code == MAY_HAVE_MOVED)

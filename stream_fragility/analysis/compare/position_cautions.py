@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 from ..._util.text import clock
 from ...descriptions import Corners, Offset
+from ...sites.arrays import Array
 from ...sites.pairing import FEWEST_SITES
+from ...sites.survey import Survey
 from ...wire.comparison import UNCONFIRMED, Caution, SameSite
 from ..case.snapshot import CaseSnapshot
 from ..case.stages import Stage
 from ..case.uncounted import lifts
+
+SLIVER_SECONDS = 1.0  # by which a mark and the signal may disagree on when the grid came down
 
 
 def same_sites(stage: Stage, case: CaseSnapshot) -> list[SameSite]:
@@ -45,43 +49,48 @@ def no_baseline(stage: Stage, case: CaseSnapshot) -> Caution:
     return Caution("no_baseline", text)
 
 
-def on_the_position(stage: Stage, case: CaseSnapshot) -> Iterator[Caution]:
-    """What leaves it in doubt whether the two sides are the same tissue."""
+def on_the_position(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator[Caution]:
+    """What leaves it in doubt whether the two sides are the same tissue.
+
+    `newest` is the time of the stage's last window.
+    """
     if not stage.baseline.windows:
         return
+    if returns := list(_unconfirmed_returns(stage, case, newest)):
+        yield Caution(
+            UNCONFIRMED,
+            f"The grid came back at {clock(returns[-1])}, and nobody has said where. If it was "
+            "shifted or turned, these figures compare different tissue. Confirm it with "
+            f"`placement {case.spans.at(returns[-1]).placement}`, or give its new position.",
+        )
+    if stage.pairs and (array := next(_guessed_arrays(stage, case.survey), None)):
+        shape = f"{array.rows}x{array.columns}"
+        yield Caution(
+            "shape_guessed",
+            f"The sites rest on a guess that {array.name or 'the array'} is {shape}. Confirm "
+            f"that with `shape {shape}`, or give its true rows and columns.",
+        )
+
+
+def _unconfirmed_returns(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator[float]:
+    """When the grid came back with no word of where, and then gave signal to either side."""
     intervals = (*stage.baseline.intervals, *stage.own.intervals)
-    for start, stop in reversed(case.spans.unconfirmed(lifts(case.uncounted, case.spans))):
+    for start, stop in case.spans.unconfirmed(lifts(case.uncounted, case.spans)):
         name = case.spans.at(start).placement
-        earlier = any(
-            span.start < start and not span.held and span.stop > span.start
+        lay_there = any(
+            span.placement == name and not span.held and span.start < min(start, span.stop)
             for span in case.spans.all
-            if span.placement == name
         )
-        # A lift that still lasts ends with its newest window, a moment before now.
-        if earlier and any(min(last, stop) - max(first, start) > 1 for first, last in intervals):
-            yield Caution(
-                UNCONFIRMED,
-                f"The grid came back at {clock(start)}, and nobody has said where. If it was "
-                "shifted or turned, these figures compare different tissue. Confirm it with "
-                f"`placement {name}`, or give its new position.",
-            )
-            break
-    survey = case.survey
-    for placement in (stage.placement, stage.against) if stage.pairs else ():
-        arrays = [
-            now
-            for o in survey.described(Offset, placement)
-            if o.moves
-            for now, _ in survey.moved_by(o)
-        ]
-        arrays += filter(
-            None, (survey.array(placement, c.array) for c in survey.described(Corners, placement))
-        )
-        if array := next((each for each in arrays if each.guessed), None):
-            shape = f"{array.rows}x{array.columns}"
-            yield Caution(
-                "shape_guessed",
-                f"The sites rest on a guess that {array.name or 'the array'} is {shape}. Confirm "
-                f"that with `shape {shape}`, or give its true rows and columns.",
-            )
-            break
+        # A lift that still lasts has no window after it, so the grid has not come back.
+        shared = (min(last, stop, newest) - max(first, start) for first, last in intervals)
+        if lay_there and any(seconds > SLIVER_SECONDS for seconds in shared):
+            yield start
+
+
+def _guessed_arrays(stage: Stage, survey: Survey) -> Iterator[Array]:
+    """Those of either side whose sites follow from a shape that nobody has given."""
+    for placement in (stage.placement, stage.against):
+        offsets = (each for each in survey.described(Offset, placement) if each.moves)
+        moved = [now for each in offsets for now, _ in survey.moved_by(each)]
+        tapped = [survey.array(placement, c.array) for c in survey.described(Corners, placement)]
+        yield from (array for array in (*moved, *tapped) if array and array.guessed)

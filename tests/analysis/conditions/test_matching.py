@@ -155,6 +155,8 @@ def test_a_lifted_grid_at_the_end_of_a_side_leaves_the_figure_and_is_named():
     stage = stage_of(PRE, LONG, RATE, "lifted@32")
     assert outcome(stage, stage_of(PRE, LONG[:, : 16 * RATE], RATE), "lifted") == "close"
     assert stage.cautions[0].text.startswith("33 s of this stage do not count")
+    assert "position_unconfirmed" not in codes(stage)
+    assert "position_unconfirmed" in codes(stage_of(PRE, LONG, RATE, "lifted@32-42"))
 
 
 @pytest.mark.parametrize("hertz", [3, 8, 22, 45])
