@@ -160,7 +160,7 @@ def _layout(contacts: Sequence[Channel | Contact], layout: MapLayout) -> dict[st
 
 
 def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[str, Any]:
-    (placement,) = (each for each in summary.placements if each.name == stage.placement)
+    placement = summary.placement_named(stage.placement)
     contacts = placement.contacts
 
     def shaded(values: Iterable[float | None], palette: str = config.display.palette) -> Any:

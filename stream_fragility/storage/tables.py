@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from .._util.text import printable
-from ..wire.comparison import MEASURES, Values
+from ..wire.comparison import MEASURES
 from ..wire.results import PlacementSummary, RunResults, StageSummary, Summary
 
 Cell = str | float | bool | None
@@ -53,9 +53,7 @@ def _contact_rows(
 ) -> tuple[list[str], list[list[Cell]]]:
     summary, contacts = results.summary, results.contacts_at[placement.name]
     last = next((s for s in reversed(summary.stages) if s.placement == placement.name), None)
-    elsewhere = summary.stages[-1].off_cortex if summary.stages else {}
-    excluded = {name: why for name, why in summary.excluded.items() if name not in elsewhere}
-    excluded |= last.off_cortex if last else {}
+    excluded = _excluded_at(summary, last)
     reasons = [excluded.get(contact.name, "") for contact in contacts]
     columns: dict[str, Sequence[Cell]] = {
         "name": [contact.name for contact in contacts],
@@ -65,7 +63,7 @@ def _contact_rows(
         "onset_zone": [contact.onset_zone for contact in contacts],
         **{axis: [c.position and c.position[k] for c in contacts] for k, axis in enumerate("xyz")},
     }
-    baseline = _baseline_values(summary, placement, last)
+    baseline = summary.baseline_values(last) if last else placement.baseline_values
     for measure in MEASURES:
         columns[f"{measure}_pre"] = baseline[measure]
         columns[f"{measure}_refitted"] = last.before[measure] if last else []
@@ -95,15 +93,12 @@ def _contact_rows(
     ]
 
 
-def _baseline_values(
-    summary: Summary, placement: PlacementSummary, stage: StageSummary | None
-) -> dict[str, Values]:
-    """Each measure in the baseline. If that is another placement's, at each contact's site."""
-    if not (stage and stage.baseline_placement):
-        return {name: each.values for name, each in placement.baseline.items()}
-    (other,) = (each for each in summary.placements if each.name == stage.baseline_placement)
-    partners = {each.contact: summary.channels.index(each.baseline_contact) for each in stage.sites}
-    return {
-        name: [each.values[partners[c]] if c in partners else None for c in summary.channels]
-        for name, each in other.baseline.items()
-    }
+def _excluded_at(summary: Summary, stage: StageSummary | None) -> dict[str, str]:
+    """What a stage has left out says nothing of the same contacts at another placement."""
+
+    def by(stage: StageSummary | None) -> dict[str, str]:
+        return stage.changed_contacts | stage.off_cortex if stage else {}
+
+    by_the_last = by(summary.stages[-1] if summary.stages else None)
+    others = {name: why for name, why in summary.excluded.items() if by_the_last.get(name) != why}
+    return by(stage) | others

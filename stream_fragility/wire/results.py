@@ -100,6 +100,10 @@ class PlacementSummary(Struct):
     grids: list[str] | None = None
     """The shapes of its arrays: `display.grids`, and those given since."""
 
+    @property
+    def baseline_values(self) -> dict[str, Values]:
+        return {name: each.values for name, each in self.baseline.items()}
+
 
 class Summary(Struct, kw_only=True):
     """The content of summary.json."""
@@ -147,6 +151,20 @@ class Summary(Struct, kw_only=True):
     """The last stage's."""
     field: Field | None = None
     """Null if there is only one placement, and no position or photograph."""
+
+    def placement_named(self, name: str) -> PlacementSummary:
+        return next(each for each in self.placements if each.name == name)
+
+    def baseline_values(self, stage: StageSummary) -> dict[str, Values]:
+        """Each measure in a stage's baseline, at the site of each of the stage's contacts."""
+        if not stage.baseline_placement:
+            return self.placement_named(stage.placement).baseline_values
+        partners = {s.contact: self.channels.index(s.baseline_contact) for s in stage.sites}
+        measures = self.placement_named(stage.baseline_placement).baseline_values
+        return {
+            name: [values[partners[c]] if c in partners else None for c in self.channels]
+            for name, values in measures.items()
+        }
 
 
 @dataclass(frozen=True)

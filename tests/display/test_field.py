@@ -1,5 +1,8 @@
 """The pictures of the field, and the way up that every map is drawn."""
 
+import csv
+import io
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,12 +10,13 @@ from disturbed import cortex
 from signals import labels, montage, results_of
 
 from stream_fragility.contacts.layout import as_drawn, leads
-from stream_fragility.descriptions import Offset
+from stream_fragility.descriptions import Offset, Shape
 from stream_fragility.display.field.panels import all_panels
 from stream_fragility.display.geometry import map_layout
 from stream_fragility.display.report.page import render
 from stream_fragility.display.state import DisplayState
-from stream_fragility.events import Chunk, Mark, Placement
+from stream_fragility.events import Chunk, Describe, Mark, Placement
+from stream_fragility.storage.tables import placements_table
 from stream_fragility.wire.field import Field, FieldMap
 from stream_fragility.wire.messages import FieldMessage
 
@@ -41,6 +45,21 @@ def test_placements_share_a_picture_only_if_they_lie_side_by_side_in_one_plane()
     assert names == [{"A", "B"}, {"C"}, {"D"}]
     assert (after.title, len(circles(after.pictures[0]))) == ("Fragility after resection 1", 20)
     assert NAME not in render(results)
+
+
+def test_the_tables_of_a_turned_grid_give_each_contact_the_baseline_of_its_own_site():
+    before = cortex(20, 12, 250)
+    after = before[::-1] * np.where(np.arange(20) == 1, 0.1, 1)[:, None]
+    events = [montage(20, 250), Describe(Shape("G", 4, 5)), Placement("A"), Chunk(before.T)]
+    events += [Placement("B", offset=Offset("B", "A", turn=180)), Mark("post"), Chunk(after.T)]
+    results = results_of(events)
+    at_a, page = results.summary.placements[0].baseline["product"], render(results)
+    printed = dict(re.findall(r'>(G\d+)</span></td><td class="n">([^<]+)', page))
+    assert printed == {f"G{20 - k}": f"{value:.2f}" for k, value in enumerate(at_a.values)}
+    assert f"<td>{', '.join(at_a.top)}</td>" in page
+    assert "for the whole case: shape (G=4x5)." in page and "Shape (G=4x5)" not in page
+    table = csv.DictReader(io.StringIO(placements_table(results).decode()), delimiter="\t")
+    assert [(r["placement"], r["name"]) for r in table if r["status"] == "bad"] == [("B", "G2")]
 
 
 def test_a_placement_that_is_higher_throughout_looks_no_different():

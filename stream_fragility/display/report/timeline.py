@@ -64,7 +64,7 @@ def time_of_day(summary: Summary, time: float) -> str:
 
 
 def record(summary: Summary) -> list[tuple[float, str]]:
-    """Every mark, note, gap and changed condition, in order of time."""
+    """Every mark that has a time, and every note, gap and changed condition, in order."""
     lines = [(summary.start, "The case begins, in phase pre.")]
     sentences = {
         "hold": "Hold: the grid is off the brain.",
@@ -74,9 +74,9 @@ def record(summary: Summary) -> list[tuple[float, str]]:
         "reject": "Rejected, until {stop}.",
         "baseline": "Chosen as the baseline, until {stop}.",
     }
-    for mark in summary.marks:
+    for mark in (each for each in summary.marks if not each.is_timeless):
         if mark.description:
-            lines.append((max(mark.time, summary.start), f"{sentence(mark.title)}."))
+            lines.append((mark.time, f"{sentence(mark.title)}."))
         else:
             text = sentences.get(mark.kind, f"Phase {mark.kind}.")
             lines.append((mark.time, text.format(name=mark.name, stop=clock(mark.stop or 0))))
