@@ -192,7 +192,7 @@ class DisplayState:
             return []
         newest = zip(self.channels, self.history[-1].values[0], strict=False)
         kept = any(name in effect.off_cortex and np.isfinite(value) for name, value in newest)
-        return [STILL_IN_THE_HEATMAP] * kept
+        return [STILL_IN_THE_HEATMAP] if kept else []
 
     def biomarker(self, name: str) -> BiomarkerMessage | None:
         """The newest value of this phase, unless it is old."""

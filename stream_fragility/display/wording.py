@@ -186,8 +186,9 @@ def beside(comparison: Comparison | MeasureEffect) -> str:
 
 
 def in_spite_of(accepted: list[str], unconfirmed: bool) -> str:
-    doubts = [f"accepted: {', '.join(accepted)}"] * bool(accepted)
-    doubts += ["position unconfirmed"] * unconfirmed
+    doubts = [f"accepted: {', '.join(accepted)}"] if accepted else []
+    if unconfirmed:
+        doubts.append("position unconfirmed")
     return f"({'; '.join(doubts)})" if doubts else ""
 
 

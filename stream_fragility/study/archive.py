@@ -149,9 +149,10 @@ def _table(rows: list[Row]) -> Iterator[str]:
         figures = [str(Figure(d if isinstance(d := row.get(n), float) else None)) for n in shown]
         if row.get("comparable") is False:
             figures[:2] = NOT_COMPARABLE, ""
+        accepted = f"(accepted: {row['accepted']}) " if row.get("accepted") else ""
         yield (
             f"{start}{row['contacts']!s:>8}  "
             + "".join(f"{figure:<15}" for figure in figures)
-            + f"(accepted: {row.get('accepted')}) " * bool(row.get("accepted"))
+            + accepted
             + str(row.get("cautions", "no post recording"))
         )

@@ -9,7 +9,7 @@ from signals import labels, montage, results_of, samples_of
 import stream_fragility as sf
 from stream_fragility.descriptions import CutOff, Offset, Shape
 from stream_fragility.display import wording
-from stream_fragility.events import Chunk, Describe, Hold, Mark, Placement, Release, Undo
+from stream_fragility.events import Chunk, Describe, Gap, Hold, Mark, Placement, Release, Undo
 
 RATE = 250
 CORTEX = cortex(64, 12, RATE)
@@ -99,3 +99,16 @@ def test_a_contact_that_is_cut_off_is_out_as_if_it_had_never_been_recorded():
     assert (stage.off_cortex, stage.fragility[19]) == ({"G20": "cut off"}, None)
     assert stage.fragility[:19] == pytest.approx(without.fragility, abs=1e-6)
     assert stage.effects["gain_free"].d == pytest.approx(without.effects["gain_free"].d, abs=1e-6)
+
+
+@pytest.mark.parametrize("rows", [0, 1])
+def test_contacts_over_a_cavity_that_nobody_outlined_are_out_of_the_picture(rows):
+    after = CORTEX[part(rows, 0)]
+    collapsed = after * np.array([0.1, 0.1, 0.1, *[1] * 17])[:, None]
+    case = [montage(20, RATE), Describe(Shape("G", 4, 5)), Placement("A"), lying(part(0, 0))]
+    case += [Gap(1.0, "lifted"), Placement("B", offset=Offset("B", "A", rows)), Mark("post")]
+    summary = results_of([*case, Chunk(collapsed.T)]).summary
+    assert list(summary.stages[0].changed_contacts) == ["G1", "G2", "G3"]
+    rest, drawn = sf.compute_fragility(after[3:], RATE), summary.field.maps[-1].values["product"]
+    assert drawn[:3] == [None] * 3
+    assert drawn[3:] == pytest.approx(rest.product[rest.accepted].mean(axis=0), abs=1e-4)

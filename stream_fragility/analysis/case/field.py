@@ -13,7 +13,7 @@ from ...events import Channel
 from ...sites.arrays import Array
 from ...sites.perspective import inverse, mapped
 from ...sites.survey import Survey
-from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Values, is_unconfirmed
+from ...wire.comparison import MEASURES, Comparison, Measure, MeasureEffect, Values, is_unconfirmed
 from ...wire.field import (
     ArrayShape,
     CavityOutline,
@@ -66,7 +66,7 @@ def baseline_map(
 
 
 def stage_map(
-    stage: Comparison, means: Mapping[str, Values], biomarkers: Mapping[str, MeasureEffect]
+    stage: Comparison, means: Mapping[Measure, Values], biomarkers: Mapping[str, MeasureEffect]
 ) -> FieldMap:
     rates = {name: each.own for name, each in biomarkers.items() if each.own}
     shown = stage.comparable and stage.effects[stage.headline].no_change is not None
@@ -76,7 +76,7 @@ def stage_map(
         stage.phase,
         stage.stage,
         seconds,
-        {**means, **rates},
+        {str(name): values for name, values in means.items()} | rates,
         stage.contact_d if shown else [],
         stage.accepted,
         is_unconfirmed(stage),

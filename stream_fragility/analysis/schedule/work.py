@@ -10,14 +10,14 @@ from itertools import groupby
 import numpy as np
 from msgspec import structs
 
-from ..._util.arrays import Floats, mean_over_windows
+from ..._util.arrays import Floats
 from ..._util.cancelling import CancelCheck
 from ..._util.priority import let_frames_pass
 from ...config import Config
 from ...config.catalogue import RATES, chosen_measures
 from ...edits.spans import Interval
 from ...pipeline.model.fitter import Fitter
-from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds, Values
+from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds
 from ...wire.figures import AFTER, BEFORE, HEADLINE, SCALED_AFTER, SCALED_BEFORE, View
 from ...wire.results import SideShown
 from ..case.stages import StageSnapshot
@@ -35,8 +35,8 @@ from ..windows.window_set import WindowSet
 from ..windows.without import all_without
 from .matches import MatchCache
 from .outcome import Outcome, state_of
-from .present import PresentMap
 from .refits import ComparisonRefits
+from .stage_maps import Means, StageMaps
 
 GAIN_SECONDS = 2.0
 """Of a stage. Until then its amplitudes move so much that a refit at them would be wasted."""
@@ -52,8 +52,8 @@ class StageResult:
     course: Sequence[tuple[float, float]] = ()
     spoilt: Sequence[tuple[Interval, str]] = ()
     """The stretches of either side that were left out, each with its cause."""
-    means: dict[str, Values] = field(default_factory=dict)
-    """Each kind of fragility on all the stage's contacts, which needs no baseline."""
+    means: Means = field(default_factory=dict)
+    """Each kind of fragility on all the stage's contacts that have not changed."""
 
 
 class FragilityWork:
@@ -63,7 +63,7 @@ class FragilityWork:
         self._config, self._fitter = config, fitter
         self._matches = MatchCache(config)
         self._refits = ComparisonRefits(fitter, np.empty(0, np.intp))
-        self._present = PresentMap(fitter)
+        self._maps = StageMaps(fitter)
 
     def __call__(
         self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
@@ -86,8 +86,8 @@ class FragilityWork:
             )
         comparison = compare_stage(blank, match, sides, measures, stage.stage.accepted)
         if current.frames and (match.changed or stage.stage.own.out):
-            comparison.now = self._present.without(match.changed, current)
-        means = {str(m): listed(mean_over_windows(match.current.values(m))) for m in MEASURES}
+            comparison.now = self._maps.now(match.changed, current)
+        means = self._maps.whole(match, comparison.after, cancelled)
         if stage.lost:
             put_first(comparison, signal_gone(stage.lost, config))
         if not exact:  # it is only published, so what the report needs can be spared
@@ -108,7 +108,7 @@ class FragilityWork:
             ],
             means,
         )
-        return Outcome(state_of(stage, done=not comparison.updating), result)
+        return Outcome(state_of(stage, done=bool(means) and not comparison.updating), result)
 
     def _fits(self, sides: Sides, exact: bool, cancelled: CancelCheck) -> dict[View, Floats | None]:
         if not np.array_equal(sides.common, self._refits.contacts):

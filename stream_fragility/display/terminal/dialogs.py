@@ -53,7 +53,7 @@ class Question:
     def lines(self, theme: Theme, width: int, height: int) -> list[Line]:
         choices = [f"{key}    {meaning}" for key, (meaning, _) in self._answers.items()]
         body = wrapped(["", *choices, "Esc  cancel"], theme, width)
-        stray = wrapped([STRAY] * self._strayed, theme, width, CAUTION)
+        stray = wrapped([STRAY] if self._strayed else [], theme, width, CAUTION)
         return wrapped([self._question], theme, width, BOLD) + body + stray
 
 

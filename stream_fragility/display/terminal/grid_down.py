@@ -82,13 +82,17 @@ class Shifter:
         keys = [
             "arrows  shift it as its map is drawn; with Shift, by half a step",
             "t       turn it a quarter, clockwise with contact 1 top left and 2 to its right",
-            *["f       from another placement"] * (len(self._arrays) > 1),
         ]
+        if len(self._arrays) > 1:
+            keys.append("f       from another placement")
         shape = f"{array.name or 'It'} is taken to be {array.rows}x{array.columns}; G sets that."
+        cautions = [shape] if array.guessed else []
+        if self._strayed:
+            cautions.append(STRAY)
         return [
             *wrapped([printable(said)], theme, width, BOLD),
             *wrapped(["", *keys], theme, width),
-            *wrapped([shape] * array.guessed + [STRAY] * self._strayed, theme, width, CAUTION),
+            *wrapped(cautions, theme, width, CAUTION),
             [theme.text("Enter sends, Esc cancels", DIM)],
         ]
 
@@ -97,7 +101,7 @@ def _way(steps: float, unit: str, *ends: str) -> str:
     """`ends` are the contacts that lie at the start and at the end of that direction."""
     if not steps:
         return ""
-    count = f"{abs(steps):g} {unit}{'s' * (abs(steps) > 1)}"
+    count = f"{abs(steps):g} {unit}{'s' if abs(steps) > 1 else ''}"
     if not ends:
         return f"{count} {'down' if steps > 0 else 'up'}"
     start, stop = ends if steps > 0 else ends[::-1]

@@ -158,7 +158,7 @@ async def serve_site(
             ) from None
         name = socket.gethostname() if secret and host in ("0.0.0.0", "::") else host
         name = f"[{name}]" if ":" in name else name
-        on_ready(f"http{'s' * bool(context)}://{name}:{runner.addresses[0][1]}/")
+        on_ready(f"{'https' if context else 'http'}://{name}:{runner.addresses[0][1]}/")
         while not stopped():
             between()
             await asyncio.sleep(0.05)
