@@ -21,5 +21,6 @@ class InputError(ValueError):
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence with the nearest choice, ready to append to a message; empty if none is near."""
     folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)
+    begun = [choice for choice in folded if word and choice.startswith(word.casefold())]
+    nearest = begun if len(begun) == 1 else get_close_matches(word.casefold(), folded, 1, 0.5)
     return f" Did you mean {folded[nearest[0]]}?" if nearest else ""

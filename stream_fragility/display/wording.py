@@ -180,6 +180,13 @@ def figure_text(comparison: Comparison, name: str = "") -> str:
     return f"{comparison.effects[name]} {doubts}".strip()
 
 
+def figure_alone(comparison: Comparison) -> str:
+    """The headline where its cautions are not shown, as for an earlier stage."""
+    figure, text = headline_figure(comparison), figure_text(comparison)
+    unsure = comparison.comparable and figure.d is not None and figure.no_change is None
+    return f"{text} (too little data)" if unsure else text
+
+
 def beside(comparison: Comparison | MeasureEffect) -> str:
     """What must stand beside each of its figures, wherever that is shown; often nothing."""
     return in_spite_of(comparison.accepted, is_unconfirmed(comparison))

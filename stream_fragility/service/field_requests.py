@@ -9,7 +9,7 @@ from ..descriptions import Cavity, Corners, Description, Offset, Photograph
 from ..edits.spans import Span
 from ..edits.typed import placement_name
 from ..errors import InputError
-from ..sites.describing import as_one, describe, place, placement_named, unused_name
+from ..sites.describing import as_one, describe, mending, place, placement_named, unused_name
 from ..sites.survey import Survey
 from ..wire import requests
 
@@ -33,15 +33,16 @@ def field_edit(request: FieldChange, case: Case, time: float | None) -> events.M
         name = unused_name(survey) if request.new else span.placement
     is_there, offset = name.casefold() == span.placement.casefold(), None
     if moved:
-        earlier = [each.origin for each in survey.described(Offset, name) if is_there]
+        earlier = [each.origin for each in survey.described(Offset, name)]
         origin = request.origin or next(iter(earlier), span.placement)
         offset = Offset(
             name, origin, *request.shift or (0.0, 0.0), request.turn or 0.0, request.array
         )
     if isinstance(request, requests.PlacementRequest):
-        # During a hold the mark is also the word of where the grid has come back.
-        return as_one(place(name, offset, survey, time, is_there and not span.held))
-    steps = place(name, offset, survey, time, is_there=False)
+        # To mend a position does not take the grid back there, unless a time says that it went.
+        mends = mending(offset, survey) if offset and (is_there or time is None) else []
+        return as_one(mends or place(name, offset, survey, time))
+    steps = place(name, offset, survey, time)
     if span.phase == "resection":
         steps.append(events.Mark("post", time=time))
     elif span.held:
@@ -56,6 +57,15 @@ def what_follows(edit: events.MarkEdit, survey: Survey, span: Span) -> Iterator[
             yield from _follows_from(step.offset, survey, span)
         elif isinstance(step, events.Describe):
             yield from _follows_from(step.description, survey, span)
+            if isinstance(step.description, Offset):
+                yield _reach_of(step.description.placement, span)
+
+
+def _reach_of(mended: str, span: Span) -> str:
+    text = f"This holds for all the signal of {mended}."
+    if mended == span.placement:
+        return f"{text} If the grid has moved since that began, undo this and give it a new name."
+    return f"{text} The grid still counts as lying at {span.placement}."
 
 
 def _follows_from(description: Description, survey: Survey, span: Span) -> Iterator[str]:

@@ -106,8 +106,17 @@ def arrays_of(
     return sorted((each for each in found if len(each.cells) > 1), key=lambda a: -len(a.cells))
 
 
+def _measured_pitch(lead: Lead, positions: Sequence[Position]) -> float:
+    """0 unless two contacts have a position. Those need not be neighbours, as corners are not."""
+    known = [(at, cell) for at, cell in zip(positions, lead.cells.values(), strict=True) if at]
+    if len(known) < 2:
+        return 0.0
+    points, cells = (np.array(each, float) for each in zip(*known, strict=True))
+    return spacing(points) / spacing(cells)
+
+
 def _array(lead: Lead, shape: Shape | None, positions: Sequence[Position]) -> Array:
-    measured = spacing(np.array([each or (math.nan,) * 3 for each in positions]))
+    measured = _measured_pitch(lead, positions)
     pitch = (shape and shape.pitch) or measured or USUAL_PITCH
     if shape:  # the inputs beyond its last row carry none of its contacts
         cells = {k: cell for k, cell in lead.cells.items() if cell[0] < shape.rows}

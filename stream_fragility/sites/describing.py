@@ -44,15 +44,21 @@ def describe(description: Description, survey: Survey, time: float | None) -> li
     return [Describe(description)]
 
 
-def place(
-    name: str, offset: Offset | None, survey: Survey, time: float | None, is_there: bool
-) -> list[MarkStep]:
-    """The steps that put the grid at a placement. If it `is_there`, its offset is mended."""
+def mending(offset: Offset, survey: Survey) -> list[MarkStep]:
+    """The steps that give a known placement this position. Empty if it is new, or lies so."""
+    if offset.placement.casefold() not in survey.placements:
+        return []
+    steps = describe(offset, survey, None)
+    lies_so = any(steps == [Describe(each)] for each in survey.described(Offset))
+    return [] if lies_so else steps
+
+
+def place(name: str, offset: Offset | None, survey: Survey, time: float | None) -> list[MarkStep]:
+    """The steps that put the grid at a placement."""
     if offset is None:
         return [Placement(name, time)]
     if name.casefold() in survey.placements:
-        steps = describe(offset, survey, None)
-        return steps if is_there else [Placement(name, time), *steps]
+        return [Placement(name, time), *mending(offset, survey)]
     with_it = [*survey.marks, MarkRecord(0, "placement", 0.0, name=name)]
     *removals, last = describe(offset, survey.with_marks(with_it), None)
     assert isinstance(last, Describe) and isinstance(last.description, Offset)

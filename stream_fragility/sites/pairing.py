@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, Indices
+from .._util.arrays import Floats, Indices, Mask
 from ..contacts.projection import spacing
 
 SAME_SITE = 1 / 3
@@ -19,10 +19,17 @@ class Sites(NamedTuple):
     """(channels, 2, 2): its two electrodes in millimetres, or one twice. NaN if it is unknown."""
     planes: Indices
     """Which plane that is in, or −1. Nothing is known of how two planes lie."""
+    pitches: Floats
+    """That of its array; infinite if it is on none."""
 
     @property
     def points(self) -> Floats:
         return np.asarray(self.ends.mean(axis=1))
+
+    def pitch(self, channels: Mask) -> float:
+        """Among these. Their spacing alone would overstate it if only a few have a position."""
+        apart = spacing(self.ends[channels].reshape(-1, 2))
+        return min(apart, float(np.median(self.pitches[channels])))
 
 
 class Pairing(NamedTuple):
@@ -49,10 +56,7 @@ def pairing(stage: Sites, baseline: Sites) -> Pairing:
     if not together.any():
         return Pairing((), (), 0.0, np.inf)
     distances[~together] = np.inf
-    pitches = (
-        spacing(each.ends[together.any(axis=axis)].reshape(-1, 2))
-        for each, axis in ((stage, 1), (baseline, 0))
-    )
+    pitches = stage.pitch(together.any(axis=1)), baseline.pitch(together.any(axis=0))
     limit = SAME_SITE * min(filter(None, pitches), default=0.0)
     nearest, least = distances.argmin(axis=1), distances.min(axis=1)
     mutual = distances.argmin(axis=0)[nearest] == np.arange(len(nearest))

@@ -164,14 +164,15 @@ class Survey:
     def _work_out_sites(self, placement: str) -> Sites:
         names, ends = self.electrodes.names, self.electrodes.ends
         points, planes = np.full((len(names), 2), np.nan), np.full(len(names), -1)
-        tables = self.described(Coordinates, placement)
+        tables, pitches = self.described(Coordinates, placement), np.full(len(names), np.inf)
         for array in self.arrays(placement) if self.has_positions else ():
-            if (placed := self.in_plane(placement, array)) and self._listed(
-                placement, array
-            ) is None:
+            pitches[list(array.cells)] = array.pitch
+            placed = self.in_plane(placement, array)
+            if placed and self._listed(placement, array) is None:
                 points[list(array.cells)] = mapped(placed.matrix, array.points)
                 planes[list(array.cells)] = placed.plane
-        sites = Sites(points[ends], np.where(np.equal(*planes[ends].T), planes[ends[:, 0]], -1))
+        in_one = np.where(np.equal(*planes[ends].T), planes[ends[:, 0]], -1)
+        sites = Sites(points[ends], in_one, pitches[ends].min(axis=1))
         for table in tables:  # a pair may be listed by its own name, or by its two ends
             whole = np.repeat(_looked_up(table, self.channels)[:, None], 2, axis=1)
             for given in (_looked_up(table, names)[ends], whole):

@@ -76,6 +76,8 @@ def _contact_rows(
             columns[name] = values
             if last:
                 columns[f"{name}_post"] = last.biomarkers[name].after
+    if any(stage.accepted for stage in summary.stages):
+        columns["accepted"] = [", ".join(last.accepted) if last else ""] * len(contacts)
     if any(contact.edge for there in results.contacts_at.values() for contact in there):
         columns["edge"] = [contact.edge for contact in contacts]
     if any(contact.site for each in summary.placements for contact in each.contacts):

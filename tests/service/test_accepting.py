@@ -64,6 +64,8 @@ def test_the_api_takes_it_and_refuses_what_is_no_cause():
     assert (withheld.comparable, shown.comparable, shown.effects) == (False, True, withheld.effects)
     with pytest.raises(InputError, match="no_baseline is not a cause that can be accepted"):
         compare(pre, post, RATE, accept=["no_baseline"])
+    with pytest.raises(InputError, match="Did you mean reference_noise"):
+        compare(pre, post, RATE, accept="reference")
 
 
 def test_the_flag_stands_beside_the_figure_and_is_kept_with_the_results(tmp_path):
@@ -75,6 +77,7 @@ def test_the_flag_stands_beside_the_figure_and_is_kept_with_the_results(tmp_path
     assert cli("analyze", tmp_path / "a", "--out", tmp_path / "b").returncode == 0
     summary = results(tmp_path / "b")[0]
     assert (summary["comparable"], summary["accepted"]) == (True, ["reference_noise"])
+    assert (tmp_path / "b/contacts.tsv").read_text("utf-8").count("\treference_noise") == 20
     figure, page = (
         f"{summary['effects']['gain_free']['d']:+.2f}",
         (tmp_path / "b/report.html").read_text("utf-8"),

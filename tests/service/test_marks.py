@@ -80,6 +80,28 @@ def test_undo_takes_back_each_kind_of_action_in_turn(paused):
         assert state() == earlier
 
 
+def test_mending_an_earlier_placement_does_not_take_the_grid_back_there(paused):
+    def place(name, rows, **when):
+        return paused.ask(
+            requests.PlacementRequest(name, origin="initial", shift=(rows, 0), **when)
+        )
+
+    place("B", 1, at=5)
+    place("C", 2, at=10)
+    assert "The grid still counts as lying at C." in place("B", 3)
+    now = status(paused)
+    assert [mark.time for mark in now.marks if mark.kind == "placement"] == [5, 10]
+    assert {(m.name, m.description.rows) for m in now.marks if m.description} == {
+        ("B", 3),
+        ("C", 2),
+    }
+    assert "The placement is now B." in place("B", 3)
+    assert "give it a new name" in place("B", 1)
+    for _ in range(5):
+        paused.ask(requests.UndoRequest())
+    assert status(paused).marks == []
+
+
 def test_a_replay_reads_its_input_again_with_the_operators_exclusions(tmp_path):
     with (
         Service("replay", LONG, "--speed", 8, "--out", tmp_path / "late", *SHORT) as service,

@@ -9,7 +9,7 @@ from signals import labels
 
 from stream_fragility import InputError
 from stream_fragility.contacts.layout import leads
-from stream_fragility.descriptions import Cavity, Corners, Offset, Photograph, Shape
+from stream_fragility.descriptions import Cavity, Coordinates, Corners, Offset, Photograph, Shape
 from stream_fragility.edits.record import MarkRecord, describing
 from stream_fragility.sites.describing import describe
 from stream_fragility.sites.survey import Survey
@@ -58,6 +58,19 @@ def test_the_same_site_is_within_a_third_of_the_pitch(shift, count):
     for pitch in (3, 10):
         moved = survey(Shape("G", 4, 5, pitch), Offset("B", "A", columns=shift))
         assert len(moved.pairing("B", "A").pairs) == count
+
+
+@pytest.mark.parametrize("pitch", [3, 10, 15])
+@pytest.mark.parametrize("listed", [[0, 4, 15, 19], range(0, 20, 2), range(20)])
+def test_the_pitch_is_the_arrays_however_few_contacts_a_table_lists(listed, pitch):
+    def pairing(rows):
+        names, points = tuple(labels(20)[k] for k in listed), GRID[listed] * pitch / 10
+        sides = ("A", points), ("B", points + np.array([0, rows * pitch]))
+        tables = (Coordinates(name, names, tuple(map(tuple, at.tolist()))) for name, at in sides)
+        return survey(*tables).pairing("B", "A")
+
+    assert (len(pairing(0.3).pairs), pairing(0.4).pairs) == (len(listed), ())
+    assert pairing(0).limit == pytest.approx(pitch / 3)
 
 
 @given(st.floats(0, 0.9), st.booleans())

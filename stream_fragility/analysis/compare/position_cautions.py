@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..._util.text import clock
 from ...descriptions import Corners, Offset
 from ...sites.arrays import Array
@@ -39,6 +41,10 @@ def no_baseline(stage: Stage, case: CaseSnapshot) -> Caution:
                 f" The same site is within {pairing.limit:.1f} mm, and the "
                 f"{'next' if count else 'closest'} contact is {pairing.nearest_miss:.1f} mm away."
             )
+        if np.ptp(case.survey.electrodes.ends, axis=1).any():
+            text += (
+                " Both ends of a bipolar pair must match, which they cannot after a quarter turn."
+            )
     elif others := [name for name in others if name != stage.placement]:
         text += (
             f", and it is not known where it lies beside {', '.join(others)}. Equal names may be "
@@ -57,11 +63,12 @@ def on_the_position(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator
     if not stage.baseline.windows:
         return
     if returns := list(_unconfirmed_returns(stage, case, newest)):
+        when, name = clock(returns[-1]), case.spans.at(returns[-1]).placement
         yield Caution(
             UNCONFIRMED,
-            f"The grid came back at {clock(returns[-1])}, and nobody has said where. If it was "
-            "shifted or turned, these figures compare different tissue. Confirm it with "
-            f"`placement {case.spans.at(returns[-1]).placement}`, or give its new position.",
+            f"The grid came back at {when}, and nobody has said where. If it has moved, these "
+            f"figures compare different tissue: give it a new placement from {when} on. If not, "
+            f"confirm it with `placement {name}`.",
         )
     if stage.pairs and (array := next(_guessed_arrays(stage, case.survey), None)):
         shape = f"{array.rows}x{array.columns}"

@@ -56,7 +56,10 @@ def placement(
         Option(metavar="ROWS,COLUMNS", help="How far from there, towards the higher numbers."),
     ] = None,
     turn: Annotated[
-        float | None, Option(metavar="DEGREES", help="About its centre, clockwise on its map.")
+        float | None,
+        Option(
+            min=-360, max=360, metavar="DEGREES", help="About its centre, clockwise on its map."
+        ),
     ] = None,
     array: Annotated[
         str, Option(metavar="NAME", help="Which array has moved so, if not the largest.")
@@ -75,7 +78,8 @@ def shape(
     flags: Flags,
     shape: Annotated[list[str], Argument(metavar="[ARRAY=]ROWSxCOLUMNS", help="Such as G=4x6.")],
     pitch: Annotated[
-        float | None, Option(metavar="MM", help="Between neighbours; 10 unless it is known.")
+        float | None,
+        Option(min=0.05, max=60, metavar="MM", help="Between neighbours; 10 unless it is known."),
     ] = None,
     placement: Annotated[
         str, Option(metavar="NAME", help="Only there, as for another array on the same inputs.")

@@ -35,7 +35,7 @@ def effects(state: DisplayState, theme: Theme, width: int) -> list[Line]:
         return lines
     lines += _remark(effect, theme, width)
     if effect.stages:
-        earlier = "; ".join(f"{s.title} {wording.figure_text(s)}" for s in effect.stages)
+        earlier = "; ".join(f"{s.title} {wording.figure_alone(s)}" for s in effect.stages)
         lines.append([theme.text(f"Earlier: {earlier}")])
     return lines
 

@@ -165,5 +165,5 @@ def _effect_view(status: StatusMessage, state: DisplayState) -> dict[str, Any]:
         "no_change": no_change if effect.comparable else None,
         "no_change_text": wording.no_change(effect),
         "cautions": [printable(caution.text) for caution in effect.cautions],
-        "earlier": [f"{stage.title}: {wording.figure_text(stage)}" for stage in effect.stages],
+        "earlier": [f"{stage.title}: {wording.figure_alone(stage)}" for stage in effect.stages],
     }

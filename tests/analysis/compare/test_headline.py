@@ -99,6 +99,7 @@ def test_too_few_contacts_or_seconds_give_no_direction(contacts, seconds, why):
     figure, sentence = stage.effects["gain_free"], wording.headline(stage)
     assert (figure.no_change, figure.d is None) == (None, contacts < 4)
     assert stage.effects["same_contacts"].d is not None
+    assert wording.figure_alone(stage).endswith("(too little data)") == (seconds < 10)
     assert (why in sentence, "lower" in sentence, "higher" in sentence) == (True, False, False)
 
 
