@@ -48,8 +48,8 @@ def public():
     return Path(os.environ["STREAM_FRAGILITY_TEST_DATA"])
 
 
-@pytest.fixture
-def browser():
+@pytest.fixture(scope="session")
+def running_browser():
     from browser import chromium
 
     driver = chromium()
@@ -57,3 +57,14 @@ def browser():
         pytest.skip("a browser: put chromium and chromedriver on the path")
     yield driver
     driver.quit()
+
+
+@pytest.fixture
+def browser(running_browser):
+    """A new tab with an empty log. Starting Chromium takes longer than most of these tests."""
+    first = running_browser.current_window_handle
+    running_browser.switch_to.new_window("tab")
+    running_browser.get_log("browser")
+    yield running_browser
+    running_browser.close()
+    running_browser.switch_to.window(first)

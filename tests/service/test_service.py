@@ -37,7 +37,7 @@ def as_any_msgspec_has_it(described):
 def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp_path):
     published = json.loads((Path(__file__).parents[2] / "docs/protocol.schema.json").read_text())
     assert as_any_msgspec_has_it(published) == as_any_msgspec_has_it(schema()), "run `make schema`"
-    spec, seen = "sim:complete,pre=12,resection=14,post=8", {}
+    spec, seen = "sim:complete,pre=12,resection=14,post=8,shape=4x4,position=G18", {}
     with (
         Service(
             "replay",
@@ -76,7 +76,7 @@ def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp
             validator.validate(message)
         assert all(b["seq"] == a["seq"] + 1 for a, b in pairwise(messages))
     assert len({message["run"] for messages in seen.values() for message in messages}) == 1
-    assert seen["fragility"][-1]["product"][18] is None
+    assert seen["fragility"][-1]["product"][1] is None  # G19
     assert "higher rate" in seen["biomarker.fast_ripple_rate"][-1]["unavailable"]
     assert seen["effect"][0]["provisional"]
     summary, offline = (

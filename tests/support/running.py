@@ -25,10 +25,11 @@ PATIENCE = 60
 
 def until(condition, describe=lambda: "", timeout=PATIENCE):
     """The first true value of `condition()`."""
-    deadline = time.monotonic() + timeout
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting. {describe()}"
-        time.sleep(0.01)
+        waited = time.monotonic() - start
+        assert waited < timeout, f"gave up waiting. {describe()}"
+        time.sleep(min(0.01 + waited / 50, 0.1))  # asking a browser is work for the cores too
     return value
 
 
