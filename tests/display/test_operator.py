@@ -122,6 +122,21 @@ def test_a_case_is_followed_on_a_tablet_and_is_the_same_after_a_crash(browser, t
     assert np.array(places) == pytest.approx(np.array(true), abs=5)
 
 
+def test_the_editor_follows_the_grid_to_a_placement_that_is_listed_only_later(browser):
+    with Process("web", "--control", "--connect", free_endpoint(), "--port", 0) as web:
+        browser.get(web.expect(r"http\S+")[0])
+        chosen = browser.execute_script(
+            """const listed = (name) => ({name, arrays: [], contacts: [], pixels: {}});
+            const rest = {photographs: [], cavities: [], described: [], resections: 1};
+            return arguments[0].map(([placement, names]) => {
+                editor.show({...rest, placement, placements: [...names].map(listed)});
+                return editor.placement.name;
+            });""",
+            [("A", "A"), ("B", "A"), ("B", "AB"), ("A", "AB")],
+        )
+    assert chosen == ["A", "A", "B", "A"]
+
+
 def test_a_double_tap_counts_once_and_a_refusal_is_shown(browser, tmp_path):
     (text := tmp_path / "notes.jpg").write_text("no image")
     with (

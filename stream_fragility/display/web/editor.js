@@ -68,7 +68,9 @@ class FieldEditor {
     const was = about();
     this.view = view;
     const named = view.placements.map(({ name }) => [name, `Placement ${name}`]);
-    offer(fields.placement, named, view.placement !== before?.placement && view.placement);
+    // The grid may be said to lie at a new placement a moment before that is listed.
+    const current = (each) => each?.placements.find(({ name }) => name === each.placement)?.name;
+    offer(fields.placement, named, current(view) !== current(before) && current(view));
     const newest = view.photographs.at(-1)?.digest;
     const numbered = view.photographs.map(({ digest }, k) => [digest, `Photograph ${k + 1}`]);
     offer(fields.photograph, numbered, newest !== before?.photographs.at(-1)?.digest && newest);
