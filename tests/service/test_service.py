@@ -24,11 +24,13 @@ LONG = "sim:complete,pre=1000"
 
 
 def as_any_msgspec_has_it(described):
-    """Older versions put alternatives in another order, and do not list a mapping's keys."""
+    """Older versions order alternatives otherwise, list no mapping's keys, and indent texts."""
 
     def plain(fields):
         fields.pop("propertyNames", None)
         fields.get("anyOf", []).sort(key=str)
+        if isinstance(fields.get("description"), str):
+            fields["description"] = fields["description"].split()
         return fields
 
     return json.loads(json.dumps(described), object_hook=plain)
