@@ -55,6 +55,7 @@ def test_a_case_is_followed_on_a_tablet_and_is_the_same_after_a_crash(browser, t
     def outline(resection):
         tablet.says("as after resection.")
         tablet.tap("Photograph and shape")
+        tablet.says("each circle lies on its contact of placement initial 2")
         tablet.tap("Outline the cavity")
         tablet.tap_on_photograph(moving_grid.cavity(resection)[::2])
         tablet.tap("The outline is done")
@@ -122,19 +123,21 @@ def test_a_case_is_followed_on_a_tablet_and_is_the_same_after_a_crash(browser, t
     assert np.array(places) == pytest.approx(np.array(true), abs=5)
 
 
-def test_the_editor_follows_the_grid_to_a_placement_that_is_listed_only_later(browser):
+def test_the_editor_follows_a_placement_that_is_listed_late_and_keeps_an_outline(browser):
     with Process("web", "--control", "--connect", free_endpoint(), "--port", 0) as web:
         browser.get(web.expect(r"http\S+")[0])
         chosen = browser.execute_script(
             """const listed = (name) => ({name, arrays: [], contacts: [], pixels: {}});
-            const rest = {photographs: [], cavities: [], described: [], resections: 1};
+            const photographs = [{digest: "0", width: 9, height: 9}];
+            const rest = {photographs, cavities: [], described: [], resections: 1};
             return arguments[0].map(([placement, names]) => {
                 editor.show({...rest, placement, placements: [...names].map(listed)});
-                return editor.placement.name;
+                if (!editor.tool) editor.begin("cavity");
+                return editor.placement.name + editor.taps.push([1, 1]);
             });""",
             [("A", "A"), ("B", "A"), ("B", "AB"), ("A", "AB")],
         )
-    assert chosen == ["A", "A", "B", "A"]
+    assert chosen == ["A1", "A2", "B3", "A4"]
 
 
 def test_a_double_tap_counts_once_and_a_refusal_is_shown(browser, tmp_path):

@@ -64,7 +64,8 @@ class FieldEditor {
   // A new placement, photograph or resection is what the next tap will be about.
   take(view) {
     const [before, { fields }] = [this.view, this];
-    const about = () => [fields.placement.value, fields.photograph.value].join();
+    // An outline belongs to its photograph alone, so it outlasts a change of placement.
+    const about = () => [this.tool !== "cavity" && fields.placement.value, fields.photograph.value].join();
     const was = about();
     this.view = view;
     const named = view.placements.map(({ name }) => [name, `Placement ${name}`]);
