@@ -58,7 +58,10 @@ def placement(
     turn: Annotated[
         float | None,
         Option(
-            min=-360, max=360, metavar="DEGREES", help="About its centre, clockwise on its map."
+            min=-360,
+            max=360,
+            metavar="DEGREES",
+            help="About its centre; clockwise with contact 1 top left and 2 to its right.",
         ),
     ] = None,
     array: Annotated[
