@@ -44,7 +44,8 @@ def summarised(measures: GridMeasures, how: Callable[..., Floats] = np.median) -
     """One value of each measure for all the epochs."""
     summary = measures.mapped(lambda values: how(values, axis=0))
     quarters = np.array_split(running_median(measures.quietest), min(4, len(measures.quietest)))
-    return summary._replace(quietest=np.max([each.min(axis=0) for each in quarters], axis=0))
+    lowest: Floats = np.array([each.min(axis=0) for each in quarters])
+    return summary._replace(quietest=lowest.max(axis=0))
 
 
 class Condition(NamedTuple):

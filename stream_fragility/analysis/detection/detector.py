@@ -83,7 +83,7 @@ class Detector:
             self._begin(block.last.channels)
         signal = np.where(block.usable[:, None], block.signal, 0).astype(np.float64)
         if self._config.signal.reference == "average":
-            signal -= signal.sum(axis=0) / max(1, block.usable.sum())
+            signal -= signal.sum(axis=0) / max(1, int(block.usable.sum()))
         contacts = Bands(signal, block.last.sfreq)
         self._waiting.append(
             (block, contacts, self._spikes.learn(contacts, block.part, block.usable))
