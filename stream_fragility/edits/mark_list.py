@@ -45,6 +45,10 @@ class CuttingCorrection(Mark, frozen=True):
     """
 
 
+def steps_of(edit: MarkEdit) -> tuple[MarkStep, ...]:
+    return edit.steps if isinstance(edit, Together) else (edit,)
+
+
 def time_of(
     event: Mark | Note | Hold | Release | Placement | Describe | Accept, now: float
 ) -> float:
@@ -87,7 +91,7 @@ class MarkList:
     def apply(self, edit: MarkEdit, now: float) -> None:
         """Change the list by an event that is fed at the time `now`, or else raise why not."""
         entries, texts, numbers = list(self.entries), [], self._numbers
-        for step in edit.steps if isinstance(edit, Together) else [edit]:
+        for step in steps_of(edit):
             entries, text = self._applied(step, entries, numbers + 1, now)
             numbers = max([numbers, *(entry.mark.number for entry in entries)])
             texts.append(text)

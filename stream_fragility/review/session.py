@@ -69,9 +69,7 @@ class Session:
 
     def off_cortex(self, time: float) -> dict[str, str]:
         """The contacts that are over the cavity or cut off at that time, and which."""
-        span, survey = Spans(self.marks).at(time), self.survey
-        out = survey.out(span.placement, 0 if span.phase == "pre" else span.stage, time)
-        return {survey.channels[k]: why for k, why in out.items()}
+        return self.survey.off_cortex(Spans(self.marks).at(time), time)
 
     @property
     def excluded(self) -> tuple[str, ...]:

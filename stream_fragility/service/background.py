@@ -142,7 +142,8 @@ class BackgroundWork:
             self._publisher.publish(message)
 
     def _maps_field(self) -> bool:
-        return self._publisher.field_wanted and has_maps(self._snapshot.survey)
+        survey = self._snapshot.survey
+        return self._publisher.field_wanted and has_maps(survey, survey.placements)
 
     def _cancel_after(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:
         deadline = monotonic() + seconds

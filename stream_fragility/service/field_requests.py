@@ -6,6 +6,7 @@ from .. import events
 from .._util.text import first_few
 from ..analysis.case.case import Case
 from ..descriptions import Cavity, Corners, Description, Offset, Photograph
+from ..edits.mark_list import steps_of
 from ..edits.spans import Span
 from ..edits.typed import placement_name
 from ..errors import InputError
@@ -52,7 +53,7 @@ def field_edit(request: FieldChange, case: Case, time: float | None) -> events.M
 
 def what_follows(edit: events.MarkEdit, survey: Survey, span: Span) -> Iterator[str]:
     """What an edit has made of the sites, so that a person can check it against the field."""
-    for step in edit.steps if isinstance(edit, events.Together) else [edit]:
+    for step in steps_of(edit):
         if isinstance(step, events.Placement) and step.offset:
             yield from _follows_from(step.offset, survey, span)
         elif isinstance(step, events.Describe):

@@ -16,9 +16,8 @@ OLD_SIGNAL = 2.0  # seconds of lag that raise an alarm
 def status_of(case: Case, about: About, link: Link, control: str) -> StatusMessage:
     """The frame loop adds its speed, its recorder's state and its alarms."""
     config, pipeline, span = case.config, case.pipeline, case.span
-    stages, survey = case.timeline.stages(case.now), case.timeline.survey
-    baseline, own = stages.baseline_in_use(), stages.collected()[1]
-    off_cortex = survey.out(span.placement, 0 if span.phase == "pre" else span.stage, math.inf)
+    baseline, own = case.timeline.stages(case.now).in_use()
+    survey = case.timeline.survey
     return StatusMessage(
         time=pipeline.time,
         phase=span.phase,
@@ -37,8 +36,7 @@ def status_of(case: Case, about: About, link: Link, control: str) -> StatusMessa
         skipped_samples=case.skipped_samples,
         unfitted_windows=case.unfitted_windows,
         contacts=with_sites(case.contacts_at(span.placement), span.placement, survey),
-        excluded=pipeline.contacts_out()
-        | {survey.channels[k]: why for k, why in off_cortex.items()},
+        excluded=pipeline.contacts_out() | survey.off_cortex(span, math.inf),
         left_out=dict(pipeline.roster.left_out),
         warnings=list(case.journal.warnings),
         palette=config.display.palette,

@@ -13,6 +13,7 @@ from ..contacts.projection import Position
 from ..contacts.table import OVER_THE_CAVITY
 from ..descriptions import Cavity, Coordinates, Corners, CutOff, Offset, Photograph, Shape
 from ..edits.record import MarkRecord, listed, placement_names
+from ..edits.spans import Span
 from .arrays import Array, Electrodes, arrays_of
 from .pairing import Pairing, Sites, pairing
 from .perspective import best_fit, inside, inverse, is_convex, mapped, rigid, through_corners
@@ -143,6 +144,11 @@ class Survey:
             if isinstance(mark.description, CutOff) and mark.time < until - SLACK:
                 reasons |= dict.fromkeys(self.channels_on(mark.description.contact), CUT_OFF)
         return reasons
+
+    def off_cortex(self, span: Span, until: float) -> dict[str, str]:
+        """The same by name, for a span. A `pre` phase is a baseline, whenever it comes."""
+        out = self.out(span.placement, 0 if span.phase == "pre" else span.stage, until)
+        return {self.channels[k]: why for k, why in out.items()}
 
     def channels_on(self, contact: str) -> list[int]:
         """The channel of this name, or else every pair that has this electrode."""

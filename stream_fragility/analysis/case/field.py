@@ -1,6 +1,6 @@
 """The field as messages and results carry it, from a case's survey and what has been worked out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -37,18 +37,16 @@ def with_sites(contacts: Sequence[Channel], placement: str, survey: Survey) -> l
     return [Contact.of(each, site, plane if site else None) for each, site, plane in places]
 
 
-def has_maps(survey: Survey) -> bool:
-    """Whether the field can show more than the maps of a single placement do."""
-    return len(survey.placements) > 1 or survey.has_positions or bool(survey.photographs)
+def has_maps(survey: Survey, placements: Collection[str]) -> bool:
+    """Whether a field with these placements can show more than the maps of a single one do."""
+    return len(placements) > 1 or survey.has_positions or bool(survey.photographs)
 
 
 def field_of(
     survey: Survey, contacts_at: Mapping[str, Sequence[Channel]], maps: Iterable[FieldMap]
 ) -> Field:
     shown = [each for each in maps if each.seconds >= SHORTEST_MAP]
-    if not (
-        len({each.placement for each in shown}) > 1 or survey.has_positions or survey.photographs
-    ):
+    if not has_maps(survey, {each.placement for each in shown}):
         shown = []
     return Field(
         placements=[_placement(name, there, survey) for name, there in contacts_at.items()],

@@ -175,10 +175,10 @@ class Stages:
         out = self._out(placement, 0, intervals[-1][1]) if intervals else ()
         return Side(windows, tuple(intervals), out=out)
 
-    def baseline_in_use(self) -> Side:
-        """The one that the present phase is compared with, or is collecting."""
-        span = self._begun[-1]
-        return self.collected()[0] if span.phase == "pre" else self._overlapped(span, self._now)[2]
+    def in_use(self) -> tuple[Side, Side]:
+        """As `collected`, but with the baseline that the present phase is compared with."""
+        span, (baseline, own) = self._begun[-1], self.collected()
+        return baseline if span.phase == "pre" else self._overlapped(span, self._now)[2], own
 
     def _overlapped(self, span: Span, time: float) -> tuple[str, Pairing | None, Side]:
         """The baseline that has the most sites under this span's contacts, with its placement.

@@ -78,7 +78,7 @@ def conclude(
     survey, contacts_at = snapshot.survey, {each: case.contacts_at(each) for each in names}
     maps = [baseline_map(each.name, each.baseline_seconds, each.baseline) for each in placements]
     maps += [stage_map(s, r.means, s.biomarkers) for s, r in zip(stages, compared, strict=True)]
-    field = field_of(survey, contacts_at, maps) if has_maps(survey) else None
+    field = field_of(survey, contacts_at, maps) if has_maps(survey, survey.placements) else None
     photographs = album.of(survey.photographs) if album else {}
     own = next(each for each in placements if each.name == placement)
     warnings = [*case.journal.warnings, *_warnings(case, baselines)]
