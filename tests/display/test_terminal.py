@@ -33,11 +33,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         *ANY_PORTS,
         size=size,
     ) as terminal:
-
-        def press(keys, *shown, without=()):
-            terminal.press(keys)
-            return terminal.shows(*shown, without=without)
-
+        press = terminal.answers
         text = terminal.shows(
             " PRE ", "▀▀▀▀▀▀▀▀", "Product", "q quit", "simulation 4×", "G1  " + "▀" * 24
         )
@@ -190,11 +186,7 @@ def test_a_dashboard_whose_service_is_killed_gives_the_terminal_back():
 
 def test_marks_are_made_and_mended_by_keys_typed_with_no_pause(tmp_path):
     with Terminal("replay", LONG, "--speed", 8, "--out", tmp_path, *ANY_PORTS) as terminal:
-
-        def press(keys, *shown, without=()):
-            terminal.press(keys)
-            terminal.shows(*shown, without=without)
-
+        press = terminal.answers
         until(lambda: re.search(r"baseline [3-9]\d s", terminal.text))
         press(" ", "PAUSED")
         press(f"lleft[/x]{ENTER}t0:02{ENTER}2t20{ENTER}", " RESECTION at left[/x] ")
@@ -220,11 +212,7 @@ def test_marks_are_made_and_mended_by_keys_typed_with_no_pause(tmp_path):
 
 def test_the_grid_is_moved_by_keys_and_a_stray_key_cancels_nothing(tmp_path):
     with Terminal("replay", LONG, "--speed", 4, "--out", tmp_path, *ANY_PORTS) as terminal:
-
-        def press(keys, *shown, without=()):
-            terminal.press(keys)
-            terminal.shows(*shown, without=without)
-
+        press = terminal.answers
         until(lambda: re.search(r"baseline [2-9] s", terminal.text))
         press(f"G4x16{ENTER}", "G=4x16")
         press("4", " HOLD ")

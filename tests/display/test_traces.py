@@ -103,10 +103,7 @@ def test_it_is_sent_only_while_someone_asks_for_it_by_name(recording):
 
 def test_in_the_terminal(paused):
     with Terminal("dashboard", "--connect", paused.publish, size=(120, 40)) as terminal:
-
-        def press(keys, *shown, without=()):
-            terminal.press(keys)
-            return terminal.shows(*shown, without=without)
+        press = terminal.answers
 
         def above_g6(screen):
             """The columns with ink in the top line of G6's lane, and the column of each tick."""
@@ -146,11 +143,7 @@ def test_on_the_web(paused, browser):
 
 def test_the_heatmap_looks_back_and_a_replay_seeks_both_ways(paused):
     with Terminal("dashboard", "--connect", paused.publish) as terminal:
-
-        def press(keys, *shown, without=()):
-            terminal.press(keys)
-            terminal.shows(*shown, without=without)
-
+        press = terminal.answers
         terminal.shows("PAUSED", " 0:12 ")
         press("]", " 0:42 ", "PAUSED", "╵0:30", without=["╵0:10"])
         press(LEFT, "LOOKING BACK", "╵0:10", without=["╵0:30"])

@@ -70,6 +70,11 @@ class Terminal:
 
         return until(matching, lambda: f"wanted {texts}, without {without}:\n{self.text}")
 
+    def answers(self, keys, *shown, without=()):
+        """Press the keys, and wait for what they should show."""
+        self.press(keys)
+        return self.shows(*shown, without=without)
+
     def press(self, keys):
         os.write(self._master, keys.encode())
 
