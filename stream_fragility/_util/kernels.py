@@ -53,13 +53,16 @@ def _compiled(function: _Function, **options: Any) -> _Function:
 
 @cache
 def _checksum(folder: Path) -> int:
-    """Of all that a kernel in this folder may use: its neighbours, the vectors and this file."""
+    """Of all that a kernel here may use: its neighbours, the vectors, this file and Numba."""
     paths = [
         *sorted(folder.glob("[!.]*.py")),
         Path(__file__),
         Path(__file__).with_name("vectors.py"),
     ]
-    return zlib.crc32(b"".join(path.read_bytes() for path in paths if path.is_file()))
+    source = b"".join(path.read_bytes() for path in paths if path.is_file())
+    # Numba writes a kernel's index before its code. If its versions shared their file names, a
+    # process that looked in between would load the code of the version before.
+    return zlib.crc32(source + numba.__version__.encode())
 
 
 @contextmanager
