@@ -41,6 +41,7 @@ bench: .venv/installed-dev
 
 evidence: .venv/installed-dev
 	$(BIN)/python benchmarks/evidence.py
+	$(BIN)/python benchmarks/detectors.py
 	$(BIN)/python benchmarks/intervals.py
 	$(BIN)/python benchmarks/simulations.py patient
 	$(BIN)/python benchmarks/simulations.py epileptor

@@ -1,17 +1,14 @@
-"""Every table of docs/evidence.md, from the public recordings. Name some, to print only those."""
+"""The first tables of docs/evidence.md, from the public recordings. Name some, to print only those."""
 
 import csv
 import sys
-import warnings
 from itertools import combinations
 
 import common
 import numpy as np
-from brainmaze_eeg.spikes.janca import detect_spikes_janca
 from disturbed import good_contacts, seeg, stage_of
-from planted import ARTEFACTS, Sleep, added, coloured, detected, near, planted, spike_and_wave
 from scipy import stats
-from signals import ecog, events_of, labels, results_of, samples_of
+from signals import events_of, results_of, samples_of
 
 from stream_fragility import compare, compute_fragility, open_source, perturbation_norms
 from stream_fragility.analysis.measures.ranking import auc
@@ -25,7 +22,6 @@ DOZEN = (
     "gamma_power", "node_strength", "correlation_degree", "theta_coherence_eigenvector",
     "spike_tree_eigenvector",
 )  # fmt: skip
-HFOS = ("ripple", "fast_ripple")
 
 
 def labelled(patient, column):
@@ -188,95 +184,12 @@ def other_measures():
         common.row(f"`{name}`", *(f"{sum(each)} of {len(each)}" for each in found))
 
 
-def hfo_marks():
-    sleep = Sleep(DATA)
-    common.header("detector", "kind", "pairs", "published", "of those, found", "all that it gave")
-    for detector, reference in (("sensitive", "recorded"), ("strict", "bipolar")):
-        found = detected(
-            sleep.data, sleep.sfreq, sleep.names, 50, detector, True, reference=reference
-        )
-        for kind in HFOS:
-            for half in sleep.halves if detector == "sensitive" else ["all"]:
-                common.row(detector, kind, half, *sleep.score(found, kind, half))
-
-
-def hfo_noise():
-    common.header(
-        "noise, events a minute on each trace",
-        "ripples",
-        "fast ripples",
-        "spikes",
-        "strict, either",
-    )
-    for slope, title in enumerate(("white", "1/f", "1/f²", "1/f³")):
-        noise = coloured(9, 300, 2000, slope)
-        kinds = [each.kind for each in detected(noise, 2000)]
-        strict = sum(each.kind in HFOS for each in detected(noise, 2000, detector="strict"))
-        rates = (*(kinds.count(kind) / 40 for kind in HFOS), kinds.count("spike") / 45, strict / 45)
-        common.row(title, *(f"{rate:.1f}" for rate in rates))
-
-
-def hfo_artefacts():
-    """On one contact, nine times at each of five sizes, in generated signal and two recordings."""
-    sleep, times = Sleep(DATA), np.arange(2.3, 14.5, 1.37)
-    depth = sleep.data[18:24]
-    backgrounds = (
-        (ecog(6, 15, 2000), 2000, 60),
-        (good_contacts(DATA, "pt1_interictal")[2][8:14], 1000, 60),
-        (np.hstack([depth, depth[:, ::-1], depth]), 2000, 50),
-    )
-    before = [detected(data, sfreq, mains=mains) for data, sfreq, mains in backgrounds]
-    sizes = (3, 10, 30, 100, 1000)
-    common.header("of 27 planted, how many gave an HFO; at size", *sizes)
-    for name, shape in ARTEFACTS.items():
-        counts = dict.fromkeys(sizes, 0)
-        for size in sizes:
-            for (data, sfreq, mains), own in zip(backgrounds, before, strict=True):
-                spoilt = planted(data, sfreq, lambda t, s=size, f=shape: s * f(t), times)
-                new = added(detected(spoilt, sfreq, mains=mains), own)
-                counts[size] += len(near([e for e in new if e.kind in HFOS], times, reach=0.6))
-        common.row(name, *counts.values())
-
-
-def spikes():
-    sleep, (rate, depth) = Sleep(DATA), seeg(DATA)
-    recordings = {name: (*good_contacts(DATA, name)[::2], 60) for name in RECORDINGS}
-    recordings |= {"seeg_191s": (rate, depth, 60), "hfo_sleep": (sleep.sfreq, sleep.data, 50)}
-    common.header(
-        "recording", "ours", "brainmaze-eeg's", "counts by contact, Pearson", "Spearman",
-        "planted at 3, 5 and 8 RMS, found",
-    )  # fmt: skip
-
-    def found(data):
-        return [each for each in detected(data, sfreq, mains=mains) if each.kind == "spike"]
-
-    for name, (sfreq, data, mains) in recordings.items():
-        ours = list(map([each.channel for each in found(data)].count, labels(len(data))))
-        with warnings.catch_warnings(action="ignore"):  # hfo_sleep is as short as its window
-            theirs = list(map(len, detect_spikes_janca(data, sfreq, powerline=mains)))
-        part = data[:, : round(15 * sfreq)]
-        times, shares = np.arange(1.5, part.shape[1] / sfreq - 0.5, 1.7), []
-        waves = sum(spike_and_wave(np.arange(part.shape[1]) / sfreq - at) for at in times)
-        for size in (3, 5, 8):
-            events = found(part + size * part.std(axis=1)[:, None] * waves)
-            hits = [len(near(events, times, each, reach=0.01)) for each in labels(len(data))]
-            shares.append(f"{100 * np.mean(hits) / len(times):.0f}")
-        correlations = (
-            f"{test(ours, theirs)[0]:.2f}" for test in (stats.pearsonr, stats.spearmanr)
-        )
-        common.row(f"`{name}`", sum(ours), sum(theirs), *correlations, f"{', '.join(shares)} %")
-
-
 TABLES = (
     agreement,
     onset_zone,
     contact_loss,
     drift,
     other_measures,
-    hfo_marks,
-    hfo_noise,
-    hfo_artefacts,
-    spikes,
 )
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import numpy as np
 from msgspec import structs
 
 from stream_fragility._util.signal_clock import SignalClock
+from stream_fragility.config.earlier import as_they_ran
 from stream_fragility.config.schema import ANALYSIS_SECTIONS
 from stream_fragility.edits.inserting import advance, inserted
 from stream_fragility.edits.log import Decision, is_decision
@@ -93,14 +94,12 @@ class SavedRun:
             raise InputError(f"{folder} holds no signal: its run ended before the first sample.")
         self.spec = str(start.get("input", ""))
         """What the run was asked to open."""
-        self.settings: dict[str, Any] = start["settings"]
+        self.settings: dict[str, Any] = as_they_ran(start["settings"])
         mains: MainsOrigin = "assumed" if start.get("mains") == "assumed" else "stated"
         for found in (line.event for line in lines if isinstance(line.event, Mains)):
             # It holds from the first sample. The live run rejected what it had counted without it.
             self.settings["signal"] = {**self.settings["signal"], "line_frequency": found.hertz}
             mains = "found"
-        if isinstance(biomarkers := self.settings.get("biomarkers"), dict):
-            biomarkers.setdefault("hfo_detector", "strict")  # the only one, before the setting
         implied = {name: self.settings[name] for name in ANALYSIS_SECTIONS if name in self.settings}
         implied["channels.electrodes"] = ""  # the table's marks are in the recorded montage
         self._end = check_span(self._selection, self._clock.time, folder)

@@ -286,10 +286,23 @@ class Together(_Event, frozen=True):
     steps: tuple[MarkStep, ...]
 
 
-class Undo(_Event, frozen=True):
-    """The last change to the marks, to these contacts or to the notes is taken back."""
+class Judge(_Event, frozen=True):
+    """A person accepts or rejects the spike or HFO that lies here on this contact.
 
-    what: Literal["marks", "contacts", "notes"]
+    To accept one that no detector has found is to add it.
+    """
+
+    kind: Literal["spike", "ripple", "fast_ripple"]
+    contact: str
+    onset: float
+    duration: float
+    accepted: bool
+
+
+class Undo(_Event, frozen=True):
+    """The last change to the marks, these contacts, the notes or the judgements is taken back."""
+
+    what: Literal["marks", "contacts", "notes", "judgements"]
     names: tuple[str, ...] = ()
 
 
@@ -397,7 +410,7 @@ class Link(_Event, frozen=True):
 
 
 MarkEdit = MarkStep | Together
-Action = MarkEdit | Undo | Exclude | Include | Note | Weigh
+Action = MarkEdit | Undo | Exclude | Include | Note | Judge | Weigh
 Event = Montage | Chunk | Gap | Artefact | Notice | Mains | Link | Action
 
 

@@ -32,6 +32,12 @@ class Options(msgspec.Struct):
     position: str = ""
 
 
+class NetworkOptions(Options):
+    """The further option of the virtual patient: how many spikes its zone gives a minute."""
+
+    spikes: Annotated[float, Meta(ge=0, le=100)] = 0.0
+
+
 class EpileptorOptions(Options):
     """The further options of `sim:epileptor`."""
 
@@ -73,7 +79,8 @@ class Simulation:
             return EpileptorPatient(
                 options.scenario, options.seed, options.connectome, options.zone
             )
-        return VirtualPatient(self._name, options.seed)
+        spikes = options.spikes if isinstance(options, NetworkOptions) else 0.0
+        return VirtualPatient(self._name, options.seed, spikes)
 
     def __iter__(self) -> Iterator[Event]:
         options, patient, self._first = self._options, self._first or self._patient(), None
@@ -100,9 +107,10 @@ def open_simulation(spec: str, config: Config) -> Source:
     names = [*SCENARIOS, LOOSE_REFERENCE, MOVING_GRID, "epileptor"]
     if (name or "complete") not in names:
         raise InputError(f"There is no scenario {name}. Choose from {', '.join(names)}.")
-    kind = EpileptorOptions if name == "epileptor" else Options
+    kind = EpileptorOptions if name == "epileptor" else NetworkOptions
     values = dict(part.partition("=")[::2] for part in given)
-    known = kind.__struct_fields__[: 4 if name == MOVING_GRID else None]  # its array is its own
+    fixed = ("shape", "position") if name == MOVING_GRID else ()  # its array is its own
+    known = [each for each in kind.__struct_fields__ if each not in fixed]
     for key in values:
         if key not in known:
             raise InputError(
@@ -117,10 +125,12 @@ def open_simulation(spec: str, config: Config) -> Source:
         options = msgspec.convert(values, kind, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"sim:{spec}: {str(error).replace('`', '').replace('$.', '')}.") from None
-    if name == MOVING_GRID:
+    if name == MOVING_GRID and isinstance(options, NetworkOptions):
         from .moving_grid import MovingGrid
 
-        return MovingGrid(options.seed, options.pre, options.resection, options.post)
+        return MovingGrid(
+            options.seed, options.pre, options.resection, options.post, options.spikes
+        )
     if name != LOOSE_REFERENCE:
         return Simulation(name or "complete", options)
     from .rehearsal import Rehearsal  # it loads SciPy's filters, which is slow

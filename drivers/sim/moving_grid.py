@@ -58,9 +58,11 @@ def cavity(resection: int) -> tuple[tuple[float, float], ...]:
 class MovingGrid:
     """A source that plays that case, with all that its operator would say of it."""
 
-    def __init__(self, seed: int, pre: float, resection: float, post: float) -> None:
+    def __init__(
+        self, seed: int, pre: float, resection: float, post: float, spikes: float = 0.0
+    ) -> None:
         """`pre` is the seconds at each position, and the others are for each resection."""
-        self._seed, self._seconds = seed, (pre, resection, post)
+        self._seed, self._seconds, self._spikes = seed, (pre, resection, post), spikes
         self.about = About(
             "simulation (moving-grid)",
             duration=3 * pre + 2 * (resection + post) + 4 * MOVE_SECONDS,
@@ -72,7 +74,7 @@ class MovingGrid:
         self._first: Network | None = self._network()  # compiled before any run
 
     def _network(self) -> Network:
-        return Network(CORTEX, block(*FOCUS, CORTEX), self._seed)
+        return Network(CORTEX, block(*FOCUS, CORTEX), self._seed, self._spikes)
 
     def __iter__(self) -> Iterator[Event]:
         (pre, resection, post), digest = self._seconds, digest_of(self.photographs[0])

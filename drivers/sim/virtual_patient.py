@@ -7,6 +7,7 @@ from stream_fragility._util.arrays import Floats, Mask
 from stream_fragility._util.kernels import kernel
 
 from .grid import CELLS, block, channels
+from .spiking import Spiking
 
 SFREQ = 1000.0
 NOTHING = block(range(0), range(0))
@@ -39,7 +40,8 @@ _WEIGHTS = np.array([0.7, 0.7, 0.5])
 class Network:
     """Cortex as a linear network with a node in each cell, driven by a nearly unstable zone."""
 
-    def __init__(self, cells: Floats, zone: Mask, seed: int) -> None:
+    def __init__(self, cells: Floats, zone: Mask, seed: int, spikes: float = 0.0) -> None:
+        """`spikes` is how many the zone gives a minute."""
         self._rng, n = np.random.default_rng(seed), len(cells)
         distance = np.linalg.norm(cells[:, None] - cells, axis=-1)
         neighbours = (distance == 1).astype(float)
@@ -51,26 +53,32 @@ class Network:
         self._mixing = np.eye(n) + 0.1 * neighbours
         self.gain = np.full(n, 30.0)
         self._x, self._background = np.zeros(n), np.zeros((3, 2, n))
+        self._spiking: Spiking | None = None
         self.sample(2000)
+        if spikes and zone.any():
+            self._spiking = Spiking(cells, zone, spikes, SFREQ, seed)
 
     def sample(self, count: int) -> Floats:
         noise = self._rng.standard_normal((count, 5, len(self._x)))
         sources = np.zeros((count, len(self._x)))
         _advance(self._a, self._x, self._background, _BACKGROUND, _WEIGHTS, noise, sources)
-        return np.asarray(self.gain * (sources @ self._mixing + 0.03 * noise[:, 4]))
+        spikes = self._spiking.sample(count) if self._spiking else 0
+        return np.asarray(self.gain * (sources @ self._mixing + 0.03 * noise[:, 4] + spikes))
 
     def remove(self, nodes: Mask) -> None:
         """A contact over one of them still picks up a little from the cortex around it."""
         self._a[nodes] = self._a[:, nodes] = self._mixing[nodes] = 0
+        if self._spiking:
+            self._spiking.remove(nodes)
 
 
 class VirtualPatient(Network):
     """That cortex under the 8×8 grid, with one of the `SCENARIOS`."""
 
-    def __init__(self, scenario: str, seed: int) -> None:
+    def __init__(self, scenario: str, seed: int, spikes: float = 0.0) -> None:
         self._scenario, self._removed = scenario, SCENARIOS[scenario]
         zone = NOTHING if scenario == "unplugged" else ZONE
-        super().__init__(CELLS, zone, seed)
+        super().__init__(CELLS, zone, seed, spikes)
         self.channels = channels(zone, self._removed)
         if scenario == "unplugged":
             self.gain[self._removed] *= 2

@@ -112,8 +112,10 @@ class BiomarkerSettings(Section, frozen=True):
     """Families or single measures to compute beside fragility, or `["all"]`."""
     distance_curve: tuple[str, ...] = ()
     """Expected correlation by millimetres, such as `["10=0.5", "40=0"]`. Empty: fit it."""
-    hfo_detector: Literal["sensitive", "strict"] = "sensitive"
-    """`strict` keeps only the clearest oscillations, and does not pair the contacts."""
+    hfo_detector: Literal["whitened", "sensitive", "strict"] = "whitened"
+    """`sensitive` also finds faint oscillations, and many in noise. `strict` pairs no contacts."""
+    spike_detector: Literal["screened", "plain"] = "screened"
+    """`plain` also counts what comes through the reference, or from movement or muscle."""
 
 
 class LslSettings(Section, frozen=True):

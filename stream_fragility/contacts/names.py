@@ -70,12 +70,17 @@ def lead_and_number(name: str) -> tuple[str, int | None]:
     return (match[1], int(match[2])) if match else (key(name), None)
 
 
+def is_pair(name: str) -> bool:
+    """Whether a name that is `unreferenced` is that of a bipolar pair."""
+    return "-" in key(name)
+
+
 def neighbours(names: Sequence[str]) -> list[tuple[int, int]]:
     """The places of contacts that follow one another on a lead. A pair already has none."""
     own = unreferenced(names)
     places = list(map(lead_and_number, own))
     counts = Counter(places)
-    single = {p: k for k, p in enumerate(places) if counts[p] == 1 and "-" not in key(own[k])}
+    single = {p: k for k, p in enumerate(places) if counts[p] == 1 and not is_pair(own[k])}
     return [
         (k, single[lead, number + 1])
         for (lead, number), k in single.items()

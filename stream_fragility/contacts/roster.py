@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from .._util.arrays import Floats, Indices, Mask
 from ..config import Config
+from ..config.catalogue import RATES, chosen_measures
 from ..errors import InputError
 from ..events import Channel, Montage
 from .kinds import Sorted, by_type, sort_channels
@@ -27,6 +28,8 @@ class Roster:
     def __init__(self, config: Config) -> None:
         self._settings = config.channels
         self._bipolar = config.signal.reference == "bipolar"
+        # Spikes and HFOs can be found on a single contact, although it has no fragility.
+        self._fewest = 1 if set(RATES) & set(chosen_measures(config.biomarkers.enabled)) else 2
         self.electrodes: list[Channel] = []
         self.contacts: list[Channel] = []
         self.names: tuple[str, ...] = ()
@@ -64,10 +67,11 @@ class Roster:
         kept = self._named(self._settings.keep, index)
         kinds, assumptions = self._sorted(channels, kept)
         brain = {column: c for column, c in enumerate(channels) if not kinds[column]}
-        if len(brain) < 2 and not self.electrodes:
+        if len(brain) < self._fewest and not self.electrodes:
+            alone = " For spikes and HFOs alone, add --biomarkers spikes,hfo." if brain else ""
             raise InputError(
                 f"The input has {len(brain)} brain contacts among {len(labels)} channels, and the "
-                "model needs two. If others are contacts, name them in channels.keep."
+                f"model needs two. If others are contacts, name them in channels.keep.{alone}"
             )
         self.left_out |= {name: kind for name, kind in zip(labels, kinds, strict=True) if kind}
         self.left_out |= dict(montage.left_out)
@@ -194,7 +198,7 @@ class Roster:
         else:
             names = unreferenced(electrode.name for electrode in self.electrodes)
             self._pairs = list(dict.fromkeys([*self._pairs, *neighbours(names)]))
-            if len(self._pairs) < 2:
+            if len(self._pairs) < self._fewest:
                 raise InputError(
                     "A bipolar reference needs contacts numbered along their leads, like G1, G2, "
                     "G3. If the recording is bipolar already, leave signal.reference as recorded."

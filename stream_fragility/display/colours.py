@@ -18,6 +18,15 @@ TOP = {"product": 0.6, "column": 1.0, "row": 1.0}
 a product of two fragilities seldom passes 0.6."""
 
 
+RATE_TOP = 10.0
+"""The least at which a scale of events a minute ends, so that a stray event stays pale."""
+
+
+def rate_top(maps: Iterable[Iterable[float | None]]) -> float:
+    """Where the one scale of these maps of a rate ends."""
+    return max([RATE_TOP, *(rate for each in maps for rate in each if rate)])
+
+
 def top_label(measure: str) -> str:
     return f"{TOP[measure]:g}{'+' * (TOP[measure] < 1)}"
 
@@ -37,10 +46,17 @@ def levels(values: Floats) -> Indices:
     )
 
 
-def fills(values: Iterable[float | None], palette: str, count: int) -> list[str | None]:
-    """A colour for each of so many contacts' product fragility, or d if the palette is `CHANGE`."""
+def fills(
+    values: Iterable[float | None], palette: str, count: int, top: float | None = None
+) -> list[str | None]:
+    """A colour for each of so many contacts' product fragility, or d if the palette is `CHANGE`.
+
+    Any other measure needs the `top` of its scale.
+    """
     array = padded(np.array(list(values), float), count)
-    steps = levels(0.5 - array / CHANGE_D / 2 if palette == CHANGE else array / TOP["product"])
+    steps = levels(
+        0.5 - array / CHANGE_D / 2 if palette == CHANGE else array / (top or TOP["product"])
+    )
     return [scale(palette)[step] if step >= 0 else None for step in steps.tolist()]
 
 

@@ -27,12 +27,13 @@ from ..wire.messages import (
     FragilityMessage,
     PlanMessage,
     Published,
+    RatesMessage,
     SnapshotMessage,
     StatusMessage,
 )
 from ..wire.subscriber import USUAL, Subscriber
 
-TOPICS = (*USUAL, "biomarker", "detection", "plan", "field", "snapshot")
+TOPICS = (*USUAL, "biomarker", "detection", "rates", "plan", "field", "snapshot")
 KEPT_SECONDS = 1200.0
 STALE_SECONDS = 0.7
 EFFECT_STALE_SECONDS = 4.0
@@ -80,9 +81,10 @@ class DisplayState:
         self._biomarkers: dict[str, BiomarkerMessage] = {}
         self._detections: deque[DetectionMessage] = deque(maxlen=70)  # as far as traces look back
         self._effect: EffectMessage | None = None
+        self._rates: RatesMessage | None = None
         self.field: FieldMessage | None = None
         """The newest. Its maps may be shown only while `field_is_current`."""
-        topics = "fragility", "effect", "status", "field", "maps"
+        topics = "fragility", "effect", "status", "field", "maps", "rates"
         self._heard = dict.fromkeys(topics, -np.inf)
         self._layout: object = None
         self._spans = Spans(())
@@ -105,6 +107,8 @@ class DisplayState:
                 self._biomarkers[message.name] = message
             case DetectionMessage():
                 self._detections.append(message)
+            case RatesMessage():
+                self._rates = message
             case PlanMessage():
                 self.plan = message
             case FieldMessage():
@@ -202,6 +206,15 @@ class DisplayState:
         current = message.phase == status.phase and status.time - message.time < 8
         same_place = self._spans.at(message.time - status.step / 2).placement == status.placement
         return message if current and same_place and not status.held else None
+
+    def rates(self) -> RatesMessage | None:
+        """Those of the present phase, unless they have stopped coming or the marks have changed."""
+        rates, status = self._rates, self.status
+        if rates is None or status is None or len(rates.channels) > len(self.channels):
+            return None
+        recent = self._now() - self._heard["rates"] < EFFECT_STALE_SECONDS or self.ended
+        same = (rates.revision, rates.current.phase) == (status.revision, status.phase)
+        return rates if recent and same else None
 
     @property
     def kinds_detected(self) -> list[str]:
@@ -312,3 +325,4 @@ class DisplayState:
             self._effect, self._heard["effect"] = snapshot.effect, self._now() - snapshot.effect.age
         self.plan = self.plan or snapshot.plan
         self.field = self.field or snapshot.field
+        self._rates = self._rates or snapshot.rates

@@ -7,7 +7,7 @@ from .._util.text import printable
 from ..contacts.names import by_reason, shortened
 from ..edits.record import at_placement
 from ..wire.results import Summary
-from . import plan_wording, wording
+from . import plan_wording, rate_wording, wording
 
 UNPAIRED = (
     "To compare two placements, say where they lie with --positions TABLE, or in the review. In a "
@@ -40,6 +40,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
             if effect.rate_ratio and stage.comparable:
                 ratio = wording.rate_ratio(effect.rate_ratio)
                 yield f"  {name:<17} {ratio} {wording.beside(stage)}".rstrip()
+    yield from _rate_lines(summary)
     if any(each.code == "no_baseline" for each in summary.cautions) and not summary.started:
         yield UNPAIRED
     if summary.plan:
@@ -49,6 +50,17 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     if not (summary.plan or summary.stimulation or summary.stages):
         yield "No comparison: the input has no resection or post phase."
     yield wording.DISCLAIMER
+
+
+def _rate_lines(summary: Summary) -> Iterator[str]:
+    labels = shortened(summary.channels)
+    for rates in summary.rates:
+        stage = summary.stage_of(rates)
+        for kind, counts in rates.kinds.items():
+            highest = rate_wording.highest(counts, labels)
+            yield printable(f"{rate_wording.events(kind).capitalize()}, {rates.title}: {highest}.")
+            if stage and (text := rate_wording.change(kind, stage, brief=True)):
+                yield f"  {text}"
 
 
 def where_results_are(folder: Path) -> str:

@@ -99,6 +99,10 @@ class Page(NamedTuple):
     rows: int
     columns: int
     scale: float | None
+    unclear: bool = False
+    """Whether the events that a detector found unclear are marked too."""
+    contact: str = ""
+    """One that must be on the page, which turns to it if need be."""
 
 
 def traces_view(
@@ -114,10 +118,13 @@ def traces_view(
     """What a web page needs to draw the traces between two times."""
     listed, labels = page_of(leads, page.lead), shortened(names)
     first = min(page.first, max(0, len(listed) - 1) // page.rows * page.rows)
+    places = [k for k, contact in enumerate(listed) if names[contact] == page.contact]
+    if places and not first <= places[0] < first + page.rows:
+        first = places[0] // page.rows * page.rows
     contacts = listed[first:][: page.rows]
     low, high = rounded(envelope(pieces, contacts, *span, page.columns)).tolist()
     scale = page.scale or fitting_scale(pieces)
-    marks = marks_by_trace(detections, names, span)
+    marks = marks_by_trace(detections, names, span, page.unclear)
     return {
         "span": span,
         "legend": legend(kinds),

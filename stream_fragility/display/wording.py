@@ -277,7 +277,14 @@ def ranked_contact(label: str, product: float | None, column: float | None) -> s
 
 
 def rate_ratio(ratio: RateRatio) -> str:
-    return f"rate after over before: {ratio}"
+    expected = f"; no change: {ratio_range(*ratio.no_change)}" if ratio.no_change else ""
+    return f"rate after over before: {ratio}{expected}"
+
+
+def ratio_range(low: float, high: float | None) -> str:
+    if high is None:
+        return f"{low:.2f} or more" if low else "any ratio"
+    return f"{low:.2f} to {high:.2f}"
 
 
 def mains_text(hertz: float, origin: MainsOrigin) -> str:

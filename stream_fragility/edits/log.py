@@ -1,4 +1,4 @@
-"""The one record of what has been done to a case: marks, exclusions, notes, plans and undo."""
+"""The one record of what has been done to a case: marks, exclusions, notes, judgements and undo."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,7 @@ from msgspec import Struct, structs
 from .._util.signal_clock import SLACK
 from .._util.text import first_few
 from ..errors import InputError
-from ..events import MARKER_NOTE, Action, Event, Exclude, Include, Mark, MarkEdit, Note, Undo
+from ..events import MARKER_NOTE, Action, Event, Exclude, Include, Judge, Mark, MarkEdit, Note, Undo
 from .inserting import inserted
 from .mark_list import MarkList, time_of
 from .record import MarkRecord
@@ -74,6 +74,8 @@ class EditLog:
                 return ""
             case Note():
                 return "the last note"
+            case Judge():
+                return "the last judgement of an event"
             case Exclude(names) | Include(names):
                 return f"the last change to {first_few(names, 6)}"
         return self.marks.last_undoable
@@ -133,6 +135,10 @@ class EditLog:
                 edits.append(edit)
         return [edit for edit in edits if edit.at <= until + SLACK]
 
+    def judgements(self) -> tuple[Judge, ...]:
+        """Those that were not undone, in the order in which they were made."""
+        return tuple(edit.action for edit in self._undoable if isinstance(edit.action, Judge))
+
     def notes(self, until: float) -> list[NoteRecord]:
         """A marker's text is the input's, and may name the patient. It reaches no result."""
         notes = [
@@ -171,6 +177,8 @@ def _undo_of(action: Action) -> Undo | None:
         return Undo("marks")
     if isinstance(action, Exclude | Include):
         return Undo("contacts", action.names)
+    if isinstance(action, Judge):
+        return Undo("judgements")
     return Undo("notes") if isinstance(action, Note) and not action.from_marker else None
 
 

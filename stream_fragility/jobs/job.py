@@ -10,9 +10,9 @@ from msgspec import Struct, field, structs
 
 from ..config import Config
 from ..descriptions import Coordinates
-from ..edits.log import Edit, changes_marks, is_decision, mark_edit, marks_of
+from ..edits.log import Edit, EditLog, changes_marks, is_decision, mark_edit, marks_of
 from ..edits.record import MarkRecord
-from ..events import Exclude
+from ..events import Exclude, Judge, Undo
 from ..source import SOURCES, Selection
 from .fingerprint import Fingerprint
 
@@ -71,6 +71,19 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def with_marks(self, marks: Iterable[MarkRecord]) -> Self:
         """With these marks in place of its own."""
         return structs.replace(self, edits=(*self.other_edits, *map(mark_edit, marks)))
+
+    @property
+    def judgements(self) -> tuple[Judge, ...]:
+        """Of events, in the order in which they were made."""
+        log = EditLog()
+        for edit in self.other_edits:
+            if isinstance(edit.action, Judge) or edit.action == Undo("judgements"):
+                log.add(edit)
+        return log.judgements()
+
+    def judging(self, judgements: Iterable[Judge]) -> Self:
+        """With these after its own."""
+        return structs.replace(self, edits=(*self.edits, *(Edit(0.0, each) for each in judgements)))
 
     def without_mark_flags(self) -> Self:
         """For a job whose edits hold every mark. A rehearsal still needs its events' phases."""

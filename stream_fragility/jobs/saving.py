@@ -9,6 +9,7 @@ from msgspec import structs
 
 from .._util.signal_clock import SLACK
 from ..analysis.case.case import Case
+from ..config.earlier import detectors_of
 from ..config.schema import ANALYSIS_SECTIONS
 from ..display.report.page import render
 from ..errors import InputError
@@ -31,7 +32,7 @@ def as_run(job: Job, case: Case, cut_short: bool) -> Job:
     edits = (*job.other_edits, *case.edits.beyond_the_input())
     return structs.replace(
         job,
-        settings=_settings_in(job, ANALYSIS_SECTIONS),
+        settings=_settings_in(job, ANALYSIS_SECTIONS) | detectors_of(case.config),
         duration=end - case.passed_over if cut_short else job.duration,
         edits=tuple(edit for edit in edits if edit.at <= end + SLACK),
         marked_until=end,
@@ -40,7 +41,7 @@ def as_run(job: Job, case: Case, cut_short: bool) -> Job:
 
 def as_recorded(job: Job, case: Case, folder: Path) -> Job:
     """The same for live signal. Its input is then its recording, which has its exclusions."""
-    settings = _settings_in(job, set(ANALYSIS_SECTIONS) - {"channels"})
+    settings = _settings_in(job, set(ANALYSIS_SECTIONS) - {"channels"}) | detectors_of(case.config)
     job = Job(input="", settings=settings, marked_until=case.pipeline.time)
     with suppress(InputError, OSError):  # there may be no recording
         job = structs.replace(

@@ -13,6 +13,8 @@ from ..events import Phase
 from .model.fit import Window
 from .preprocess.steps import Step
 
+TOO_FEW = "fewer than two contacts"
+
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Frame:
@@ -82,6 +84,11 @@ class Frame:
     def sound(self) -> bool:
         """Whether the signal was good, so that only the marks decide if the window counts."""
         return not self.rejected or self.rejected in BY_A_MARK
+
+    @property
+    def has_good_signal(self) -> bool:
+        """Whether it is `sound`, or would be if a model could be fitted to a single contact."""
+        return self.sound or (self.rejected == TOO_FEW and len(self.contacts) == 1)
 
     @property
     def number(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..edits.spans import Spans
 from .fit_queue import CutWindow
-from .frame import Frame, sample_times, spread
+from .frame import TOO_FEW, Frame, sample_times, spread
 from .model.fit import Fit
 from .preprocess.quality import NO_CORTEX, NOT_CORTEX
 
@@ -27,7 +27,7 @@ def frame_of(
     rejected = cut.rejected
     if not rejected and len(contacts) < 2:
         off_brain = sum(reason in NOT_CORTEX for reason in cut.out.values()) >= 2
-        rejected = NO_CORTEX if off_brain else "fewer than two contacts"
+        rejected = NO_CORTEX if off_brain else TOO_FEW
     elif not rejected and math.isnan(product[contacts[0]]):
         rejected = "no model"
     first, last = sample_times(cut.steps, sfreq)

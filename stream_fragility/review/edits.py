@@ -12,22 +12,26 @@ from ..edits.record import DESCRIBING, MarkKind, MarkRecord
 from ..edits.spans import Spans
 from ..edits.typed import cause_named, check_stretch, parse_stretch, parse_time, placement_name
 from ..errors import InputError
-from ..events import Action, Exclude, Include, Move, Remove
+from ..events import Action, Exclude, Include, Judge, Move, Remove
 from ..sites.describing import as_one, describe
 from ..sites.survey import Survey
+from ..wire.detections import LONGEST_SECONDS, TOUCHING, EventTable
 from ..wire.results import Summary
 
 
 class Change(Struct, forbid_unknown_fields=True):
     """One change, as the page sends it. `when` is a time or a stretch as a person types it."""
 
-    action: Literal["add", "move", "remove", "exclude", "include", "describe", "undo", "analyse"]
+    action: Literal[
+        "add", "move", "remove", "exclude", "include", "describe", "judge", "undo", "analyse"
+    ]
     kind: MarkKind = "reject"
     number: int = 0
     when: str = ""
     name: str = ""
     """With a description, the placement that is being looked at."""
     description: Description | None = None
+    judgement: Judge | None = None
 
 
 def action_of(change: Change, survey: Survey, excluded: Sequence[str], case: Summary) -> Action:
@@ -59,6 +63,26 @@ def action_of(change: Change, survey: Survey, excluded: Sequence[str], case: Sum
         return Remove(mark.number)
     moved = _at(mark, change.when, case.seconds)
     return Move(mark.number, moved.time, moved.stop)
+
+
+def checked_judgement(judgement: Judge | None, table: EventTable | None) -> Judge:
+    """It must lie where its kind was looked for, or it could be in no rate."""
+    if judgement is None or not TOUCHING < judgement.duration <= LONGEST_SECONDS:
+        raise InputError("That is not a valid edit: it needs an event, with its duration.")
+    if table is None:
+        raise InputError("No events were looked for. Open the review with --biomarkers spikes,hfo.")
+    if judgement.contact not in table.channels:
+        raise InputError(
+            f"{judgement.contact} is not one of the case's contacts. Set the traces back to the "
+            "case's own reference."
+        )
+    contact = table.channels.index(judgement.contact)
+    if not table.was_searched(judgement.kind, contact, judgement.onset):
+        raise InputError(
+            f"{judgement.contact} was not searched there, since it was out or the signal was not "
+            "sound. An event there could be in no rate."
+        )
+    return judgement
 
 
 def _last_put_down(placement: str, marks: Sequence[MarkRecord], case: Summary) -> float:

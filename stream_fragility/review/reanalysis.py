@@ -24,7 +24,7 @@ from ..wire.results import Summary
 
 
 class Question(NamedTuple):
-    """A job whose results are wanted. Jobs of one review differ only in marks and exclusions."""
+    """A job whose results are wanted. Jobs of one review differ only in their edits."""
 
     job: Job
     shown: Summary | None = None
@@ -45,8 +45,8 @@ class Answer(NamedTuple):
 class Reanalysis:
     """Works on the newest question, and drops any older one.
 
-    Other marks leave the frames as they are, and only the stages that they change are worked out
-    again. Another exclusion changes every frame, so the input is then played again.
+    Other marks or judgements leave the frames as they are, and only the stages that they change are
+    worked out again. Another exclusion changes every frame, so the input is then played again.
     """
 
     def __init__(self, scratch: Path, album: Album) -> None:
@@ -119,6 +119,7 @@ class Reanalysis:
             return None
         if job.marked_until is not None:
             analysis.case.replace_marks(job.marks)
+        analysis.case.replace_judgements(job.judgements)
         results = analysis.results(outdated, outdated)
         if outdated():
             return None
@@ -150,7 +151,5 @@ class Reanalysis:
 
 
 def _figures(summary: Summary) -> bytes:
-    return msgspec.json.encode(
-        [summary.stages, summary.placements, summary.plan, summary.windows, summary.field],
-        order="sorted",
-    )
+    parts = "stages", "placements", "plan", "windows", "field", "rates"
+    return msgspec.json.encode([getattr(summary, name) for name in parts], order="sorted")

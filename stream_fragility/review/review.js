@@ -1,7 +1,7 @@
 // The review page: what it is looking at, what it asks the server for, and its forms.
 "use strict";
 
-const looking = { case: null, span: null, time: 0 };
+const looking = { case: null, span: null, time: 0, contact: "" };
 const HINT = byId("hint").textContent;
 
 // As m:ss, with as many decimals as the time has, up to `digits`.
@@ -34,16 +34,18 @@ function newest(load) {
 const loadOverview = newest(async () => {
   const [start, stop] = looking.span;
   const columns = Math.round(timeline.canvas.clientWidth / 2);
-  timeline.overview = await ask(`overview?${new URLSearchParams({ start, stop, columns, measure: byId("measure").value })}`);
+  timeline.overview = await ask(`overview?${new URLSearchParams({ start, stop, columns, measure: byId("measure").value, ...events.query })}`);
   timeline.draw();
 });
 
 const loadMoment = newest(async (outdated) => {
-  const [measure, reference] = ["measure", "reference"].map((id) => byId(id).value);
-  const { time } = looking;
+  const [measure, reference, highpass, lowpass] = ["measure", "reference", "highpass", "lowpass"].map((id) => byId(id).value);
+  const { time, contact: showing } = looking;
   for (const node of [panel.canvas, byId("moment")]) node.classList.add("waiting");
-  const view = await ask(`moment?${new URLSearchParams({ ...panel.query(), time, measure, reference })}`);
-  panel.draw(view.traces, view.mapped);
+  const view = await ask(`moment?${new URLSearchParams({ ...panel.query(), ...events.query, time, measure, reference, highpass, lowpass, showing })}`);
+  // The page turns to an event's contact only once, so that the reader can leave it again.
+  if (showing && !outdated()) [panel.first, looking.contact] = [view.traces.first, ""];
+  panel.draw(view.traces, view.mapped, events.event);
   const title = view.mapped.map((end) => clock(end)).join(" to ");
   const map = view.rejected ? element("p", "caution", `There is no map for ${title}: ${view.rejected}.`) : contactMap(title, view.layout, view.fills);
   byId("moment").replaceChildren(map, table([view.ranked_by, ...view.top]));
@@ -52,7 +54,9 @@ const loadMoment = newest(async (outdated) => {
   document.body.dataset.moment = time;
 });
 
-function choose(time) {
+// Unless it is the time of the event that is shown, the next event is sought from here.
+function choose(time, ofEvent = false) {
+  if (!ofEvent) events.draw(null);
   const [start, stop] = looking.case.span;
   timeline.cursor = looking.time = Math.max(start, Math.min(stop, time));
   byId("time").value = clock(looking.time);
@@ -111,10 +115,17 @@ function stageArticle(stage, view) {
   );
 }
 
+function ratesArticle({ title, text, change, rows }) {
+  const id = `rates of ${title}`;
+  const details = element("details", "", element("summary", "", element("b", "", `${title}: `), text), table(rows));
+  Object.assign(details, { id, open: byId(id)?.open ?? false });
+  return element("article", "", details, element("p", "", change));
+}
+
 function showCase(view) {
   const opening = !looking.case;
-  // The traces show who is excluded, and the events of the newest results.
-  const otherTraces = String(view.excluded) !== String(looking.case?.excluded) || (view.current && !looking.case?.current);
+  // The traces show who is excluded, and the events of the newest results as they are judged.
+  const otherTraces = String(view.excluded) !== String(looking.case?.excluded) || (view.current && !looking.case?.current) || view.events;
   timeline.case = looking.case = view;
   timeline.selection = null;
   byId("label").textContent = view.label;
@@ -126,7 +137,7 @@ function showCase(view) {
   byId("marks").replaceChildren(...view.marks.map(markForm));
   byId("excluded").replaceChildren(...view.excluded.map((name) => button(`${name} ↩`, "Put it back", () => edit({ action: "include", name }))));
   let remark = view.stages.length ? "" : "There is no comparison, as the case has no resection or post phase.";
-  if (!view.current) remark = view.failure ? `The analysis failed: ${view.failure}` : "The figures follow when the analysis is done.";
+  if (!view.figures_hold || view.failure) remark = view.failure ? `The analysis failed: ${view.failure}` : "The figures follow when the analysis is done.";
   const latest = view.stages.findLast((stage) => stage.maps.Before) ?? view.stages.at(-1);
   const plain = !remark && latest.comparable;
   byId("latest").replaceChildren(element("p", plain ? "headline" : "headline withheld", remark || `${latest.title}. ${latest.headline}`));
@@ -134,6 +145,8 @@ function showCase(view) {
     ...[...view.stages].reverse().map((stage) => stageArticle(stage, view)),
     ...view.warnings.map((text) => element("p", "caution", text)),
   );
+  byId("rates").replaceChildren(...(view.rates.length ? [element("h2", "", "Rates")] : []), ...view.rates.map(ratesArticle));
+  events.show(view.events);
   byId("field").replaceChildren(...(view.field ? fieldPanels(view.field) : []));
   byId("field-caption").textContent = view.field?.caption ?? "";
   byId("whole-field").hidden = !view.field?.panels.length;
@@ -170,6 +183,19 @@ const panel = new TracePanel(byId("traces"), () => loadMoment(), ({ name, out })
   // Under another reference than the case's, a row is not one of its contacts.
   const own = (byId("reference").value === "bipolar") === (looking.case.reference === "bipolar");
   return own && !out.startsWith("excluded") ? button("✕", "Exclude this contact", () => edit({ action: "exclude", name })) : null;
+}, (contact, time) => events.clicked(contact, time));
+panel.legend.before(byId("filters"));
+
+const events = new EventReview({
+  tell,
+  time: () => looking.time,
+  undo: () => edit({ action: "undo" }),
+  judge: (judgement) => edit({ action: "judge", judgement }),
+  chosen: () => (loadOverview(), loadMoment()),
+  shown({ contact, onset }) {
+    looking.contact = contact;
+    choose(onset, true);
+  },
 });
 
 const timeline = new Timeline(byId("timeline"), {
@@ -216,6 +242,7 @@ const submissions = {
 for (const [id, act] of Object.entries(clicks)) byId(id).onclick = act;
 for (const [id, act] of Object.entries(submissions)) byId(id).onsubmit = (event) => (event.preventDefault(), act());
 byId("reference").onchange = () => loadMoment();
+for (const id of ["highpass", "lowpass"]) byId(id).onchange = ({ target }) => (target.blur(), tell(""), (panel.scale = null), loadMoment());
 byId("measure").onchange = () => (showMeasure(), loadMoment());
 byId("kind").onchange = ({ target: { value } }) => {
   byId("name").hidden = value !== "placement";

@@ -17,8 +17,11 @@ from ..jobs.job import Job
 from ..sites.photographs import Album
 from ..sites.survey import Survey
 from ..storage.stored import StoredResults
+from ..wire.detections import EventTable
+from ..wire.rates import StageRates
 from ..wire.results import Summary
-from .edits import Change, action_of
+from .edits import Change, action_of, checked_judgement
+from .events import recounted
 from .reanalysis import Question, Reanalysis
 from .saves import Saves
 
@@ -45,6 +48,9 @@ class Session:
         self.results = self._unedited_results = stored
         """The newest there are. They are those of the edits only if they are `current`."""
         self.current = stored is not None
+        self.figures_hold = self.current
+        """They differ from those of the edits at most by judgements, which change only rates."""
+        self._judged: tuple[object, EventTable | None] = None, None
         self.failure = ""
         self.notices: list[str] = []
         self.revision = 0
@@ -85,8 +91,24 @@ class Session:
     @property
     def job(self) -> Job:
         """With all the edits."""
-        job = self._unedited.excluding_only(self.excluded)
+        job = self._unedited.excluding_only(self.excluded).judging(self._log.judgements())
         return job.with_marks(self._log.marks.made()) if self._remarked else job
+
+    @property
+    def events(self) -> EventTable | None:
+        """The newest results' own, with every judgement. They follow one at once."""
+        found, own = self.results and self.results.events, self._log.judgements()
+        if self._judged[0] != (state := (self.results, self._unedited, own)):
+            self._judged = state, found.judged(self._unedited.judgements + own) if found else None
+        return self._judged[1]
+
+    @property
+    def rates(self) -> list[StageRates]:
+        """Of the edits as they stand. There are none while another edit than a judgement waits."""
+        if not (self.results and self.figures_hold and (events := self.events)):
+            return []
+        stored = self.results.summary.rates
+        return stored if self.current else recounted(stored, events)
 
     @property
     def can_undo(self) -> bool:
@@ -102,8 +124,11 @@ class Session:
         return shlex.join(flags)
 
     def edit(self, change: Change) -> None:
+        judgements = self._log.judgements()
         if change.action == "undo":
             self._log.add(self._log.next_undo(0.0))
+        elif change.action == "judge":
+            self._log.add(Edit(0.0, checked_judgement(change.judgement, self.events)))
         elif change.action != "analyse":
             if self.results is None:
                 raise InputError("The case can be edited once it has been analysed.")
@@ -113,6 +138,7 @@ class Session:
             self._log.add(Edit(0.0, action))
         afresh, unedited = change.action == "analyse", self._unedited_results
         self.current, self.failure, self.revision = False, "", self.revision + 1
+        self.figures_hold &= judgements != self._log.judgements()
         if unedited and self.job == self._unedited and not afresh:
             self._show(unedited)
         self._ask(afresh)
@@ -163,7 +189,8 @@ class Session:
         self.reanalysis.ask(self._question)
 
     def _show(self, results: StoredResults) -> None:
-        former, self.results, self.current = self.results, results, True
+        former, self.results = self.results, results
+        self.current = self.figures_hold = True
         if former and former not in (results, self._unedited_results):
             self._discard(former.folder)
 

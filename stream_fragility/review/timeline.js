@@ -70,7 +70,8 @@ class Timeline {
   draw() {
     const { context, width, height } = pen(this.canvas);
     if (!this.case) return;
-    const heatTop = HANDLES + this.lanes.length * LANE + 3;
+    const eventsTop = HANDLES + this.lanes.length * LANE;
+    const heatTop = eventsTop + (this.overview?.events.length ?? 0) * LANE + 3;
     const [curveTop, bottom] = [height - AXIS - CURVE, height - AXIS];
     this.lanes.forEach((lane, k) => write(context, lane, 0, HANDLES + (k + 0.5) * LANE, 12, "#111", "left", LEFT));
     this.overview?.ticks.forEach(([time, text], k) => {
@@ -80,6 +81,7 @@ class Timeline {
       write(context, text, x, bottom + 11, 12, "#111", "center", 80);
       write(context, this.overview.clock?.[k] ?? "", x, bottom + 24, 11, "#666", "center", 80);
     });
+    this.drawEvents(context, eventsTop, width);
     this.drawHeat(context, heatTop, curveTop - 8 - heatTop);
     const y = this.drawScale(context, curveTop, width);
     context.save();
@@ -103,18 +105,20 @@ class Timeline {
     }
   }
 
+  // A bar for each column that has an event, the higher the more it has.
+  drawEvents(context, top, width) {
+    this.overview?.events.forEach(({ name, colour, counts }, k) => {
+      const [most, wide, foot] = [Math.max(...counts), (width - LEFT - 8) / counts.length, top + (k + 1) * LANE - 2];
+      write(context, name, 0, foot - LANE / 2 + 2, 12, colour, "left", LEFT);
+      counts.forEach((count, column) => count && context.fillRect(LEFT + column * wide, foot, wide, -5 - ((LANE - 7) * count) / most));
+    });
+  }
+
   drawHeat(context, top, height) {
     const heat = this.overview?.heat ?? [];
     if (!heat.length) return write(context, "The heatmap follows when the case has been analysed.", LEFT + 8, top + height / 2, 13, "#666", "left", 600);
-    if (this.pictured !== heat) {
-      const colours = this.case.palette.map((colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
-      const image = new ImageData(heat[0].length, heat.length);
-      heat.flat().forEach((level, k) => level >= 0 && image.data.set([...colours[level], 255], 4 * k));
-      this.picture = new OffscreenCanvas(image.width, image.height);
-      this.picture.getContext("2d").putImageData(image, 0, 0);
-      this.pictured = heat;
-    }
-    Object.assign(context, { imageSmoothingEnabled: false, globalAlpha: this.case.current ? 1 : 0.3 });
+    if (this.pictured !== heat) [this.picture, this.pictured] = [levelPicture(heat, this.case.palette), heat];
+    Object.assign(context, { imageSmoothingEnabled: false, globalAlpha: this.case.figures_hold ? 1 : 0.3 });
     context.drawImage(this.picture, LEFT, top, this.x(this.span[1]) - LEFT, height);
     context.globalAlpha = 1;
     const row = height / heat.length;
@@ -154,7 +158,7 @@ class Timeline {
       if (range) context.fillRect(left, y(range[1]), right - left, y(range[0]) - y(range[1]));
       line(course, "#1c4f8f", 2.5);
     }
-    if (this.case.current) line(this.overview?.running ?? [], "#888", 1.2);
+    if (this.case.figures_hold) line(this.overview?.running ?? [], "#888", 1.2);
   }
 
   drawPointers(context, bottom) {

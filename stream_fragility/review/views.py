@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from msgspec.structs import asdict
 
-from .._util.arrays import Floats
-from .._util.text import printable, sentence
+from .._util.arrays import Floats, Samples
+from .._util.text import clock, printable, sentence
 from ..analysis.case.field import field_of, with_sites
-from ..analysis.detection.detector import carried, chosen_kinds
 from ..config import Config
+from ..config.catalogue import RATES
 from ..contacts.layout import leads
 from ..contacts.names import shortened
-from ..display import wording
+from ..display import rate_wording, wording
 from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
+from ..display.detections import COLOURS
 from ..display.field.editor import editor_view
 from ..display.field.panels import all_panels, panels_view
 from ..display.geometry import MapLayout, map_layout, placement_layout
@@ -28,6 +29,8 @@ from ..storage.stored import StoredResults
 from ..wire.comparison import Measure
 from ..wire.field import Contact, drawn_positions
 from ..wire.results import StageSummary, Summary
+from . import events
+from .close_up import close_up
 from .moment import Moment
 from .overview import heatmap
 from .session import Session
@@ -47,12 +50,13 @@ def progress_view(session: Session, signal: CaseSignal) -> dict[str, Any]:
 
 def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str, Any]:
     """Everything that does not depend on where the page is looking."""
-    current = session.current
+    current, figures_hold = session.current, session.figures_hold
     view: dict[str, Any] = progress_view(session, signal) | {
         "label": printable(config.display.label) or "Case review",
         "span": (signal.start, signal.stop),
         "reference": config.signal.reference,
         "current": current,
+        "figures_hold": figures_hold,
         "failure": printable(session.failure),
         "can_undo": session.can_undo,
         "flags": session.flags,
@@ -64,6 +68,7 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
         "bands": [],
         "marks": [],
         "stages": [],
+        "rates": [],
         "warnings": [],
     }
     if session.results:
@@ -72,15 +77,24 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
             timeline.Band("Conditions", at, at, timeline.COLOURS["condition"], "", printable(text))
             for at, text in signal.alerts
         ]
-        view["bands"] = timeline.bands(summary, None if current else marks) + alerts
+        view["bands"] = timeline.bands(summary, None if figures_hold else marks) + alerts
         view["marks"] = [asdict(m) | {"title": m.title} for m in marks if not m.is_timeless]
         survey, contacts = session.survey, [Channel(name) for name in summary.channels]
         field = field_of(survey, dict.fromkeys(survey.placements.values(), contacts), [])
         view["editor"] = editor_view(field, marks, summary.seconds)
-        if current:  # figures for other marks or contacts must not stand beside these
+        if table := session.events:
+            view["rates"] = events.rates_view(session.rates, summary, current)
+            view["events"] = {
+                "kinds": [(rate_wording.events(kind), kind) for kind in table.kinds],
+                "channels": table.channels,
+                "labels": list(map(printable, shortened(table.channels))),
+                "palette": scale("magma"),
+            }
+        if figures_hold:  # figures for other marks or contacts must not stand beside these
             view["stages"] = [_stage_view(stage, summary, config) for stage in summary.stages]
             if summary.field:
                 shown = all_panels(summary.field, "product", config.display.palette)
+                shown = [each for each in shown if current or each.shows not in RATES]
                 view["field"] = panels_view(summary.field, shown)
             view["warnings"] = list(map(printable, [*session.notices, *summary.warnings]))
     return view
@@ -114,14 +128,13 @@ def overview_view(
 def moment_view(
     moment: Moment, session: Session, config: Config, measure: Measure, page: Page
 ) -> dict[str, Any]:
-    names, results = [contact.name for contact in moment.contacts], session.results
+    names, table = [contact.name for contact in moment.contacts], session.events
     grouped = leads(names, [contact.position for contact in moment.contacts], config.display.grids)
     values = moment.fragility[measure]
     known = np.flatnonzero(np.isfinite(values))
     labels, palette = shortened(names), scale(config.display.palette)
-    detections = results.detections.between(*moment.span) if results else []
-    beside, sfreq = wording.BESIDE[measure], results.summary.sfreq if results else None
-    kinds = carried(chosen_kinds(config), config, sfreq) if sfreq else []
+    detections = table.described(table.around(*moment.span)) if table else ()
+    beside, kinds = wording.BESIDE[measure], table.kinds if table else []
     return {
         "traces": traces_view(
             moment.pieces, names, grouped, moment.out, moment.span, page, detections, kinds
@@ -135,6 +148,30 @@ def moment_view(
             (printable(labels[k]), f"{values[k]:.2f}", f"{moment.fragility[beside][k]:.2f}")
             for k in known[np.argsort(-values[known])][:8].tolist()
         ],
+    }
+
+
+def event_view(
+    session: Session, signal: CaseSignal, config: Config, among: Samples, place: int
+) -> dict[str, Any]:
+    """The event at this place `among` those that the reader goes through."""
+    table, event = session.events, among[place]
+    assert table is not None
+    (own,), contact = table.described(among[place : place + 1]), int(event["contact"])
+    ends, middle = list(filter(None, (own.channel, own.partner))), own.onset + own.duration / 2
+    label = printable(shortened(table.channels)[contact])
+    name = sentence(wording.spaced(own.kind))
+    return close_up(signal, config, own.kind, ends, middle) | {
+        "kind": own.kind,
+        "contact": table.channels[contact],
+        "place": contact,
+        "onset": float(event["onset"]),
+        "duration": float(event["duration"]),
+        "colour": COLOURS[own.kind],
+        "trace": printable(" − ".join(shortened(ends))),
+        "title": f"{name} {place + 1} of {len(among)}: {label} at {clock(own.onset)}",
+        "standing": events.standing(event),
+        "rate": events.own_rate(event, session.rates) if session.figures_hold else "",
     }
 
 

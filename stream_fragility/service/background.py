@@ -70,6 +70,8 @@ class BackgroundWork:
             self._field,
         ]
         self._workers.append(Worker("snapshots and checks", self._housekeeping, 0.1))
+        self._rates = Worker("rates", lambda: self._feed.publish_rates(self._snapshot), 3600)
+        self._workers.append(self._rates)
         if case.detections.kinds:
             self._workers.append(Worker("detections", self._update_detections, 0.1))
         if scheduler.biomarkers:
@@ -108,6 +110,7 @@ class BackgroundWork:
         self._effects.wake()
         self._conditions.wake()
         self._field.wake()
+        self._rates.wake()
         done = all(self._scheduler.is_done(e.stage) for e in self._snapshot.finished().baselines)
         if not done or (self._maps_field() and not self._field_feed.has_baselines(self._snapshot)):
             self._baselines.wake()
@@ -133,6 +136,8 @@ class BackgroundWork:
     def publish_last(self, summary: Summary | None) -> None:
         """Once it is closed, send the last detections and the figures that the run has ended on."""
         self._feed.publish_detections()
+        if summary and summary.rates:
+            self._feed.publish_rates(self._scheduler.case.snapshot())
         if summary and summary.field:
             self._field_feed.publish_field(summary.field, self._scheduler.case.marks.revision)
         if stages := summary.stages if summary else []:

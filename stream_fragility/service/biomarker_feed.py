@@ -1,4 +1,4 @@
-"""The `biomarker` and `detection` topics."""
+"""The `biomarker`, `detection` and `rates` topics."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping
 from msgspec import structs
 
 from .._util.cancelling import CancelCheck
+from ..analysis.case.rates import case_rates, stage_rates
 from ..analysis.case.snapshot import CaseSnapshot
 from ..analysis.compare.cohen import listed
 from ..analysis.measures.runner import LiveBiomarkerRunner
 from ..analysis.schedule.scheduler import Scheduler
 from ..pipeline.frame import Frame
 from ..wire.comparison import MeasureEffect
-from ..wire.messages import BiomarkerMessage, DetectionMessage
+from ..wire.messages import BiomarkerMessage, DetectionMessage, RatesMessage
 from .publisher import Publisher
 
 
@@ -24,7 +25,7 @@ class BiomarkerFeed:
         self._publisher = publisher
         self._runner = LiveBiomarkerRunner(config, scheduler.biomarkers, self._log)
         self._waiting: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
-        self._blocks_sent = 0
+        self._blocks_sent, self._sent_until = 0, 0.0
         self._newest: dict[str, BiomarkerMessage] = {}
 
     def enqueue_frame(self, frame: Frame) -> None:
@@ -66,7 +67,23 @@ class BiomarkerFeed:
         """Send what has been detected since the last time."""
         for block in self._log.blocks[self._blocks_sent :]:
             self._blocks_sent += 1
-            detections = list(self._log.described([block]))
+            table, since, self._sent_until = self._log.judged, self._sent_until, block.until
+            detections = list(table.described(table.between(since, block.until)))
             self._publisher.publish(
                 DetectionMessage(time=block.until, detections=detections, kinds=[*block.watched])
+            )
+
+    def publish_rates(self, snapshot: CaseSnapshot) -> None:
+        """Send those of the baseline or stage that is under way."""
+        table, placement = self._log.judged, snapshot.span.placement
+        own = [each.stage for each in snapshot.baselines if each.stage.placement == placement]
+        stage = snapshot.current_stage
+        if own and table.kinds and (stage or snapshot.span.phase == "pre"):
+            self._publisher.publish(
+                RatesMessage(
+                    channels=list(table.channels),
+                    current=stage_rates(stage.stage if stage else own[0], table),
+                    baseline=next(iter(case_rates(own, table)), None) if stage else None,
+                    revision=snapshot.revision,
+                )
             )

@@ -5,6 +5,7 @@ import uuid
 from collections import Counter, deque
 from collections.abc import Callable
 from time import monotonic
+from typing import get_args
 
 import msgspec
 import numpy as np
@@ -23,6 +24,7 @@ from ..wire.messages import (
     PhotographMessage,
     PlanMessage,
     Published,
+    RatesMessage,
     StatusMessage,
     topic_of,
 )
@@ -30,6 +32,8 @@ from .access import Access, reachable
 
 HISTORY = 480  # windows
 LINGER_MS = 200
+_Latest = StatusMessage | EffectMessage | PlanMessage | FieldMessage | RatesMessage
+"""Those of which a snapshot has the newest."""
 
 
 class Publisher:
@@ -75,7 +79,7 @@ class Publisher:
                 self._events.append(message)
             elif isinstance(message, DetectionMessage):
                 self._detections.append(message)
-            elif isinstance(message, StatusMessage | EffectMessage | PlanMessage | FieldMessage):
+            elif isinstance(message, _Latest):
                 self._latest[topic] = message
                 if isinstance(message, EffectMessage):
                     self._effect_sent = monotonic()
@@ -144,7 +148,7 @@ class Publisher:
         if effect := latest.get("effect"):
             latest["effect"] = msgspec.structs.replace(effect, age=round(age, 3))
         body = {"v": VERSION, "run": self.run, "seq": self._seq["snapshot"], "events": events}
-        body |= {topic: latest.get(topic) for topic in ("status", "effect", "plan", "field")}
+        body |= {topic: latest.get(topic) for topic in (k.topic for k in get_args(_Latest))}
         body["detections"] = detections
         body["history"] = [msgspec.Raw(msgspec.json.encode(_rounded(each))) for each in history]
         encoded = msgspec.json.encode(body)

@@ -1,60 +1,73 @@
-"""detections.tsv: a row for every spike, ripple and fast ripple. It is written, and read back."""
+"""The files of a case's events: detections.tsv and rates.tsv for people, and events.npz."""
 
-import csv
-from bisect import bisect_left
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO
 
+import numpy as np
 from msgspec.structs import astuple
 
+from .._util.arrays import padded
 from ..edits.spans import Spans
+from ..wire.detections import EVENT, KINDS, EventTable, Searched
 from ..wire.messages import Detection
-from ..wire.results import RunResults
-from .folder import DETECTIONS
+from ..wire.rates import Counts
+from ..wire.results import RunResults, Summary
 from .tables import Cell, tsv
 
-LONGEST_SECONDS = 0.5
+_LATER = 2  # fields of a detection whose columns stand last, so that no earlier one moves
 
 
 def detections_table(results: RunResults) -> bytes:
     """The labels come from the final marks. Times keep all their digits, even after hours."""
-    spans = Spans(results.summary.marks)
+    spans, fields = Spans(results.summary.marks), Detection.__struct_fields__
 
-    def rows() -> Iterator[list[Cell]]:
-        for each in results.detections() if results.detections else ():
-            span, stop = spans.at(each.onset), each.onset + each.duration
-            accepted = not (each.settling or spans.why_not_counted(each.onset, stop))
-            yield [f"{each.onset:.4f}", *astuple(each)[1:], span.phase, span.placement, accepted]
+    def rows(table: EventTable) -> Iterator[list[Cell]]:
+        for each in table.described(table.events):
+            span = spans.at(each.onset)
+            accepted = not (each.settling or spans.why_not_counted(each.onset, each.onset))
+            cells: list[Cell] = [f"{each.onset:.4f}", *astuple(each)[1:]]
+            yield [*cells[:-_LATER], span.phase, span.placement, accepted, *cells[-_LATER:]]
 
-    return tsv([*Detection.__struct_fields__, "phase", "placement", "accepted"], rows())
+    header = [*fields[:-_LATER], "phase", "placement", "accepted", *fields[-_LATER:]]
+    return tsv(header, rows(results.events.judged) if results.events else ())
 
 
-class StoredDetections:
-    """The events in a folder of results, as far as traces need them. It may have none."""
+def rates_table(summary: Summary) -> bytes:
+    """A row for each placement, stage, contact and kind."""
+    rows: Iterator[list[Cell]] = (
+        [each.placement, each.phase, each.stage, contact, kind, *cells]
+        for each in summary.rates
+        for kind, counts in each.kinds.items()
+        for contact, *cells in zip(summary.channels, *astuple(counts), strict=False)
+    )
+    return tsv(["placement", "phase", "stage", "contact", "kind", *Counts.__struct_fields__], rows)
 
-    def __init__(self, folder: Path) -> None:
-        self._path = folder / DETECTIONS
 
-    def between(self, start: float, stop: float) -> list[Detection]:
-        first, last = (
-            bisect_left(self._lines, time, key=lambda line: float(line.partition("\t")[0]))
-            for time in (start - LONGEST_SECONDS, stop)
+def write_events(file: BinaryIO, table: EventTable) -> None:
+    """The detectors' own events, from which a review gets the rates after each judgement."""
+    size, searched = len(table.channels), table.searched
+    contacts = [padded(each.contacts.astype(float), size) == 1 for each in searched]
+    np.savez_compressed(
+        file,
+        events=table.events,
+        searched=np.array([(KINDS.index(s.kind), s.start, s.stop) for s in searched]).reshape(
+            -1, 3
+        ),
+        searched_contacts=np.array(contacts, bool).reshape(len(searched), size),
+        channels=np.array(table.channels, str),
+        ends=np.array([(name, *ends) for name, ends in table.ends.items()], str).reshape(-1, 3),
+    )
+
+
+def read_events(path: Path) -> EventTable:
+    with np.load(path) as arrays:
+        if (events := arrays["events"]).dtype != EVENT:
+            raise ValueError(f"{path.name} has other fields than this version writes")
+        rows = zip(arrays["searched"].tolist(), arrays["searched_contacts"], strict=True)
+        return EventTable(
+            events,
+            [Searched(KINDS[int(kind)], start, stop, mask) for (kind, start, stop), mask in rows],
+            arrays["channels"].tolist(),
+            {name: (first, second) for name, first, second in arrays["ends"].tolist()},
         )
-        return [
-            Detection(
-                float(onset),
-                float(duration),
-                channel.removeprefix("'"),
-                kind,
-                None if partner == "n/a" else partner.removeprefix("'"),
-                on_spike == "yes",
-            )
-            for onset, duration, channel, kind, partner, on_spike, *_ in csv.reader(
-                self._lines[first:last], delimiter="\t"
-            )
-        ]
-
-    @cached_property
-    def _lines(self) -> list[str]:
-        return self._path.read_text("utf-8").splitlines()[1:] if self._path.exists() else []

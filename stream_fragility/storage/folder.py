@@ -18,14 +18,16 @@ LOG_FORMAT = 3
 edits. Both are still read."""
 LOG = "events.jsonl"
 SUMMARY, JOB = "summary.json", "job.json"
-DETECTIONS = "detections.tsv"
+DETECTIONS, RATES, EVENTS = "detections.tsv", "rates.tsv", "events.npz"
 EVALUATION_PAGE = "evaluation.html"
 RESULTS = (
     SUMMARY,
     JOB,
     "contacts.tsv",
     "placements.tsv",
+    RATES,
     DETECTIONS,
+    EVENTS,
     "fragility.npz",
     "report.html",
 )

@@ -7,8 +7,8 @@ import msgspec
 
 from ..errors import InputError
 from ..wire.results import RunResults
-from .detections import detections_table
-from .folder import DETECTIONS, JOB, written
+from .detections import detections_table, rates_table, write_events
+from .folder import DETECTIONS, EVENTS, JOB, RATES, written
 from .frame_store import FrameStore
 from .photographs import write_photographs
 from .tables import contacts_table, placements_table
@@ -33,10 +33,15 @@ def write_results(
         if len(summary.placements) > 1:
             with written(folder / "placements.tsv", moved) as file:
                 file.write(placements_table(results))
+        if results.events:
+            with written(folder / RATES, moved) as file:
+                file.write(rates_table(summary))
         write_photographs(folder, results.photographs)
         with written(folder / "fragility.npz", moved) as file:
             frame_store.write(file, summary.channels, results.spans, results.counted)
-        if results.detections:
+        if results.events:
+            with written(folder / EVENTS, moved) as file:
+                write_events(file, results.events.found)
             with written(folder / DETECTIONS, moved) as file:
                 file.write(detections_table(results))
         with written(folder / "report.html", moved) as file:

@@ -2,6 +2,7 @@
 
 import struct
 import zipfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,12 +12,17 @@ from numpy.lib import format as npy
 
 from .._util.arrays import Floats
 from .._util.text import read_text
+from ..config.earlier import as_they_ran
 from ..errors import InputError
 from ..wire.comparison import MEASURES, Measure
 from ..wire.results import Summary
-from .detections import StoredDetections
+from .detections import read_events
+from .folder import EVENTS
 
 BLOCK_VALUES = 2**18
+_DAMAGED = (
+    msgspec.DecodeError, zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, ValueError
+)  # fmt: skip
 
 
 class StoredResults:
@@ -24,13 +30,14 @@ class StoredResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._path = folder, folder / "fragility.npz"
-        self.detections = StoredDetections(folder)
         try:
             self.summary = msgspec.json.decode(read_text(folder / "summary.json"), type=Summary)
+            self.summary.settings = as_they_ran(self.summary.settings)
+            self.events = read_events(folder / EVENTS) if self.summary.rates else None
             with np.load(self._path) as arrays:
                 self.times, self.accepted = arrays["time"], arrays["accepted"]
             self._offsets = {measure: self._offset(measure) for measure in MEASURES}
-        except (msgspec.DecodeError, zipfile.BadZipFile, OSError, KeyError, ValueError) as error:
+        except _DAMAGED as error:
             raise InputError(
                 f"{folder} holds no results that can be shown as they are. They may be damaged, "
                 f"or from an earlier version ({str(error)[:200]})"

@@ -21,9 +21,9 @@ from ..storage.tables import tsv
 from ..wire.comparison import FIGURES, Figure
 from ..wire.figures import HEADLINE
 from .cluster import cluster_at
-from .columns import ABOUT, FEATURES, LAST
+from .columns import ABOUT, FEATURES, LAST, RATES_AFTER
 from .participants import Participants, read_participants
-from .resuming import COHORT, Row, job_digest, rows_done, save_cohort
+from .resuming import COHORT, Row, as_begun, rows_done, save_cohort
 from .subject import analyse_subject
 
 _RELEASED_COLUMNS = (
@@ -44,7 +44,7 @@ COLUMNS = tuple(
 def analyse_archive(job: Job, out: Path, outcomes: Path | None, scheduler: str | None) -> int:
     """Analyse each subject that is not done yet, and print a table. Returns the exit status."""
     root = Path(job.input)
-    subjects, settings = list_subjects(root), job_digest(job)
+    subjects, (job, settings) = list_subjects(root), as_begun(job, out)
     done, again = rows_done(root, subjects, out, settings), (out / COHORT).exists()
     participants = read_participants(root, outcomes, subjects)
     for warning in participants.warnings:
@@ -116,10 +116,11 @@ def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -
         with written(out / name) as file:
             file.write(tsv(columns, ([row.get(column) for column in columns] for row in content)))
 
-    write("subjects.tsv", COLUMNS, rows.values())
+    write("subjects.tsv", (*COLUMNS, *RATES_AFTER), rows.values())
+    earlier = [name for name in FEATURES if name not in RATES_AFTER]
     write(
         "features.tsv",
-        [ABOUT[0], *participants.titles, *ABOUT[1 : -len(LAST)], *FEATURES, *LAST],
+        [ABOUT[0], *participants.titles, *ABOUT[1 : -len(LAST)], *earlier, *LAST, *RATES_AFTER],
         (row | participants.cells.get(subject, {}) for subject, row in rows.items()),
     )
 

@@ -1,6 +1,6 @@
 """The columns of features.tsv. docs/studies.md describes them."""
 
-from ..config.catalogue import BANDS
+from ..config.catalogue import BANDS, RATES
 from ..wire.comparison import FIGURES
 from ..wire.figures import HEADLINE
 from ..wire.plan import FastRippleMeasures
@@ -20,6 +20,8 @@ ABOUT = (
     *LAST,
 )
 """These describe a row, and are no features."""
+RATES_AFTER = tuple(f"{rate}_post{part}" for rate in RATES for part in ("", "_highest"))
+"""Features that stand after `LAST`, for the same reason."""
 FEATURES = (
     *(name for name in FIGURES if name != HEADLINE),
     *(f"{name}_p{percentile}" for name in SETS for percentile in PERCENTILES),
@@ -27,5 +29,6 @@ FEATURES = (
     "outliers_removed",
     "outliers_removed_kde",
     *FastRippleMeasures.__struct_fields__,
-    HEADLINE,  # last, so that no column of an earlier release moves
+    HEADLINE,  # here, so that no column of an earlier release moves
+    *RATES_AFTER,
 )

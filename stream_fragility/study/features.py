@@ -1,4 +1,4 @@
-"""The papers' features of one subject's baseline."""
+"""The papers' features of one subject's baseline, and its rates of events after the resection."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..analysis.plan.fast_ripples import baseline_measures
 from ..config.catalogue import FAMILIES
 from ..pipeline.frame import spread
 from ..wire.plan import FastRippleMeasures
+from ..wire.results import Summary
 from .columns import PERCENTILES
 
 Features = dict[str, float | None]
@@ -38,6 +39,23 @@ def baseline_features(baseline: FullBaseline) -> Features:
         features |= _percentiles("resected", column, removed)
         features |= _percentiles("spared", column, spared)
         features |= _of_resection(baseline, removed, spared, zone)
+    return features
+
+
+def rates_after(summary: Summary) -> Features:
+    """The mean and the highest rate of the contacts that remain, wherever the last stage lay."""
+    after = [each for each in summary.rates if each.phase == "post"]
+    remaining: dict[str, list[float]] = {}
+    for each in (each for each in after if each.stage == after[-1].stage):
+        contacts = summary.placement_named(each.placement).contacts
+        for kind, counts in each.kinds.items():
+            for contact, rate in zip(contacts, counts.per_minute, strict=False):
+                if rate is not None and not contact.resected:
+                    remaining.setdefault(kind, []).append(rate)
+    features: Features = {}
+    for kind, rates in remaining.items():
+        features[f"{kind}_rate_post"] = float(np.mean(rates))
+        features[f"{kind}_rate_post_highest"] = max(rates)
     return features
 
 

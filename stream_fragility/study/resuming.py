@@ -10,10 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from .. import __version__
 from .._util.text import read_text
+from ..config import Config
+from ..config.earlier import as_they_ran, detectors_of
 from ..errors import InputError
 from ..jobs.job import Job
 from ..storage.folder import check_unused, written
@@ -39,14 +41,25 @@ def digest(*things: object) -> str:
     return hashlib.sha256(json.dumps(things, default=str, sort_keys=True).encode()).hexdigest()
 
 
-def job_digest(job: Job) -> str:
+def as_begun(job: Job, out: Path) -> tuple[Job, str]:
+    """The job and its digest. A cohort that release 8935bdd began keeps that one's detectors."""
+    settings = msgspec.to_builtins(job.config)
+    own, state, then = _job_digest(job, settings), _state(out), settings["biomarkers"]
+    then["hfo_detector"] = job.config.stated.get("biomarkers.hfo_detector", "sensitive")
+    del then["spike_detector"]
+    if state is None or state.settings != _job_digest(job, settings):
+        return job, own
+    kept = detectors_of(Config().updated(as_they_ran({"biomarkers": then})))
+    return structs.replace(job, settings=job.settings | kept), state.settings
+
+
+def _job_digest(job: Job, settings: object) -> str:
     """Equal for two commands that give the same results. Cohorts that are stored hold it."""
     config = job.config
     table = config.channels.electrodes and read_text(Path(config.channels.electrodes))
     part = Path(job.input).resolve(), job.selection, job.duration
-    settings = msgspec.to_builtins(config), sorted(config.stated)
     rest = job.exclude or None, job.disturb or None, table, *job.edits, *job.positions
-    return digest(__version__, *part, *settings, *rest)
+    return digest(__version__, *part, settings, sorted(config.stated), *rest)
 
 
 def files_digest(root: Path, subject: str) -> str:
@@ -74,9 +87,7 @@ def files_digest(root: Path, subject: str) -> str:
 
 def rows_done(root: Path, subjects: Iterable[str], out: Path, settings: str) -> dict[str, Row]:
     """The subjects that need no more work. Raises if `out` cannot be used for this cohort."""
-    try:
-        state = msgspec.json.decode((out / COHORT).read_bytes(), type=_CohortState)
-    except (OSError, msgspec.DecodeError):
+    if (state := _state(out)) is None:
         check_unused(out)
         return {}
     rows = {subject: _row_done(root, subject, out) for subject in subjects}
@@ -100,6 +111,12 @@ def save_subject(folder: Path, files: str, row: Row) -> None:
     """This comes after all of the subject's results, so it says that they are whole."""
     with written(folder / SUBJECT) as file:
         file.write(msgspec.json.encode(_SubjectState(files, row)))
+
+
+def _state(out: Path) -> _CohortState | None:
+    with suppress(OSError, msgspec.DecodeError):
+        return msgspec.json.decode((out / COHORT).read_bytes(), type=_CohortState)
+    return None
 
 
 def _row_done(root: Path, subject: str, out: Path) -> Row:

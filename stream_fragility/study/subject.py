@@ -20,7 +20,7 @@ from ..storage.folder import claimed, set_results_aside
 from ..wire.figures import HEADLINE
 from ..wire.results import Summary
 from . import resuming
-from .features import baseline_features
+from .features import baseline_features, rates_after
 from .resuming import Row
 
 # An error's own text may name a file, and so a patient. The table gets only its kind.
@@ -74,7 +74,8 @@ def _analyse(job: Job, out: Path, subject: str, workers: int, again: bool) -> Fi
     summary = run_job(analysis, folder, StopFlag(), shown=False).summary
     stages = analysis.case.timeline.baselines(analysis.case.now)
     stage = _baseline_for_features(stages, summary)
-    row = _row(subject, summary) | baseline_features(analysis.scheduler.full_baseline(stage))
+    row = _row(subject, summary) | rates_after(summary)
+    row |= baseline_features(analysis.scheduler.full_baseline(stage))
     row["baseline_placement"] = stage.placement
     resuming.save_subject(folder, files, row)
     return Finished(row, opened.source.about.chosen)

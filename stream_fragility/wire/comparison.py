@@ -1,5 +1,6 @@
 """What a comparison reports. The messages and summary.json carry these as they are."""
 
+import math
 from typing import Literal
 
 from msgspec import Struct, field
@@ -79,6 +80,20 @@ class RateRatio(Struct, frozen=True):
     before: int
     """How many events were counted."""
     after: int
+    seconds: tuple[float, float] | None = None
+    """For which they were counted, before and after. Null from a release that did not say."""
+    contacts: int = 0
+    """Over which they are summed."""
+    no_change: tuple[float, float | None] | None = None
+    """The range in which `ratio` is expected to fall with no surgery. It is null if `ci` is."""
+
+    @property
+    def direction(self) -> int:
+        """−1 below the range of no change, +1 above it, and otherwise 0."""
+        if self.no_change is None:
+            return 0
+        (low, high), ratio = self.no_change, math.inf if self.ratio is None else self.ratio
+        return -1 if ratio < low else int(high is not None and ratio > high)
 
     def __str__(self) -> str:
         counts = f"({self.before} events before, {self.after} after)"

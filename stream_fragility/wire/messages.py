@@ -10,6 +10,7 @@ from .comparison import Comparison, MeasureEffect, Values
 from .field import Contact as Contact
 from .field import Field
 from .plan import Plan
+from .rates import StageRates
 
 VERSION = 1
 
@@ -189,11 +190,16 @@ class Detection(Struct, frozen=True):
     on_spike: bool = False
     """An oscillation that rides on a spike of either contact."""
     strength: float = 1.0
-    """Its size over the least that is detected."""
+    """Its size over the least that is detected; 0 for one that a person added."""
     counted_for: str | None = None
-    """The contact in whose rate it counts; null if that has it already from its other pair."""
+    """The contact in whose rate it counts. Null if it is doubtful or rejected, or if that contact
+    has it already from its other pair."""
     settling: bool = False
     """It lies in settling windows, and so counts in no rate."""
+    doubt: str = ""
+    """Why it may be false: `reference`, `widespread`, `muscle`, `broadband` or `unclear`."""
+    review: str = ""
+    """`accepted`, `rejected` or `added`, if a person has judged it. That overrules a `doubt`."""
 
 
 class DetectionMessage(Message, kw_only=True):
@@ -205,6 +211,19 @@ class DetectionMessage(Message, kw_only=True):
     detections: list[Detection]
     kinds: list[str]
     """That were looked for. A band that the signal does not carry is not."""
+
+
+class RatesMessage(Message, kw_only=True):
+    """Each contact's events a minute so far, sent every second while any are looked for."""
+
+    topic: ClassVar[str] = "rates"
+    channels: list[str]
+    current: StageRates
+    """The stage that is under way; during `pre`, the baseline."""
+    baseline: StageRates | None
+    """After `pre`, the baseline of the same placement, if it has one."""
+    revision: int
+    """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
 
 
 class PlanMessage(Plan, kw_only=True):
@@ -249,6 +268,7 @@ class SnapshotMessage(Message, kw_only=True):
     detections: list[DetectionMessage] = field(default_factory=list)
     """Of the last 20 s."""
     field: FieldMessage | None = None
+    rates: RatesMessage | None = None
 
 
 Published = (
@@ -260,6 +280,7 @@ Published = (
     | SignalMessage
     | BiomarkerMessage
     | DetectionMessage
+    | RatesMessage
     | PlanMessage
     | FieldMessage
     | PhotographMessage
@@ -276,6 +297,7 @@ TOPICS: dict[str, type[Published]] = {
         SignalMessage,
         BiomarkerMessage,
         DetectionMessage,
+        RatesMessage,
         PlanMessage,
         FieldMessage,
         PhotographMessage,

@@ -3,7 +3,7 @@
 docs/results.md is their manual.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +15,12 @@ from ..edits.record import MarkRecord
 from ..edits.spans import Interval, Span
 from ..events import Channel, MainsOrigin, PhaseRecord
 from .comparison import Caution, Comparison, Figure, MeasureEffect, Values
+from .detections import EventTable, Waveform
 from .field import Field
 from .figures import UNSCALED
-from .messages import Contact, Detection
+from .messages import Contact
 from .plan import Plan, Stimulation
+from .rates import StageRates
 
 FORMAT = 1
 BLOCK_WINDOWS = 10
@@ -149,11 +151,18 @@ class Summary(Struct, kw_only=True):
     """Which of `effects` to show first: `gain_free`, except from a release that had none."""
     accepted: list[str] = field(default_factory=list)
     """The last stage's."""
+    rates: list[StageRates] = field(default_factory=list)
+    """Of each baseline and then each stage, if any events were looked for."""
     field: Field | None = None
     """Null if there is only one placement, and no position or photograph."""
 
     def placement_named(self, name: str) -> PlacementSummary:
         return next(each for each in self.placements if each.name == name)
+
+    def stage_of(self, rates: StageRates) -> StageSummary | None:
+        """None for those of a baseline."""
+        own = rates.phase, rates.stage, rates.placement
+        return next((s for s in self.stages if (s.phase, s.stage, s.placement) == own), None)
 
     def baseline_values(self, stage: StageSummary) -> dict[str, Values]:
         """Each measure in a stage's baseline, at the site of each of the stage's contacts."""
@@ -195,6 +204,17 @@ class SideShown:
 
 
 @dataclass(frozen=True)
+class CaseEvents:
+    """The spikes and HFOs of a case."""
+
+    found: EventTable
+    judged: EventTable
+    """The same, with what a person has said of them."""
+    typical: list[dict[tuple[str, int], Waveform]]
+    """For each of the summary's `rates`, one event by kind and contact."""
+
+
+@dataclass(frozen=True)
 class RunResults:
     """The summary, and what the table and the report need beyond it."""
 
@@ -208,8 +228,8 @@ class RunResults:
     spans: list[Span]
     counted: Mask
     """For each sound window, whether the marks let it count."""
-    detections: Callable[[], Iterable[Detection]] | None
-    """Gives every event. None if none were looked for."""
+    events: CaseEvents | None
+    """None if none were looked for."""
     photographs: Mapping[str, bytes]
     """As JPEG files, by their digests."""
 

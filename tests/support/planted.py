@@ -10,19 +10,37 @@ from stream_fragility import Config, open_source
 from stream_fragility.analysis.case.case import Case
 from stream_fragility.contacts.names import neighbours
 
+RELEASED = {"hfo_detector": "sensitive", "spike_detector": "plain"}
 
-def detected(data, sfreq, names=None, mains=60, detector="sensitive", checks=False, **signal):
-    """Every event in (contacts, samples). Quality checks are off, so that they hide nothing."""
+
+def searched(data, sfreq, names=None, mains=60, detectors=None, checks=False, **signal):
+    """The table of events in (contacts, samples). Quality checks are off unless asked for."""
     sections = {
         "signal": {"line_frequency": mains, **signal},
         "quality": {"enabled": checks},
-        "biomarkers": {"enabled": "hfo,spikes", "hfo_detector": detector},
+        "biomarkers": {"enabled": "hfo,spikes", **(detectors or {})},
     }
     case = Case(Config().updated(sections))
     for event in events_of(data, sfreq, names):
         case.feed(event)
     case.detections.finish()
-    return list(case.detections.described(case.detections.blocks))
+    return case.detections.found
+
+
+def listed(*signal, **options):
+    """Every event, doubtful or not."""
+    table = searched(*signal, **options)
+    return list(table.described(table.events))
+
+
+def detected(*signal, **options):
+    """Those that the detectors do not doubt."""
+    return [each for each in listed(*signal, **options) if not each.doubt]
+
+
+def rates(table, kind):
+    """Each contact's events a minute, NaN if it was not searched."""
+    return np.array(table.counts(kind, [(0, np.inf)], ()).per_minute, float)
 
 
 def coloured(contacts, seconds, sfreq, slope, seed=0):
@@ -47,6 +65,27 @@ def burst(hertz, size=12):
 def spike_and_wave(t):
     """A spike of 40 ms, whose peak is −1, and the slow wave after it."""
     return -np.exp(-((t / 0.012) ** 2)) + 0.4 * np.exp(-(((t - 0.12) / 0.07) ** 2))
+
+
+def with_field(data, sfreq, times, field, shape=spike_and_wave):
+    """`field` is the size on each contact, in microvolts."""
+    time = np.arange(data.shape[1]) / sfreq
+    return data + np.outer(field, sum(shape(time - at) for at in times))
+
+
+def grid_field(centre, reach):
+    """On a 4x5 grid, falling from 1 at the contact in that place."""
+    cells = np.array([divmod(k, 5) for k in range(20)])
+    return np.exp(-((np.linalg.norm(cells - cells[centre], axis=1) / reach) ** 2))
+
+
+def muscle_burst(t):
+    """About 0.15 s of noise at 20 to 200 Hz, of 1 RMS at its height."""
+    rng = np.random.default_rng(round(1000 * abs(t[0])))
+    hertz, phases = rng.uniform(20, 200, 40), rng.uniform(0, 7, 40)
+    burst, near = np.zeros(len(t)), np.abs(t) < 0.25
+    burst[near] = np.sin(2 * np.pi * np.outer(t[near], hertz) + phases).sum(axis=1) / np.sqrt(20)
+    return burst * np.exp(-((t / 0.07) ** 2))
 
 
 def _pulse(t):

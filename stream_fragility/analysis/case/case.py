@@ -16,6 +16,7 @@ from ...events import (
     Exclude,
     Gap,
     Include,
+    Judge,
     Mains,
     Montage,
     Note,
@@ -85,6 +86,7 @@ class Case:
         self._filed_until = 0.0
         self._unfitted_before = 0
         self._follow_marks()
+        self.replace_judgements(self.edits.judgements())
 
     @property
     def config(self) -> Config:
@@ -150,6 +152,8 @@ class Case:
             self._follow_marks()
         elif is_decision(edit.action):
             self._follow_wishes()
+        elif isinstance((undone or edit).action, Judge):
+            self.replace_judgements(self.edits.judgements())
         elif undone and isinstance(undone.action, Note):
             self.journal.announce("note", f"taken back: {undone.action.text}")
 
@@ -169,6 +173,10 @@ class Case:
         """Give a case that has ended other marks. Its frames stay as they are."""
         self.edits.marks = MarkList(marks)
         self._follow_marks()
+
+    def replace_judgements(self, judgements: tuple[Judge, ...]) -> None:
+        """Have the rates follow these judgements of events. Nothing is detected again."""
+        self.timeline.judgements = self.detections.judgements = judgements
 
     def finish(self) -> list[Frame]:
         """Wait for the frames that `feed` has left for later."""

@@ -11,7 +11,7 @@ from ..._util.arrays import Indices
 from ..._util.signal_clock import SLACK
 from ...config import Config
 from ...edits.spans import Interval, Span, Spans
-from ...events import Phase
+from ...events import Judge, Phase
 from ...pipeline.frame import Frame
 from ...sites.pairing import FEWEST_SITES, Pairing
 from ...sites.survey import Survey
@@ -55,6 +55,8 @@ class Stage:
     """If its baseline is another placement's, that one's name. With no baseline, the nearest."""
     pairing: Pairing | None = None
     """How it lies on that placement."""
+    judgements: tuple[Judge, ...] = ()
+    """What a person has said of the events on either side."""
 
     @property
     def pairs(self) -> Pairs | None:
@@ -81,9 +83,14 @@ class Stage:
 
     @property
     def key(self) -> Hashable:
-        """All that the stage's figures depend on."""
+        """All that the stage's figures of fragility depend on."""
         sides = self.baseline.windows, self.own.windows, self.layout
         return *sides, self.included, self.accepted, self.contacts.key, self.unreadable
+
+    @property
+    def judged_key(self) -> Hashable:
+        """The same for figures that rates of events go into."""
+        return self.key, self.judgements
 
 
 @dataclass(frozen=True, eq=False)

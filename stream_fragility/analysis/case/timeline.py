@@ -13,6 +13,7 @@ from ..._util.signal_clock import SLACK
 from ...config import Config
 from ...edits.log import EditLog
 from ...edits.spans import ACROSS_A_MARK, HELD, REJECTED
+from ...events import Judge
 from ...pipeline.frame import Frame
 from ...sites.survey import Survey
 from .frame_memory import FrameMemory
@@ -37,6 +38,7 @@ class Timeline:
         self.montages = Montages()
         self.wishes: list[Wish] = []
         """In order of time."""
+        self.judgements: tuple[Judge, ...] = ()
         self._surveyed: tuple[object, Survey] = None, Survey(())
 
     @property
@@ -105,8 +107,17 @@ class Timeline:
         return mask
 
     def _described(self, stage: Stage) -> Stage:
-        contacts = self.contacts_at(stage.placement)
-        return replace(stage, contacts=contacts, unreadable=self.memory.count_unreadable(stage))
+        sides = [side.intervals for side in (stage.baseline, stage.own) if side.intervals]
+        return replace(
+            stage,
+            contacts=self.contacts_at(stage.placement),
+            unreadable=self.memory.count_unreadable(stage),
+            judgements=tuple(
+                each
+                for each in self.judgements
+                if any(side[0][0] <= each.onset <= side[-1][1] for side in sides)
+            ),
+        )
 
     def _included_before(self, time: float) -> frozenset[str]:
         """A wish at the very time of a mark counts as made after it."""

@@ -36,9 +36,11 @@ def compare_measure(
         return MeasureEffect(
             unscaled, nothing, nothing, effects=effects, contact_d=nothing, headline=headline
         )
-    ratio = None
-    if before.counts is not None and after.counts is not None:
-        ratio = rate_ratio(before.counts, after.counts)
+    ratio, cautions = None, list(on_the_figures(effects, headline))
+    if (seconds := before.counted_seconds) and after.counted_seconds:
+        ratio = rate_ratio(before.by_epoch * seconds / 60, after.by_epoch * seconds / 60, seconds)
+        # The ratio has its own range, and d says little of counts that are mostly 0.
+        cautions = [each for each in cautions if each.code != "within_drift"]
     return MeasureEffect(
         effect=unscaled,
         before=listed(before.overall),
@@ -49,7 +51,7 @@ def compare_measure(
         effects=effects,
         no_change=unscaled.no_change,
         contact_d=listed(cohens_d(moments(before.by_epoch.T), moments(after.by_epoch.T))),
-        cautions=list(on_the_figures(effects, headline)),
+        cautions=cautions,
         headline=headline,
     )
 

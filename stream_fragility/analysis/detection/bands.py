@@ -5,11 +5,14 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ..._util.arrays import Indices, Mask, Samples
+from ..._util.arrays import Floats, Indices, Mask, Samples, Singles
 from ..._util.priority import let_frames_pass
 from ...config.catalogue import Band
 
 PADDING_SECONDS = 0.125
+SHARPNESS = 7.0
+"""A wavelet's frequency over its standard deviation. It then lasts about four cycles."""
+MAP_RATE = 500.0  # points a second in a map of time and frequency
 
 
 class Bands:
@@ -32,6 +35,26 @@ class Bands:
         let_frames_pass()
         passed = self._spectrum[traces] * _gain(self._size, self.sfreq, band, order)
         return np.asarray(fft.ifft(passed, self._size)[:, self._pad :][:, : self.x.shape[1]])
+
+    def power(self, hertz: Floats) -> tuple[Singles, Floats]:
+        """Squared amplitude in Morlet wavelets, (traces, hertz, points), and each point's sample.
+
+        A wavelet's band is narrow, so a short transform of that band alone gives its envelope.
+        """
+        points = fft.next_fast_len(round(self._size * MAP_RATE / self.sfreq))
+        samples = np.arange(points) * self._size / points - self._pad
+        first, last = np.searchsorted(samples, (0, self.x.shape[1]))
+        bins = fft.rfftfreq(self._size, 1 / self.sfreq)
+        power = np.empty((len(self.x), len(hertz), last - first), np.float32)
+        for row, centre in enumerate(hertz.tolist()):
+            let_frames_pass()
+            low = max(0, int(np.searchsorted(bins, centre)) - points // 2)
+            band = slice(low, low + points)
+            gain = np.exp(-(((bins[band] / centre - 1) * SHARPNESS) ** 2) / 2)
+            gain = np.where(gain > 1e-9, 2 * points / self._size * gain, 0).astype(np.float32)
+            analytic = fft.ifft(self._spectrum[:, band] * gain, points)[:, first:last]
+            power[:, row] = analytic.real**2 + analytic.imag**2
+        return power, samples[first:last]
 
 
 @lru_cache(maxsize=64)

@@ -54,7 +54,7 @@ class BlockCutter:
 
     def add(self, frame: Frame) -> Iterator[Block]:
         usable, follows = (
-            frame.sound or frame.rejected == "settling",
+            frame.has_good_signal or frame.rejected == "settling",
             frame.number == self._newest + 1,
         )
         if not (usable and follows):
@@ -90,6 +90,6 @@ class BlockCutter:
             present == len(self._steps),
             slice(self._done, stop),
             epoch,
-            np.array([not frame.sound for _, frame in self._steps]),
+            np.array([not frame.has_good_signal for _, frame in self._steps]),
             broken,
         )

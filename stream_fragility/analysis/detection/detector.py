@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,49 +11,35 @@ from ..._util.arrays import Indices, Mask, Samples
 from ...config import Config
 from ...config.catalogue import DETECTED_BANDS, HFO_BANDS, chosen_measures, not_carried
 from ...contacts.names import neighbours
+from ...wire.detections import DOUBTS, EVENT, KINDS, NOBODY, Searched, Waveform
 from .bands import Bands
 from .blocks import Block
 from .found import Found
 from .oscillations import CRITERIA, GENTLE, OscillationDetector
+from .spike_doubts import SpikeScreen, Wiring
 from .spikes import AROUND_BLOCKS, SpikeDetector
 from .strict import strict_oscillations
+from .waveforms import WaveformCutter
+from .whitened import Spectrogram, WhitenedDetector
 
-KINDS = tuple(DETECTED_BANDS)
-NOBODY = -1
 ON_SPIKE_SECONDS = 0.02  # by which an oscillation may miss a spike, and still ride on it
-EVENT = np.dtype(
-    [
-        ("onset", "f8"),
-        ("duration", "f4"),
-        ("kind", "u1"),  # its place in KINDS
-        ("channel", "i2"),
-        ("partner", "i2"),
-        ("counted_for", "i2"),  # the contact that it is larger on, unless that has it already
-        ("strength", "f4"),
-        ("on_spike", "?"),
-        ("settling", "?"),
-        ("in_epoch", "?"),
-    ]
-)
 
 
 @dataclass(frozen=True, slots=True)
 class BlockEvents:
-    """The events of one block, and the contacts on which each kind was looked for."""
+    """The events of one block, and where each kind was looked for."""
 
     events: Samples
     """Of type `EVENT`, in order of time."""
     watched: dict[str, Mask]
+    searched: list[Searched]
+    """The same, with the times, and without signal that is still settling."""
+    waveforms: list[Waveform]
     channels: tuple[str, ...]
     until: float
     """The end of the signal that it answers for."""
     epoch: int | None
     """The number of the frame that ends its epoch, if it has one."""
-
-    def counted(self, kind: str) -> Samples:
-        """The events of that kind which are in some contact's rate."""
-        events = self.events[self.events["kind"] == KINDS.index(kind)]
-        return np.asarray(events[events["in_epoch"] & (events["counted_for"] != NOBODY)])
 
 
 def chosen_kinds(config: Config) -> list[str]:
@@ -66,79 +53,128 @@ def carried(kinds: Collection[str], config: Config, sfreq: float) -> list[str]:
     return [k for k in kinds if not not_carried(DETECTED_BANDS[k], sfreq, config.signal.lowpass)]
 
 
+class _Learnt(NamedTuple):
+    """A block that is in the background, with what was worked out to put it there."""
+
+    block: Block
+    contacts: Bands
+    spike_band: Samples
+    screen: SpikeScreen
+    spectrogram: Spectrogram | None
+
+
 class Detector:
     """Finds the chosen kinds of event in one block after another.
 
-    A block's events are given two blocks later, since a spike's background lies on both its sides.
+    A block's events are given two blocks later, since their background lies on both their sides.
     """
 
     def __init__(self, config: Config, kinds: Collection[str]) -> None:
         self._config, self._kinds = config, kinds
-        self._strict = config.biomarkers.hfo_detector == "strict"
-        self._waiting: deque[tuple[Block, Bands, Samples]] = deque()
+        self._method = config.biomarkers.hfo_detector
+        self._screened = config.biomarkers.spike_detector == "screened"
+        self._waveforms = WaveformCutter()
+        self._waiting: deque[_Learnt] = deque()
 
     def add(self, block: Block) -> Iterator[BlockEvents]:
+        sfreq, count = block.last.sfreq, int(block.usable.sum())
         if block.after_a_break:
             yield from self.finish()
-            self._begin(block.last.channels)
+            self._begin(block.last.channels, sfreq)
         signal = np.where(block.usable[:, None], block.signal, 0).astype(np.float64)
-        if self._config.signal.reference == "average":
-            signal -= signal.sum(axis=0) / max(1, int(block.usable.sum()))
-        contacts = Bands(signal, block.last.sfreq)
-        self._waiting.append(
-            (block, contacts, self._spikes.learn(contacts, block.part, block.usable))
-        )
+        common = signal.sum(axis=0) / max(1, count)
+        averaged = self._config.signal.reference == "average" and count > 1
+        contacts = for_spikes = Bands(signal - common if averaged else signal, sfreq)
+        if averaged and self._screened:  # a wide spike moves the mean, and would show everywhere
+            for_spikes = Bands(signal - np.median(signal[block.usable], axis=0), sfreq)
+        spectrogram = None
+        if self._hfos and self._method == "whitened":
+            traces = Bands(np.vstack([self._on_traces(contacts), common]), sfreq)
+            spectrogram = self._whitened.learn(traces, block.part, self._usable_traces(block))
+        spike_band = self._spikes.learn(for_spikes, block.part, block.usable)
+        screen = SpikeScreen(for_spikes, spike_band, block.usable, self._wiring)
+        self._waiting.append(_Learnt(block, contacts, spike_band, screen, spectrogram))
         if len(self._waiting) > AROUND_BLOCKS:
-            yield self._detect(*self._waiting.popleft())
+            yield self._detect(self._waiting.popleft())
 
     def finish(self) -> Iterator[BlockEvents]:
         """The events of the blocks that still wait, since no more signal follows them."""
         while self._waiting:
-            yield self._detect(*self._waiting.popleft())
+            yield self._detect(self._waiting.popleft())
 
-    def _detect(self, block: Block, contacts: Bands, envelope: Samples) -> BlockEvents:
-        sfreq = block.last.sfreq
-        wanted = carried(self._kinds, self._config, sfreq) if block.usable.sum() >= 2 else []
-        spikes = self._spikes.detect(envelope, block.usable, sfreq)
-        rows, watched = [], dict[str, Mask]()
-        if "spike" in wanted:
-            watched["spike"] = block.usable
-            rows += [_row(block, "spike", s, s.trace, NOBODY, s.trace, False) for s in spikes]
-        if hfos := [kind for kind in wanted if kind in HFO_BANDS]:
-            first, second = self._traces
-            usable = block.usable[first] & (block.usable[second] | (second == NOBODY))
-            ends = np.isin(np.arange(len(block.usable)), self._traces[:, usable])
-            watched |= dict.fromkeys(hfos, ends)
-            for kind, found in self._oscillations(hfos, block, contacts, usable):
-                rows += self._attributed(block, kind, found, contacts, spikes)
-        events = np.sort(np.array([row for row in rows if row], EVENT), order=["onset", "channel"])
-        until, number = (
-            block.time + block.part.stop / sfreq,
-            block.last.number if block.epoch else None,
-        )
-        return BlockEvents(events, watched, block.last.channels, until, number)
-
-    def _begin(self, channels: tuple[str, ...]) -> None:
+    def _begin(self, channels: tuple[str, ...], sfreq: float) -> None:
         """The background is learnt anew. A contact with no neighbour is taken as recorded."""
-        pairs = [] if self._strict else neighbours(channels)
+        pairs = [] if self._method == "strict" else neighbours(channels)
         paired = {contact for pair in pairs for contact in pair}
         alone = [(contact, NOBODY) for contact in range(len(channels)) if contact not in paired]
         self._traces: Indices = np.array([*pairs, *alone], np.intp).T
-        self._spikes = SpikeDetector()
-        self._detectors = {kind: OscillationDetector(kind, len(pairs + alone)) for kind in CRITERIA}
+        self._wiring = Wiring.of(channels)
+        self._wanted = carried(self._kinds, self._config, sfreq)
+        self._hfos = [kind for kind in self._wanted if kind in HFO_BANDS]
+        self._spikes, self._whitened = SpikeDetector(), WhitenedDetector(self._traces)
+        self._sensitive = {kind: OscillationDetector(kind, len(pairs + alone)) for kind in CRITERIA}
 
-    def _oscillations(
-        self, kinds: list[str], block: Block, contacts: Bands, usable: Mask
-    ) -> Iterator[tuple[str, list[Found]]]:
-        if self._strict:
-            for kind in kinds:
-                yield kind, strict_oscillations(block, contacts.x, HFO_BANDS[kind])
-            return
+    def _detect(self, learnt: _Learnt) -> BlockEvents:
+        block, contacts, spike_band, screen, _ = learnt
+        spikes = self._spikes.detect(spike_band, block.usable, contacts.sfreq)
+        if self._screened:
+            spikes = list(map(screen.judged, spikes))
+        rows, watched = [], dict[str, Mask]()
+        if "spike" in self._wanted:
+            watched["spike"] = block.usable
+            rows += [_row(block, "spike", s, (s.trace, NOBODY, s.trace)) for s in spikes]
+        if self._hfos:
+            ends = self._traces[:, self._usable_traces(block)]
+            watched |= dict.fromkeys(self._hfos, np.isin(np.arange(len(block.usable)), ends))
+            trusted = [each for each in spikes if not each.doubt]
+            for kind, found in self._oscillations(learnt):
+                rows += self._attributed(block, kind, found, contacts, trusted)
+        events = np.sort(np.array([row for row in rows if row], EVENT), order=["onset", "channel"])
+        return BlockEvents(
+            events,
+            watched,
+            list(self._searched(block, watched)),
+            self._waveforms.cut(events, contacts.x, block.time, contacts.sfreq),
+            block.last.channels,
+            block.time + block.part.stop / contacts.sfreq,
+            block.last.number if block.epoch else None,
+        )
+
+    def _searched(self, block: Block, watched: dict[str, Mask]) -> Iterator[Searched]:
+        settled = int(block.settling.sum()) * block.signal.shape[1] // len(block.settling)
+        for kind, contacts in watched.items():
+            part = block.epoch if kind in HFO_BANDS and self._method == "strict" else block.part
+            if part and settled < part.stop:
+                samples = max(settled, part.start), part.stop
+                start, stop = (block.time + each / block.last.sfreq for each in samples)
+                yield Searched(kind, start, stop, contacts)
+
+    def _usable_traces(self, block: Block) -> Mask:
+        first, second = self._traces
+        return np.asarray(block.usable[first] & (block.usable[second] | (second == NOBODY)))
+
+    def _on_traces(self, contacts: Bands) -> Samples:
         first, second = self._traces
         partners = np.where((second == NOBODY)[:, None], 0, contacts.x[second])
-        bands = Bands(contacts.x[first] - partners, contacts.sfreq)
-        for kind in kinds:
-            yield kind, self._detectors[kind].detect(bands, block.part, usable, block.time)
+        return np.asarray(contacts.x[first] - partners)
+
+    def _oscillations(self, learnt: _Learnt) -> Iterator[tuple[str, list[Found]]]:
+        block, usable = learnt.block, self._usable_traces(learnt.block)
+        if self._method == "strict":
+            for kind in self._hfos:
+                yield kind, strict_oscillations(block, learnt.contacts.x, HFO_BANDS[kind])
+            return
+        bands = Bands(self._on_traces(learnt.contacts), learnt.contacts.sfreq)
+        for kind in self._hfos:
+            found = self._sensitive[kind].detect(bands, block.part, usable, block.time)
+            if learnt.spectrogram:  # the sensitive detector then only offers events for review
+                clear = self._whitened.detect(learnt.spectrogram, kind, usable)
+                found = clear + [
+                    each._replace(doubt="unclear")
+                    for each in found
+                    if not any(c.trace == each.trace and _meet(c, each, 0) for c in clear)
+                ]
+            yield kind, found
 
     def _attributed(
         self, block: Block, kind: str, found: list[Found], contacts: Bands, spikes: list[Found]
@@ -146,7 +182,7 @@ class Detector:
         """An oscillation at one contact shows on both of its pairs, and is counted once."""
         counted: list[tuple[int, Found]] = []
         slack = ON_SPIKE_SECONDS * contacts.sfreq
-        for each in sorted(found, key=lambda each: -each.strength):
+        for each in sorted(found, key=lambda e: (list(DOUBTS).index(e.doubt), -e.strength)):
             channel, partner = self._traces[:, each.trace].tolist()
             owner = channel
             if partner != NOBODY:
@@ -158,7 +194,7 @@ class Detector:
             known = any(owner == contact and _meet(each, other, 0) for contact, other in counted)
             counted.append((owner, each))
             riding = any(s.trace in (channel, partner) and _meet(each, s, slack) for s in spikes)
-            yield _row(block, kind, each, channel, partner, NOBODY if known else owner, riding)
+            yield _row(block, kind, each, (channel, partner, owner), known, riding)
 
 
 def _meet(first: Found, second: Found, slack: float) -> bool:
@@ -166,9 +202,17 @@ def _meet(first: Found, second: Found, slack: float) -> bool:
 
 
 def _row(
-    block: Block, kind: str, found: Found, channel: int, partner: int, owner: int, on_spike: bool
+    block: Block,
+    kind: str,
+    found: Found,
+    where: tuple[int, int, int],
+    repeat: bool = False,
+    on_spike: bool = False,
 ) -> tuple[object, ...]:
-    """The fields of `EVENT`. None at all for an event that another block answers for."""
+    """The fields of `EVENT`. None at all for an event that another block answers for.
+
+    `where` is the channel, its partner, and the contact that the event is put down to.
+    """
     if not block.part.start <= found.start < block.part.stop:
         return ()
     sfreq, step = block.last.sfreq, found.start * len(block.settling) // block.signal.shape[1]
@@ -176,11 +220,11 @@ def _row(
         block.time + found.start / sfreq,
         (found.stop - found.start) / sfreq,
         KINDS.index(kind),
-        channel,
-        partner,
-        owner,
+        *where,
+        repeat,
         found.strength,
         on_spike,
         block.settling[step],
-        block.epoch is not None and found.start >= block.epoch.start,
+        list(DOUBTS).index(found.doubt),
+        0,
     )

@@ -11,3 +11,5 @@ class Found(NamedTuple):
     stop: int
     strength: float
     """Its size over the least that is detected."""
+    doubt: str = ""
+    """Why it may be an artefact, from `DOUBTS`. It is then listed, and not counted."""

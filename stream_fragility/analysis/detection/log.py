@@ -2,14 +2,18 @@
 
 import threading
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
+
+import numpy as np
 
 from ..._util.cancelling import CancelCheck, never
+from ..._util.signal_clock import SLACK
 from ...config import Config
+from ...events import Judge
 from ...pipeline.frame import Frame
-from ...wire.messages import Detection
+from ...wire.detections import EVENT, EventTable, Searched, Waveform
 from .blocks import Block, BlockCutter
-from .detector import KINDS, NOBODY, BlockEvents, Detector
+from .detector import BlockEvents, Detector
 
 BEHIND_SECONDS = 30.0
 
@@ -24,8 +28,14 @@ class DetectionLog:
         self.kinds = kinds
         self.ends: Mapping[str, tuple[str, str]] = {}
         """Under a bipolar reference, the input's two contacts of each pair."""
+        self.judgements: tuple[Judge, ...] = ()
+        """What a person has said of the events, in order."""
         self.blocks: list[BlockEvents] = []
         """Only ever added to."""
+        self.waveforms: list[Waveform] = []
+        self._found = EventTable(np.zeros(0, EVENT), (), (), {})
+        self._room = self._found.events  # its events are the start of this array
+        self._judged: tuple[EventTable, tuple[Judge, ...], EventTable] | None = None
         self._by_epoch: dict[int, BlockEvents] = {}
         self._cutter, self._detector = BlockCutter(config), Detector(config, kinds)
         self._waiting: deque[Frame] = deque()
@@ -36,6 +46,19 @@ class DetectionLog:
     def behind(self) -> bool:
         """Whether whoever makes frames faster than real time should wait."""
         return len(self._waiting) > self._most_waiting
+
+    @property
+    def found(self) -> EventTable:
+        """The events so far, as the detectors gave them."""
+        return self._found
+
+    @property
+    def judged(self) -> EventTable:
+        """The same with the `judgements`."""
+        known, found, judgements = self._judged, self._found, self.judgements
+        if known is None or known[0] is not found or known[1] != judgements:
+            known = self._judged = found, judgements, found.judged(judgements)
+        return known[2]
 
     def add(self, frames: Iterable[Frame]) -> None:
         self._waiting.extend(frames if self.kinds else ())
@@ -60,31 +83,35 @@ class DetectionLog:
         """Those of the epoch that ends with this frame. None for the newest, which still wait."""
         return self._by_epoch.get(last.number)
 
-    def described(self, blocks: Iterable[BlockEvents]) -> Iterator[Detection]:
-        """Each event as users see it."""
-        for block in blocks:
-            names = block.channels
-            for event in block.events:
-                channel, partner = names[event["channel"]], None
-                if event["partner"] != NOBODY:
-                    partner = names[event["partner"]]
-                channel, partner = self.ends.get(channel, (channel, partner))
-                yield Detection(
-                    onset=round(float(event["onset"]), 4),
-                    duration=round(float(event["duration"]), 4),
-                    channel=channel,
-                    kind=KINDS[event["kind"]],
-                    partner=partner,
-                    on_spike=bool(event["on_spike"]),
-                    strength=round(float(event["strength"]), 2),
-                    counted_for=None
-                    if event["counted_for"] == NOBODY
-                    else names[event["counted_for"]],
-                    settling=bool(event["settling"]),
-                )
-
     def _detect(self, blocks: Iterable[Block]) -> None:
         found = [each for block in blocks for each in self._detector.add(block)]
         found += [] if self._cutter.within_signal else self._detector.finish()
-        self._by_epoch |= {each.epoch: each for each in found if each.epoch is not None}
-        self.blocks += found
+        for block in found:
+            self._extend(block)  # first, since other threads look there for a block's events
+            self.waveforms += block.waveforms
+            self.blocks.append(block)
+            if block.epoch is not None:
+                self._by_epoch[block.epoch] = block
+
+    def _extend(self, block: BlockEvents) -> None:
+        """A table that another thread holds stays as it is."""
+        count = len(self._found.events)
+        total = count + len(block.events)
+        if total > len(self._room):
+            self._room = np.concatenate([self._found.events, np.zeros(total, EVENT)])
+        self._room[count:total] = block.events
+        searched = list(self._found.searched)
+        for each in block.searched:
+            _join(searched, each)
+        self._found = EventTable(self._room[:total], searched, block.channels, self.ends)
+
+
+def _join(searched: list[Searched], new: Searched) -> None:
+    """Add a stretch, as part of the last one of its kind if it only carries that on."""
+    for k in reversed(range(len(searched))):
+        if (last := searched[k]).kind == new.kind:
+            if new.start < last.stop + SLACK and np.array_equal(last.contacts, new.contacts):
+                searched[k] = last._replace(stop=new.stop)
+                return
+            break
+    searched.append(new)

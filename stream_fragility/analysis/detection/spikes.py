@@ -24,15 +24,16 @@ class SpikeDetector:
         self._moments: deque[Floats] = deque(maxlen=2 * AROUND_BLOCKS + 1)
 
     def learn(self, bands: Bands, part: slice, usable: Mask) -> Samples:
-        """Add `part` of a block to the background. Returns the block's envelope."""
-        envelope = np.abs(bands.analytic(SPIKE_BAND, ORDER))
-        logs = np.log(envelope[:, part] + 1e-30)
+        """Add `part` of a block to the background. Returns the block's analytic signal."""
+        analytic = bands.analytic(SPIKE_BAND, ORDER)
+        logs = np.log(np.abs(analytic[:, part]) + 1e-30)
         moments = np.array([logs.mean(axis=1, dtype=float), np.square(logs, dtype=float).mean(1)])
         self._moments.append(np.where(usable, moments, np.nan))
-        return np.asarray(envelope)
+        return analytic
 
-    def detect(self, envelope: Samples, usable: Mask, sfreq: float) -> list[Found]:
+    def detect(self, analytic: Samples, usable: Mask, sfreq: float) -> list[Found]:
         """The spikes on the `usable` traces of a block."""
+        envelope = np.abs(analytic)
         mean, square = mean_over_windows(np.array(self._moments))
         # The envelope of background activity is close to log-normal.
         limits = THRESHOLD * (np.exp(mean - (square - mean**2)) + np.exp(mean))

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices
+from ..._util.arrays import Floats, Indices, Samples
 from ...events import Channel
 from ...pipeline.frame import Frame
+from ...wire.detections import KINDS, is_counted
 from ..detection import blocks
-from ..detection.detector import KINDS, BlockEvents
+from ..detection.detector import BlockEvents
 from ..windows.epochs import Epoch, epochs
 from .interface import Biomarker
 
@@ -25,8 +26,9 @@ class EventRate(Biomarker):
         assert block is not None
         contacts = epoch.last.inputs(contacts)
         for kind, watched in block.watched.items():
-            counts = np.bincount(block.counted(kind)["counted_for"], minlength=len(watched))
-            reading[:, KINDS.index(kind)] = counts[contacts], watched[contacts] * self.minutes
+            counts = np.bincount(self._counted(block, kind)["contact"], minlength=len(watched))
+            counts, minutes = counts[contacts] * watched[contacts], watched[contacts] * self.minutes
+            reading[:, KINDS.index(kind)] = counts, minutes
         return reading
 
     def ready(self, epoch: Epoch) -> bool:
@@ -42,13 +44,18 @@ class EventRate(Biomarker):
             None, map(self._block, epochs(frames, self.length, self.stride, self.config))
         ):
             seconds += 60 * self.minutes
-            for contact, onset in block.counted(kind)[["counted_for", "onset"]].tolist():
+            for contact, onset in self._counted(block, kind)[["contact", "onset"]].tolist():
                 times.get(contact, []).append(max(0.0, seconds - block.until + onset))
         return list(times.values()), seconds
 
     def _block(self, epoch: Epoch) -> BlockEvents | None:
         assert self.detections is not None
         return self.detections.of_epoch(epoch.last)
+
+    def _counted(self, block: BlockEvents, kind: str) -> Samples:
+        assert self.detections is not None
+        events = self.detections.judged.between(block.until - 60 * self.minutes, block.until)
+        return np.asarray(events[is_counted(events) & (events["kind"] == KINDS.index(kind))])
 
     def values(self, reading: Floats, contacts: Sequence[Channel]) -> dict[str, Floats]:
         rates = zip(KINDS, reading[0] / reading[1], strict=True)

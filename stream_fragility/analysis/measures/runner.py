@@ -11,7 +11,7 @@ from ..._util.arrays import Floats, Indices
 from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...config.catalogue import BANDS, FAMILIES, not_carried
-from ...events import Channel
+from ...events import Channel, Judge
 from ...pipeline.frame import Frame, spread
 from ..detection.log import DetectionLog
 from ..windows.epochs import Epoch, epochs
@@ -30,9 +30,9 @@ def reader_of(family: str) -> type[Biomarker]:
 
 @dataclass
 class _Memory:
-    """One family's readings by epoch, and the contacts that they were made on."""
+    """One family's readings by epoch, and the contacts and judgements that they were made on."""
 
-    contacts: Sequence[Channel]
+    basis: tuple[Sequence[Channel], Sequence[Judge]]
     readings: dict[int, tuple[Floats, dict[str, Floats]]] = field(default_factory=dict)
 
 
@@ -90,8 +90,9 @@ class BiomarkerRunner:
             chosen = []
         asked, chosen = len(chosen), list(filter(biomarker.ready, chosen))
         whole, sampling = len(chosen) == asked, Sampling.of_epochs(biomarker.stride)
-        if name not in self._memory or self._memory[name].contacts != used:
-            self._memory[name] = _Memory(used)
+        basis = used, self._detections.judgements if isinstance(biomarker, EventRate) else ()
+        if name not in self._memory or self._memory[name].basis != basis:
+            self._memory[name] = _Memory(basis)
         memory, numbers = self._memory[name], [epoch.last.number for epoch in chosen]
         known = memory.readings = {n: memory.readings[n] for n in numbers if n in memory.readings}
         overall = {}
@@ -112,9 +113,9 @@ class BiomarkerRunner:
                 why = missing[measure] or (note if chosen else "too little unbroken signal")
                 return Series(np.empty((0, size)), (), sampling, None, why, whole=whole)
             by_epoch = spread(np.array([known[n][1][measure] for n in numbers]), contacts, size)
-            counts = by_epoch * biomarker.minutes if isinstance(biomarker, EventRate) else None
+            seconds = 60 * biomarker.minutes if isinstance(biomarker, EventRate) else None
             mean, ends = spread(overall[measure], contacts, size), [e.last for e in chosen]
-            return Series(by_epoch, ends, sampling, mean, "", note, counts, whole)
+            return Series(by_epoch, ends, sampling, mean, "", note, seconds, whole)
 
         return {measure: series(measure) for measure in self.families[name]}
 

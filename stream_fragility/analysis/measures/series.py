@@ -65,8 +65,8 @@ class Series:
     """For a biomarker, its value from the readings averaged over the epochs, as the papers do."""
     unavailable: str = ""
     note: str = ""
-    counts: Floats | None = None
-    """For a rate, the events in each epoch."""
+    counted_seconds: float | None = None
+    """For a rate of events a minute, the time in which those of each epoch were counted."""
     whole: bool = True
     """False if the newest epochs could not be read yet."""
 

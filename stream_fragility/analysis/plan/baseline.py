@@ -8,9 +8,9 @@ from ..._util.arrays import Floats, mean_over_windows
 from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...config.catalogue import BANDS, HFO_BANDS, not_carried
-from ...events import Channel
+from ...events import Channel, Judge
 from ...pipeline.frame import Frame
-from ..detection.detector import KINDS
+from ...wire.detections import KINDS
 from ..detection.log import DetectionLog
 from ..measures.rates import EventRate
 from ..measures.runner import BiomarkerRunner
@@ -22,7 +22,11 @@ class FullBaseline:
     """Works out each measure when it is asked for, on the baseline's usable contacts."""
 
     def __init__(
-        self, frames: Sequence[Frame], channels: Sequence[Channel], config: Config
+        self,
+        frames: Sequence[Frame],
+        channels: Sequence[Channel],
+        config: Config,
+        judgements: tuple[Judge, ...] = (),
     ) -> None:
         self.channels, self._config = channels, config
         self.windows = WindowSet(frames, len(channels))
@@ -30,6 +34,7 @@ class FullBaseline:
         self.complete = self.windows.with_all(self.usable)
         """The windows that have every usable contact."""
         self._detections = DetectionLog(config, KINDS)
+        self._detections.judgements = judgements
         self._detections.add(frames)
 
     def heatmaps(self) -> dict[str, Floats]:

@@ -37,7 +37,9 @@ class LatestPlan:
         if self._remove is None:
             return []
         baseline = self._timeline.baseline_then(self._time)
-        return [] if self._weighed and self._weighed.key == baseline.key else [baseline]
+        return (
+            [] if self._weighed and self._weighed.judged_key == baseline.judged_key else [baseline]
+        )
 
     def update(self) -> None:
         """Set the plan up again if its baseline has changed. A plan never ends an analysis."""
@@ -58,4 +60,6 @@ class LatestPlan:
     ) -> Weighing:
         stage = baseline.stage
         config = self._config.updated({"display.grids": stage.contacts.grids})
-        return Weighing(baseline.baseline, contacts, remove, config, stage.placement)
+        return Weighing(
+            baseline.baseline, contacts, remove, config, stage.placement, stage.judgements
+        )

@@ -12,7 +12,7 @@ from ..._util.cancelling import CancelCheck
 from ...config import Config
 from ...edits.record import INITIAL, at_placement
 from ...errors import InputError
-from ...events import Channel
+from ...events import Channel, Judge
 from ...pipeline.frame import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import Caution
@@ -43,6 +43,7 @@ class Weighing:
         remove: Sequence[str],
         config: Config,
         placement: str = INITIAL,
+        judgements: tuple[Judge, ...] = (),
     ) -> None:
         if not frames:
             raise InputError(
@@ -50,6 +51,7 @@ class Weighing:
                 f"pre{at_placement(placement)}."
             )
         self._config, self._frames, self._placement = config, frames, placement
+        self._judgements = judgements
         self._channels = [replace(c, resected=c.name in remove) for c in channels]
         self._removed = np.array([channel.resected for channel in self._channels])
         if not self._removed.any() or (~self._removed).sum() < 2:
@@ -63,7 +65,9 @@ class Weighing:
     def results(self, fitter: Fitter, cancelled: CancelCheck) -> Iterator[Plan]:
         """The plan again after each part is added. If hurried, it ends with parts pending."""
         self._fitter, self._cancelled = fitter, cancelled
-        self._baseline = baseline = FullBaseline(self._frames, self._channels, self._config)
+        self._baseline = baseline = FullBaseline(
+            self._frames, self._channels, self._config, self._judgements
+        )
         self._windows, self._usable = baseline.windows, baseline.usable
         self._complete = baseline.complete
         parts = {

@@ -1,6 +1,6 @@
 """The end of a run: its exact figures, gathered for the result files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -10,9 +10,11 @@ from msgspec.structs import asdict, replace
 from ... import __version__
 from ..._util.arrays import mean_over_windows
 from ..._util.cancelling import CancelCheck, never
+from ..._util.text import first_few
 from ...config import Config
 from ...edits.record import INITIAL
-from ...events import MainsOrigin
+from ...events import Judge, MainsOrigin
+from ...pipeline.frame import TOO_FEW
 from ...sites.photographs import Album
 from ...wire.comparison import MeasureEffect
 from ...wire.figures import HEADLINE
@@ -21,6 +23,7 @@ from ...wire.results import (
     FORMAT,
     PATH_KEPT_APART,
     BlockStatistics,
+    CaseEvents,
     ConditionRecord,
     PlacementSummary,
     RunResults,
@@ -29,11 +32,13 @@ from ...wire.results import (
 )
 from ..case.case import Case
 from ..case.field import baseline_map, field_of, has_maps, stage_map, with_sites
-from ..case.uncounted import ALARM_SECONDS, within
+from ..case.rates import case_rates
+from ..case.uncounted import ALARM_SECONDS, Uncounted, within
 from ..compare.baselines import BaselineResult
 from ..compare.case_cautions import in_its_stage
 from ..compare.cautions import signal_gone
 from ..compare.cohen import listed
+from ..detection.waveforms import typical
 from ..measures.ranking import top_tenth
 from ..windows.window_set import FEWEST_SECONDS
 from .outcome import Outcome
@@ -43,6 +48,10 @@ from .work import StageResult
 PHOTOGRAPH_GONE = (
     "A photograph's file is missing or damaged, so the contacts are drawn without it. Copy the "
     "files photograph-*.jpg back into the run's folder."
+)
+ONE_CONTACT = (
+    "There is only one contact, so no window has a fragility, and the two sides cannot be checked "
+    "against each other. Its spikes and HFOs are still counted in each stage."
 )
 
 
@@ -85,6 +94,9 @@ def conclude(
     if len(photographs) < len(survey.photographs):
         warnings.append(PHOTOGRAPH_GONE)
     marks = [mark for mark in case.marks.listed() if mark.time <= pipeline.time]
+    log = case.detections
+    rates = case_rates((e.stage for e in (*snapshot.baselines, *snapshot.stages)), log.judged)
+    warnings += _unknown_contacts(log.judgements, channels)
     summary = Summary(
         format=FORMAT,
         version=__version__,
@@ -126,9 +138,10 @@ def conclude(
         unfitted_windows=case.unfitted_windows,
         notes=case.edits.notes(pipeline.time),
         warnings=[*warnings, CUT_SHORT] if cut_short and cancelled() else warnings,
+        rates=rates,
         field=field if field and (field.maps or field.photographs) else None,
     )
-    log = case.detections
+    examples = [typical(log.waveforms, log.judged, each.stretches) for each in rates]
     return RunResults(
         summary,
         contacts_at,
@@ -136,9 +149,17 @@ def conclude(
         [(each.baseline, each.current) for each in compared],
         case.marks.spans.up_to(pipeline.time),
         case.timeline.counted(),
-        (lambda: log.described(log.blocks)) if log.kinds else None,
+        CaseEvents(log.found, log.judged, examples) if log.kinds else None,
         photographs,
     )
+
+
+def _unknown_contacts(judgements: Sequence[Judge], channels: Sequence[str]) -> Iterator[str]:
+    if names := list(dict.fromkeys(j.contact for j in judgements if j.contact not in channels)):
+        yield (
+            f"Events were judged on {first_few(names, 6)}, which this analysis does not have, so "
+            "those judgements are not used. Analyse with the reference that the review had."
+        )
 
 
 def _settings(config: Config) -> dict[str, Any]:
@@ -179,9 +200,15 @@ def _placement(name: str, result: BaselineResult, case: Case) -> PlacementSummar
     )
 
 
+def _uncounted(case: Case) -> list[Uncounted]:
+    """The stretches that no mark explains. A case with one contact still counts its events."""
+    spans, alone = case.marks.spans, len(case.pipeline.roster.names) == 1
+    stretches = within(case.uncounted.stretches(), spans.counted(spans.all))
+    return [each for each in stretches if not (alone and each.cause == TOO_FEW)]
+
+
 def _conditions(case: Case, compared: list[StageResult]) -> Iterator[ConditionRecord]:
-    spans = case.marks.spans
-    for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
+    for each in _uncounted(case):
         # What is shorter is just a gap, or the tail of a hold.
         if each.stop - each.start >= (ALARM_SECONDS if each.cause == "settling" else 2.0):
             yield ConditionRecord(each.start, each.stop, f"Nothing was counted: {each.why}.")
@@ -196,10 +223,12 @@ def _conditions(case: Case, compared: list[StageResult]) -> Iterator[ConditionRe
 
 
 def _warnings(case: Case, baselines: dict[str, Outcome[BaselineResult]]) -> Iterator[str]:
-    spans = case.marks.spans
-    for each in within(case.uncounted.stretches(), spans.counted(spans.all)):
+    for each in _uncounted(case):
         if each.stop - each.start >= ALARM_SECONDS:
             yield each.warning()
+    if len(case.pipeline.roster.names) == 1:
+        yield ONE_CONTACT
+        return
     for name, outcome in baselines.items():
         baseline = outcome.value
         where = "" if list(baselines) == [INITIAL] else f" of placement {name}"

@@ -19,19 +19,21 @@ class Lane(Generic[Result]):
     are asked for again. One thread at a time updates a lane, while another may ask what `is_done`.
     """
 
-    def __init__(self, new_work: Callable[[], Work[Result]]) -> None:
-        self._new_work = new_work
+    def __init__(
+        self, new_work: Callable[[], Work[Result]], key: Callable[[Stage], Hashable]
+    ) -> None:
+        self._new_work, self._key = new_work, key
         self._done: dict[Hashable, Outcome[Result]] = {}
         self._working: dict[tuple[Hashable, Hashable], Work[Result]] = {}
 
     def is_done(self, stage: Stage) -> bool:
-        return stage.key in self._done
+        return self._key(stage) in self._done
 
     def update(
         self, stages: Sequence[StageSnapshot], exact: bool, cancelled: CancelCheck
     ) -> list[Outcome[Result]]:
         """An outcome for each of the stages. The last, which is the newest, is worked on first."""
-        keys = [each.stage.key for each in stages]
+        keys = [self._key(each.stage) for each in stages]
         self._done = {key: self._done[key] for key in keys if key in self._done}
         # A new stage takes over the work of one that has gone, with its refitted baseline. Work
         # knows a window by its number, so it is of use only to a stage of the same layout.
@@ -52,7 +54,7 @@ class Lane(Generic[Result]):
     ) -> Outcome[Result]:
         stage = snapshot.stage
         work = self._working.pop((stage.id, stage.layout), None)
-        if (outcome := self._done.get(stage.key)) is None:
+        if (outcome := self._done.get(self._key(stage))) is None:
             work = work or spare.pop(stage.layout, None) or self._new_work()
             try:
                 outcome = work(snapshot, exact or stage.finished, cancelled)
@@ -60,7 +62,7 @@ class Lane(Generic[Result]):
                 blank = self._new_work()(StageSnapshot(stage, ready=False), False, never)
                 return Outcome("failed", blank.value, error)
         if outcome.is_done:
-            self._done[stage.key] = outcome
+            self._done[self._key(stage)] = outcome
         if work and (not stage.finished or outcome.state == "running"):  # work holds signal
             self._working[stage.id, stage.layout] = work
         return outcome

@@ -65,9 +65,9 @@ class Scheduler:
         self.case, self._reopen, self._workers = case, reopen, workers
         config, detections, fitter = case.config, case.detections, Fitter(case.config, workers)
         self.biomarkers = chosen_measures(config.biomarkers.enabled)
-        self._fragility = Lane(lambda: FragilityWork(config, fitter))
-        self._biomarkers = Lane(lambda: BiomarkerWork(config, detections))
-        self._baselines = Lane(lambda: BaselineWork(config, detections))
+        self._fragility = Lane(lambda: FragilityWork(config, fitter), lambda stage: stage.key)
+        self._biomarkers = Lane(lambda: BiomarkerWork(config, detections), lambda s: s.judged_key)
+        self._baselines = Lane(lambda: BaselineWork(config, detections), lambda s: s.judged_key)
         self._blocks: dict[Hashable, BlockStatistics | None] = {}
         self._plan: tuple[Weighing, Plan] | None = None
 
@@ -201,7 +201,9 @@ class Scheduler:
                 "The baseline could not be read again. Check that the input is still there and "
                 "unchanged, and run this again."
             )
-        return FullBaseline(snapshot.baseline, stage.contacts.all, self.case.config)
+        return FullBaseline(
+            snapshot.baseline, stage.contacts.all, self.case.config, stage.judgements
+        )
 
     def _work_on(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> Outcomes:
         return Outcomes(

@@ -7,10 +7,13 @@ from typing import Annotated
 from typer import Option
 
 from ..._util.text import printable
+from ...config.catalogue import chosen_measures
 from ...errors import InputError
 from ...jobs.before_imports import before_imports
 from .. import options as o
 from ..flags import Flags, taking
+
+DEMO_SPIKES = 20  # a minute, if they are looked for
 
 
 @taking("duration", "rehearsal", "accepting", "settings", "contacts", "analysis", "service")
@@ -29,7 +32,11 @@ def demo(
     headless: o.Headless = False,
 ) -> None:
     """Watch a virtual patient's resection. Needs no data."""
-    _replay(flags, f"sim:{scenario},seed={seed}", speed, out, headless)
+    options = f"seed={seed}"
+    if "spike_rate" in chosen_measures(flags.config().biomarkers.enabled):
+        chosen = "spikes=" in scenario or scenario.startswith("epileptor")
+        options += "" if chosen else f",spikes={DEMO_SPIKES}"
+    _replay(flags, f"sim:{scenario},{options}", speed, out, headless)
 
 
 @taking(*o.LIVE, "duration", "analysis", "service")

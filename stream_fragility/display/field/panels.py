@@ -13,8 +13,8 @@ from ...config.catalogue import RATES
 from ...edits.record import INITIAL
 from ...wire.comparison import Measure, Values
 from ...wire.field import Field, FieldMap
-from .. import wording
-from ..colours import CHANGE, CHANGE_D, levels, scale
+from .. import rate_wording, wording
+from ..colours import CHANGE, CHANGE_D, levels, rate_top, scale
 from .drawing import Node, drawn
 from .pictures import pictures
 
@@ -89,8 +89,8 @@ def panels(
         changes,
     )
     for name in rates:
-        top = max([1.0, *(v for each in field.maps for v in each.values.get(name, []) if v)])
-        events = f"{wording.spaced(name.removesuffix('_rate'))}s"
+        top = rate_top(each.values.get(name, []) for each in field.maps)
+        events = rate_wording.events(name.removesuffix("_rate"))
         key = Key(palette, f"{events} 0", f"{top:.3g} a minute")
         shares = (np.array(each.values.get(name, []), float) / top for each in maps)
         yield from panel(f"{events.capitalize()} {when}", name, key, shares)

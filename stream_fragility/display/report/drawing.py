@@ -3,7 +3,7 @@
 import base64
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +13,16 @@ from PIL import Image
 
 from ..._util.arrays import Floats, mean_over_windows, padded
 from ..._util.text import clock
+from ...wire.detections import Waveform
+from ...wire.rates import Counts
 from ...wire.results import Excerpt, SideShown, StageSummary
 from ..colours import TOP
 from ..traces import Piece, fitting_scale, microvolts, time_ticks
 
 COLUMNS = 400
 BREAK_SECONDS = 2.0
+FEWEST_EVENTS = 2
+"""That a contact needs, and one a minute, to be called active."""
 
 
 def heatmap(side: SideShown, order: Sequence[int], palette: str) -> dict[str, Any]:
@@ -96,6 +100,21 @@ def spectra(excerpts: Sequence[Excerpt], width: float, height: float) -> dict[st
         "across": [(across(f), f) for f in (1, 10, 100, 1000) if 0.9 * lowest <= f <= highest],
         "down": [(down(level), level) for level in range(top, bottom - 1, -20)],
     }
+
+
+def typical_events(
+    kind: str, counts: Counts, examples: Mapping[tuple[str, int], Waveform]
+) -> list[tuple[int, dict[str, Any]]]:
+    """Each active contact, the highest rate first, with its event's line in a box of 100 by 44."""
+    drawn = []
+    for contact in counts.ranked:
+        active = counts.events[contact] >= FEWEST_EVENTS and (counts.per_minute[contact] or 0) >= 1
+        if active and (event := examples.get((kind, contact))):
+            height = float(np.ptp(event.values)) or 1.0
+            y = 2 + 40 * (event.values - event.values.min()) / height
+            line, size = _points(np.linspace(0, 100, len(y)), y), microvolts(float(f"{height:.2g}"))
+            drawn.append((contact, event._asdict() | {"line": line, "height": size}))
+    return drawn
 
 
 def _points(x: Floats, y: Floats) -> str:

@@ -13,7 +13,7 @@ from ...contacts.names import shortened
 from ...edits.record import at_placement
 from ...wire.comparison import MEASURES, signed
 from ...wire.results import CUT_SHORT, RunResults, enough_for_blocks
-from .. import colours, plan_wording, wording
+from .. import colours, plan_wording, rate_wording, wording
 from ..field.panels import RELATIVE, SIGNS, all_panels
 from ..geometry import placement_layout
 from ..traces import time_ticks
@@ -49,6 +49,7 @@ def _load() -> jinja2.Environment:
         "drawing": drawing,
         "enough_for_blocks": enough_for_blocks,
         "plan_wording": plan_wording,
+        "rate_wording": rate_wording,
         "time_ticks": time_ticks,
         "timeline": timeline,
         "wording": wording,
@@ -92,6 +93,11 @@ def render(results: RunResults) -> str:
         "stages": sorted(newest_first, key=lambda each: not each[0].compared["baseline"]),
         "palette": display["palette"],
         "fills": partial(colours.fills, count=count),
+        "typical": results.events.typical if results.events else [],
+        "rate_tops": {
+            kind: colours.rate_top(each.kinds[kind].per_minute for each in summary.rates)
+            for kind in (summary.rates[0].kinds if summary.rates else ())
+        },
         "is_default": _is_default,
         "cut_short": CUT_SHORT in summary.warnings,
     }

@@ -126,7 +126,7 @@ def grid_maps(
 ) -> list[Line]:
     maps = shown.maps
     if LEAD_MARGIN + len(maps) * map_width(state, 1) > width + 2:
-        maps = [each for each in maps if each.title.startswith("now")]
+        maps = [each for each in maps if each.title.startswith("now")] or maps[-1:]
     cell = next(
         (c for c in (4, 3, 2) if LEAD_MARGIN + len(maps) * map_width(state, c) <= width + 2), 1
     )

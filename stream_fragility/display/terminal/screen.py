@@ -3,9 +3,13 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
+
+from rich.segment import Segment
 
 from .. import wording
-from ..maps import biomarker_maps, fragility_maps
+from ..live_rates import live_rates
+from ..maps import Maps, biomarker_maps, fragility_maps
 from ..state import DisplayState, Halt
 from ..traces import Piece
 from . import effect_panel, panels
@@ -49,6 +53,8 @@ def draw(
     foot = [[]] * roomy + _at_most(foot, 13 if roomy else 7, theme, width)
     if state.status and state.status.phase != "pre":  # or the heatmap jumps with each caution
         foot += [[]] * ((7 if roomy else 6) - len(foot))
+    if not (choices.biomarker or (theme.stale and not state.ended)):
+        foot = _rate_lines(state, theme, width) + foot
     foot = [] if choices.traces.shown else foot
     room = height - len(head) - len(foot) - 1
     if choices.traces.shown:
@@ -83,11 +89,12 @@ def _body(
         shown, values = fragility_maps(state, choices.measure), state.recent(choices.measure)
 
     beside = width >= WIDE and not choices.maps_only and not choices.biomarker
-    side = 22
+    side, rates = 22, None if choices.biomarker else live_rates(state)
+    spikes = replace(rates.maps, maps=rates.maps.maps[-1:]) if rates else None
     if beside:
         wanted = (panels.LEAD_MARGIN + 3 * panels.map_width(state, cell) for cell in (3, 2, 1))
         side = next((w for w in wanted if w <= width * 0.56), width // 3)
-        side = max(side, 56)
+        side = max(side, 56) if spikes is None else min(side, 64) + _rate_map_width(state)
     left_width = width - side - 2
     right = panels.ranking(
         state,
@@ -101,7 +108,7 @@ def _body(
     if beside:
         right = [*block(right, side, min(height, 9)), []]
         right += _at_most(
-            panels.grid_maps(state, shown, theme, side, height - len(right)),
+            _maps(state, shown, spikes, theme, side, height - len(right)),
             height - len(right),
             theme,
             side,
@@ -110,7 +117,7 @@ def _body(
     if choices.maps_only or choices.biomarker:
         if not choices.biomarker:
             title = [[theme.text(f"{name.capitalize()} fragility", BOLD)]]
-        maps = panels.grid_maps(state, shown, theme, left_width, height - 1)
+        maps = _maps(state, shown, spikes, theme, left_width, height - 1)
         choices.scroll = _clamped(choices.scroll, len(maps) - height + 1)
         left = title + _at_most(
             maps[:2] + maps[2 + (choices.scroll or 0) :], height - 1, theme, left_width, "↓"
@@ -122,6 +129,31 @@ def _body(
         )
     columns = zip(block(left, left_width + 2, height), block(right, side, height), strict=True)
     return [a + b for a, b in columns]
+
+
+def _rate_lines(state: DisplayState, theme: Theme, width: int) -> list[Line]:
+    if (rates := live_rates(state)) is None:
+        return []
+    lines = [[theme.text(f"{rates.name}: ", BOLD), theme.text(f"{rates.highest}.")]]
+    return lines + [[theme.text(text)] for text in textwrap.wrap(rates.change, max(4, width))]
+
+
+def _rate_map_width(state: DisplayState) -> int:
+    return panels.LEAD_MARGIN + max(22, panels.map_width(state, 2))
+
+
+def _maps(
+    state: DisplayState, shown: Maps, rates: Maps | None, theme: Theme, width: int, height: int
+) -> list[Line]:
+    """Fragility's maps, and to their right the map of a rate, which has a scale of its own."""
+    if rates is None:
+        return panels.grid_maps(state, shown, theme, width, height)
+    own = min(_rate_map_width(state), width // 2)
+    left = panels.grid_maps(state, shown, theme, width - own, height)
+    right = panels.grid_maps(state, rates, theme, own, height)
+    return [
+        [*fit(a, width - own), *b] for a, b in zip_longest(left, right, fillvalue=list[Segment]())
+    ]
 
 
 def _clamped(scroll: int | None, most: int) -> int | None:

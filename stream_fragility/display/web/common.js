@@ -78,6 +78,16 @@ function inkOn(colour) {
   return 0.3 * r + 0.59 * g + 0.11 * b > 120 ? "#000" : "#fff";
 }
 
+// Rows of steps on a palette as a picture, with a pixel for each. A step of -1 stays clear.
+function levelPicture(rows, palette) {
+  const colours = palette.map((colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
+  const image = new ImageData(rows[0].length, rows.length);
+  rows.flat().forEach((level, k) => level >= 0 && image.data.set([...colours[level], 255], 4 * k));
+  const picture = new OffscreenCanvas(image.width, image.height);
+  picture.getContext("2d").putImageData(image, 0, 0);
+  return picture;
+}
+
 function colourKey(palette, low, high) {
   const key = element("span", "key");
   key.style.background = `linear-gradient(to right, ${palette.join()})`;

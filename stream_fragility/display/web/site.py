@@ -113,6 +113,8 @@ def asked_page(request: web.Request) -> Page:
         rows=int(number(request, "count", 16, 1, 64)),
         columns=int(number(request, "columns", 800, 10, 2400)),
         scale=number(request, "scale", 0, 0, 1e20) or None,
+        unclear=number(request, "doubts", 0, 0, 2) == 2,
+        contact=request.query.get("showing", ""),
     )
 
 

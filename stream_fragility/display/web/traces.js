@@ -4,8 +4,9 @@
 const TIME_BASES = [1, 2, 5, 10, 20];
 
 class TracePanel {
-  // `changed` is called when other traces are wanted. `action` may give a row a button.
-  constructor(root, changed, action = () => null) {
+  // `changed` is called when other traces are wanted. `action` may give a row a button, and
+  // `clicked` is told the contact and the time of a click.
+  constructor(root, changed, action = () => null, clicked = () => {}) {
     Object.assign(this, { changed, action, seconds: 10, scale: null, first: 0, view: null });
     const button = (text, title, act) => {
       const node = element("button", "", text);
@@ -25,6 +26,10 @@ class TracePanel {
     );
     [this.labels, this.canvas] = [element("div", "labels"), element("canvas", "")];
     root.append(this.controls, element("div", "paper", this.labels, this.canvas));
+    this.canvas.onclick = ({ offsetX, offsetY }) => {
+      const row = this.view?.rows[Math.round(offsetY / this.lane - 0.75)];
+      if (row) clicked(row.name, this.view.span[0] + (offsetX / this.canvas.clientWidth) * (this.view.span[1] - this.view.span[0]));
+    };
     addEventListener("keydown", (event) => {
       const typing = event.target.matches("input") || event.ctrlKey || event.metaKey;
       if (!typing && this.press(event.key)) event.preventDefault();
@@ -59,7 +64,8 @@ class TracePanel {
     return true;
   }
 
-  draw(view, cursor = null) {
+  // `cursor` is a stretch to shade, and `event` one to frame.
+  draw(view, cursor = null, event = null) {
     this.view = view;
     this.scale ??= view.scale;
     const leads = ["all leads", ...view.leads];
@@ -79,7 +85,7 @@ class TracePanel {
 
     const { context, width, height } = pen(this.canvas);
     const [bottom, x] = [height - 24, (time) => ((time - start) / (stop - start)) * width];
-    const lane = Math.min(80, bottom / (view.rows.length + 0.5));
+    const lane = (this.lane = Math.min(80, bottom / (view.rows.length + 0.5)));
     const middle = (k) => (k + 0.75) * lane;
     const style = getComputedStyle(this.canvas);
     const [ink, other, faulty, faint] = ["ink", "other-ink", "faulty", "faint"].map((name) => style.getPropertyValue(`--${name}`));
@@ -101,8 +107,12 @@ class TracePanel {
         context.fillStyle = `${colour}38`;
         context.fillRect(left, middle(k) - lane / 2, wide, lane);
         // Each kind has its own height, so that a ripple's letter does not hide its spike's.
-        const level = middle(k) + lane * { S: -0.33, R: 0.33, F: 0 }[letter];
+        const level = middle(k) + lane * { S: -0.33, R: 0.33, F: 0 }[letter.toUpperCase()];
         write(context, letter, left - 2, level, 10, colour, "right", 12);
+      }
+      if (row.name === event?.contact) {
+        Object.assign(context, { strokeStyle: ink, lineWidth: 2 });
+        context.strokeRect(x(event.onset) - 14, middle(k) - lane / 2 - 2, x(event.onset + event.duration) - x(event.onset) + 22, lane + 4);
       }
       // Negative is up. A trace may cross two neighbours on either side, and is cut there.
       const y = (value) => middle(k) + Math.max(-2.5, Math.min(2.5, value / view.scale)) * lane;

@@ -12,7 +12,8 @@ from .. import wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..field.panels import panels, panels_view, periods, rates_in
 from ..heat import bands, heat, pooled
-from ..maps import fragility_maps
+from ..live_rates import live_rates
+from ..maps import Map, fragility_maps
 from ..state import DisplayState
 from ..traces import Page, Piece, traces_view
 from ..wording import BESIDE
@@ -49,16 +50,8 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
             }
             for lead in state.leads
         ],
-        "maps": [
-            {
-                "title": m.title,
-                "change": m.change,
-                "empty": m.empty,
-                "withheld": m.withheld,
-                "levels": levels(m.values).tolist(),
-            }
-            for m in shown.maps
-        ],
+        "maps": list(map(_map_view, shown.maps)),
+        "rates": _rates_view(state),
         "effect": _effect_view(status, state),
         # The page asks for the field whenever this changes.
         "field": state.field_has_maps
@@ -137,6 +130,23 @@ def header_view(state: DisplayState) -> dict[str, Any]:
             *[f"Out: {by_reason(status.excluded)}"] * bool(status.excluded),
         ],
     }
+
+
+def _map_view(shown: Map) -> dict[str, Any]:
+    return {
+        "title": shown.title,
+        "change": shown.change,
+        "empty": shown.empty,
+        "withheld": shown.withheld,
+        "levels": levels(shown.values).tolist(),
+    }
+
+
+def _rates_view(state: DisplayState) -> dict[str, Any] | None:
+    if (rates := live_rates(state)) is None:
+        return None
+    maps = list(map(_map_view, rates.maps.maps))
+    return rates._asdict() | {"maps": maps, "scale_top": rates.maps.high}
 
 
 def _effect_view(status: StatusMessage, state: DisplayState) -> dict[str, Any]:

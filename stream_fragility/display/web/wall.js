@@ -47,6 +47,19 @@ function drawMaps(view) {
   boxes.forEach((box, k) => view.maps[k].withheld || drawMap(box.lastChild, view, view.maps[k]));
 }
 
+function drawRates(view, withMaps) {
+  const { rates } = view;
+  const lines = rates ? [[element("b", "", `${rates.name}: `), `${rates.highest}.`], [rates.change]] : [];
+  byId("rates").replaceChildren(...lines.map((parts) => element("div", "", ...parts)));
+  byId("rate-panel").hidden = !(rates && withMaps);
+  if (byId("rate-panel").hidden) return;
+  const boxes = rates.maps.map((map) => element("div", "", element("h2", "", map.title), element("canvas", "")));
+  byId("rate-maps").replaceChildren(...boxes);
+  byId("rate-panel").style.flex = boxes.length;
+  byId("rate-key").replaceChildren(colourKey(view.palette, "0", rates.scale_top));
+  boxes.forEach((box, k) => drawMap(box.lastChild, view, rates.maps[k]));
+}
+
 function drawHeat({ heat, palette }) {
   const { context, width, height } = pen(byId("heat"));
   if (!heat) return;
@@ -145,7 +158,9 @@ function draw(view) {
   const ranked = (c) => element("li", "", element("b", "", c.label), c.value, element("span", "", c.beside));
   byId("top").replaceChildren(...view.top.map(ranked));
   drawEffect(view.effect);
-  if (!followField(view.field)) drawMaps(view);
+  const withField = followField(view.field); // which has maps of the rates too
+  drawRates(view, !withField);
+  if (!withField) drawMaps(view);
   drawHeat(view);
 }
 
