@@ -9,7 +9,7 @@ from typing import NamedTuple
 import common
 import numpy as np
 from brainmaze_eeg.spikes.janca import detect_spikes_janca
-from disturbed import good_contacts, seeg
+from disturbed import good_contacts, seeg, stage_of
 from planted import (
     ARTEFACTS,
     RELEASED,
@@ -77,13 +77,13 @@ def whole(name):
 
 
 def recordings():
-    """The limits were set on the first three, and on noise and planted events."""
+    """The limits were set with all but the last in view, and on noise and planted events."""
     return {
         "`pt1_interictal`": whole("pt1_interictal"),
         "`grid_seizure`, before onset": whole("grid_seizure").cut(0, 10.2),
         "macaque 1-16, 0 to 300 s": whole("macaque_600s").cut(0, 300, slice(16)),
         "macaque 1-20, 200 to 320 s": whole("macaque_600s").cut(200, 320, slice(20)),
-        "held out: `pt1_seizure`, before onset": whole("pt1_seizure").cut(0, 15.8),
+        "`pt1_seizure`, before onset": whole("pt1_seizure").cut(0, 15.8),
         "held out: macaque 13-32, 320 to 600 s": whole("macaque_600s").cut(320, 600, slice(12, 32)),
     }
 
@@ -109,7 +109,14 @@ def real_signal():
 
 
 def noise():
-    common.header("noise, a minute on each contact", "spikes", "ripples", "fast ripples", "`sensitive`: ripples", "fast ripples")  # fmt: skip
+    common.header(
+        "noise, a minute on each contact",
+        "spikes",
+        "ripples",
+        "fast ripples",
+        "`sensitive`: ripples",
+        "fast ripples",
+    )
     for slope, title in enumerate(("white", "1/f", "1/f²", "1/f³")):
         data = coloured(9, 300, 2000, slope, seed=11)
         own, earlier = searched(data, 2000), searched(data, 2000, detectors=RELEASED)
@@ -136,7 +143,7 @@ def published_marks():
         common.row(title, *hits, *(f"{each:.1f}" for each in medians))
 
     row("`strict`", hfo_detector="strict")
-    for whitened.THRESHOLD in (25.0, default, 12.0, 10.0, 8.0, 6.0, 5.0):
+    for whitened.THRESHOLD in (default, 15.0, 12.0, 10.0, 8.0, 6.0, 5.0):
         row(f"`whitened` at {whitened.THRESHOLD:g}")
     whitened.THRESHOLD = default
     row("`sensitive`", hfo_detector="sensitive")
@@ -208,16 +215,24 @@ def planted_spikes():
 
 
 def shared_artefacts():
-    """Added to all twenty contacts of the four human recordings, at 5 times the median RMS."""
+    """Added to all twenty contacts of the four human recordings, at 5 times the median RMS.
+
+    The quality checks are off, since they would reject many of these windows.
+    """
     rng = np.random.default_rng(0)
     artefacts = {
         "a spike in the reference": (spike_and_wave, lambda: np.ones(20)),
         "the same, with gains of 0.6 to 1.4": (spike_and_wave, lambda: rng.uniform(0.6, 1.4, 20)),
-        "a jolt, of one sign and any size": (ARTEFACTS["electrode pop"], lambda: rng.uniform(0.3, 3, 20)),
+        "a jolt, of one sign and any size": (
+            ARTEFACTS["electrode pop"],
+            lambda: rng.uniform(0.3, 3, 20),
+        ),
         "a jolt, of any sign and size": (ARTEFACTS["electrode pop"], lambda: rng.normal(0, 2, 20)),
         "muscle, with gains of 0.6 to 1.4": (muscle_burst, lambda: rng.uniform(0.3, 0.7, 20)),
-    }  # fmt: skip
-    common.header("counted, for each artefact and contact", "spikes", "`plain`", "ripples", "`sensitive`")  # fmt: skip
+    }
+    common.header(
+        "counted, for each artefact and contact", "spikes", "`plain`", "ripples", "`sensitive`"
+    )
     for title, (shape, sizes) in artefacts.items():
         counts, total = np.zeros((2, 2)), 0
         for each in list(_grids().values())[:4]:
@@ -227,7 +242,7 @@ def shared_artefacts():
                 data = with_field(data, each.sfreq, [time], field, shape)
             total += 20 * len(times)
             for column, detectors in enumerate((None, RELEASED)):
-                table = each.searched(data, detectors=detectors)
+                table = searched(data, each.sfreq, detectors=detectors)
                 for row, kind in enumerate(KINDS[:2]):
                     counts[row, column] += sum(
                         _counted_near(table, kind, k, times) for k in range(20)
@@ -291,12 +306,37 @@ def no_change():
         sides = ((a, b * (rng.random(b.shape) < kept)) for a, b in own)
         return f"{sum(rate_ratio.rate_ratio(*each).direction != 0 for each in sides)}"
 
-    common.header("outside the range", "pairs", "untouched", "with no allowance", "a fifth left", "none left")  # fmt: skip
+    common.header(
+        "outside the range", "pairs", "untouched", "with no allowance", "a fifth left", "none left"
+    )
     for title, own in pairs.items():
         rate_ratio.DRIFT = 1.0
         without = outside(own, 1)
         rate_ratio.DRIFT = allowed
         common.row(title, len(own), outside(own, 1), without, outside(own, 0.2), outside(own, 0))
+
+
+def planted_cure():
+    """Through the whole comparison: 12 wide spikes a minute before, and 1 or 12 after."""
+    common.header("recording", "after", "comparable", "before", "after", "outside the range")
+    for name, start, contacts in (
+        ("seeg_191s", 0, slice(20)),
+        ("macaque_600s", 320, slice(12, 32)),
+    ):
+        sides = [whole(name).cut(start + k * 95, start + k * 95 + 95, contacts) for k in (0, 1)]
+        field = grid_field(7, 1.7) * 5 * sides[0].data[7].std()
+        for left in (1, 12):
+            pre, post = (
+                with_field(side.data, side.sfreq, side.spread(round(rate * 95 / 60)), field)
+                for side, rate in zip(sides, (12, left), strict=True)
+            )
+            settings = {"signal.line_frequency": sides[0].mains, "biomarkers.enabled": "spikes"}
+            stage = stage_of(pre, post, sides[0].sfreq, **settings)
+            effect = stage.biomarkers["spike_rate"]
+            centre = (f"{each[7]:.1f}" for each in (effect.before, effect.after))
+            common.row(
+                f"`{name}`", left, stage.comparable, *centre, bool(effect.rate_ratio.direction)
+            )
 
 
 TABLES = (
@@ -309,6 +349,7 @@ TABLES = (
     transients,
     another_implementation,
     no_change,
+    planted_cure,
 )
 
 if __name__ == "__main__":

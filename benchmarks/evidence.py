@@ -1,4 +1,4 @@
-"""The first tables of docs/evidence.md, from the public recordings. Name some, to print only those."""
+"""The tables of docs/evidence.md, from the public recordings. Name some, to print only those."""
 
 import csv
 import sys

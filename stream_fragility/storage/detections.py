@@ -24,8 +24,8 @@ def detections_table(results: RunResults) -> bytes:
 
     def rows(table: EventTable) -> Iterator[list[Cell]]:
         for each in table.described(table.events):
-            span = spans.at(each.onset)
-            accepted = not (each.settling or spans.why_not_counted(each.onset, each.onset))
+            span, stop = spans.at(each.onset), each.onset + each.duration
+            accepted = not (each.settling or spans.why_not_counted(each.onset, stop))
             cells: list[Cell] = [f"{each.onset:.4f}", *astuple(each)[1:]]
             yield [*cells[:-_LATER], span.phase, span.placement, accepted, *cells[-_LATER:]]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Mask, Samples
+from .._util.arrays import Indices, Mask, Samples
 from .._util.priority import let_frames_pass
 from .._util.signal_clock import SLACK
 from ..config.catalogue import DETECTED_BANDS
@@ -124,18 +124,16 @@ class EventTable:
         """Each contact's rate in these intervals. Those that are `out` have none."""
         size = len(self.channels)
         seconds, tallies = np.zeros(size), np.zeros((4, size), int)
-        for start, stop, contacts in self._searched_in(kind, intervals):
-            let_frames_pass()
-            seconds[: len(contacts)] += (stop - start) * contacts
-            own = self.between(start, stop)
-            own = own[(own["kind"] == KINDS.index(kind)) & ~own["repeat"]]
-            own = own[np.isin(own["contact"], np.flatnonzero(contacts))]
-            counted, review = is_counted(own), own["review"]
-            doubted = ~counted & (review == 0) & (own["doubt"] != UNCLEAR)
-            for row, chosen in enumerate(
-                (counted, counted & (review > 0), review == REJECTED, doubted)
-            ):
-                tallies[row] += np.bincount(own["contact"][chosen], minlength=size)
+        for first, last in intervals:
+            for start, stop, contacts in self._searched_in(kind, first, last):
+                let_frames_pass()
+                seconds[: len(contacts)] += (stop - start) * contacts
+                own = self.between(start, stop)
+                own = own[(own["kind"] == KINDS.index(kind)) & ~own["repeat"]]
+                whole = own["onset"] + own["duration"] <= last + TOUCHING  # and not across a mark
+                tallies += _tallies(
+                    own[whole & np.isin(own["contact"], np.flatnonzero(contacts))], size
+                )
         barred = [contact for contact in out if contact < size]
         seconds[barred], tallies[:, barred] = 0, 0
         events, reviewed, rejected, doubtful = tallies.tolist()
@@ -144,7 +142,7 @@ class EventTable:
         return Counts(events, lasted, rates, reviewed, rejected, doubtful)
 
     def was_searched(self, kind: str, contact: int, time: float) -> bool:
-        stretches = self._searched_in(kind, [(time, time + TOUCHING)])
+        stretches = self._searched_in(kind, time, time + TOUCHING)
         return any(contact in np.flatnonzero(contacts) for *_, contacts in stretches)
 
     def described(self, events: Samples) -> Iterator[Detection]:
@@ -174,15 +172,19 @@ class EventTable:
         return bisect_left(self.events["onset"], time - SLACK)
 
     def _searched_in(
-        self, kind: str, intervals: Sequence[Interval]
+        self, kind: str, start: float, stop: float
     ) -> Iterator[tuple[float, float, Mask]]:
-        own = [each for each in self.searched if each.kind == kind]
-        stops = [each.stop for each in own]
-        for start, stop in intervals:
-            for each in own[bisect_left(stops, start + SLACK) :]:
-                if each.start >= stop:
-                    break
+        for each in self.searched:
+            if each.kind == kind and each.start < stop and start + SLACK < each.stop:
                 yield max(start, each.start), min(stop, each.stop), each.contacts
+
+
+def _tallies(events: Samples, contacts: int) -> Indices:
+    """(4, contacts): how many are counted, reviewed, rejected and doubtful."""
+    counted, review = is_counted(events), events["review"]
+    doubtful = ~counted & (review == 0) & (events["doubt"] != UNCLEAR)
+    chosen = counted, counted & (review > 0), review == REJECTED, doubtful
+    return np.array([np.bincount(events["contact"][each], minlength=contacts) for each in chosen])
 
 
 def _meant(events: Samples, judgement: Judge, kind: int, contact: int) -> Mask:

@@ -176,6 +176,8 @@ def test_detected_events_are_marked_in_both_live_views(with_events, browser):
         axis = next(row for row in rows if "╵" in row)
         assert re.search("SR|RS", under_g4).start() == pytest.approx(axis.index("╵0:08"), abs=1)
         with Process("web", "--connect", service.publish, "--port", 0) as web:
+            browser.get(web.expect(r"http\S+")[0])
+            until(lambda: re.search(r"(?s)a minute on G4 .*spikes so far", text_of(browser)))
             browser.get(web.expect(r"http\S+traces")[0])
             # The page is drawn while the last seconds of signal are still arriving.
             marks = [("G4", pytest.approx((8 - 2) / 10, abs=0.01))]

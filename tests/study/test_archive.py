@@ -5,6 +5,7 @@ import json
 import shutil
 import sys
 
+import msgspec
 import numpy as np
 import pytest
 from browser import text_of
@@ -15,7 +16,8 @@ from scipy.stats import mannwhitneyu
 from sklearn.neighbors import KernelDensity
 
 from stream_fragility.analysis.measures.tree import BANDWIDTHS, density_score
-from stream_fragility.study.resuming import files_digest
+from stream_fragility.jobs.job import Job
+from stream_fragility.study.resuming import as_begun, digest, files_digest, save_cohort
 
 CLUSTER = """
 import threading, distributed
@@ -163,3 +165,15 @@ def test_a_sidecar_that_every_subject_inherits_counts_among_its_files(tmp_path, 
     assert files_digest(tmp_path, "01") == before
     (tmp_path / name).write_text("new")
     assert files_digest(tmp_path, "01") != before
+
+
+def test_a_cohort_that_the_release_began_goes_on_with_its_detectors(tmp_path):
+    job = Job(input=str(tmp_path))
+    settings = msgspec.to_builtins(job.config)
+    settings["biomarkers"] = {"enabled": (), "distance_curve": (), "hfo_detector": "sensitive"}
+    stored = digest("0.1.0", tmp_path.resolve(), job.selection, None, settings, [], None, None, "")
+    assert as_begun(job, tmp_path)[0] == job
+    save_cohort(tmp_path, stored, finished=False)
+    begun, own = as_begun(job, tmp_path)
+    detectors = begun.config.biomarkers.hfo_detector, begun.config.biomarkers.spike_detector
+    assert (own, detectors) == (stored, ("sensitive", "plain"))

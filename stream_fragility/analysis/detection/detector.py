@@ -15,7 +15,7 @@ from ...wire.detections import DOUBTS, EVENT, KINDS, NOBODY, Searched, Waveform
 from .bands import Bands
 from .blocks import Block
 from .found import Found
-from .oscillations import CRITERIA, GENTLE, OscillationDetector
+from .oscillations import CRITERIA, GENTLE, OscillationDetector, with_ringing_doubted
 from .spike_doubts import SpikeScreen, Wiring
 from .spikes import AROUND_BLOCKS, SpikeDetector
 from .strict import strict_oscillations
@@ -168,7 +168,8 @@ class Detector:
         for kind in self._hfos:
             found = self._sensitive[kind].detect(bands, block.part, usable, block.time)
             if learnt.spectrogram:  # the sensitive detector then only offers events for review
-                clear = self._whitened.detect(learnt.spectrogram, kind, usable)
+                peaks = self._whitened.detect(learnt.spectrogram, kind, usable)
+                clear = list(with_ringing_doubted(peaks, bands, kind))
                 found = clear + [
                     each._replace(doubt="unclear")
                     for each in found

@@ -1,17 +1,18 @@
-"""Ripples and fast ripples: stretches in which a band's envelope stays above its quiet level.
+"""The sensitive HFO detector: stretches in which a band's envelope stays above its quiet level.
 
 Any sharp transient rings in such a band, so each stretch must then show that it is no ringing.
-docs/biomarkers.md describes the steps, and docs/evidence.md how the limits were set.
+docs/spikes.md describes the steps, and docs/detectors.md how the limits were set.
 """
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
-from ..._util.arrays import Floats, Mask, Samples, median_of_known
+from ..._util.arrays import Floats, Indices, Mask, Samples, median_of_known
 from ..._util.priority import let_frames_pass
 from ...config.catalogue import Band
 from .bands import Bands, stretches
@@ -81,14 +82,9 @@ class OscillationDetector:
         above = (excess > 0) & usable[:, None]
         widespread = above.sum(axis=0) > max(8, 2 / 3 * usable.sum())  # a contact has two pairs
         traces = np.flatnonzero(above.any(axis=1))
-        gentle = bands.analytic(criteria.band, GENTLE, traces)
-        higher = _band_above(criteria.band, sfreq)
-        beyond = np.abs(bands.analytic(higher, STEEP, traces)) if higher else None
 
         reach, found = round((criteria.smoothing + criteria.holding) * sfreq / 2), []
-        for k, trace in enumerate(traces.tolist()):
-            let_frames_pass()
-            judge = _Judge(gentle[k], None if beyond is None else beyond[k], sfreq)
+        for trace, judge in zip(traces.tolist(), _judges(bands, criteria, traces), strict=True):
             passed, peaks = [], self._peaks[trace]
             peaks[:] = [peak for peak in peaks if peak[0] > time - 8 * RINGING_SECONDS]
             for first, last in stretches(above[trace], 2 * reach):
@@ -100,6 +96,23 @@ class OscillationDetector:
                     passed.append((Found(trace, own.start, own.stop, strength), peaks[-1]))
             found += [each for each, peak in passed if not _rings(*peak, peaks)]
         return found
+
+
+def with_ringing_doubted(found: list[Found], bands: Bands, kind: str) -> Iterator[Found]:
+    """Another detector's events. Those that have a transient's shape in time are `unclear`."""
+    criteria, traces = CRITERIA[kind], np.array([each.trace for each in found], np.intp)
+    for each, judge in zip(found, _judges(bands, criteria, traces), strict=True):
+        kept = each.doubt or judge.oscillation(slice(each.start, each.stop + 1), criteria)
+        yield each if kept else each._replace(doubt="unclear")
+
+
+def _judges(bands: Bands, criteria: Criteria, traces: Indices) -> Iterator["_Judge"]:
+    gentle = bands.analytic(criteria.band, GENTLE, traces)
+    higher = _band_above(criteria.band, bands.sfreq)
+    beyond = np.abs(bands.analytic(higher, STEEP, traces)) if higher else None
+    for k in range(len(traces)):
+        let_frames_pass()
+        yield _Judge(gentle[k], None if beyond is None else beyond[k], bands.sfreq)
 
 
 def _band_above(band: Band, sfreq: float) -> Band | None:

@@ -18,13 +18,13 @@ from .found import Found
 
 MANY = 8
 """Contacts. A true field can easily cover fewer, so there only a near copy is doubted."""
-FLAT, COPY = 0.5, 0.8  # the weakest quarter's share of the strongest tenth, or of the spike itself
+FLAT, COPY = 0.42, 0.8  # the weakest quarter's share of the strongest contact, or of this one
 RISE = 3.0  # times the usual envelope
 EVEN = 0.3  # the median contact's share of the strongest
-SMOOTH = 0.3  # the correlation between neighbours, above which their sizes make a field
-MUSCLE_BAND = (100.0, 500.0)
-MUSCLE_SHARE = 0.2  # of the spike's amplitude
-MUSCLE_SECONDS = 0.1  # on either side, which is longer than a ripple lasts
+SMOOTH = 0.4  # the correlation between neighbours, above which their sizes make a field
+MUSCLE_SHARE = 0.2  # of the spike's amplitude, above the first of these corners
+MUSCLE = {100.0: 0.1, 260.0: 0.025}
+"""Corners in Hz, and for how many seconds on either side muscle outlasts an HFO above them."""
 
 
 class Wiring(NamedTuple):
@@ -54,21 +54,32 @@ class SpikeScreen:
         shares = (self._waves[:, span] @ wave.conj()).real / np.vdot(wave, wave).real
         if self._is_muscle(spike.trace, span):
             return spike._replace(doubt="muscle")
-        if self._wiring.referential and _is_on_all(shares[self._usable]):
+        if self._wiring.referential and self._is_on_all(shares):
             return spike._replace(doubt="reference")
         return spike._replace(doubt="widespread") if self._is_scattered(shares, span) else spike
 
     def _is_muscle(self, own: int, span: slice) -> bool:
         """Fast activity rides on it, and is on most contacts too, or outlasts it."""
-        if self._contacts.sfreq < 3 * MUSCLE_BAND[0]:
+        if not self._fast:
             return False
-        fast, quiet = self._fast
-        if np.linalg.norm(fast[own, span]) < MUSCLE_SHARE * np.linalg.norm(self._waves[own, span]):
+        envelope, quiet, _ = self._fast[0]
+        sizes = np.linalg.norm([envelope[own, span], self._waves[own, span]], axis=1)
+        if sizes[0] < MUSCLE_SHARE * sizes[1]:
             return False
-        reach = round(MUSCLE_SECONDS * self._contacts.sfreq)
-        lasting = np.median(fast[own, max(0, span.start - reach) : span.stop + reach]) / quiet[own]
-        rises = (fast[:, span].mean(axis=1) / quiet)[self._usable]
-        return bool(lasting > RISE or (len(rises) >= MANY // 2 and np.median(rises) > RISE))
+        rises = (envelope[:, span].mean(axis=1) / quiet)[self._usable]
+        return bool(len(rises) >= MANY // 2 and np.median(rises) > RISE) or any(
+            np.median(envelope[own, max(0, span.start - reach) : span.stop + reach])
+            > RISE * quiet[own]
+            for envelope, quiet, reach in self._fast
+        )
+
+    def _is_on_all(self, shares: Floats) -> bool:
+        """The contacts carry much the same wave. `shares` are their sizes over this one's."""
+        sizes = shares[self._usable]
+        if len(sizes) < MANY:
+            return len(sizes) > 1 and sizes.min() > COPY * sizes.max()
+        weakest = np.quantile(sizes, 0.25)
+        return bool(weakest > COPY or (weakest > FLAT * sizes.max() and not self._is_field(shares)))
 
     def _is_scattered(self, shares: Floats, span: slice) -> bool:
         """Nearly every contact jumps, by sizes that make no field: so a moving cable looks."""
@@ -76,26 +87,24 @@ class SpikeScreen:
         if len(sizes) < MANY or np.median(sizes) < EVEN * sizes.max():
             return False
         rises = np.abs(self._waves[usable, span]).max(axis=1) / self._usual[usable]
-        if not np.quantile(rises, 0.25) > RISE:
-            return False
-        pairs = self._wiring.neighbours[usable[self._wiring.neighbours].all(axis=1)]
-        first, second = (shares[pairs] - shares[usable].mean()).T
-        return bool(first @ second <= SMOOTH * np.linalg.norm(first) * np.linalg.norm(second))
+        return bool(np.quantile(rises, 0.25) > RISE) and not self._is_field(shares)
+
+    def _is_field(self, shares: Floats) -> bool:
+        """Whether neighbours are more alike than unequal gains would leave them."""
+        pairs = self._wiring.neighbours[self._usable[self._wiring.neighbours].all(axis=1)]
+        first, second = (shares[pairs] - shares[self._usable].mean()).T
+        return bool(first @ second > SMOOTH * np.linalg.norm(first) * np.linalg.norm(second))
 
     @cached_property
     def _usual(self) -> Floats:
         return np.asarray(np.median(np.abs(self._waves[:, ::4]), axis=1) + 1e-30)
 
     @cached_property
-    def _fast(self) -> tuple[Floats, Floats]:
-        """The envelope in the band of muscle, and each contact's quiet level there."""
-        envelope = np.abs(self._contacts.analytic(MUSCLE_BAND, 4))
-        return envelope, np.quantile(envelope[:, ::4], 0.25, axis=1) + 1e-30
-
-
-def _is_on_all(shares: Floats) -> bool:
-    """Whether the contacts carry much the same wave. `shares` are their sizes over the spike's."""
-    if len(shares) < MANY:
-        return len(shares) > 1 and shares.min() > COPY * shares.max()
-    weakest, strongest = np.quantile(shares, (0.25, 0.9))
-    return bool(weakest > min(COPY, FLAT * max(1.0, strongest)))
+    def _fast(self) -> list[tuple[Floats, Floats, int]]:
+        """Above each corner that the signal has: the envelope, its quiet level, and the reach."""
+        sfreq, found = self._contacts.sfreq, []
+        for corner in (corner for corner in MUSCLE if 3 * corner < sfreq):
+            envelope = np.abs(self._contacts.analytic((corner, 500), 4))
+            quiet = np.quantile(envelope[:, ::4], 0.25, axis=1) + 1e-30
+            found.append((envelope, quiet, round(MUSCLE[corner] * sfreq)))
+        return found

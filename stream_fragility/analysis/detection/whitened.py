@@ -1,7 +1,7 @@
 """Ripples and fast ripples as peaks in time and frequency, each frequency against its own level.
 
-So the slope of the spectrum cannot change a rate. docs/biomarkers.md describes the steps, and
-docs/evidence.md how the limits were set.
+So the slope of the spectrum cannot change a rate. docs/spikes.md describes the steps, and
+docs/detectors.md how the limits were set.
 """
 
 import math
@@ -17,7 +17,7 @@ from .bands import MAP_RATE, Bands, stretches
 from .found import Found
 from .spikes import AROUND_BLOCKS
 
-THRESHOLD = 15.0
+THRESHOLD = 20.0
 """Times the mean power of the background at that frequency."""
 PER_OCTAVE = 5
 FREQUENCIES = 250 * 2 ** ((np.arange(-10, 10) + 0.5) / PER_OCTAVE)
@@ -144,18 +144,13 @@ class _Judge:
         _, row, point = peak
         reach, own = round(BURST_SECONDS * MAP_RATE), self._whitened[row, point]
         around, power = slice(max(0, point - reach), point + reach), self._block.power[:, row]
-        common = power[-1, around].max()
-        if common > max(
-            LEAK * power[self._trace, point], THRESHOLD / 2 * self._background[-1, row]
-        ):
+        common, usual = power[-1, around].max(), self._background[-1, row]
+        if common > LEAK * power[self._trace, point] and common > THRESHOLD / 2 * usual:
             return "reference"
-        others, higher = (
-            e[:, around].mean(axis=1) for e in (self._others, self._whitened[row + 3 :])
-        )
-        if len(others) >= FEWEST_OTHERS and np.quantile(others, 0.75) > max(
-            RAISED, own / OVER_OTHERS
-        ):
+        others = self._others[:, around].mean(axis=1)
+        elsewhere = np.quantile(others, 0.75) if len(others) >= FEWEST_OTHERS else 0.0
+        if elsewhere > max(RAISED, own / OVER_OTHERS):
             return "widespread"
-        if len(higher) and np.median(higher) > max(RAISED, own / OVER_HIGHER):
-            return "broadband"
-        return ""
+        higher = self._whitened[row + 3 :, around].mean(axis=1)  # from half an octave up
+        rises = len(higher) and np.median(higher) > max(RAISED, own / OVER_HIGHER)
+        return "broadband" if rises else ""
