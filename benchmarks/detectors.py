@@ -318,7 +318,14 @@ def no_change():
 
 def planted_cure():
     """Through the whole comparison: 12 wide spikes a minute before, and 1 or 12 after."""
-    common.header("recording", "after", "comparable", "before", "after", "outside the range")
+    common.header(
+        "recording",
+        "planted after",
+        "comparable",
+        "found before",
+        "found after",
+        "outside the range",
+    )
     for name, start, contacts in (
         ("seeg_191s", 0, slice(20)),
         ("macaque_600s", 320, slice(12, 32)),
@@ -334,9 +341,10 @@ def planted_cure():
             stage = stage_of(pre, post, sides[0].sfreq, **settings)
             effect = stage.biomarkers["spike_rate"]
             centre = (f"{each[7]:.1f}" for each in (effect.before, effect.after))
-            common.row(
-                f"`{name}`", left, stage.comparable, *centre, bool(effect.rate_ratio.direction)
+            shown, outside = (
+                "yes" if e else "no" for e in (stage.comparable, effect.rate_ratio.direction)
             )
+            common.row(f"`{name}`", left, shown, *centre, outside)
 
 
 TABLES = (

@@ -51,6 +51,7 @@ class Session:
         self.figures_hold = self.current
         """They differ from those of the edits at most by judgements, which change only rates."""
         self._judged: tuple[object, EventTable | None] = None, None
+        self._recounted: tuple[EventTable | None, list[StageRates]] = None, []
         self.failure = ""
         self.notices: list[str] = []
         self.revision = 0
@@ -107,8 +108,9 @@ class Session:
         """Of the edits as they stand. There are none while another edit than a judgement waits."""
         if not (self.results and self.figures_hold and (events := self.events)):
             return []
-        stored = self.results.summary.rates
-        return stored if self.current else recounted(stored, events)
+        if self._recounted[0] is not events:
+            self._recounted = events, recounted(self.results.summary.rates, events)
+        return self._recounted[1]
 
     @property
     def can_undo(self) -> bool:
