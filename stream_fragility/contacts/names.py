@@ -75,6 +75,12 @@ def is_pair(name: str) -> bool:
     return "-" in key(name)
 
 
+def electrodes_of(name: str) -> set[tuple[str, int | None]]:
+    """The lead and number of an `unreferenced` contact, or of both ends of `G1-G2` or `G1-2`."""
+    (lead, number), *others = map(lead_and_number, key(name).split("-"))
+    return {(lead, number), *((own or lead, second) for own, second in others)}
+
+
 def neighbours(names: Sequence[str]) -> list[tuple[int, int]]:
     """The places of contacts that follow one another on a lead. A pair already has none."""
     own = unreferenced(names)

@@ -1,11 +1,12 @@
 """The words that every display uses for rates of spikes and HFOs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from .._util.text import printable
+from ..config.catalogue import DETECTED_BANDS, not_carried
 from ..wire.comparison import Comparison, MeasureEffect, RateRatio
 from ..wire.rates import Counts
-from ..wire.results import StageSummary
+from ..wire.results import StageSummary, Summary
 from . import wording
 
 
@@ -25,13 +26,27 @@ def highest(counts: Counts, labels: Sequence[str], most: int = 3) -> str:
     if not (seconds := max(counts.seconds, default=0.0)):
         return "not searched yet"
     if not (ranked := counts.ranked):
-        return f"none in {seconds:.0f} s"
-    named = [
-        f"{per_minute(counts.per_minute[k] or 0)}{'' if place else ' a minute'} on {labels[k]}"
-        for place, k in enumerate(ranked[:most])
-    ]
+        searched, total = sum(map(bool, counts.seconds)), len(counts.seconds)
+        some = (
+            f", but only {searched} of the {total} contacts have a rate" if searched < total else ""
+        )
+        return f"none in {seconds:.0f} s{some}"
+    named: list[str] = []
+    for k in ranked[:most]:
+        unit, own = "" if named else " a minute", counts.seconds[k]
+        brief = f" in only {own:.0f} s" if own < 0.8 * seconds else ""
+        named.append(f"{per_minute(counts.per_minute[k] or 0)}{unit} on {labels[k]}{brief}")
     rest = f", and some on {len(ranked) - most} more" if len(ranked) > most else ""
     return printable(f"{', '.join(named)}{rest} ({seconds:.0f} s)")
+
+
+def not_sought(summary: Summary) -> Iterator[str]:
+    """A sentence for each kind of event that was asked for, and that the signal cannot hold."""
+    lowpass = summary.settings["signal"]["lowpass"]
+    for kind, band in DETECTED_BANDS.items():
+        asked = f"{kind}_rate" in summary.baseline
+        if asked and summary.sfreq and (why := not_carried(band, summary.sfreq, lowpass)):
+            yield f"{events(kind).capitalize()} were not looked for: {why}."
 
 
 def reviewed(counts: Counts) -> str:

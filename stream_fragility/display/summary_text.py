@@ -19,7 +19,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     accepted, total = summary.windows.get("accepted", 0), sum(summary.windows.values())
     gaps = f", {len(summary.gaps)} gap{'s' * (len(summary.gaps) > 1)}" if summary.gaps else ""
     yield (
-        f"{len(summary.channels)} contacts; {accepted} of {total} windows accepted, "
+        f"{wording.contacts(len(summary.channels))}; {accepted} of {total} windows accepted, "
         f"up to {summary.seconds:.1f} s{gaps}."
     )
     if summary.excluded:
@@ -41,6 +41,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
                 ratio = wording.rate_ratio(effect.rate_ratio)
                 yield f"  {name:<17} {ratio} {wording.beside(stage)}".rstrip()
     yield from _rate_lines(summary)
+    yield from rate_wording.not_sought(summary)
     if any(each.code == "no_baseline" for each in summary.cautions) and not summary.started:
         yield UNPAIRED
     if summary.plan:

@@ -48,6 +48,10 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
+def contacts(count: int) -> str:
+    return "1 contact" if count == 1 else f"{count} contacts"
+
+
 def phase_title(status: StatusMessage) -> str:
     number = f" {status.stage}" if status.stage > 1 and status.phase != "pre" else ""
     return printable(status.phase.upper() + number + at_placement(status.placement))
@@ -166,7 +170,8 @@ def main_figures(comparison: Comparison) -> tuple[str, str]:
 
 def headline_figure(comparison: Comparison | MeasureEffect) -> Figure:
     """With its range of no change, which an earlier release kept apart from it."""
-    figure = comparison.effects.get(comparison.headline, Figure(updating=True))
+    pending = comparison.effects.get("published", Figure(updating=True)).updating
+    figure = comparison.effects.get(comparison.headline, Figure(updating=pending))
     unscaled = comparison.headline == UNSCALED
     return replace(figure, no_change=comparison.no_change) if unscaled else figure
 

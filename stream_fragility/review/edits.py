@@ -15,7 +15,8 @@ from ..errors import InputError
 from ..events import Action, Exclude, Include, Judge, Move, Remove
 from ..sites.describing import as_one, describe
 from ..sites.survey import Survey
-from ..wire.detections import LONGEST_SECONDS, TOUCHING, EventTable
+from ..wire.detections import LONGEST_SECONDS, EventTable
+from ..wire.rates import TOUCHING
 from ..wire.results import Summary
 
 

@@ -25,7 +25,7 @@ class EventReview {
       else if (acts[key] && !(repeat && !"np".includes(key))) this.inTurn(acts[key]);
     });
     for (const id of ["event-kind", "event-contact", "event-doubts"]) {
-      byId(id).onchange = ({ target }) => (target.blur(), this.draw(null), on.chosen());
+      byId(id).onchange = () => (this.draw(null), on.chosen());
     }
   }
 

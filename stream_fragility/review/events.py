@@ -79,25 +79,26 @@ def recounted(rates: Sequence[StageRates], table: EventTable) -> list[StageRates
 
 
 def standing(event: np.void) -> str:
-    """Whether an event counts, and on whose word."""
+    """Whether an event is believed, and on whose word."""
     doubt = list(DOUBTS.values())[event["doubt"]]
     if judged := _JUDGED.get(int(event["review"])):
         return f"{judged}." + (f" The detector doubts it: {doubt}." if doubt else "")
-    return f"Doubtful, so not counted: {doubt}." if doubt else "Counted, and not yet reviewed."
+    return f"Doubtful, so not counted: {doubt}." if doubt else "Not yet reviewed."
 
 
 def own_rate(event: np.void, rates: Sequence[StageRates]) -> str:
-    """The rate that an event goes into."""
+    """The rate that an event goes into if it is believed, or why there is none."""
     kind, contact = KINDS[event["kind"]], int(event["contact"])
-    for each in rates:
-        counts, inside = each.kinds[kind], (a <= event["onset"] < b for a, b in each.stretches)
-        if any(inside) and (rate := counts.per_minute[contact]) is not None:
-            return printable(
-                f"This contact in {each.title}: {rate_wording.per_minute(rate)} a minute, from "
-                f"{counts.events[contact]} in {counts.seconds[contact]:.0f} s, of which "
-                f"{counts.reviewed[contact]} reviewed."
-            )
-    return "It lies in no baseline or stage, so it is in no rate."
+    for each in (each for each in rates if each.spans(event["onset"], event["duration"])):
+        counts = each.kinds[kind]
+        if (rate := counts.per_minute[contact]) is None:
+            return "It is in no rate, since this contact is over the cavity or cut off."
+        return printable(
+            f"This contact in {each.title}: {rate_wording.per_minute(rate)} a minute, from "
+            f"{counts.events[contact]} in {counts.seconds[contact]:.0f} s, of which "
+            f"{counts.reviewed[contact]} reviewed."
+        )
+    return "It is in no rate, since it lies in no baseline or stage."
 
 
 def lanes_view(

@@ -1,7 +1,7 @@
 // The review page: what it is looking at, what it asks the server for, and its forms.
 "use strict";
 
-const looking = { case: null, span: null, time: 0, contact: "" };
+const looking = { case: null, span: null, time: 0, contact: "", moved: false };
 const HINT = byId("hint").textContent;
 
 // As m:ss, with as many decimals as the time has, up to `digits`.
@@ -57,6 +57,7 @@ const loadMoment = newest(async (outdated) => {
 // Unless it is the time of the event that is shown, the next event is sought from here.
 function choose(time, ofEvent = false) {
   if (!ofEvent) events.draw(null);
+  looking.moved = true;
   const [start, stop] = looking.case.span;
   timeline.cursor = looking.time = Math.max(start, Math.min(stop, time));
   byId("time").value = clock(looking.time);
@@ -157,6 +158,7 @@ function showCase(view) {
     byId("reference").value = view.reference;
     looking.span = view.span;
     choose(Math.min(view.span[0] + 5, (view.span[0] + view.span[1]) / 2));
+    looking.moved = false; // so the next event is the case's first
   } else if (otherTraces) loadMoment();
   showMeasure();
 }
@@ -188,13 +190,14 @@ panel.legend.before(byId("filters"));
 
 const events = new EventReview({
   tell,
-  time: () => looking.time,
+  time: () => (looking.moved ? looking.time : looking.case.span[0]),
   undo: () => edit({ action: "undo" }),
   judge: (judgement) => edit({ action: "judge", judgement }),
   chosen: () => (loadOverview(), loadMoment()),
   shown({ contact, onset }) {
     looking.contact = contact;
     choose(onset, true);
+    byId("event").scrollIntoView({ block: "nearest" }); // no event may be judged unseen
   },
 });
 
@@ -242,7 +245,7 @@ const submissions = {
 for (const [id, act] of Object.entries(clicks)) byId(id).onclick = act;
 for (const [id, act] of Object.entries(submissions)) byId(id).onsubmit = (event) => (event.preventDefault(), act());
 byId("reference").onchange = () => loadMoment();
-for (const id of ["highpass", "lowpass"]) byId(id).onchange = ({ target }) => (target.blur(), tell(""), (panel.scale = null), loadMoment());
+for (const id of ["highpass", "lowpass"]) byId(id).onchange = () => (tell(""), (panel.scale = null), loadMoment());
 byId("measure").onchange = () => (showMeasure(), loadMoment());
 byId("kind").onchange = ({ target: { value } }) => {
   byId("name").hidden = value !== "placement";
@@ -251,5 +254,7 @@ byId("kind").onchange = ({ target: { value } }) => {
 addEventListener("keydown", ({ key, target }) => {
   if (!target.matches("input, select")) ({ ArrowLeft: clicks.back, ArrowRight: clicks.forward })[key]?.();
 });
+// A list that kept the focus would take the keys for events as its own.
+addEventListener("change", ({ target }) => target.matches("select") && !target.closest("#editor, #add") && target.blur());
 addEventListener("resize", () => looking.case && (loadOverview(), loadMoment()));
 watch();

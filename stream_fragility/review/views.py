@@ -160,7 +160,7 @@ def event_view(
     (own,), contact = table.described(among[place : place + 1]), int(event["contact"])
     ends, middle = list(filter(None, (own.channel, own.partner))), own.onset + own.duration / 2
     label = printable(shortened(table.channels)[contact])
-    name = sentence(wording.spaced(own.kind))
+    name, when = sentence(wording.spaced(own.kind)), f"{clock(own.onset)}.{int(own.onset % 1 * 10)}"
     return close_up(signal, config, own.kind, ends, middle) | {
         "kind": own.kind,
         "contact": table.channels[contact],
@@ -169,7 +169,7 @@ def event_view(
         "duration": float(event["duration"]),
         "colour": COLOURS[own.kind],
         "trace": printable(" − ".join(shortened(ends))),
-        "title": f"{name} {place + 1} of {len(among)}: {label} at {clock(own.onset)}",
+        "title": f"{name} {place + 1} of {len(among)}: {label} at {when}",
         "standing": events.standing(event),
         "rate": events.own_rate(event, session.rates) if session.figures_hold else "",
     }

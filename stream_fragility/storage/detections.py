@@ -15,21 +15,29 @@ from ..wire.rates import Counts
 from ..wire.results import RunResults, Summary
 from .tables import Cell, tsv
 
-_LATER = 2  # fields of a detection whose columns stand last, so that no earlier one moves
+_EARLIER = 9  # fields that release 8935bdd had; the rest stand last, so that no column moves
 
 
 def detections_table(results: RunResults) -> bytes:
     """The labels come from the final marks. Times keep all their digits, even after hours."""
-    spans, fields = Spans(results.summary.marks), Detection.__struct_fields__
+    summary, fields = results.summary, Detection.__struct_fields__
+    spans, places = Spans(summary.marks), {name: k for k, name in enumerate(summary.channels)}
+
+    def is_in_a_rate(event: Detection) -> bool:
+        return bool(event.counted_for and not event.settling) and any(
+            each.spans(event.onset, event.duration)
+            and places[event.counted_for or ""] not in each.off_cortex
+            for each in summary.rates
+        )
 
     def rows(table: EventTable) -> Iterator[list[Cell]]:
         for each in table.described(table.events):
             span, stop = spans.at(each.onset), each.onset + each.duration
             accepted = not (each.settling or spans.why_not_counted(each.onset, stop))
-            cells: list[Cell] = [f"{each.onset:.4f}", *astuple(each)[1:]]
-            yield [*cells[:-_LATER], span.phase, span.placement, accepted, *cells[-_LATER:]]
+            cells: list[Cell] = [f"{each.onset:.4f}", *astuple(each)[1:], is_in_a_rate(each)]
+            yield [*cells[:_EARLIER], span.phase, span.placement, accepted, *cells[_EARLIER:]]
 
-    header = [*fields[:-_LATER], "phase", "placement", "accepted", *fields[-_LATER:]]
+    header = [*fields[:_EARLIER], "phase", "placement", "accepted", *fields[_EARLIER:], "in_rate"]
     return tsv(header, rows(results.events.judged) if results.events else ())
 
 

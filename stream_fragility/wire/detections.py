@@ -14,7 +14,7 @@ from ..config.catalogue import DETECTED_BANDS
 from ..edits.spans import Interval
 from ..events import Judge
 from .messages import Detection
-from .rates import Counts
+from .rates import TOUCHING, Counts
 
 KINDS = tuple(DETECTED_BANDS)
 DOUBTS = {
@@ -31,7 +31,6 @@ REVIEWS = ("", "accepted", "rejected", "added")
 ACCEPTED, REJECTED, ADDED = 1, 2, 3
 NOBODY = -1
 LONGEST_SECONDS = 1.5  # no event outlasts the block that it was found in
-TOUCHING = 0.001  # seconds by which two events may overlap, and still be two
 EVENT = np.dtype(
     [
         ("onset", "f8"),

@@ -2,10 +2,13 @@
 
 from msgspec import Struct
 
+from .._util.signal_clock import SLACK
 from ..edits.record import at_placement
 from ..edits.spans import Interval
 from ..events import Phase
 from .comparison import Values
+
+TOUCHING = 0.001  # seconds by which an event may overlap another, or the end of a stretch
 
 
 class Counts(Struct, frozen=True):
@@ -47,3 +50,9 @@ class StageRates(Struct, frozen=True):
     def title(self) -> str:
         name = "baseline" if self.phase == "pre" else f"{self.phase} {self.stage}"
         return name + at_placement(self.placement)
+
+    def spans(self, onset: float, duration: float) -> bool:
+        """Whether an event lies within one of the stretches."""
+        return any(
+            a <= onset + SLACK and onset + duration <= b + TOUCHING for a, b in self.stretches
+        )

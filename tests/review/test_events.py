@@ -66,7 +66,9 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
         assert np.flatnonzero(lane) * 30 / len(lane) == pytest.approx(
             [4, 6, 8, 10, 12, 25], abs=0.2
         )
-        press("n", "Spike 2 of 6: G4 at 0:05", "Counted, and not yet reviewed.")
+        choose("reference", "average reference")
+        choose("reference", "recorded reference")
+        press("nn", "Spike 2 of 6: G4 at 0:05.9", "Not yet reviewed.")
         event = browser.execute_script("return events.event")
         at = np.linspace(*event["span"], len(event["recorded"]))
         own = np.interp(at, np.arange(15_000) / 500, DATA[3])
@@ -103,7 +105,7 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
     with Review(saved, "--out", tmp_path / "again") as review:
         browser.get(review.expect(r"http\S+")[0])
         shows("2 of 5 reviewed, 1 rejected", "4 a minute on G2, 4 on G4")
-        press("n", "G4 at 0:05", "Rejected, so not counted.")
+        press("nn", "G4 at 0:05", "Rejected, so not counted.")
         press("a", "3 of 6 reviewed")
         choose("highpass", "above 10 Hz")
         choose("lowpass", "below 15 Hz")

@@ -33,6 +33,8 @@ def in_its_case(comparison: Comparison, stage: Stage, case: CaseSnapshot) -> Com
     if not stage.baseline.windows and (stage.placement != INITIAL or len(case.baselines) > 1):
         causes.insert(0, no_baseline(stage, case))
         own = []
+    if len(case.contacts) == 1:
+        own = [Caution("few_contacts", "There is only one contact, and fragility needs more.")]
     if stage.baseline.by_hand and (intervals := stage.baseline.intervals):
         start, stop = clock(intervals[0][0]), clock(intervals[-1][1])
         text = f"The baseline was chosen by hand, from {start} to {stop}."

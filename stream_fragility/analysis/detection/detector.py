@@ -10,7 +10,7 @@ import numpy as np
 from ..._util.arrays import Indices, Mask, Samples
 from ...config import Config
 from ...config.catalogue import DETECTED_BANDS, HFO_BANDS, chosen_measures, not_carried
-from ...contacts.names import neighbours
+from ...contacts.names import electrodes_of, neighbours, unreferenced
 from ...wire.detections import DOUBTS, EVENT, KINDS, NOBODY, Searched, Waveform
 from .bands import Bands
 from .blocks import Block
@@ -83,7 +83,8 @@ class Detector:
             self._begin(block.last.channels, sfreq)
         signal = np.where(block.usable[:, None], block.signal, 0).astype(np.float64)
         common = signal.sum(axis=0) / max(1, count)
-        averaged = self._config.signal.reference == "average" and count > 1
+        # Under their own average, two contacts mirror each other, and an event has no place.
+        averaged = self._config.signal.reference == "average" and count > 1 + self._screened
         contacts = for_spikes = Bands(signal - common if averaged else signal, sfreq)
         if averaged and self._screened:  # a wide spike moves the mean, and would show everywhere
             for_spikes = Bands(signal - np.median(signal[block.usable], axis=0), sfreq)
@@ -111,7 +112,9 @@ class Detector:
         self._wiring = Wiring.of(channels)
         self._wanted = carried(self._kinds, self._config, sfreq)
         self._hfos = [kind for kind in self._wanted if kind in HFO_BANDS]
-        self._spikes, self._whitened = SpikeDetector(), WhitenedDetector(self._traces)
+        own = [*map(electrodes_of, unreferenced(channels)), set()]  # the last is NOBODY's
+        self._whitened = WhitenedDetector([own[a] | own[b] for a, b in pairs + alone])
+        self._spikes = SpikeDetector()
         self._sensitive = {kind: OscillationDetector(kind, len(pairs + alone)) for kind in CRITERIA}
 
     def _detect(self, learnt: _Learnt) -> BlockEvents:

@@ -6,12 +6,12 @@ docs/detectors.md how the limits were set.
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.arrays import Floats, Indices, Mask, Singles, mean_over_windows, median_of_known
+from ..._util.arrays import Floats, Mask, Singles, mean_over_windows, median_of_known
 from ..._util.priority import let_frames_pass
 from .bands import MAP_RATE, Bands, stretches
 from .found import Found
@@ -32,8 +32,8 @@ LASTING = 0.3  # the least that is left of it a cycle and a half away; a transie
 ECHO = 0.1  # the mains notches ring with less than this share of a transient's power
 BURST_SECONDS = 0.025  # on either side, in which other frequencies and traces are looked at
 RAISED = 1.7  # times the background, at which these count as taking part
-OVER_HIGHER, OVER_OTHERS = 40.0, 25.0  # how far an oscillation must then stand above them
-FEWEST_OTHERS = 2
+OVER_RAISED = 40.0  # how far an oscillation must then stand above them
+FEWEST_OTHERS = 4  # traces, and a third of them; a true oscillation can easily reach fewer
 LEAK = 4.0  # the common signal's power over a pair's, at which unequal gains may explain the pair
 
 
@@ -50,9 +50,9 @@ class Spectrogram(NamedTuple):
 class WhitenedDetector:
     """Finds oscillations against the background of the blocks that it has learnt from."""
 
-    def __init__(self, ends: Indices) -> None:
-        """`ends` is (2, traces): the contacts of each trace, with −1 for none."""
-        self._ends = ends
+    def __init__(self, electrodes: Sequence[Set[Hashable]]) -> None:
+        """Each trace comes with the `electrodes` that it is made of."""
+        self._electrodes = electrodes
         self._levels: deque[Floats] = deque(maxlen=BACKGROUND_BLOCKS)
 
     def learn(self, bands: Bands, part: slice, usable: Mask) -> Spectrogram:
@@ -75,7 +75,7 @@ class WhitenedDetector:
         activity, found = in_band.mean(axis=1), []
         for trace in np.flatnonzero(above.any(axis=1)).tolist():
             let_frames_pass()
-            apart = ~np.isin(self._ends, self._ends[:, trace].clip(0)).any(axis=0)
+            apart = np.array([self._electrodes[trace].isdisjoint(e) for e in self._electrodes])
             judge = _Judge(block, background, trace, activity[usable & apart])
             for start, stop in stretches(above[trace], round(JOIN_SECONDS * MAP_RATE)):
                 if best := max(judge.peaks(first, last, start, stop), default=None):
@@ -148,9 +148,9 @@ class _Judge:
         if common > LEAK * power[self._trace, point] and common > THRESHOLD / 2 * usual:
             return "reference"
         others = self._others[:, around].mean(axis=1)
-        elsewhere = np.quantile(others, 0.75) if len(others) >= FEWEST_OTHERS else 0.0
-        if elsewhere > max(RAISED, own / OVER_OTHERS):
+        raised = np.count_nonzero(others > max(RAISED, own / OVER_RAISED))
+        if raised >= max(FEWEST_OTHERS, len(others) / 3):
             return "widespread"
         higher = self._whitened[row + 3 :, around].mean(axis=1)  # from half an octave up
-        rises = len(higher) and np.median(higher) > max(RAISED, own / OVER_HIGHER)
+        rises = len(higher) and np.median(higher) > max(RAISED, own / OVER_RAISED)
         return "broadband" if rises else ""

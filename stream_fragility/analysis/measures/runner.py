@@ -86,6 +86,8 @@ class BiomarkerRunner:
         missing = {m: not_carried(BANDS[m], sfreq, lowpass) for m in self.families[name]}
         if isinstance(biomarker, EventRate) and any(epoch.last.number < 0 for epoch in chosen):
             missing = dict.fromkeys(missing, "the baseline's events were found at another rate")
+        if len(channels) == 1:
+            missing = dict.fromkeys(missing, "this comparison needs two contacts")
         if all(missing.values()) or len(contacts) < 2:
             chosen = []
         asked, chosen = len(chosen), list(filter(biomarker.ready, chosen))

@@ -1,5 +1,7 @@
 """The detectors on planted events and artefacts, and against other people's marks."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from disturbed import cortex, good_contacts
@@ -113,6 +115,20 @@ def test_contacts_with_no_neighbour_and_pairs_are_taken_as_they_are():
         found = oscillations(data, names=names)
         assert near(found, TIMES, names[3], reach=0) == TIMES
         assert {each.partner for each in found} == {None}
+
+
+@pytest.mark.parametrize(
+    ("names", "contacts", "reference", "expected"),
+    [
+        (labels(4), [2], "bipolar", {"G2-G3", "G3-G4"}),
+        (["A1-2", "A2-3", "A3-4"], [1, 2], "recorded", {"A2-3", "A3-4"}),
+        (labels(2), [1], "average", {"G2"}),
+    ],
+)
+def test_on_a_short_strip_a_ripple_counts_where_it_is(names, contacts, reference, expected):
+    data = planted(DATA[: len(names)], 2000, burst(150), TIMES, contacts)
+    found = oscillations(data, names=names, reference=reference)
+    assert Counter(each.counted_for for each in found) == dict.fromkeys(expected, 4)
 
 
 def test_the_strict_detector_finds_only_the_clearest_and_pairs_nothing():

@@ -18,15 +18,18 @@ from signals import ecog, labels, montage, recorded, results_of, write_edf
 
 from stream_fragility import Chunk, Config, Gap, Mark, open_source
 from stream_fragility.analysis.compare.rate_ratio import rate_ratio
+from stream_fragility.display.rate_wording import highest
 from stream_fragility.display.report.page import render
 from stream_fragility.display.state import TOPICS, DisplayState
+from stream_fragility.display.summary_text import summary_lines
 from stream_fragility.display.terminal.canvas import Theme
 from stream_fragility.display.terminal.choices import ViewChoices
 from stream_fragility.display.terminal.screen import draw
 from stream_fragility.display.web.view import page_view
-from stream_fragility.events import Hold, Judge, Placement, Release, Undo
+from stream_fragility.events import Baseline, Hold, Judge, Placement, Release, Undo
 from stream_fragility.storage.detections import detections_table, rates_table
 from stream_fragility.study.features import rates_after
+from stream_fragility.wire.rates import Counts
 
 BEFORE, AFTER = np.arange(2.4, 14, 1.0), np.arange(17.4, 29, 4.0)
 DATA = planted(
@@ -195,14 +198,14 @@ def part(start, stop):
     return Chunk(DATA.T[2000 * start : 2000 * stop])
 
 
-def test_rates_need_no_baseline_and_count_just_the_accepted_rows():
-    before = [part(0, 6), Hold(), part(6, 9), Release(), part(9, 15)]
+def test_rates_need_no_baseline_and_count_just_the_rows_that_say_so():
+    before = [Baseline(0, 13), part(0, 6), Hold(), part(6, 9), Release(), part(9, 15)]
     after = [Mark("post"), Placement("B"), part(15, 20), Gap(5, "test"), part(20, 30)]
     results = results_of([montage(6, 2000), *before, *after], biomarkers=CHOSEN)
     assert results.summary.cautions[0].code == "no_baseline"
     # The first 1.125 s settle, and so do those after the gap.
-    assert rates_of(results) == {("initial", "pre"): (9, 10.875), ("B", "post"): (3, 13.875)}
-    listed = [row for row in rows_of(detections_table(results)) if row["accepted"] == "yes"]
+    assert rates_of(results) == {("initial", "pre"): (8, 8.875), ("B", "post"): (3, 13.875)}
+    listed = [row for row in rows_of(detections_table(results)) if row["in_rate"] == "yes"]
     rows = rows_of(rates_table(results.summary))
     assert len(rows) == 2 * 6 * 3
     for row in rows:
@@ -221,7 +224,22 @@ def test_a_single_channel_has_its_rates():
     expected = {("initial", "pre"): (12, 13.875), ("initial", "post"): (3, 15)}
     assert rates_of(results) == rates_of(results, "ripple") == expected
     assert [text[:25] for text in results.summary.warnings] == ["There is only one contact"]
-    assert "52 a minute on G4" in render(results)
+    page = render(results)
+    assert "52 a minute on G4" in page
+    assert [text for text in ("updating", "Too little data", "1 contacts") if text in page] == []
+
+
+def test_a_rate_is_never_said_to_cover_more_than_it_does():
+    def said(events, seconds):
+        rates = [60 * n / s if s else None for n, s in zip(events, seconds, strict=True)]
+        return highest(Counts(events, seconds, rates, [], [], []), ["G1", "G2"])
+
+    assert said([0, 0], [60, 0]) == "none in 60 s, but only 1 of the 2 contacts have a rate"
+    assert said([3, 1], [60, 2]) == "30 a minute on G2 in only 2 s, 3 on G1 (60 s)"
+    slow = results_of(
+        [montage(6, 500), Chunk(DATA.T[:2000])], biomarkers={"enabled": "ripple_rate"}
+    )
+    assert "Ripples were not looked for: 80-250 Hz needs" in " ".join(summary_lines(slow.summary))
 
 
 def test_judgements_change_every_rate_and_the_last_word_stands():
