@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
-from scipy.signal import sosfilt
 
 from .._util.arrays import Floats
 from .._util.thinning import rounded
@@ -31,6 +30,8 @@ def close_up(
     signal: CaseSignal, config: Config, kind: str, ends: Sequence[str], time: float
 ) -> dict[str, Any]:
     """Around this time, on one contact of the input or on the difference of two."""
+    from scipy.signal import sosfilt  # it loads slowly, and the page must open at once
+
     (seconds, lowest, highest), band = SHOWN[kind], DETECTED_BANDS[kind]
     start, sfreq, raw = _recorded(signal, config, ends, time)
     # The mains would fill the band and the map. The recorded trace keeps it.

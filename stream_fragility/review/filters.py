@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import signal
 
 from ..display.traces import Piece
 from ..errors import InputError
@@ -21,6 +20,8 @@ def filtered(pieces: Sequence[Piece], highpass: float, lowpass: float) -> list[P
 
 
 def _filtered(run: Piece, highpass: float, lowpass: float) -> Piece:
+    from scipy import signal  # it loads slowly, and most reviews never ask for a filter
+
     sfreq, values = len(run.values) / run.seconds, np.nan_to_num(run.values, posinf=0, neginf=0)
     if highpass >= sfreq / 2:
         raise InputError(f"At {sfreq:.0f} Hz the signal holds nothing above {highpass:g} Hz.")

@@ -78,7 +78,7 @@ class BiomarkerFeed:
         table, placement = self._log.judged, snapshot.span.placement
         own = [each.stage for each in snapshot.baselines if each.stage.placement == placement]
         stage = snapshot.current_stage
-        if own and table.kinds and (stage or snapshot.span.phase == "pre"):
+        if own and table.channels and (stage or snapshot.span.phase == "pre"):
             self._publisher.publish(
                 RatesMessage(
                     channels=list(table.channels),

@@ -15,12 +15,16 @@ from reviewing import Review
 from running import ANY_PORTS, Sender, Service, cli, on, receive, results, unique
 from surface import surface
 
+from stream_fragility import Config
+
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/surface.txt")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 # These follow the headline, which has changed, or a range of no change that was far too wide.
 FOLLOW_THE_HEADLINE = {"no_change", "course"}
 # There `gain_matched` took slow waves for gain, and `within_drift` did not rest on `no_change`.
 CORRECTED = {"e3599ba": {"gain_matched", "cautions"}, "8935bdd": set()}
+# It gave ordinary signal dozens of ripples a minute. It can be chosen, and saved runs keep it.
+CORRECTED_DEFAULT = "setting biomarkers.hfo_detector = sensitive"
 WITH_RESULTS = Path(__file__).parent / "8935bdd"
 
 
@@ -52,7 +56,8 @@ def assert_begins_with(arrays, stored):
 def test_every_command_flag_setting_field_and_parameter_is_still_there(release):
     promised = set((release / "surface.txt").read_text().splitlines())
     assert len(promised) > 900
-    assert sorted(promised - surface()) == []
+    assert sorted(promised - surface() - {CORRECTED_DEFAULT}) == []
+    assert Config(biomarkers={"hfo_detector": "sensitive"}).biomarkers.hfo_detector == "sensitive"
 
 
 @each_release

@@ -49,7 +49,7 @@ def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp
             "--out",
             tmp_path,
             "--biomarkers",
-            "beta_power,fast_ripple_rate",
+            "beta_power,spike_rate,fast_ripple_rate",
         ) as service,
         connect(zmq.SUB, service.publish, None) as socket,
     ):
@@ -83,7 +83,7 @@ def test_every_message_of_a_run_is_strict_json_and_fits_the_published_schema(tmp
     assert seen["effect"][0]["provisional"]
     summary, offline = (
         results(tmp_path)[0],
-        analysed(spec, settings={"biomarkers.enabled": "beta_power,fast_ripple_rate"}),
+        analysed(spec, settings={"biomarkers.enabled": "beta_power,spike_rate,fast_ripple_rate"}),
     )
     assert seen["effect"][-1]["effects"] == summary["effects"]
     assert summary["stages"] == json.loads(msgspec.json.encode(offline.stages))
