@@ -90,6 +90,16 @@ def header(*titles):
     row(*["---"] * len(titles))
 
 
+def print_tables(tables):
+    """Call each of the functions, or only those that the command line names."""
+    from stream_fragility.pipeline.model.fitter import blas  # not every script wants Numba loaded
+
+    blas().limit(limits=1)
+    for table in tables:
+        if not sys.argv[1:] or table.__name__ in sys.argv:
+            table()
+
+
 def public_data():
     if "STREAM_FRAGILITY_TEST_DATA" not in os.environ:
         sys.exit(

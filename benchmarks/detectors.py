@@ -1,6 +1,5 @@
 """The tables of docs/detectors.md, from the public recordings. Name some, to print only those."""
 
-import sys
 import warnings
 from functools import cache
 from itertools import combinations
@@ -33,7 +32,6 @@ from signals import ecog, labels
 
 from stream_fragility.analysis.compare import rate_ratio
 from stream_fragility.analysis.detection import whitened
-from stream_fragility.pipeline.model.fitter import blas
 from stream_fragility.wire.detections import KINDS, is_counted
 
 DATA = common.public_data()
@@ -361,7 +359,4 @@ TABLES = (
 )
 
 if __name__ == "__main__":
-    blas().limit(limits=1)
-    for table in TABLES:
-        if not sys.argv[1:] or table.__name__ in sys.argv:
-            table()
+    common.print_tables(TABLES)

@@ -1,7 +1,6 @@
 """The tables of docs/evidence.md, from the public recordings. Name some, to print only those."""
 
 import csv
-import sys
 from itertools import combinations
 
 import common
@@ -13,7 +12,6 @@ from signals import events_of, results_of, samples_of
 from stream_fragility import compare, compute_fragility, open_source, perturbation_norms
 from stream_fragility.analysis.measures.ranking import auc
 from stream_fragility.contacts.names import key
-from stream_fragility.pipeline.model.fitter import blas
 
 DATA = common.public_data()
 RECORDINGS = ("pt1_interictal", "pt1_seizure", "grid_seizure")
@@ -193,7 +191,4 @@ TABLES = (
 )
 
 if __name__ == "__main__":
-    blas().limit(limits=1)
-    for table in TABLES:
-        if not sys.argv[1:] or table.__name__ in sys.argv:
-            table()
+    common.print_tables(TABLES)

@@ -42,18 +42,15 @@ def rate_ratio(before: Floats, after: Floats, epoch_seconds: float = 1.0) -> Rat
 
 def _ratios(low: float, high: float, exposures: float) -> tuple[float, float | None]:
     """From shares of all the events that come after."""
-    return float(exposures * low / (1 - low)), float(
-        exposures * high / (1 - high)
-    ) if high < 1 else None
+    highest = float(exposures * high / (1 - high)) if high < 1 else None
+    return float(exposures * low / (1 - low)), highest
 
 
 def _fewest(events: float, expected: float) -> float:
     """The share of the events below which a side falls once in 40 times; 0 if it may have none."""
-    return (
-        0.0
-        if (1 - expected) ** events >= 0.025
-        else float(bdtrik(0.025, events, expected) / events)
-    )
+    if (1 - expected) ** events >= 0.025:
+        return 0.0
+    return float(bdtrik(0.025, events, expected) / events)
 
 
 def _dispersion(counts: Floats) -> float:

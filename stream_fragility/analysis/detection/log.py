@@ -3,9 +3,11 @@
 import threading
 from collections import deque
 from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._util.arrays import Mask
 from ..._util.cancelling import CancelCheck, never
 from ..._util.signal_clock import SLACK
 from ...config import Config
@@ -16,6 +18,13 @@ from .blocks import Block, BlockCutter
 from .detector import BlockEvents, Detector
 
 BEHIND_SECONDS = 30.0
+
+
+class Done(NamedTuple):
+    """What is kept of a block, once its events are in the table."""
+
+    watched: dict[str, Mask]
+    until: float
 
 
 class DetectionLog:
@@ -30,13 +39,14 @@ class DetectionLog:
         """Under a bipolar reference, the input's two contacts of each pair."""
         self.judgements: tuple[Judge, ...] = ()
         """What a person has said of the events, in order."""
-        self.blocks: list[BlockEvents] = []
+        self.blocks: list[Done] = []
         """Only ever added to."""
         self.waveforms: list[Waveform] = []
-        self._found = EventTable(np.zeros(0, EVENT), (), (), {})
-        self._room = self._found.events  # its events are the start of this array
+        self.found = EventTable(np.zeros(0, EVENT), (), (), {})
+        """The events so far, as the detectors gave them."""
+        self._room = self.found.events  # its events are the start of this array
         self._judged: tuple[EventTable, tuple[Judge, ...], EventTable] | None = None
-        self._by_epoch: dict[int, BlockEvents] = {}
+        self._by_epoch: dict[int, Done] = {}
         self._cutter, self._detector = BlockCutter(config), Detector(config, kinds)
         self._waiting: deque[Frame] = deque()
         self._most_waiting = BEHIND_SECONDS / config.window.step
@@ -48,14 +58,9 @@ class DetectionLog:
         return len(self._waiting) > self._most_waiting
 
     @property
-    def found(self) -> EventTable:
-        """The events so far, as the detectors gave them."""
-        return self._found
-
-    @property
     def judged(self) -> EventTable:
-        """The same with the `judgements`."""
-        known, found, judgements = self._judged, self._found, self.judgements
+        """The events so far, with the `judgements`."""
+        known, found, judgements = self._judged, self.found, self.judgements
         if known is None or known[0] is not found or known[1] != judgements:
             known = self._judged = found, judgements, found.judged(judgements)
         return known[2]
@@ -79,8 +84,8 @@ class DetectionLog:
                 self._detect(self._cutter.finish())
         return done
 
-    def of_epoch(self, last: Frame) -> BlockEvents | None:
-        """Those of the epoch that ends with this frame. None for the newest, which still wait."""
+    def of_epoch(self, last: Frame) -> Done | None:
+        """The block whose epoch ends with this frame. None for the newest, which still wait."""
         return self._by_epoch.get(last.number)
 
     def _detect(self, blocks: Iterable[Block]) -> None:
@@ -89,21 +94,21 @@ class DetectionLog:
         for block in found:
             self._extend(block)  # first, since other threads look there for a block's events
             self.waveforms += block.waveforms
-            self.blocks.append(block)
+            self.blocks.append(done := Done(block.watched, block.until))
             if block.epoch is not None:
-                self._by_epoch[block.epoch] = block
+                self._by_epoch[block.epoch] = done
 
     def _extend(self, block: BlockEvents) -> None:
         """A table that another thread holds stays as it is."""
-        count = len(self._found.events)
+        count = len(self.found.events)
         total = count + len(block.events)
         if total > len(self._room):
-            self._room = np.concatenate([self._found.events, np.zeros(total, EVENT)])
+            self._room = np.concatenate([self.found.events, np.zeros(total, EVENT)])
         self._room[count:total] = block.events
-        searched = list(self._found.searched)
+        searched = list(self.found.searched)
         for each in block.searched:
             _join(searched, each)
-        self._found = EventTable(self._room[:total], searched, block.channels, self.ends)
+        self.found = EventTable(self._room[:total], searched, block.channels, self.ends)
 
 
 def _join(searched: list[Searched], new: Searched) -> None:

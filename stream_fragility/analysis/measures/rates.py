@@ -9,7 +9,7 @@ from ...events import Channel
 from ...pipeline.frame import Frame
 from ...wire.detections import KINDS, is_counted
 from ..detection import blocks
-from ..detection.detector import BlockEvents
+from ..detection.log import Done
 from ..windows.epochs import Epoch, epochs
 from .interface import Biomarker
 
@@ -48,11 +48,11 @@ class EventRate(Biomarker):
                 times.get(contact, []).append(max(0.0, seconds - block.until + onset))
         return list(times.values()), seconds
 
-    def _block(self, epoch: Epoch) -> BlockEvents | None:
+    def _block(self, epoch: Epoch) -> Done | None:
         assert self.detections is not None
         return self.detections.of_epoch(epoch.last)
 
-    def _counted(self, block: BlockEvents, kind: str) -> Samples:
+    def _counted(self, block: Done, kind: str) -> Samples:
         assert self.detections is not None
         events = self.detections.judged.between(block.until - 60 * self.minutes, block.until)
         return np.asarray(events[is_counted(events) & (events["kind"] == KINDS.index(kind))])

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from rich.segment import Segment
 
 from .. import wording
-from ..live_rates import live_rates
+from ..live_rates import LiveRates, live_rates
 from ..maps import Maps, biomarker_maps, fragility_maps
 from ..state import DisplayState, Halt
 from ..traces import Piece
@@ -53,14 +53,15 @@ def draw(
     foot = [[]] * roomy + _at_most(foot, 13 if roomy else 7, theme, width)
     if state.status and state.status.phase != "pre":  # or the heatmap jumps with each caution
         foot += [[]] * ((7 if roomy else 6) - len(foot))
-    if not (choices.biomarker or (theme.stale and not state.ended)):
-        foot = _rate_lines(state, theme, width) + foot
+    rates = None if choices.biomarker else live_rates(state)
+    if rates and not (theme.stale and not state.ended):
+        foot = _rate_lines(rates, theme, width) + foot
     foot = [] if choices.traces.shown else foot
     room = height - len(head) - len(foot) - 1
     if choices.traces.shown:
         body = block(trace_panel(state, signal, choices, theme, width, room), width, room)
     else:
-        body = _body(state, choices, theme, width, room)
+        body = _body(state, rates, choices, theme, width, room)
     if halt and halt.stale and room >= 3:
         middle = room // 2
         body[middle - 1 : middle + 2] = [
@@ -73,7 +74,12 @@ def draw(
 
 
 def _body(
-    state: DisplayState, choices: ViewChoices, theme: Theme, width: int, height: int
+    state: DisplayState,
+    rates: LiveRates | None,
+    choices: ViewChoices,
+    theme: Theme,
+    width: int,
+    height: int,
 ) -> list[Line]:
     name: str = choices.biomarker or choices.measure
     title: list[Line] = []
@@ -89,7 +95,7 @@ def _body(
         shown, values = fragility_maps(state, choices.measure), state.recent(choices.measure)
 
     beside = width >= WIDE and not choices.maps_only and not choices.biomarker
-    side, rates = 22, None if choices.biomarker else live_rates(state)
+    side = 22
     spikes = replace(rates.maps, maps=rates.maps.maps[-1:]) if rates else None
     if beside:
         wanted = (panels.LEAD_MARGIN + 3 * panels.map_width(state, cell) for cell in (3, 2, 1))
@@ -131,9 +137,7 @@ def _body(
     return [a + b for a, b in columns]
 
 
-def _rate_lines(state: DisplayState, theme: Theme, width: int) -> list[Line]:
-    if (rates := live_rates(state)) is None:
-        return []
+def _rate_lines(rates: LiveRates, theme: Theme, width: int) -> list[Line]:
     lines = [[theme.text(f"{rates.name}: ", BOLD), theme.text(f"{rates.highest}.")]]
     return lines + [[theme.text(text)] for text in textwrap.wrap(rates.change, max(4, width))]
 

@@ -93,6 +93,15 @@ def test_noise_gives_next_to_none_whatever_its_slope(slope):
     )
 
 
+@pytest.mark.parametrize(("slope", "ripples", "fast_ripples"), [(1, 4, 2), (2, 12, 4)])
+def test_noise_gives_the_sensitive_detector_no_more_than_is_stated(slope, ripples, fast_ripples):
+    data = coloured(9, 60, 2000, slope, seed=5)
+    kinds = [each.kind for each in detected(data, 2000, detectors=RELEASED)]
+    assert kinds.count("ripple") / 8 < ripples
+    assert kinds.count("fast_ripple") / 8 < fast_ripples
+    assert kinds.count("spike") <= 1
+
+
 def test_what_only_the_sensitive_detector_finds_is_listed_as_unclear():
     data = coloured(5, 20, 2000, 3)
     sensitive = [(e.onset, e.channel, e.kind) for e in detected(data, 2000, detectors=RELEASED)]
