@@ -8,6 +8,7 @@ import numpy as np
 from .._util.arrays import Floats, Indices, padded
 
 LEVELS = 33
+PHASES = {"pre": "#1f5fa8", "resection": "#e6a817", "post": "#6f42a8"}
 CHANGE = "RdBu_r"
 """Blue fell and red rose, which holds under every common colour blindness."""
 CHANGE_D = 2.0

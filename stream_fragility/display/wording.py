@@ -20,7 +20,7 @@ from ..wire.comparison import (
     is_unconfirmed,
     signed,
 )
-from ..wire.figures import FEWEST_COMMON, FIGURE_KINDS, UNSCALED
+from ..wire.figures import FIGURE_KINDS, UNSCALED
 from ..wire.messages import StatusMessage
 
 BESIDE: dict[Measure, Measure] = {"product": "column", "column": "product", "row": "column"}
@@ -185,13 +185,6 @@ def figure_text(comparison: Comparison, name: str = "") -> str:
     return f"{comparison.effects[name]} {doubts}".strip()
 
 
-def figure_alone(comparison: Comparison) -> str:
-    """The headline where its cautions are not shown, as for an earlier stage."""
-    figure, text = headline_figure(comparison), figure_text(comparison)
-    unsure = comparison.comparable and figure.d is not None and figure.no_change is None
-    return f"{text} (too little data)" if unsure else text
-
-
 def beside(comparison: Comparison | MeasureEffect) -> str:
     """What must stand beside each of its figures, wherever that is shown; often nothing."""
     return in_spite_of(comparison.accepted, is_unconfirmed(comparison))
@@ -243,38 +236,6 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
 
 def number(value: float | None, digits: int = 2) -> str:
     return "n/a" if value is None else f"{value:.{digits}f}"
-
-
-def headline(comparison: Comparison) -> str:
-    """The main figure in a sentence or two, or why there is none. It gives no verdict."""
-    figure = headline_figure(comparison)
-    if not comparison.comparable:
-        return f"The two sides are not comparable, so no effect size is given. {remark(comparison)}"
-    if figure.d is None or 0 < comparison.common < FEWEST_COMMON:
-        pending = figure.updating and comparison.state != "failed"
-        why = "It had not been worked out yet." if pending else _why_none(comparison)
-        return f"There is no effect size. {why}".strip()
-    doubts = f" {beside(comparison)}".rstrip()
-    if figure.no_change is None or figure.ci is None:
-        return (
-            "There is too little signal to say whether fragility has changed. So far, "
-            f"d = {signed(figure.d)}{doubts}, which may be chance."
-        )
-    low, high = figure.no_change
-    how = "was lower than in" if figure.d > 0 else "was higher than in"
-    if low <= figure.d <= high:
-        how = "showed no clear change from"
-    return (
-        f"On the {comparison.common} contacts that both sides share, fragility {how} the "
-        f"baseline: d = {signed(figure.d)} (95 % interval {signed(figure.ci[0])} to "
-        f"{signed(figure.ci[1])}){doubts}. With no surgery, expect {signed(low)} to {signed(high)}."
-    )
-
-
-def _why_none(comparison: Comparison) -> str:
-    texts = {each.code: each.text for each in comparison.cautions}
-    few = texts.get("few_contacts") if comparison.common < FEWEST_COMMON else ""
-    return few or texts.get("too_little_data") or remark(comparison)
 
 
 def ranked_contact(label: str, product: float | None, column: float | None) -> str:

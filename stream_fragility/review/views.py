@@ -18,6 +18,7 @@ from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
 from ..display.detections import COLOURS
 from ..display.field.editor import editor_view
 from ..display.field.panels import all_panels, panels_view
+from ..display.finding import finding
 from ..display.geometry import MapLayout, map_layout, placement_layout
 from ..display.heat import bands as contact_bands
 from ..display.heat import pooled
@@ -210,7 +211,7 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
         maps |= {"Change": shaded(stage.contact_d, CHANGE)} if stage.comparable else {}
     return {
         "title": printable(sentence(stage.title)),
-        "headline": wording.headline(stage),
+        "headline": str(finding(stage)),
         "comparable": stage.comparable,
         "sides": printable(sentence(wording.sides(stage))),
         "figures": [

@@ -192,6 +192,11 @@ class Comparison(Struct, kw_only=True):
     """With such a baseline, the contacts that lie at one of its sites."""
     off_cortex: dict[str, str] = field(default_factory=dict)
     """The contacts that are `over the cavity` or `cut off`, and in none of this stage's values."""
+    means: dict[Measure, Values] = field(default_factory=dict)
+    """Each contact's mean over this stage, on all that have not changed. It needs no baseline."""
+    stands_out: list[str] | None = None
+    """The contacts whose `product` stands out in this stage, the highest first. It is empty if
+    none does, and null if that cannot be said."""
 
     @property
     def updating(self) -> bool:

@@ -6,7 +6,8 @@ from msgspec import Struct, field
 
 from ..edits.record import INITIAL, MarkRecord
 from ..events import LinkState, Phase, PhaseRecord
-from .comparison import Comparison, MeasureEffect, Values
+from .comparison import Comparison, Measure, MeasureEffect, Values
+from .course import Course
 from .field import Contact as Contact
 from .field import Field
 from .plan import Plan
@@ -226,6 +227,35 @@ class RatesMessage(Message, kw_only=True):
     """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
 
 
+class BaselineMessage(Message, kw_only=True):
+    """What the present placement's baseline shows by itself, sent every few seconds."""
+
+    topic: ClassVar[str] = "baseline"
+    placement: str
+    seconds: float
+    channels: list[str]
+    means: dict[Measure, Values]
+    stands_out: list[str] | None
+    """As in `effect`."""
+    revision: int
+    """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
+    final: bool = False
+    """The run is over, and this is in its results."""
+
+
+class CourseMessage(Course, kw_only=True):
+    """The whole case so far, sent every second to those who subscribe to it by name."""
+
+    topic: ClassVar[str] = "course"
+    v: int = VERSION
+    run: str = ""
+    seq: int = 0
+    revision: int = 0
+    """Of the marks that it was worked out for. It is out of date if `status` has a later one."""
+    final: bool = False
+    """The run is over, and this is in its results."""
+
+
 class PlanMessage(Plan, kw_only=True):
     """A plan, sent again as each of its parts is ready."""
 
@@ -269,6 +299,8 @@ class SnapshotMessage(Message, kw_only=True):
     """Of the last 20 s."""
     field: FieldMessage | None = None
     rates: RatesMessage | None = None
+    baseline: BaselineMessage | None = None
+    course: CourseMessage | None = None
 
 
 Published = (
@@ -281,6 +313,8 @@ Published = (
     | BiomarkerMessage
     | DetectionMessage
     | RatesMessage
+    | BaselineMessage
+    | CourseMessage
     | PlanMessage
     | FieldMessage
     | PhotographMessage
@@ -298,6 +332,8 @@ TOPICS: dict[str, type[Published]] = {
         BiomarkerMessage,
         DetectionMessage,
         RatesMessage,
+        BaselineMessage,
+        CourseMessage,
         PlanMessage,
         FieldMessage,
         PhotographMessage,

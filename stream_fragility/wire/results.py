@@ -15,6 +15,7 @@ from ..edits.record import MarkRecord
 from ..edits.spans import Interval, Span
 from ..events import Channel, MainsOrigin, PhaseRecord
 from .comparison import Caution, Comparison, Figure, MeasureEffect, Values
+from .course import Course
 from .detections import EventTable, Waveform
 from .field import Field
 from .figures import UNSCALED
@@ -55,6 +56,8 @@ class BaselineMeasure(Struct):
     interpretability: float | None
     unavailable: str = ""
     note: str = ""
+    stands_out: list[str] | None = None
+    """For `product`, as in a stage. Null for any other measure."""
 
 
 class GapRecord(Struct):
@@ -153,8 +156,16 @@ class Summary(Struct, kw_only=True):
     """The last stage's."""
     rates: list[StageRates] = field(default_factory=list)
     """Of each baseline and then each stage, if any events were looked for."""
+    course: Course | None = None
+    """Null from a release that had none."""
     field: Field | None = None
     """Null if there is only one placement, and no position or photograph."""
+
+    @property
+    def leading_stage(self) -> StageSummary | None:
+        """The stage that a display of the whole case leads with: the last that has a baseline."""
+        compared = [each for each in self.stages if each.compared["baseline"]]
+        return next(reversed(compared or self.stages), None)
 
     def placement_named(self, name: str) -> PlacementSummary:
         return next(each for each in self.placements if each.name == name)

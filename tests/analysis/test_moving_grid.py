@@ -9,6 +9,7 @@ from signals import labels, montage, results_of, samples_of
 import stream_fragility as sf
 from stream_fragility.descriptions import CutOff, Offset, Shape
 from stream_fragility.display import wording
+from stream_fragility.display.finding import finding
 from stream_fragility.events import Chunk, Describe, Gap, Hold, Mark, Placement, Release, Undo
 
 RATE = 250
@@ -85,7 +86,7 @@ def test_a_grid_that_comes_back_with_no_word_of_where_carries_a_caution_beside_i
     lifted = [signal, Hold(), Chunk(signal.data[:RATE]), Mark("post"), Release(), signal]
     stage = last_stage(*lifted)
     assert wording.figure_text(stage).endswith("(position unconfirmed)")
-    assert "(position unconfirmed)" in wording.headline(stage)
+    assert "(position unconfirmed)" in str(finding(stage))
     assert "position_unconfirmed" not in codes(last_stage(*lifted, Placement("initial")))
     assert "position_unconfirmed" not in codes(last_stage(signal, Mark("post"), signal))
 

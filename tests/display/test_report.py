@@ -14,7 +14,7 @@ from scipy.signal import welch
 from scipy.spatial.distance import pdist
 from signals import ecog, events_of, frames_of, labels, montage, recorded, results_of
 
-from stream_fragility.display import wording
+from stream_fragility.display.finding import finding
 from stream_fragility.display.geometry import map_layout
 from stream_fragility.display.report.page import render
 from stream_fragility.events import Chunk, Gap, Mark, Note, Placement, Reject, Weigh
@@ -71,7 +71,7 @@ def test_in_print_page_one_stands_alone_and_no_page_is_half_empty(report, browse
     for part in (
         "<b>Study 7",
         "Compared",
-        f"d = {d:+.2f}",
+        f"Effect size {d:+.2f}",
         "Conditions",
         "Before",
         "After",
@@ -137,13 +137,13 @@ def test_the_compared_stretches_traces_and_spectra_are_those_of_the_signal():
 @pytest.mark.parametrize(
     ("d", "changes", "words"),
     [
-        (0.5, {}, "fragility was lower than in the baseline: d = +0.50 (95 % interval"),
-        (-0.5, {}, "fragility was higher than in"),
-        (0.1, {}, "no clear change"),
+        (0.5, {}, "Fragility is lower than in the baseline. Effect size +0.50 (95 % interval"),
+        (-0.5, {}, "Fragility is higher than in"),
+        (0.1, {}, "has not clearly changed"),
         (
             0.5,
             {"comparable": False, "cautions": [Caution("x", "It is loose.")]},
-            "is given. It is loose.",
+            "cannot be said whether fragility has changed. It is loose.",
         ),
     ],
 )
@@ -154,8 +154,8 @@ def test_the_headline_sentence(d, changes, words):
     stage.effects["gain_free"] = Figure(d, (d - 0.1, d + 0.1), no_change=(-0.2, 0.2))
     for name, value in changes.items():
         setattr(stage, name, value)
-    assert words in wording.headline(stage)
-    assert ("0.50" in wording.headline(stage)) == (abs(d) == 0.5 and stage.comparable)
+    assert words in str(finding(stage))
+    assert ("0.50" in str(finding(stage))) == (abs(d) == 0.5 and stage.comparable)
 
 
 def test_a_map_keeps_real_distances_and_sets_contacts_without_coordinates_below():

@@ -1,7 +1,6 @@
 """One picture of the field as a tree of SVG elements, which a page or the report then writes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +11,9 @@ from ...descriptions import Photograph
 from ...edits.record import INITIAL
 from ...wire.field import Field
 from ..colours import ink_on
+from ..svg import Node, node
 from .pictures import Part, Picture
 
-Node = tuple[str, dict[str, Any], list[Any]]
-"""An element's name, its attributes, and its children, which are elements or text."""
 Fills = Sequence[str | None]
 
 # In pitches. The contacts are small, so that the cortex shows between them.
@@ -31,9 +29,9 @@ def drawn(picture: Picture, field: Field, fills: Mapping[str, Fills], stage: int
     size = np.maximum(high - low, LEAST_SIDE * pitch)
     corner = (low + high - size) / 2
     box = dict(zip(("x", "y", "width", "height"), [*corner, *size], strict=True))
-    children = [_node("rect", **box, fill="#8d939a")]
+    children = [node("rect", **box, fill="#8d939a")]
     if isinstance(picture.surface, Photograph):
-        children.append(_node("use", href=f"#photograph-{picture.surface.digest}"))
+        children.append(node("use", href=f"#photograph-{picture.surface.digest}"))
         children += _cavities(field, picture.surface, stage, pitch)
     for part in picture.parts:
         children += _outlines(part)
@@ -45,8 +43,8 @@ def drawn(picture: Picture, field: Field, fills: Mapping[str, Fills], stage: int
         children.append(_text("no position; drawn by number", x, y, size[0] / 22, "#000", False))
     # The inner element crops the photograph, whatever shape the page gives the outer one.
     view = " ".join(f"{value:.2f}" for value in box.values())
-    cropped = _node("svg", *children, **box, viewBox=view)
-    return _node("svg", cropped, viewBox=view, role="img", text_anchor="middle")
+    cropped = node("svg", *children, **box, viewBox=view)
+    return node("svg", cropped, viewBox=view, role="img", text_anchor="middle")
 
 
 def _cavities(field: Field, photograph: Photograph, stage: int, pitch: float) -> Iterator[Node]:
@@ -73,10 +71,8 @@ def _cased(points: Floats, pitch: float, colour: str, fill: str, **more: float) 
     """A light line on a dark one can be seen on any photograph."""
     listed = " ".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist())
     return [
-        _node("polygon", points=listed, fill=fill, stroke="#000", stroke_width=pitch / 13),
-        _node(
-            "polygon", points=listed, fill="none", stroke=colour, stroke_width=pitch / 22, **more
-        ),
+        node("polygon", points=listed, fill=fill, stroke="#000", stroke_width=pitch / 13),
+        node("polygon", points=listed, fill="none", stroke=colour, stroke_width=pitch / 22, **more),
     ]
 
 
@@ -85,9 +81,9 @@ def _contacts(part: Part, fills: Fills) -> Iterator[Node]:
     labels = [printable(label) for label in shortened([each.name for each in contacts])]
     for k, (x, y) in zip(part.channels, part.points.tolist(), strict=True):
         fill, label = fills[k], labels[k]
-        title = _node("title", f"{label} at {printable(part.placement.name)}")
+        title = node("title", f"{label} at {printable(part.placement.name)}")
         look = {"fill": fill or "#ffffff00", "stroke": "#fff", "stroke_width": radius / 12}
-        yield _node("circle", title, cx=x, cy=y, r=radius, **look)
+        yield node("circle", title, cx=x, cy=y, r=radius, **look)
         size = radius * min(0.85, 2.7 / max(1, len(label)))
         yield _text(label, x, y, size, ink_on(fill) if fill else "#fff", cased=not fill)
         if tag := part.placement.tags.get(contacts[k].name):
@@ -108,12 +104,4 @@ def _name(part: Part) -> list[Node]:
 def _text(text: str, x: float, y: float, size: float, colour: str, cased: bool) -> Node:
     casing = {"stroke": "#000", "stroke_width": size / 4, "paint_order": "stroke"} if cased else {}
     look = {"font_size": size, "font_weight": 600, "fill": colour, "pointer_events": "none"}
-    return _node("text", text, x=x, y=y + 0.35 * size, stroke_linejoin="round", **look, **casing)
-
-
-def _node(tag: str, *children: Node | str, **attributes: Any) -> Node:
-    written = {
-        name.replace("_", "-"): round(float(value), 3) if isinstance(value, float) else value
-        for name, value in attributes.items()
-    }
-    return tag, written, list(children)
+    return node("text", text, x=x, y=y + 0.35 * size, stroke_linejoin="round", **look, **casing)

@@ -15,7 +15,8 @@ from ...wire.comparison import Measure, Values
 from ...wire.field import Field, FieldMap
 from .. import rate_wording, wording
 from ..colours import CHANGE, CHANGE_D, levels, rate_top, scale
-from .drawing import Node, drawn
+from ..svg import Node
+from .drawing import drawn
 from .pictures import pictures
 
 ABOVE_MEDIAN = 0.3

@@ -13,7 +13,7 @@ from ...contacts.names import shortened
 from ...edits.record import at_placement
 from ...wire.comparison import MEASURES, signed
 from ...wire.results import CUT_SHORT, RunResults, enough_for_blocks
-from .. import colours, plan_wording, rate_wording, wording
+from .. import colours, finding, plan_wording, rate_wording, wording
 from ..field.panels import RELATIVE, SIGNS, all_panels
 from ..geometry import placement_layout
 from ..traces import time_ticks
@@ -48,6 +48,7 @@ def _load() -> jinja2.Environment:
         "colours": colours,
         "drawing": drawing,
         "enough_for_blocks": enough_for_blocks,
+        "finding": finding,
         "plan_wording": plan_wording,
         "rate_wording": rate_wording,
         "time_ticks": time_ticks,

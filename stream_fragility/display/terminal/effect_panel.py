@@ -8,6 +8,7 @@ from ...wire.comparison import FIGURES, Comparison, Figure, MeasureEffect
 from ...wire.figures import UNSCALED
 from ...wire.messages import BiomarkerMessage
 from .. import wording
+from ..finding import in_brief
 from ..state import DisplayState
 from .canvas import BOLD, CAUTION, DIM, WITHHELD, Line, Theme
 
@@ -35,7 +36,7 @@ def effects(state: DisplayState, theme: Theme, width: int) -> list[Line]:
         return lines
     lines += _remark(effect, theme, width)
     if effect.stages:
-        earlier = "; ".join(f"{s.title} {wording.figure_alone(s)}" for s in effect.stages)
+        earlier = "; ".join(f"{s.title}: {in_brief(s)}" for s in effect.stages)
         lines.append([theme.text(f"Earlier: {earlier}")])
     return lines
 

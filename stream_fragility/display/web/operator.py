@@ -10,8 +10,8 @@ from ..._util.text import printable
 from ...errors import InputError
 from ...sites.photographs import cleaned
 from ...wire import requests
-from .. import wording
 from ..field.editor import editor_view
+from ..finding import finding
 from ..state import DisplayState
 from .site import as_json, posted, static, uploaded
 from .view import header_view
@@ -71,6 +71,6 @@ def operator_view(state: DisplayState) -> dict[str, Any]:
         "held": status.held,
         "placement": status.placement,
         "undoes": printable(status.undoes),
-        "headline": printable(wording.headline(shown)) if shown and not shown.updating else "",
+        "headline": str(finding(shown, state.ended)) if shown else "",
         "editor": state.field and editor_view(state.field, status.marks, status.time),
     }

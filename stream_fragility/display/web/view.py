@@ -11,6 +11,7 @@ from ...wire.messages import StatusMessage
 from .. import wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..field.panels import panels, panels_view, periods, rates_in
+from ..finding import in_brief
 from ..heat import bands, heat, pooled
 from ..live_rates import live_rates
 from ..maps import Map, fragility_maps
@@ -175,5 +176,5 @@ def _effect_view(status: StatusMessage, state: DisplayState) -> dict[str, Any]:
         "no_change": no_change if effect.comparable else None,
         "no_change_text": wording.no_change(effect),
         "cautions": [printable(caution.text) for caution in effect.cautions],
-        "earlier": [f"{stage.title}: {wording.figure_alone(stage)}" for stage in effect.stages],
+        "earlier": [f"{stage.title}: {in_brief(stage)}" for stage in effect.stages],
     }

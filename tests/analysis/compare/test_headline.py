@@ -7,7 +7,7 @@ from scipy import stats
 from signals import analysed, ecog, events_of, results_of
 
 from stream_fragility import Chunk, Mark, compare, compute_fragility, open_source
-from stream_fragility.display import wording
+from stream_fragility.display.finding import finding, in_brief
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 
 RATE = 500
@@ -38,7 +38,7 @@ def test_a_cure_under_a_small_array_is_shown(array):
     summary = analysed(f"sim:complete,shape={array}")
     figure = summary.effects[summary.headline]
     assert (summary.comparable, figure.d > figure.no_change[1]) == (True, True)
-    assert "fragility was lower" in wording.headline(summary.stages[0])
+    assert finding(summary.stages[0]).direction == "lower"
     assert summary.stages[0].course[-1][1] == pytest.approx(figure.d)
 
 
@@ -96,10 +96,10 @@ def test_the_range_narrows_as_the_sides_grow():
 )
 def test_too_few_contacts_or_seconds_give_no_direction(contacts, seconds, why):
     stage = stage_of(PRE[:contacts], POST[:contacts, : seconds * RATE], RATE, "focus@pre")
-    figure, sentence = stage.effects["gain_free"], wording.headline(stage)
+    figure, sentence = stage.effects["gain_free"], str(finding(stage))
     assert (figure.no_change, figure.d is None) == (None, contacts < 4)
     assert stage.effects["same_contacts"].d is not None
-    assert wording.figure_alone(stage).endswith("(too little data)") == (seconds < 10)
+    assert (in_brief(stage) == "too little signal") == (seconds < 10)
     assert (why in sentence, "lower" in sentence, "higher" in sentence) == (True, False, False)
 
 
