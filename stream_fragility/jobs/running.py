@@ -55,9 +55,12 @@ class Analysis:
     def results(
         self, stopped: CancelCheck = never, cancelled: CancelCheck = never, blocks: bool = True
     ) -> RunResults:
-        """Once it is `stopped` no plan is weighed, and once `cancelled` no figure is worked out."""
+        """Once it is `stopped` no plan is weighed, and once `cancelled` no figure is worked out.
+
+        Without `blocks` they lack what only written results need: those statistics, and the course.
+        """
         case, about, job = self.case, self.opened.source.about, self.opened.job
-        outcomes = self.scheduler.finish(cancelled, stopped, blocks)
+        outcomes = self.scheduler.finish(cancelled, stopped, blocks, course=blocks)
         raise_failure(outcomes.all)
         results = conclude(
             case, outcomes, about.name, about.started, about.mains, cancelled, self.album

@@ -1,5 +1,6 @@
 """The work that must never delay a frame, each kind on a thread of its own."""
 
+import math
 import queue
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -11,6 +12,7 @@ from .._util.cancelling import CancelCheck
 from ..analysis.case.field import has_maps
 from ..analysis.case.journal import Journal
 from ..analysis.case.snapshot import CaseSnapshot
+from ..analysis.case.stages import StageSnapshot
 from ..analysis.compare.case_cautions import in_its_stage
 from ..analysis.compare.measure import UPDATING
 from ..analysis.conditions.stability import StabilityCheck
@@ -24,6 +26,7 @@ from ..wire.comparison import DONE, Comparison, MeasureEffect
 from ..wire.messages import EffectMessage, PlanMessage
 from ..wire.results import Summary
 from .biomarker_feed import BiomarkerFeed
+from .course_feed import CourseFeed
 from .field_feed import FieldFeed
 from .publisher import Publisher
 from .worker import Worker
@@ -49,6 +52,9 @@ class BackgroundWork:
         self._watch, self._stability = ConditionWatch(case.config), StabilityCheck(case.config)
         self._feed = BiomarkerFeed(scheduler, publisher)
         self._field_feed = FieldFeed(publisher)
+        self._course_feed = CourseFeed(scheduler, publisher)
+        self._moments: list[StageSnapshot] = []
+        self._baseline_sent: object = None
         self._unchecked: deque[Frame] = deque(maxlen=64)
         self._effect: tuple[float, EffectMessage] | None = None
         self._biomarker_effects: tuple[object, dict[str, MeasureEffect]] = None, {}
@@ -62,7 +68,9 @@ class BackgroundWork:
         self._conditions = Worker("recording conditions", self._update_conditions, 3600)
         self._planner = Worker("plans", self._update_plan, 3600)
         self._baselines = Worker("baseline maps", self._update_baselines, BIOMARKER_EFFECT_SECONDS)
+        self._headlines = Worker("earlier figures", self._update_headlines, 3600)
         self._workers = [
+            self._headlines,
             self._baselines,
             self._effects,
             self._conditions,
@@ -111,8 +119,10 @@ class BackgroundWork:
         self._conditions.wake()
         self._field.wake()
         self._rates.wake()
-        done = all(self._scheduler.is_done(e.stage) for e in self._snapshot.finished().baselines)
-        if not done or (self._maps_field() and not self._field_feed.has_baselines(self._snapshot)):
+        self._moments = self._scheduler.moments_due()
+        if self._moments:
+            self._headlines.wake()
+        if self._baselines_are_awaited():
             self._baselines.wake()
         if case.plan.weighing is not self._weighing:
             self._weighing = case.plan.weighing
@@ -136,6 +146,8 @@ class BackgroundWork:
     def publish_last(self, summary: Summary | None) -> None:
         """Once it is closed, send the last detections and the figures that the run has ended on."""
         self._feed.publish_detections()
+        if summary:
+            self._course_feed.publish_final(summary)
         if summary and summary.rates:
             self._feed.publish_rates(self._scheduler.case.snapshot())
         if summary and summary.field:
@@ -146,9 +158,18 @@ class BackgroundWork:
             message.final = all(each.state in DONE for each in stages)
             self._publisher.publish(message)
 
+    def _baselines_are_awaited(self) -> bool:
+        """Or else they are renewed at their own, slower pace."""
+        snapshot = self._snapshot
+        return (
+            not all(self._scheduler.is_done(e.stage) for e in snapshot.finished().baselines)
+            or (self._maps_field() and not self._field_feed.has_baselines(snapshot))
+            or ("baseline" in self._publisher.wanted and self._baseline_sent != _identity(snapshot))
+        )
+
     def _maps_field(self) -> bool:
         survey = self._snapshot.survey
-        return self._publisher.field_wanted and has_maps(survey, survey.placements)
+        return "field" in self._publisher.wanted and has_maps(survey, survey.placements)
 
     def _cancel_after(self, seconds: float, snapshot: CaseSnapshot) -> CancelCheck:
         deadline = monotonic() + seconds
@@ -171,7 +192,14 @@ class BackgroundWork:
             message = effect_message(stages, snapshot.revision)
             self._publisher.publish(message)
             self._effect = monotonic(), message
+        if snapshot.revision == self._snapshot.revision:
+            self._course_feed.publish_course(snapshot, outcomes)
         raise_failure(outcomes)
+
+    def _update_headlines(self) -> None:
+        headlines, snapshot = self._scheduler.headlines, self._snapshot
+        headlines.work_on(self._moments, self._cancel_after(math.inf, snapshot))
+        raise_failure(headlines.outcomes(snapshot.moments))
 
     def _update_conditions(self) -> None:
         for announcement in self._watch.update(self._snapshot, lambda: self._closing):
@@ -188,12 +216,16 @@ class BackgroundWork:
 
     def _update_baselines(self) -> None:
         # Biomarkers are slow, so they are read as the case goes, and little is left for the end.
-        growing = self._scheduler.biomarkers or self._maps_field()
+        shown = "baseline" in self._publisher.wanted
+        growing = self._scheduler.biomarkers or self._maps_field() or shown
         snapshot = self._snapshot if growing else self._snapshot.finished()
         cancelled = self._cancel_after(0.8 * BIOMARKER_EFFECT_SECONDS, snapshot)
         outcomes = self._scheduler.measure_baselines(snapshot, cancelled)
         self._field_feed.take_baselines(snapshot, outcomes)
         self._field.wake()
+        if shown and not cancelled():
+            self._course_feed.publish_baseline(snapshot, outcomes)
+            self._baseline_sent = _identity(snapshot)
         raise_failure(outcomes)
 
     def _update_detections(self) -> None:

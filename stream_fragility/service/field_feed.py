@@ -45,7 +45,7 @@ class FieldFeed:
         self._biomarkers = snapshot.revision, outcomes
 
     def publish(self, snapshot: CaseSnapshot) -> None:
-        if not self._publisher.field_wanted:
+        if "field" not in self._publisher.wanted:
             return
         revision, baselines, stages, read = (
             snapshot.revision,
@@ -58,7 +58,7 @@ class FieldFeed:
             rates: Mapping[str, MeasureEffect] = {}
             if read[0] == revision and len(read[1]) == len(stages[1]):
                 rates = read[1][k].value
-            maps.append(stage_map(outcome.value.comparison, outcome.value.means, rates))
+            maps.append(stage_map(outcome.value.comparison, rates))
         self.publish_field(field_of(snapshot.survey, snapshot.contacts_at, maps), revision)
 
     def publish_field(self, field: Field, revision: int) -> None:

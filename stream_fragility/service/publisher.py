@@ -15,6 +15,8 @@ from ..pipeline.frame import Frame
 from ..sites.photographs import Album
 from ..wire.messages import (
     VERSION,
+    BaselineMessage,
+    CourseMessage,
     DetectionMessage,
     EffectMessage,
     EventMessage,
@@ -32,7 +34,16 @@ from .access import Access, reachable
 
 HISTORY = 480  # windows
 LINGER_MS = 200
-_Latest = StatusMessage | EffectMessage | PlanMessage | FieldMessage | RatesMessage
+ON_REQUEST = ("field", "baseline", "course")
+_Latest = (
+    StatusMessage
+    | EffectMessage
+    | PlanMessage
+    | FieldMessage
+    | RatesMessage
+    | BaselineMessage
+    | CourseMessage
+)
 """Those of which a snapshot has the newest."""
 
 
@@ -48,7 +59,9 @@ class Publisher:
         self._socket = access.bind(zmq.XPUB, endpoint, "--publish", options)
         self.endpoint = reachable(self._socket)
         self.model_wanted = self.signal_wanted = self.snapshot_wanted = False
-        self.field_wanted = self._photographs_wanted = False
+        self._photographs_wanted = False
+        self.wanted = frozenset[str]()
+        """Those of `ON_REQUEST` that someone subscribes to."""
         self.signal_joins = 0
         """Counts the subscriptions to `signal`."""
         self.listener: Callable[[Published], None] | None = None
@@ -123,8 +136,8 @@ class Publisher:
                 if change[1:] == b"signal":
                     self.signal_wanted = change[0] == 1
                     self.signal_joins += self.signal_wanted
-                if change[1:] == b"field":
-                    self.field_wanted = change[0] == 1
+                if (topic := change[1:].decode(errors="replace")) in ON_REQUEST:
+                    self.wanted = self.wanted | {topic} if change[0] else self.wanted - {topic}
                 self.snapshot_wanted |= change == b"\x01snapshot"
                 self._photographs_wanted |= change == b"\x01photograph"
 

@@ -256,6 +256,10 @@ class Case:
             detections=self.detections,
             spans=self.marks.spans,
             survey=self.timeline.survey,
+            start=self.start,
+            time=self.pipeline.time,
+            moments=self.timeline.moments(self.now),
+            notes=self.edits.notes(self.pipeline.time),
         )
 
     def contacts_at(self, placement: str) -> Sequence[Channel]:

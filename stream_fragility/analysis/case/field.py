@@ -13,7 +13,7 @@ from ...events import Channel
 from ...sites.arrays import Array
 from ...sites.perspective import inverse, mapped
 from ...sites.survey import Survey
-from ...wire.comparison import MEASURES, Comparison, Measure, MeasureEffect, Values, is_unconfirmed
+from ...wire.comparison import MEASURES, Comparison, MeasureEffect, is_unconfirmed
 from ...wire.field import (
     ArrayShape,
     CavityOutline,
@@ -63,18 +63,16 @@ def baseline_map(
     return FieldMap(placement, "pre", 0, seconds, values)
 
 
-def stage_map(
-    stage: Comparison, means: Mapping[Measure, Values], biomarkers: Mapping[str, MeasureEffect]
-) -> FieldMap:
+def stage_map(stage: Comparison, biomarkers: Mapping[str, MeasureEffect]) -> FieldMap:
     rates = {name: each.own for name, each in biomarkers.items() if each.own}
     shown = stage.comparable and stage.effects[stage.headline].no_change is not None
-    seconds = stage.seconds.current if means else 0.0
+    seconds = stage.seconds.current if stage.means else 0.0
     return FieldMap(
         stage.placement,
         stage.phase,
         stage.stage,
         seconds,
-        {str(name): values for name, values in means.items()} | rates,
+        {str(name): values for name, values in stage.means.items()} | rates,
         stage.contact_d if shown else [],
         stage.accepted,
         is_unconfirmed(stage),

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ...edits.log import NoteRecord
 from ...edits.spans import Span, Spans
 from ...events import Channel
 from ...pipeline.frame import Frame
 from ...sites.survey import Survey
 from ...wire.comparison import Caution
 from ..detection.log import DetectionLog
-from .stages import StageSnapshot
+from .stages import Stage, StageSnapshot
 from .uncounted import Uncounted
 
 
@@ -34,6 +35,11 @@ class CaseSnapshot:
     """The case's own, and not a copy: what it has of these stages never changes."""
     spans: Spans
     survey: Survey
+    start: float
+    time: float
+    """The times of the first sample, and of the end of the newest."""
+    moments: Sequence[Stage]
+    notes: Sequence[NoteRecord]
 
     @property
     def contacts(self) -> Sequence[Channel]:

@@ -1,8 +1,9 @@
 """The stages of a case, derived from its marks and the times of its windows and nothing else."""
 
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,7 +20,10 @@ from ..windows.at_sites import Pairs, paired
 from ..windows.window_set import FEWEST_SECONDS
 from ..windows.without import Out
 from .montages import Contacts
-from .window_index import WindowIndex, Windows, count, newest
+from .window_index import WindowIndex, Windows, count, newest, oldest
+
+FIRST_MOMENTS = (15, 30, 60, 90, 120)
+"""Seconds into a stage at which its headline is kept. After these, it is kept each minute."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +120,7 @@ class Stages:
         self._enough = FEWEST_SECONDS / config.window.step
         self._begun = spans.up_to(now)
         effects, step = config.effects, config.window.step
+        self._step = step
         self._most = {
             "pre": max(1, round(effects.baseline_seconds / step)),
             "resection": max(1, round(effects.resection_seconds / step)),
@@ -138,18 +143,7 @@ class Stages:
             current = last is self._begun[-1]
             if last.phase == "post" or (last.phase == "resection" and current):
                 stop = math.inf if current else last.stop
-                against, pairing, baseline = self._overlapped(last, min(stop, self._now))
-                own = self._own(visits, baseline, self._most[last.phase])
-                stage = Stage(
-                    *(last.phase, last.period, last.stage, last.placement),
-                    baseline,
-                    replace(own, out=self._out(last.placement, last.stage, stop)),
-                    not current,
-                    included(stop),
-                    accepted=self._spans.accepted(last),
-                    against=against,
-                    pairing=pairing,
-                )
+                stage = self._stage(last, stop, included, self._most[last.phase])
                 by_period[last.period].append(stage)
         # A placement that was only passed through, or only held, is no stage.
         return [
@@ -157,6 +151,52 @@ class Stages:
             for stages in by_period.values()
             for stage in [s for s in stages if s.own.windows or not s.finished] or stages[-1:]
         ]
+
+    def moments(self, included: Callable[[float], frozenset[str]]) -> list[Stage]:
+        """Stages as they stood at set times, where `compared` has no figure for that time.
+
+        That is all through a resection, and in the part of a long post stage that it has dropped.
+        Each has as many windows as a resection's figure.
+        """
+        length, moments = self._most["resection"], []
+        for *_, last in (visits for visits in self._visits.values() if visits[-1].phase != "pre"):
+            stop = math.inf if last is self._begun[-1] else last.stop
+            stage = self._stage(last, stop, included, len(self._index))
+            total = count(stage.own.windows)
+            ends = list(itertools.takewhile(total.__ge__, self._moment_ends()))
+            if last.phase == "post":
+                ends = [end for end in ends if max(0, end - length) < total - self._most["post"]]
+            elif stage.finished and total >= self._enough and total not in ends:
+                ends.append(total)
+            for end in ends:
+                windows = newest(oldest(stage.own.windows, end), length)
+                time = self._index.time_of(windows[-1][-1])
+                out = self._out(last.placement, last.stage, time)
+                own = replace(stage.own, windows=windows, out=out)
+                moments.append(replace(stage, own=own, finished=True, included=included(time)))
+        return moments
+
+    def _moment_ends(self) -> Iterator[int]:
+        """In windows that count. They thin out, since each moment costs a refit."""
+        seconds = itertools.chain(FIRST_MOMENTS, itertools.count(FIRST_MOMENTS[-1] + 60, 60))
+        return (max(1, round(each / self._step)) for each in seconds)
+
+    def _stage(
+        self, last: Span, stop: float, included: Callable[[float], frozenset[str]], most: int
+    ) -> Stage:
+        """The stage whose last visit this is, with no more than `most` windows of its own."""
+        against, pairing, baseline = self._overlapped(last, min(stop, self._now))
+        own = self._own(self._visits[last.period, last.placement], baseline, most)
+        return Stage(
+            *(last.phase, last.period, last.stage, last.placement),
+            baseline,
+            replace(own, out=self._out(last.placement, last.stage, stop)),
+            stop < math.inf,
+            included(stop),
+            accepted=self._spans.accepted(last),
+            against=against,
+            pairing=pairing,
+        )
 
     def baselines(self) -> list[Stage]:
         """The baseline of each placement, in the order in which they were first visited."""

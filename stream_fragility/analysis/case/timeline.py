@@ -67,6 +67,13 @@ class Timeline:
         """The stages that are compared with a baseline, oldest first."""
         return list(map(self._described, self.stages(now).compared(self._included_before)))
 
+    def moments(self, now: float) -> list[Stage]:
+        """The earlier moments at which the course of the case has a point."""
+        moments = self.stages(now).moments(self._included_before)
+        if not self.memory.has_unreadable:
+            return moments
+        return [replace(each, unreadable=self.memory.count_unreadable(each)) for each in moments]
+
     def baselines(self, now: float) -> list[Stage]:
         """The baseline of each placement, in the order in which they were first visited."""
         return list(map(self._described, self.stages(now).baselines()))

@@ -62,3 +62,13 @@ def newest(windows: Windows, most: int) -> Windows:
             kept.append(run[-most:])
         most -= len(run)
     return tuple(reversed(kept))
+
+
+def oldest(windows: Windows, most: int) -> Windows:
+    """The first `most` of the windows."""
+    kept = []
+    for run in windows:
+        if most > 0:
+            kept.append(run[:most])
+        most -= len(run)
+    return tuple(kept)

@@ -11,6 +11,7 @@ from ...wire.comparison import MEASURES
 from ...wire.results import BaselineMeasure, SideShown
 from ..measures.ranking import auc, interpretability, top_tenth
 from ..measures.series import Sampling, Series
+from ..measures.standing_out import standing_out
 from ..windows.excerpts import excerpt, side_shown, traced_contacts
 from ..windows.window_set import WindowSet
 from .cohen import listed
@@ -40,9 +41,11 @@ def describe_baseline(
     series = {str(m): Series(windows.values(m), windows.frames, sampling) for m in MEASURES}
     shares = np.isfinite(windows.product).sum(axis=0) / max(1, len(windows.frames))
     partly = np.flatnonzero((shares > 0) & ~windows.usable).tolist()
+    measures, names = _measures({**series, **biomarkers}, contacts), [c.name for c in contacts]
+    measures["product"].stands_out = standing_out(windows.product, names, sampling)
     return BaselineResult(
         windows.seconds,
-        _measures({**series, **biomarkers}, contacts),
+        measures,
         side_shown(windows, excerpt(windows, usable, traced_contacts(windows, usable), config)),
         {contacts[k].name: float(1 - shares[k]) for k in partly},
         lost,

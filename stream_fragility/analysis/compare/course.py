@@ -1,18 +1,27 @@
 """How a stage's headline came about: its course as windows were added, and the signal behind it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
+from ..._util.priority import let_frames_pass
 from ...config import Config
+from ...pipeline.frame import Frame
+from ...wire.comparison import Comparison
+from ...wire.course import CoursePoint
+from ...wire.figures import HEADLINE
 from ...wire.results import SideShown
 from ..conditions.matching import Match
 from ..measures.series import Series
 from ..windows.at_sites import Pairs, site_order
 from ..windows.excerpts import excerpt, side_shown, traced_contacts
 from .cohen import cohens_d
+from .no_change import no_change_range
 
 POINTS = 120
+POINT_WINDOWS = 40
 
 
 def course(before: Series, after: Series) -> list[tuple[float, float]]:
@@ -20,6 +29,47 @@ def course(before: Series, after: Series) -> list[tuple[float, float]]:
     values, frames = cohens_d(before.moments.sum(axis=0), after.moments.cumsum(axis=0)), after.ends
     places = np.arange(len(frames) - 1, -1, -max(8, len(frames) // POINTS))[::-1]
     return [(frames[k].time, float(values[k])) for k in places.tolist() if np.isfinite(values[k])]
+
+
+def stage_points(
+    comparison: Comparison, before: Series | None, after: Series | None, ends: Sequence[Frame]
+) -> list[CoursePoint]:
+    """The headline as the stage grew, of which the last point is the headline itself.
+
+    `before` and `after` are the headline's views, and `ends` are all the stage's windows.
+    """
+    if not ends or comparison.effects[HEADLINE].updating:
+        return []
+    last = point_of(comparison, ends[-1].time)
+    if comparison.provisional:  # it keeps only its last seconds, so it does not grow
+        return [last] if last.d is not None or not comparison.comparable else []
+    if last.d is None or before is None or after is None:
+        places = _places(len(ends), 0) if not comparison.comparable else ()
+        return [point_of(comparison, ends[k].time) for k in places]
+    points, baseline = [], before.moments.sum(axis=0)
+    for k in _places(len(after.ends), after.sampling.fewest)[:-1]:
+        let_frames_pass()
+        so_far = after.moments[: k + 1]
+        d = float(cohens_d(baseline, so_far.sum(axis=0)))
+        if np.isfinite(d) and (limits := no_change_range(before.moments, so_far, after.sampling)):
+            points.append(structs.replace(last, time=after.ends[k].time, d=d, no_change=limits))
+    return [*points, last]
+
+
+def point_of(comparison: Comparison, time: float) -> CoursePoint:
+    """A figure with no range claims no direction, so it is no point on a line."""
+    figure = comparison.effects[HEADLINE]
+    point = CoursePoint(time, comparison.phase, comparison.stage, comparison.placement, None, None)
+    if not (comparison.comparable and figure.no_change):
+        return point
+    return structs.replace(
+        point, d=figure.d, no_change=figure.no_change, accepted=comparison.accepted
+    )
+
+
+def _places(windows: int, fewest: int) -> list[int]:
+    """The last window, and earlier ones that stay the same while a stage grows."""
+    return [*range(max(fewest, POINT_WINDOWS) - 1, windows - 1, POINT_WINDOWS), windows - 1]
 
 
 def sides_shown(match: Match, config: Config) -> tuple[SideShown, SideShown]:

@@ -62,7 +62,7 @@ def on_the_position(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator
     """
     if not stage.baseline.windows:
         return
-    if returns := list(_unconfirmed_returns(stage, case, newest)):
+    if returns := list(unconfirmed_returns(stage, case, newest)):
         when, name = clock(returns[-1]), case.spans.at(returns[-1]).placement
         yield Caution(
             UNCONFIRMED,
@@ -79,7 +79,7 @@ def on_the_position(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator
         )
 
 
-def _unconfirmed_returns(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator[float]:
+def unconfirmed_returns(stage: Stage, case: CaseSnapshot, newest: float) -> Iterator[float]:
     """When the grid came back with no word of where, and then gave signal to either side."""
     intervals = (*stage.baseline.intervals, *stage.own.intervals)
     for start, stop in case.spans.unconfirmed(lifts(case.uncounted, case.spans)):

@@ -17,6 +17,7 @@ from ...events import Judge, MainsOrigin
 from ...pipeline.frame import TOO_FEW
 from ...sites.photographs import Album
 from ...wire.comparison import MeasureEffect
+from ...wire.course import Course
 from ...wire.figures import HEADLINE
 from ...wire.results import (
     CUT_SHORT,
@@ -31,6 +32,7 @@ from ...wire.results import (
     Summary,
 )
 from ..case.case import Case
+from ..case.course import course_of
 from ..case.field import baseline_map, field_of, has_maps, stage_map, with_sites
 from ..case.rates import case_rates
 from ..case.uncounted import ALARM_SECONDS, Uncounted, within
@@ -86,7 +88,7 @@ def conclude(
     placements = [_placement(each, result.value, case) for each, result in baselines.items()]
     survey, contacts_at = snapshot.survey, {each: case.contacts_at(each) for each in names}
     maps = [baseline_map(each.name, each.baseline_seconds, each.baseline) for each in placements]
-    maps += [stage_map(s, r.means, s.biomarkers) for s, r in zip(stages, compared, strict=True)]
+    maps += [stage_map(each, each.biomarkers) for each in stages]
     field = field_of(survey, contacts_at, maps) if has_maps(survey, survey.placements) else None
     photographs = album.of(survey.photographs) if album else {}
     own = next(each for each in placements if each.name == placement)
@@ -139,6 +141,7 @@ def conclude(
         notes=case.edits.notes(pipeline.time),
         warnings=[*warnings, CUT_SHORT] if cut_short and cancelled() else warnings,
         rates=rates,
+        course=_course(outcomes),
         field=field if field and (field.maps or field.photographs) else None,
     )
     examples = [typical(log.waveforms, log.judged, each.stretches) for each in rates]
@@ -152,6 +155,14 @@ def conclude(
         CaseEvents(log.found, log.judged, examples) if log.kinds else None,
         photographs,
     )
+
+
+def _course(outcomes: Outcomes) -> Course | None:
+    """None if it was not asked for."""
+    if len(outcomes.moments) < len(outcomes.snapshot.moments):
+        return None
+    of_stages = [each.value.points for each in outcomes.stages]
+    return course_of(outcomes.snapshot, of_stages, [each.value for each in outcomes.moments])
 
 
 def _unknown_contacts(judgements: Sequence[Judge], channels: Sequence[str]) -> Iterator[str]:

@@ -10,17 +10,19 @@ from ...errors import InputError
 from ...pipeline import Frame
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import MeasureEffect
+from ...wire.course import CoursePoint
 from ...wire.plan import Plan
 from ...wire.results import BlockStatistics, enough_for_blocks
 from ..case.case import Case
 from ..case.snapshot import CaseSnapshot
-from ..case.stages import Stage
+from ..case.stages import Stage, StageSnapshot
 from ..compare.baselines import BaselineResult
 from ..compare.blocks import block_statistics
 from ..compare.case_cautions import in_its_case
 from ..compare.cautions import FAILED, put_first
 from ..plan.baseline import FullBaseline
 from ..plan.weigh import Weighing
+from .earlier_headlines import EarlierHeadlines
 from .lane import Lane
 from .outcome import Outcome
 from .reread import Reopen, reread
@@ -46,10 +48,12 @@ class Outcomes:
     plan: Plan | None = None
     blocks: Sequence[Outcome[BlockStatistics | None]] = ()
     """The papers' statistics of each stage, if they were asked for."""
+    moments: Sequence[Outcome[list[CoursePoint]]] = ()
+    """The headline at each of the snapshot's moments, if the course was asked for."""
 
     @property
     def all(self) -> list[Outcome[object]]:
-        return [*self.stages, *self.biomarkers, *self.baselines, *self.blocks]
+        return [*self.stages, *self.biomarkers, *self.baselines, *self.blocks, *self.moments]
 
 
 class Scheduler:
@@ -57,7 +61,7 @@ class Scheduler:
 
     It has no thread and no clock. `catch_up` and `finish` do all that is due on the case's own
     thread. A live run calls only `agenda` and `to_read` there, and gives `read`, `compare`,
-    `compare_biomarkers`, `measure_baselines` and `weigh` a thread each.
+    `compare_biomarkers`, `measure_baselines`, `weigh` and the `headlines` a thread each.
     """
 
     def __init__(self, case: Case, workers: int = 1, reopen: Reopen | None = None) -> None:
@@ -68,6 +72,8 @@ class Scheduler:
         self._fragility = Lane(lambda: FragilityWork(config, fitter), lambda stage: stage.key)
         self._biomarkers = Lane(lambda: BiomarkerWork(config, detections), lambda s: s.judged_key)
         self._baselines = Lane(lambda: BaselineWork(config, detections), lambda s: s.judged_key)
+        self.headlines = EarlierHeadlines(config, workers)
+        self._moments: list[Stage] = []
         self._blocks: dict[Hashable, BlockStatistics | None] = {}
         self._plan: tuple[Weighing, Plan] | None = None
 
@@ -92,18 +98,25 @@ class Scheduler:
         later = [each for each in finished if not timeline.memory.has(each)][1:]
         if timeline.memory.rereadable:  # nor do they pile up, if they end faster than this goes
             later += finished[MOST_UNFINISHED:]
-        timeline.evict_frames(case.now, [each for each in due if each not in later])
+        self._moments = self.headlines.due(timeline.moments(case.now))
+        timeline.evict_frames(case.now, [each for each in due if each not in later] + self._moments)
         return due
 
-    def to_read(self, agenda: Sequence[Stage]) -> Request:
-        """What the first stage lacks that has to be read back. It is empty if nothing has."""
+    def moments_due(self) -> list[StageSnapshot]:
+        """What the `headlines` are to work on, by the last `agenda`."""
+        return list(map(self.case.timeline.memory.snapshot, self._moments))
+
+    def to_read(self, agenda: Sequence[Stage], course: bool = True) -> Request:
+        """What has to be read back for the first stage, or else for the `course`; often nothing."""
+        memory = self.case.timeline.memory
         if self.case.rebuilding:
             return {}
         for stage in agenda:
             # A finished stage that has its frames lets them go first, so that memory stays flat.
-            if (request := self.case.timeline.memory.missing(stage)) or stage.finished:
+            if (request := memory.missing(stage)) or stage.finished:
                 return request
-        return {}
+        moments = self._moments if course else []
+        return {number: k for each in moments for number, k in memory.missing(each).items()}
 
     def read(
         self,
@@ -151,7 +164,9 @@ class Scheduler:
             self._plan = weighing, plan
             yield plan
 
-    def catch_up(self, cancelled: CancelCheck = never, ended: bool = False) -> None:
+    def catch_up(
+        self, cancelled: CancelCheck = never, ended: bool = False, course: bool = True
+    ) -> None:
         """Work out the finished stages, so that their signal can go; once it has `ended`, all."""
         memory, worked_on, last_request = self.case.timeline.memory, set[Hashable](), None
         while not cancelled():
@@ -162,25 +177,34 @@ class Scheduler:
                 snapshot = self.case.snapshot()
                 self._work_on(snapshot if ended else snapshot.finished(), cancelled)
                 continue
-            request = self.to_read([each for each in agenda if not memory.has(each)])
+            request = self.to_read([each for each in agenda if not memory.has(each)], course=False)
+            if course and not request and any(map(memory.has, self._moments)):
+                self.headlines.work_on(self.moments_due(), cancelled)
+                continue
+            request = request or self.to_read([], course)
             if not request or request == last_request:
                 return
             self._read_back(last_request := request, cancelled)
 
     def finish(
-        self, cancelled: CancelCheck = never, hurried: CancelCheck = never, blocks: bool = True
+        self,
+        cancelled: CancelCheck = never,
+        hurried: CancelCheck = never,
+        blocks: bool = True,
+        course: bool = True,
     ) -> Outcomes:
         """Work out everything of a case that has ended. After an edit it may be called again.
 
         If it is `hurried`, a plan stays as far as it has come. Only results that are written
-        need the papers' statistics on `blocks`.
+        need the papers' statistics on `blocks`. Without the `course`, an edit reads no resection
+        back.
         """
         case, memory = self.case, self.case.timeline.memory
         case.detections.finish(cancelled)
         for _ in range(LAST_READS):
             if not cancelled():
                 memory.try_again()
-            self.catch_up(cancelled, ended=True)
+            self.catch_up(cancelled, ended=True, course=course)
             if not memory.has_unreadable:
                 break
         outcomes, weighing = self._work_on(case.snapshot(), cancelled), case.plan.weighing
@@ -188,7 +212,8 @@ class Scheduler:
         if weighing and (plan is None or (plan.pending and not hurried())):
             *_, plan = self.weigh(weighing, hurried)
         statistics = list(self._block_statistics(outcomes, cancelled)) if blocks else ()
-        return replace(outcomes, plan=plan, blocks=statistics)
+        moments = self.headlines.outcomes(outcomes.snapshot.moments) if course else ()
+        return replace(outcomes, plan=plan, blocks=statistics, moments=moments)
 
     def full_baseline(self, stage: Stage) -> FullBaseline:
         """A baseline of a case that has ended, read back if it has left memory."""

@@ -1,11 +1,11 @@
 """The maps of a stage, fitted again without the contacts that have changed, which sway the rest."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ..._util.arrays import Indices, mean_over_windows
+from ..._util.arrays import Floats, Indices, mean_over_windows
 from ..._util.cancelling import CancelCheck, never
 from ...pipeline.frame import Frame, spread
 from ...pipeline.model.fitter import Fitter
@@ -15,8 +15,12 @@ from ..conditions.matching import Match
 from ..windows.refit import Refit
 from ..windows.window_set import WindowSet
 
-Means = dict[Measure, Values]
-"""Each contact's mean of each kind of fragility."""
+ByMeasure = Mapping[Measure, Floats]
+"""Each kind of fragility, as (windows, channels). It is empty if time ran out."""
+
+
+def means_of(values: ByMeasure) -> dict[Measure, Values]:
+    return {name: listed(mean_over_windows(each)) for name, each in values.items()}
 
 
 class StageMaps:
@@ -25,22 +29,22 @@ class StageMaps:
     def __init__(self, fitter: Fitter) -> None:
         self._now, self._whole = _Map(fitter), _Map(fitter)
 
-    def now(self, changed: Collection[int], stage: WindowSet) -> Means:
+    def now(self, changed: Collection[int], stage: WindowSet) -> ByMeasure:
         """Over the last few seconds."""
         newest = stage.frames[-1]
         first = bisect_right(stage.frames, newest.time - NOW_SECONDS, key=lambda each: each.time)
         contacts = np.setdiff1d(newest.contacts, list(changed)).astype(np.intp)
-        return self._now.means(stage.frames[first:], contacts, stage.channels, never)
+        return self._now.values(stage.frames[first:], contacts, stage.channels, never)
 
-    def whole(self, match: Match, on_common: Means, cancelled: CancelCheck) -> Means:
-        """Over all that is used of the stage, with or without a baseline. Empty if time ran out."""
+    def whole(self, match: Match, on_common: ByMeasure, cancelled: CancelCheck) -> ByMeasure:
+        """Over all that is used of the stage, with or without a baseline."""
         stage = match.current
         if not match.changed:
-            return {name: listed(mean_over_windows(stage.values(name))) for name in MEASURES}
+            return {name: stage.values(name) for name in MEASURES}
         contacts = np.setdiff1d(np.flatnonzero(stage.usable), list(match.changed)).astype(np.intp)
-        if np.array_equal(contacts, match.common):  # the comparison has made this very fit
+        if on_common and np.array_equal(contacts, match.common):  # the comparison made this fit
             return on_common
-        return self._whole.means(stage.frames, contacts, stage.channels, cancelled)
+        return self._whole.values(stage.frames, contacts, stage.channels, cancelled)
 
 
 class _Map:
@@ -50,14 +54,11 @@ class _Map:
         self._fitter = fitter
         self._refit = Refit(fitter, np.empty(0, np.intp))
 
-    def means(
+    def values(
         self, frames: Sequence[Frame], contacts: Indices, channels: int, cancelled: CancelCheck
-    ) -> Means:
+    ) -> ByMeasure:
         if not np.array_equal(contacts, self._refit.contacts):
             self._refit = Refit(self._fitter, contacts)
         if (values := self._refit.values(frames, cancelled)) is None:
             return {}
-        return {
-            name: listed(spread(mean_over_windows(values[:, k]), contacts, channels))
-            for k, name in enumerate(MEASURES)
-        }
+        return {name: spread(values[:, k], contacts, channels) for k, name in enumerate(MEASURES)}

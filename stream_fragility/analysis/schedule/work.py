@@ -4,7 +4,7 @@ What is remembered here only saves time. An exact result depends on the stage al
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
@@ -18,25 +18,28 @@ from ...config.catalogue import RATES, chosen_measures
 from ...edits.spans import Interval
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds
+from ...wire.course import CoursePoint
 from ...wire.figures import AFTER, BEFORE, HEADLINE, SCALED_AFTER, SCALED_BEFORE, View
 from ...wire.results import SideShown
 from ..case.stages import StageSnapshot
 from ..compare.baselines import BaselineResult, describe_baseline
 from ..compare.cautions import put_first, signal_gone
 from ..compare.cohen import listed
-from ..compare.course import course, sides_shown, under_its_own_names
+from ..compare.course import course, sides_shown, stage_points, under_its_own_names
 from ..compare.measure import UPDATING, compare_measure
 from ..compare.sides import Sides, common_sides, refittings
 from ..compare.stage import blank_comparison, compare_stage, fragility_views, still_updating
 from ..detection.log import DetectionLog
 from ..measures.runner import BiomarkerRunner
+from ..measures.series import Sampling
+from ..measures.standing_out import standing_out
 from ..windows.excerpts import side_shown, stretches
 from ..windows.window_set import WindowSet
 from ..windows.without import all_without
 from .matches import MatchCache
 from .outcome import Outcome, state_of
 from .refits import ComparisonRefits
-from .stage_maps import Means, StageMaps
+from .stage_maps import StageMaps, means_of
 
 GAIN_SECONDS = 2.0
 """Of a stage. Until then its amplitudes move so much that a refit at them would be wasted."""
@@ -52,8 +55,8 @@ class StageResult:
     course: Sequence[tuple[float, float]] = ()
     spoilt: Sequence[tuple[Interval, str]] = ()
     """The stretches of either side that were left out, each with its cause."""
-    means: Means = field(default_factory=dict)
-    """Each kind of fragility on all the stage's contacts that have not changed."""
+    points: Sequence[CoursePoint] = ()
+    """Of the whole case's course."""
 
 
 class FragilityWork:
@@ -86,13 +89,20 @@ class FragilityWork:
             )
         comparison = compare_stage(blank, match, sides, measures, stage.stage.accepted)
         if current.frames and (match.changed or stage.stage.own.out):
-            comparison.now = self._maps.now(match.changed, current)
-        means = self._maps.whole(match, comparison.after, cancelled)
+            comparison.now = means_of(self._maps.now(match.changed, current))
+        on_common = {name: own.by_epoch for name in MEASURES if (own := views[name].get(AFTER))}
+        whole = self._maps.whole(match, on_common, cancelled)
+        comparison.means = means_of(whole)
+        # What sways the figures can as well raise a contact, or hide one.
+        if whole and comparison.comparable and not comparison.effects["published"].updating:
+            sampling = Sampling.of_windows(config)
+            comparison.stands_out = standing_out(whole["product"], comparison.channels, sampling)
         if stage.lost:
             put_first(comparison, signal_gone(stage.lost, config))
-        if not exact:  # it is only published, so what the report needs can be spared
-            return Outcome("running", StageResult(comparison, nothing, nothing, means=means))
         before, after = (views["product"].get(view) for view in (SCALED_BEFORE, SCALED_AFTER))
+        points = stage_points(comparison, before, after, current.frames)
+        if not exact:  # it is only published, so what the report needs can be spared
+            return Outcome("running", StageResult(comparison, nothing, nothing, points=points))
         shown = comparison.effects[HEADLINE].d is not None
         spoilt = sorted(match.spoilt, key=lambda frame: frame.time)
         shown_before, shown_after = sides_shown(match, config)
@@ -106,9 +116,9 @@ class FragilityWork:
                 for why, run in groupby(spoilt, match.spoilt.__getitem__)
                 for each in stretches(list(run))
             ],
-            means,
+            points,
         )
-        return Outcome(state_of(stage, done=bool(means) and not comparison.updating), result)
+        return Outcome(state_of(stage, done=bool(whole) and not comparison.updating), result)
 
     def _fits(self, sides: Sides, exact: bool, cancelled: CancelCheck) -> dict[View, Floats | None]:
         if not np.array_equal(sides.common, self._refits.contacts):
