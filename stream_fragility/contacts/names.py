@@ -13,6 +13,7 @@ from ..errors import InputError, did_you_mean
 _PREFIX = re.compile(r"^(pol|[si]?eeg|ecog)([\s_:-]+(?=\S)|$)", re.IGNORECASE)
 _SUFFIX = re.compile(r"[\s_-]+ref\d*$", re.IGNORECASE)
 _AGAINST = re.compile(r"(.*\d)\s*-\s*([^\W\d][^-]*)")
+LISTED_SINGLY = 6
 _LOOKALIKES = str.maketrans("’‘′`´–—−", "'''''---")
 
 
@@ -111,12 +112,30 @@ def distinct(names: Iterable[str]) -> list[str]:
     return list(seen)
 
 
+def listing(names: Sequence[str], most: int = 12) -> str:
+    """Up to `most` entries. In a long list, neighbours on a lead are joined, as in `G3-9`."""
+    if len(names) <= LISTED_SINGLY:
+        return first_few(names, most)
+    runs: list[list[str]] = []
+    for name in sorted(names, key=natural):
+        lead, number = lead_and_number(name)
+        follows = runs and number and lead_and_number(runs[-1][-1]) == (lead, number - 1)
+        if follows and not (is_pair(name) or is_pair(runs[-1][-1])):
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    entries = [part for run in runs for part in ([run] if len(run) > 2 else [[n] for n in run])]
+    texts = [f"{run[0]}-{lead_and_number(run[-1])[1]}" if run[1:] else run[0] for run in entries]
+    rest = sum(map(len, entries[most:]))
+    return ", ".join(texts[:most]) + (f" and {rest} more" if rest else "")
+
+
 def by_reason(reasons: Mapping[str, str], most: int = 12) -> str:
     """Names grouped by their reasons, on one line: `flat: G1, G2; ECG: EKG1`."""
     groups: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         groups.setdefault(reason, []).append(short(name) or name or "(no name)")
-    parts = (f"{reason}: {first_few(names, most)}" for reason, names in groups.items())
+    parts = (f"{reason}: {listing(names, most)}" for reason, names in groups.items())
     return printable("; ".join(parts))
 
 

@@ -95,10 +95,12 @@ def in_brief(comparison: Comparison) -> str:
     return f"{words}, {signed(figure.d)} {wording.beside(comparison)}".rstrip()
 
 
-def standing_out(names: Sequence[str] | None, channels: Sequence[str], most: int = 8) -> str:
+def standing_out(
+    names: Sequence[str] | None, channels: Sequence[str], most: int = 12, ended: bool = True
+) -> str:
     """A stage's or a baseline's `stands_out` as a sentence."""
     if names is None:
-        return "It cannot be said whether any contact stands out."
+        return f"It cannot be said{'' if ended else ' yet'} whether any contact stands out."
     if not names:
         return "No contact stands out."
     labels = dict(zip(channels, shortened(channels), strict=True))

@@ -9,9 +9,11 @@ from ..wire.comparison import NOW_SECONDS, Measure
 from ..wire.messages import BiomarkerMessage
 from . import wording
 from .colours import TOP, top_label
+from .glance import in_the_baseline, where
 from .state import DisplayState
 
 CHANGE_RANGE = 0.2
+NO_CHANGE_MAP = "No change is shown, since the two sides cannot be compared."
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Map:
     change: bool = False
     withheld: str = ""
     """Why the map is not shown; this text stands in its place."""
+    standing_out: tuple[int, ...] = ()
 
     @property
     def empty(self) -> bool:
@@ -43,29 +46,46 @@ class Maps:
 
 
 def fragility_maps(state: DisplayState, measure: Measure) -> Maps:
-    maps, effect = (
-        [Map(f"now ({NOW_SECONDS:g} s)", state.recent(measure) / TOP[measure])],
-        state.effect(),
-    )
-    if state.status and state.status.phase != "pre":
+    """Once a run has ended it has no present, so its last stage's mean takes that place."""
+    found, effect, top = where(state), state.effect(), TOP[measure]
+    in_pre = state.status is None or state.status.phase == "pre"
+    title, values = f"now ({NOW_SECONDS:g} s)", state.recent(measure)
+    if state.ended:
+        title = "baseline" if in_pre else "after"
+        values = state.array(found.means.get(measure, []))
+    maps = [Map(title, values / top, standing_out=found.contacts)]
+    if not in_pre:
         before = state.array(effect.before[measure] if effect else [])
         # From the stage's own refitted mean, not from "now": only that is on the same contacts.
         change = state.array(effect.after[measure] if effect else []) - before
-        maps = [
-            Map("before", before / TOP[measure]),
-            *maps,
-            _change_map(state, 0.5 + change / CHANGE_RANGE / 2),
-        ]
+        # The whole baseline has the contacts that were removed since, and so shows the focus.
+        whole = in_the_baseline(state)
+        if whole.means and not (effect and effect.baseline_placement):
+            first = Map(
+                "before", state.array(whole.means[measure]) / top, standing_out=whole.contacts
+            )
+        else:
+            first = Map("before", before / top)
+        maps = [first, *maps, _change_map(state, 0.5 + change / CHANGE_RANGE / 2)]
     return Maps(maps, "0", top_label(measure), f"{CHANGE_RANGE:g}")
+
+
+def biomarker_values(state: DisplayState, message: BiomarkerMessage) -> Floats:
+    """Over the last minute; once the run has ended, over its last stage or its baseline."""
+    if not state.ended:
+        return state.array(message.recent)
+    if message.comparison:
+        return state.array(message.comparison.after if state.effect() else [])
+    return state.array(in_the_baseline(state).means.get(message.name, []))
 
 
 def biomarker_maps(state: DisplayState, message: BiomarkerMessage) -> Maps:
     """A biomarker has no fixed range, so the scale spans the values shown."""
-    now, comparison = state.array(message.recent), message.comparison
+    now, comparison = biomarker_values(state, message), message.comparison
     before, after = (state.array(getattr(comparison, side, [])) for side in ("before", "after"))
     known = [value for value in (*now, *before) if np.isfinite(value)] or [0.0]
     low, span = min(known), (max(known) - min(known)) or 1.0
-    maps = [Map("now (1 min)", (now - low) / span)]
+    maps = [Map("at the end" if state.ended else "now (1 min)", (now - low) / span)]
     if comparison:
         change = _change_map(state, 0.5 + (after - before) / span)
         maps = [Map("before", (before - low) / span), *maps, change]
@@ -75,5 +95,5 @@ def biomarker_maps(state: DisplayState, message: BiomarkerMessage) -> Maps:
 def _change_map(state: DisplayState, values: Floats) -> Map:
     effect, nothing = state.effect(), np.full(len(values), np.nan)
     if effect and not effect.comparable:
-        return Map(wording.NOT_COMPARABLE, nothing, withheld=wording.remark(effect))
+        return Map(wording.NOT_COMPARABLE, nothing, withheld=NO_CHANGE_MAP)
     return Map("change", values if effect else nothing, change=True)

@@ -6,11 +6,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from time import monotonic
 
+import numpy as np
+
 from .._util.text import clock, printable
 from ..contacts.names import by_reason
 from ..edits.record import at_placement
 from ..wire.messages import EventMessage, PlanMessage, Published, StatusMessage
 from . import plan_wording, wording
+from .event_lines import is_of_contacts, joins, line_of
+from .finding import finding, standing_out
 from .state import DisplayState
 
 
@@ -24,15 +28,19 @@ class Lines:
 
     def __init__(self) -> None:
         self._state = DisplayState()
-        self._due = 0.0
+        self._due = self._gather_until = 0.0
+        self._group: list[EventMessage] = []
         self._alarms: list[str] = []
         self._left_out: dict[str, str] = {}
 
     def of(self, message: Published) -> Iterator[str]:
         self._state.take(message)
+        yield from self._gathered(message)
         if isinstance(message, EventMessage):
-            prefix = {"warning": "warning: ", "note": "note: "}.get(message.kind, "")
-            yield f"{clock(message.time):>7}  {prefix}{printable(message.text)}"
+            if is_of_contacts(message):
+                self._group, self._gather_until = [*self._group, message], monotonic() + 0.5
+            else:
+                yield line_of([message])
         elif isinstance(message, PlanMessage) and not message.pending:
             yield from plan_wording.plan_lines(message)
         elif isinstance(message, StatusMessage):
@@ -50,6 +58,14 @@ class Lines:
                 self._due = monotonic() + 0.9
                 yield self._status_line(message)
 
+    def _gathered(self, message: Published) -> Iterator[str]:
+        """The line for contacts that went out or came back, once no more will join them."""
+        if self._group:
+            is_event = isinstance(message, EventMessage) and not joins(self._group, message)
+            if is_event or monotonic() > self._gather_until:
+                yield line_of(self._group)
+                self._group = []
+
     def _status_line(self, status: StatusMessage) -> str:
         state = self._state
         where = printable(status.phase + at_placement(status.placement))
@@ -57,15 +73,14 @@ class Lines:
         parts += wording.standing_notices(status, "")
         if halt := state.halt():
             return "  ".join([*parts, f"{halt.title}: {halt.detail}"])
-        recent, column = state.recent("product"), state.recent("column")
-        top = ", ".join(
-            wording.ranked_contact(state.labels[k], recent[k], column[k])
-            for k in state.ranking("product", recent, 3)
-        )
-        if not status.held:
-            rejected = state.history[-1].rejected
-            parts.append(f"most fragile {top}" if top else wording.rejection(rejected))
-        if effect := state.effect():
+        effect = state.effect()
+        if effect and effect.stands_out is not None:
+            parts.append(standing_out(effect.stands_out, effect.channels))
+        elif not status.held:
+            parts.append(self._most_fragile() or wording.rejection(state.history[-1].rejected))
+        if effect:
+            found = finding(effect, ended=False)
+            parts += [] if found.direction == "unknown" else [found.sentence]
             parts.append(f"{effect.headline} {wording.figure_text(effect)}")
             if effect.comparable:
                 published = str(effect.effects["published"]).split()[0]
@@ -76,6 +91,14 @@ class Lines:
             if marks := ["provisional"] * effect.provisional + weightiest:
                 parts.append(f"({', '.join(marks)})")
         return "  ".join(parts + ["NOT RECORDING"] * (status.recording == "failing"))
+
+    def _most_fragile(self) -> str:
+        """Over the last seconds. It shows that frames come, until more can be said."""
+        product, column = self._state.recent("product"), self._state.recent("column")
+        top = [k for k in np.argsort(-product).tolist()[:3] if np.isfinite(product[k])]
+        labels = self._state.labels
+        named = ", ".join(wording.ranked_contact(labels[k], product[k], column[k]) for k in top)
+        return f"most fragile just now: {named}" if named else ""
 
 
 class Printer:

@@ -18,7 +18,9 @@ from ..events import CHUNK_LATENESS, Phase
 from ..wire.comparison import MEASURES, NOW_SECONDS, Measure, Values
 from ..wire.field import drawn_positions
 from ..wire.messages import (
+    BaselineMessage,
     BiomarkerMessage,
+    CourseMessage,
     Detection,
     DetectionMessage,
     EffectMessage,
@@ -33,11 +35,22 @@ from ..wire.messages import (
 )
 from ..wire.subscriber import USUAL, Subscriber
 
-TOPICS = (*USUAL, "biomarker", "detection", "rates", "plan", "field", "snapshot")
+TOPICS = (
+    *USUAL,
+    "biomarker",
+    "detection",
+    "rates",
+    "baseline",
+    "course",
+    "plan",
+    "field",
+    "snapshot",
+)
 KEPT_SECONDS = 1200.0
 STALE_SECONDS = 0.7
 EFFECT_STALE_SECONDS = 4.0
-RANK_MARGIN = 0.01  # by which a contact must beat a listed one to take its place
+BASELINE_STALE_SECONDS = 15.0
+LATE_STATUS_SECONDS = 1.5
 STILL_IN_THE_HEATMAP = "Contacts that are off the cortex sway the heatmap, but no map or figure."
 
 
@@ -82,13 +95,14 @@ class DisplayState:
         self._detections: deque[DetectionMessage] = deque(maxlen=70)  # as far as traces look back
         self._effect: EffectMessage | None = None
         self._rates: RatesMessage | None = None
+        self._baseline: BaselineMessage | None = None
+        self._course: CourseMessage | None = None
         self.field: FieldMessage | None = None
         """The newest. Its maps may be shown only while `field_is_current`."""
-        topics = "fragility", "effect", "status", "field", "maps", "rates"
+        topics = "fragility", "effect", "status", "field", "maps", "rates", "baseline", "course"
         self._heard = dict.fromkeys(topics, -np.inf)
         self._layout: object = None
         self._spans = Spans(())
-        self._rankings: dict[str, list[int]] = {}
 
     def take(self, message: Published) -> None:
         if message.run != self.run:
@@ -109,6 +123,10 @@ class DisplayState:
                 self._detections.append(message)
             case RatesMessage():
                 self._rates = message
+            case BaselineMessage():
+                self._baseline = message
+            case CourseMessage():
+                self._course = message
             case PlanMessage():
                 self.plan = message
             case FieldMessage():
@@ -129,19 +147,35 @@ class DisplayState:
     def ended(self) -> bool:
         return self.status is not None and self.status.link == "ended"
 
+    @property
+    def has_said_all(self) -> bool:
+        """Whether the run has ended, and any final figures have been sent."""
+        return bool(self.events) and self.events[-1].kind == "end"
+
+    @property
+    def is_unanswered(self) -> bool:
+        """Whether the service has gone quiet, so that its last status may no longer be true."""
+        halt, silence = self.halt(), self._now() - self._heard["status"]
+        return bool(halt and halt.stale) and not self.ended and silence > LATE_STATUS_SECONDS
+
     def halt(self) -> Halt | None:
         """None while frames are coming."""
         status, silence = self.status, self._now() - self._heard["fragility"]
         if status is None:
-            return Halt("NO SERVICE", "no service answers. If it uses keys, give --key", True)
+            return Halt(
+                "NO SERVICE",
+                "no service answers. Check that it is running, and give --key if it uses keys",
+                True,
+            )
         if self._behind and status.live:
-            return Halt("STALE", "this display is catching up", True)
+            return Halt("STALE", "this display is behind the signal, and is catching up", True)
         if self.ended:
             return Halt("ENDED", "the run is over; nothing here is live", status.live)
         if self._now() - self._heard["status"] > 2.5 and silence > STALE_SECONDS:
             return Halt(
                 "STALE",
-                f"the service has been silent for {clock(self._now() - self._heard['status'])}",
+                f"the service has been silent for {clock(self._now() - self._heard['status'])}. "
+                "Check that it still runs",
                 True,
             )
         if status.link == "paused":
@@ -167,6 +201,26 @@ class DisplayState:
         recent = self._now() - self._heard["effect"] < EFFECT_STALE_SECONDS
         return effect if current and (effect.final or (recent and not self.ended)) else None
 
+    def final_effect(self) -> EffectMessage | None:
+        """The last stage's, even if the run has ended in another baseline."""
+        return self._effect if self._effect and self._effect.final and self.ended else None
+
+    def baseline(self) -> BaselineMessage | None:
+        """The present placement's, unless it has stopped coming or the marks have changed."""
+        baseline, status = self._baseline, self.status
+        here = baseline and status and baseline.placement == status.placement
+        return baseline if here and self._stands(baseline, BASELINE_STALE_SECONDS) else None
+
+    def course(self) -> CourseMessage | None:
+        """The whole case, on the same terms."""
+        return self._course if self._stands(self._course, EFFECT_STALE_SECONDS) else None
+
+    def _stands(self, message: BaselineMessage | CourseMessage | None, seconds: float) -> bool:
+        if message is None or self.status is None or message.revision != self.status.revision:
+            return False
+        recent = self._now() - self._heard[message.topic] < seconds
+        return message.final or (recent and not self.ended)
+
     @property
     def field_is_current(self) -> bool:
         recent = self._now() - self._heard["field"] < EFFECT_STALE_SECONDS or self.ended
@@ -182,12 +236,6 @@ class DisplayState:
     def _is_of_this_stage(self, effect: EffectMessage) -> bool:
         names = "phase", "stage", "placement"
         return all(getattr(effect, name) == getattr(self.status, name, None) for name in names)
-
-    def why_no_effect(self) -> str:
-        """What to show after `pre` in place of an `effect`, while there is none."""
-        if self.events and self.events[-1].kind == "end":
-            return "none: the run ended before its final figures were worked out"
-        return "updating"
 
     def heatmap_caveats(self) -> list[str]:
         """What to say while the frames have contacts that the figures and the maps leave out."""
@@ -245,16 +293,6 @@ class DisplayState:
         if effect and effect.now and self._is_of_this_stage(effect):
             means = self.array(effect.now[measure] if self.effect() else [])
         return np.where(np.isnan(rows[0]), np.nan, means)
-
-    def ranking(self, name: str, values: Floats, count: int) -> list[int]:
-        """The highest of values from 0 to 1. The list holds still: a newcomer must win clearly,
-        and contacts that are equal to two decimals keep their order."""
-        places = {contact: k for k, contact in enumerate(self._rankings.get(name, []))}
-        known = np.flatnonzero(np.isfinite(values)).tolist()
-        best = sorted(known, key=lambda k: -values[k] - RANK_MARGIN * (k in places))[:count]
-        best.sort(key=lambda k: (-round(float(values[k]), 2), places.get(k, count)))
-        self._rankings[name] = best
-        return best
 
     def _add(self, frame: FragilityMessage) -> None:
         self._name(frame.channels)
@@ -326,3 +364,5 @@ class DisplayState:
         self.plan = self.plan or snapshot.plan
         self.field = self.field or snapshot.field
         self._rates = self._rates or snapshot.rates
+        self._baseline = self._baseline or snapshot.baseline
+        self._course = self._course or snapshot.course

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._util.text import printable
+from .._util.text import printable, sentence
 from ..contacts.names import by_reason, shortened
 from ..edits.record import at_placement
 from ..wire.results import Summary
 from . import plan_wording, rate_wording, wording
+from .finding import finding, standing_out
 
 UNPAIRED = (
     "To compare two placements, say where they lie with --positions TABLE, or in the review. In a "
@@ -33,8 +34,14 @@ def summary_lines(summary: Summary) -> Iterator[str]:
             means = dict(zip(summary.channels, baseline.values, strict=True))
             if top := ", ".join(f"{labels[name]} {means[name]:.2f}" for name in baseline.top[:6]):
                 yield printable(f"{heading} in the baseline{at_placement(placement.name)}: {top}.")
+        if (names := placement.baseline["product"].stands_out) is not None:
+            where = printable(f"In the baseline{at_placement(placement.name)}")
+            yield f"{where}: {standing_out(names, summary.channels)}"
     yield from (f"Warning: {printable(warning)}" for warning in summary.warnings)
     for stage in summary.stages:
+        found = finding(stage)
+        yield printable(f"{sentence(stage.title)}: {found.sentence} {found.why}".rstrip())
+        yield f"  {standing_out(stage.stands_out, summary.channels)}"
         yield from wording.comparison_lines(stage)
         for name, effect in stage.biomarkers.items():
             if effect.rate_ratio and stage.comparable:

@@ -1,14 +1,17 @@
 """The words that every display uses for the same things."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
 from .._util.text import clock, printable, sentence
 from ..contacts.names import by_reason, short
+from ..contacts.roster import EXCLUDED
+from ..contacts.table import OVER_THE_CAVITY
 from ..edits.record import ACCEPTABLE, at_placement
 from ..edits.spans import ACROSS_A_MARK, HELD, REJECTED
 from ..events import MainsOrigin
+from ..sites.survey import CUT_OFF
 from ..wire.comparison import (
     CAUSES,
     FIGURES,
@@ -48,6 +51,11 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
+def fragility(measure: Measure) -> str:
+    """`product` is what the word means by itself."""
+    return "Fragility" if measure == "product" else f"{measure.capitalize()} fragility"
+
+
 def contacts(count: int) -> str:
     return "1 contact" if count == 1 else f"{count} contacts"
 
@@ -67,13 +75,22 @@ def recording(status: StatusMessage) -> str:
 def standing_notices(status: StatusMessage, rejected: str) -> Iterator[str]:
     """What is not counted, shown or received just now, and why. `rejected` is the last window's."""
     if status.held:
-        yield "ON HOLD: nothing counts until the hold is released or a phase is marked."
+        yield "ON HOLD: the grid is off the brain. Nothing counts until it is marked as down again."
     elif rejected not in ("", ACROSS_A_MARK, HELD):
-        yield f"Windows are not counted just now: {rejection(rejected)}."
+        yield f"The signal does not count just now: {rejection(rejected)}."
     if status.link == "live" and status.link_detail:
         yield f"{sentence(printable(status.link_detail)).rstrip('.')}."
     if status.reading_back is not None and status.link != "ended":
         yield f"Reading earlier signal back from the recording: {status.reading_back:.0%}."
+
+
+def contacts_out(reasons: Mapping[str, str], most: int = 6) -> str:
+    """One sentence, however many they are, and what to check if that is not expected."""
+    are = "is" if len(reasons) == 1 else "are"
+    text = f"{contacts(len(reasons))} {are} left out ({by_reason(reasons, most)})."
+    if set(reasons.values()) <= {EXCLUDED, CUT_OFF, OVER_THE_CAVITY}:
+        return text
+    return f"{text} If that is not expected, check the grid and its cables."
 
 
 def status_lines(status: StatusMessage, effect: Comparison | None) -> Iterator[str]:
@@ -162,10 +179,6 @@ def _is_of_one_side(name: str) -> bool:
 def figures(comparison: Comparison) -> dict[str, str]:
     """The figures that it has, with their meanings. An earlier release's results lack some."""
     return {name: meaning for name, meaning in FIGURES.items() if name in comparison.effects}
-
-
-def main_figures(comparison: Comparison) -> tuple[str, str]:
-    return comparison.headline, "published"
 
 
 def headline_figure(comparison: Comparison | MeasureEffect) -> Figure:

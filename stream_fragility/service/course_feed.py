@@ -10,7 +10,6 @@ from ..analysis.compare.baselines import BaselineResult
 from ..analysis.schedule.outcome import Outcome
 from ..analysis.schedule.scheduler import Scheduler
 from ..analysis.schedule.work import StageResult
-from ..wire.comparison import MEASURES
 from ..wire.messages import BaselineMessage, CourseMessage
 from ..wire.results import BaselineMeasure, Summary
 from .publisher import Publisher
@@ -61,7 +60,7 @@ def _baseline(
         placement=placement,
         seconds=seconds,
         channels=channels,
-        means={name: measures[name].values for name in MEASURES},
+        means={name: each.values for name, each in measures.items()},
         stands_out=measures["product"].stands_out,
         revision=revision,
     )

@@ -6,7 +6,7 @@ from msgspec import Struct, field
 
 from ..edits.record import INITIAL, MarkRecord
 from ..events import LinkState, Phase, PhaseRecord
-from .comparison import Comparison, Measure, MeasureEffect, Values
+from .comparison import Comparison, MeasureEffect, Values
 from .course import Course
 from .field import Contact as Contact
 from .field import Field
@@ -234,7 +234,8 @@ class BaselineMessage(Message, kw_only=True):
     placement: str
     seconds: float
     channels: list[str]
-    means: dict[Measure, Values]
+    means: dict[str, Values]
+    """Of each kind of fragility, and of each biomarker."""
     stands_out: list[str] | None
     """As in `effect`."""
     revision: int

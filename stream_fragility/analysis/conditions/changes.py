@@ -146,22 +146,32 @@ def tone_index(now: GridMeasures, usual: GridMeasures) -> int:
 
 
 def caution(code: str, difference: Difference, hertz: float = 0.0, mains: float = 0.0) -> Caution:
-    """What has changed, and what to check. `hertz` is that of any interference."""
+    """What has changed and by how much, and what to check. `hertz` is that of any interference."""
     size = abs(float(difference.change))
     times = f"{10 ** (size / 20):.{0 if size >= 10 else 1}f} times"
+    return Caution(code, _told(code, difference, hertz, mains, share=f"{size:.0%}", times=times))
+
+
+def alarm(code: str, difference: Difference, hertz: float, mains: float) -> str:
+    """The same with no size. That of a few seconds would differ from the caution's beside it."""
+    text = _told(code, difference, hertz, mains, share="clearly", times="clearly")
+    return f"{text} This can sway the figures."
+
+
+def _told(code: str, difference: Difference, hertz: float, mains: float, **sizes: str) -> str:
     text = CONDITIONS[code].worse_now if difference.score > 0 else CONDITIONS[code].worse_before
     source = " It may also be a fast rhythm of the brain." if hertz < FASTEST_RHYTHM else ""
     if mains and abs((hertz + mains / 2) % mains - mains / 2) <= 0.012 * hertz + 1:
         source = " It looks like mains hum that is off its frequency, and passes the notch."
-    return Caution(code, text.format(size=size, times=times, hertz=hertz, source=source))
+    return text.format(hertz=hertz, source=source, **sizes)
 
 
 CONDITIONS = {
     "suppression": Condition(
         _suppression,
-        "There is burst suppression: {size:.0%} more of the time is suppressed than in the "
+        "There is burst suppression: {share} more of the time is suppressed than in the "
         "baseline. Check the depth of anaesthesia.",
-        "The baseline had burst suppression: {size:.0%} more of the time was suppressed than "
+        "The baseline had burst suppression: {share} more of the time was suppressed than "
         "now. Check the depth of anaesthesia.",
         "The suppression ratio is as in the baseline again.",
         "there was burst suppression",

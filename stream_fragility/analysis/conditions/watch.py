@@ -146,8 +146,8 @@ class ConditionWatch:
             }
         for code, found in differences.items():
             if code in confirmed or (code in self.alarms and abs(found.score) > CLEARED):
-                alarms[code] = (
-                    self.alarms.get(code) or changes.caution(code, found, hertz, recent.mains).text
+                alarms[code] = self.alarms.get(code) or changes.alarm(
+                    code, found, hertz, recent.mains
                 )
                 if code not in self.alarms:
                     announcements.append(Announcement(alarms[code]))

@@ -1,14 +1,16 @@
 """Lines of styled text, and the look that they are drawn in."""
 
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
+from rich.cells import chop_cells
 from rich.segment import Segment
 from rich.style import Style
 
 from ..._util.text import printable
-from ..colours import CHANGE, LEVELS, scale
+from ..colours import CHANGE, LEVELS, ink_on, scale
 
 Line = list[Segment]
 
@@ -19,7 +21,9 @@ PHASE_STYLES = {
 }
 DIM, BOLD, CAUTION, ALARM = "#9a9a9a", "bold", "#ffd75f", "bold #ffffff on #c00000"
 NOTICE, WITHHELD = "bold #000000 on #d0d0d0", "bold #000000 on #ffd75f"
-_HEIGHTS = "▁▂▃▄▅▆▇█"
+DIRECTION_STYLES = {"lower": "#6cb8ff", "higher": "#ff7d6e", "unchanged": "#ffffff"}
+STANDS_OUT = "◆"
+HEIGHTS = "▁▂▃▄▅▆▇█"
 
 
 @cache
@@ -59,10 +63,18 @@ class Theme:
         if not self.colour:
             if self.stale:
                 return self.text("╱")
-            glyphs = "▼v=^▲" if change else _HEIGHTS
+            glyphs = "▼v=^▲" if change else HEIGHTS
             return self.text(glyphs[max(top, bottom) * len(glyphs) // LEVELS])
         colours = [*scale("gray" if self.stale else CHANGE if change else self.palette), "#000000"]
         return _halves(colours[top], colours[bottom])
+
+    def marked(self, step: int) -> Segment:
+        """A cell of a contact that stands out."""
+        if not self.colour or self.stale:
+            return self.text(STANDS_OUT, BOLD)
+        colour = scale(self.palette)[step]
+        ink = "#000000" if ink_on(colour) == "#000" else "#ffffff"
+        return Segment(STANDS_OUT, _style(f"{ink} on {colour}"))
 
     def key(self, width: int, change: bool = False) -> Line:
         steps = (round(k * (LEVELS - 1) / (width - 1)) for k in range(width))
@@ -78,6 +90,12 @@ def fit(line: Iterable[Segment], width: int) -> Line:
             Segment("…", segments[-1].style),
         ]
     return Segment.adjust_line_length(segments, width, _style(""))
+
+
+def paragraph(text: str, theme: Theme, width: int, style: str = "") -> list[Line]:
+    """All of the text, on as many lines as it takes."""
+    lines = textwrap.wrap(printable(text), max(4, width), break_on_hyphens=False)
+    return [[theme.text(part, style)] for line in lines for part in chop_cells(line, max(4, width))]
 
 
 def block(lines: list[Line], width: int, height: int) -> list[Line]:

@@ -25,6 +25,8 @@ class ViewChoices:
     """The view, and the answer to the last request."""
 
     measure: Measure = "product"
+    ranked: bool = False
+    """Whether the highest contacts are listed, even if none of them stands out."""
     biomarker: str | None = None
     maps_only: bool = False
     scroll: int | None = None

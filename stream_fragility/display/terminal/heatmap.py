@@ -4,6 +4,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from ...wire.comparison import Measure
+from .. import wording
 from ..colours import TOP, levels, top_label
 from ..heat import Heatmap, bands, heat, pooled
 from ..state import DisplayState
@@ -44,7 +45,7 @@ def heatmap(
     starts = {next(iter(lead.cells)) for lead in state.leads}
 
     title = [
-        theme.text(f"{measure.capitalize()} ", BOLD),
+        theme.text(f"{wording.fragility(measure)} ", BOLD),
         theme.text(" 0 ", DIM),
         *theme.key(8),
         theme.text(f" {top_label(measure)}  {note}", DIM),

@@ -59,7 +59,7 @@ class Navigation:
 
     def _show_measure(self, measure: Measure) -> None:
         self._choices.measure, self._choices.biomarker = measure, None
-        self._choices.traces.shown = False
+        self._choices.traces.shown, self._choices.ranked = False, True
 
     def _show_biomarker(self, by: int) -> None:
         views = [None, *(self._state.status.biomarkers if self._state.status else ())]
@@ -82,7 +82,7 @@ class Navigation:
         self._choices.until = None
 
     def _show_all(self) -> None:
-        self._choices.scroll = None
+        self._choices.scroll, self._choices.ranked = None, False
         self._show_traces(False)
 
     def _scroll_by(self, by: int) -> None:

@@ -7,113 +7,64 @@ from rich.cells import cell_len
 from rich.segment import Segment
 
 from ..._util.arrays import Floats
-from ..._util.text import clock
-from ...contacts.names import by_reason
-from ...wire.messages import StatusMessage
-from .. import wording
-from ..colours import TOP, levels
+from ...wire.comparison import Measure
+from .. import glance, wording
+from ..colours import levels
+from ..glance import Where
+from ..header import status_parts
 from ..maps import Maps
 from ..state import DisplayState
 from ..wording import BESIDE
-from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, WITHHELD, Line, Theme, fit
+from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, STANDS_OUT, WITHHELD, Line, Theme, fit
 
 LEAD_MARGIN = 7
+_WEIGHTS = {"plain": "", "caution": CAUTION, "alarm": ALARM}
 
 
-def strip(status: StatusMessage, theme: Theme, wide: bool) -> Line:
-    line = [
-        theme.text(f" {wording.phase_title(status)} ", PHASE_STYLES[status.phase]),
-        *[theme.text(" HOLD ", WITHHELD)] * status.held,
-        theme.text(f" {clock(status.time)}  ", BOLD),
-    ]
-    line.append(
-        theme.text(
-            wording.link(status), "" if status.link in ("live", "paused", "ended") else ALARM
-        )
-    )
-    if text := wording.recording(status):
-        style = {"on": "", "off": CAUTION, "failing": ALARM}[status.recording]
-        line += [theme.text("  "), theme.text(text, style)]
-    line.append(theme.text(f"  {len(status.excluded)} out", CAUTION if status.excluded else ""))
-    line.append(theme.text(f"  {wording.collected(status)}"))
-    if status.gaps:
-        line.append(theme.text(f"  gaps {status.gaps}", CAUTION))
-    if wide and status.sfreq:
-        line.append(
-            theme.text(
-                f"   {status.input}, {len(status.contacts)} contacts at {status.sfreq:g} Hz", DIM
-            )
-        )
-    return line
-
-
-def notices(state: DisplayState, theme: Theme) -> list[Line]:
-    """What needs saying, the most urgent first."""
-    status = state.status
-    if status is None:
-        return []
-    lines = [[theme.text(f" {alarm} ", ALARM)] for alarm in status.alarms]
-    rejected = state.history[-1].rejected if state.history and not state.halt() else ""
-    lines += [
-        [theme.text(text, f"bold {CAUTION}")] for text in wording.standing_notices(status, rejected)
-    ]
-    lines += [[theme.text(text, CAUTION)] for text in state.heatmap_caveats()]
-    lines += [[theme.text(warning, CAUTION)] for warning in reversed(status.warnings)]
-    if status.excluded:
-        lines.append([theme.text(f"Out: {by_reason(status.excluded)}")])
-    return lines
+def strip(state: DisplayState, theme: Theme, width: int) -> list[Line]:
+    """What has no room goes on to another line, since any of it may matter."""
+    if (status := state.status) is None:
+        return [[]]
+    phase = PHASE_STYLES[status.phase]
+    pieces = [theme.text(f" {wording.phase_title(status)} ", phase)]
+    pieces += [theme.text(" HOLD ", WITHHELD)] if status.held else []
+    pieces += [theme.text(text, _WEIGHTS[weight]) for text, weight in status_parts(state)]
+    lines: list[Line] = [[]]
+    for piece in pieces:
+        if lines[-1] and Segment.get_line_length([*lines[-1], piece]) > width:
+            lines.append([])
+        lines[-1] += [piece, theme.text(" " if piece.text.endswith(" ") else "  ")]
+    about = f" {status.input}, {len(status.contacts)} contacts at {status.sfreq or 0:g} Hz"
+    if status.sfreq and Segment.get_line_length(lines[-1]) + cell_len(about) < width - 20:
+        lines[-1] += [theme.text(about, DIM), theme.text("")]
+    return [line[:-1] for line in lines]
 
 
 def ranking(
-    state: DisplayState,
-    name: str,
-    values: Floats,
-    theme: Theme,
-    width: int,
-    height: int,
-    fragility: bool,
+    state: DisplayState, found: Where, measure: Measure, theme: Theme, height: int
 ) -> list[Line]:
-    known = values[np.isfinite(values)]
-    low, span = (
-        (0.0, 1.0) if fragility or not len(known) else (known.min(), float(np.ptp(known)) or 1.0)
-    )
-    top = state.ranking(name, (values - low) / span, max(0, height - 1 - fragility))
-    if not fragility:  # these change only every second or so, and show more digits
-        top = sorted(top, key=lambda index: -values[index])
-    margin = min(10, max(map(cell_len, state.labels), default=0))
-    other = next((BESIDE[each] for each in BESIDE if fragility and each == name), None)
-    beside = state.recent(other) if other else values
+    """The stage's highest means. Some contact is always the highest, so it says so."""
+    values, beside = (state.array(found.means.get(m, [])) for m in (measure, BESIDE[measure]))
     lines = [
-        [
-            theme.text("Most fragile" if fragility else "Highest", BOLD),
-            theme.text(" last 5 s" if fragility else "", DIM),
-        ]
+        [theme.text("Highest means", BOLD)],
+        [theme.text(f"{measure} ({BESIDE[measure]})", DIM)],
     ]
-    if other and top:
-        lines.append([theme.text(f"by {name} ({other})", DIM)])
-    for index in top:
-        share = min(1.0, (values[index] - low) / span / TOP.get(name, 1.0))
-        value = (
-            " ---"
-            if theme.stale
-            else f"{values[index]:.2f}"
-            if fragility
-            else f"{values[index]:7.3g}"
-        )
-        second = f"({beside[index]:.2f}) " if other and not theme.stale else ""
-        step = int(levels(np.array(share)))
-        bar = [theme.cell(step, step) if theme.colour else theme.text("■")] * round(
-            share * (width - margin - len(value) - len(second) - 2)
-        )
+    for k in glance.ranking(state, found, measure, max(0, height - 2)):
+        text = f" {values[k]:.2f} "
         lines.append(
-            [
-                *fit([theme.text(state.labels[index], BOLD)], margin),
-                theme.text(f" {value} "),
-                theme.text(second, DIM),
-                *([] if theme.stale else bar),
-            ]
+            [*_label(state, k, theme), theme.text(text), theme.text(f"({beside[k]:.2f})", DIM)]
         )
-    return lines if top else [*lines, [theme.text("no signal counts now", DIM)]]
+    return lines
+
+
+def biomarker_ranking(state: DisplayState, values: Floats, theme: Theme, height: int) -> list[Line]:
+    ranked = [k for k in np.argsort(-values).tolist() if np.isfinite(values[k])][: height - 1]
+    lines = [[*_label(state, k, theme), theme.text(f" {values[k]:7.3g}")] for k in ranked]
+    return [[theme.text("Highest", BOLD)], *lines]
+
+
+def _label(state: DisplayState, contact: int, theme: Theme) -> Line:
+    return fit([theme.text(state.labels[contact], BOLD)], min(10, max(map(cell_len, state.labels))))
 
 
 def map_width(state: DisplayState, cell: int) -> int:
@@ -126,7 +77,7 @@ def grid_maps(
 ) -> list[Line]:
     maps = shown.maps
     if LEAD_MARGIN + len(maps) * map_width(state, 1) > width + 2:
-        maps = [each for each in maps if each.title.startswith("now")] or maps[-1:]
+        maps = maps[1:2] or maps
     cell = next(
         (c for c in (4, 3, 2) if LEAD_MARGIN + len(maps) * map_width(state, c) <= width + 2), 1
     )
@@ -139,10 +90,12 @@ def grid_maps(
     key = [theme.text(f"{shown.low} ", DIM), *theme.key(8), theme.text(f" {shown.high}", DIM)]
     if maps[-1].change:
         key += [
-            theme.text(f"   fell {shown.change} ", DIM),
+            theme.text(f"   lower {shown.change} ", DIM),
             *theme.key(9, change=True),
-            theme.text(f" rose {shown.change}", DIM),
+            theme.text(f" higher {shown.change}", DIM),
         ]
+    if any(each.standing_out for each in maps) and width > 66:
+        key.append(theme.text(f"  {STANDS_OUT} stands out", DIM))
     lines = [
         [theme.text(" " * LEAD_MARGIN), *key],
         [theme.text(" " * LEAD_MARGIN + titles, BOLD)],
@@ -165,18 +118,18 @@ def grid_maps(
                     elif step[index] < 0:
                         line.append(theme.text(("·" if each.empty else "×").center(cell), DIM))
                     else:
-                        line += [theme.cell(step[index], step[index], each.change)] * cell
+                        cells = [theme.cell(step[index], step[index], each.change)] * cell
+                        if index in each.standing_out:
+                            cells[(cell - 1) // 2] = theme.marked(step[index])
+                        line += cells
                 line.append(theme.text(" " * (pitch - columns * cell)))
             lines.append(line)
             if tall:
-                below = (
-                    theme.text(" " * cell) if "×" in s.text else s for s in line[len(margin) :]
+                lines.append(
+                    [theme.text(" " * LEAD_MARGIN), *_unmarked(line[len(margin) :], theme)]
                 )
-                lines.append([theme.text(" " * LEAD_MARGIN), *below])  # one × for one contact
         if lead.guessed:
-            lines.append(
-                [theme.text(f"{'':{LEAD_MARGIN}}shape guessed from the names: G sets it", DIM)]
-            )
+            lines.append([theme.text(f"{'':{LEAD_MARGIN}}shape guessed; press G to set it", DIM)])
         elif rows > 1:
             lines.append([])
     for k, text in enumerate(withheld, 2):  # the cause stands where the change map would
@@ -186,3 +139,13 @@ def grid_maps(
         )
         lines[k : k + 1] = [[*left, theme.text(text, CAUTION)]]
     return lines
+
+
+def _unmarked(line: Line, theme: Theme) -> Line:
+    """The second line of a row of tall cells, since one sign stands for one contact."""
+    return [
+        theme.text(" " * len(each.text))
+        if "×" in each.text
+        else Segment(each.text.replace(STANDS_OUT, " "), each.style)
+        for each in line
+    ]

@@ -1,46 +1,55 @@
 """What the page draws, as JSON. The page decides only whether this has stopped coming."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
+
+from msgspec.structs import asdict
 
 from ..._util.text import clock, printable
 from ...config.catalogue import RATES
-from ...contacts.names import by_reason
+from ...contacts.names import lead_and_number
 from ...wire.comparison import Measure
-from ...wire.messages import StatusMessage
-from .. import wording
+from .. import header, wording
 from ..colours import CHANGE, TOP, levels, scale
+from ..course_drawing import ON_BLACK, course_drawing
 from ..field.panels import panels, panels_view, periods, rates_in
-from ..finding import in_brief
+from ..glance import glance, ranking, reach, where
 from ..heat import bands, heat, pooled
 from ..live_rates import live_rates
 from ..maps import Map, fragility_maps
 from ..state import DisplayState
+from ..svg import Node
 from ..traces import Page, Piece, traces_view
 from ..wording import BESIDE
 
 COLUMNS = 120
 BANDS = 160
+RANKED = 5
 
 
-def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
+class Strip(NamedTuple):
+    """The room that a page has for the whole case, and the size of its type, in pixels."""
+
+    width: float
+    height: float
+    type_size: float
+
+
+def page_view(state: DisplayState, measure: Measure, strip: Strip | None = None) -> dict[str, Any]:
     view, status = header_view(state), state.status
     if status is None:
         return view
-    recent, shown = state.recent(measure), fragility_maps(state, measure)
-    beside = state.recent(BESIDE[measure])
+    shown = fragility_maps(state, measure)
     view |= {
-        "notices": [*view["notices"], *state.heatmap_caveats()],
-        "measure": measure,
-        "beside": BESIDE[measure],
+        "measure": wording.fragility(measure),
         "palette": scale(status.palette),
         "change_palette": scale(CHANGE),
         "scale_top": shown.high,
         "change_range": shown.change,
-        "top": [
-            {"label": state.labels[k], "value": f"{recent[k]:.2f}", "beside": f"{beside[k]:.2f}"}
-            for k in state.ranking(measure, recent, 5)
-        ],
+        "lead": _lead_view(state),
+        "details": _details_view(state, measure),
+        "course": _course_view(state, strip),
+        "numbers": [lead_and_number(name)[1] for name in state.channels],
         "labels": state.labels,
         "leads": [
             {
@@ -53,7 +62,6 @@ def page_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
         ],
         "maps": list(map(_map_view, shown.maps)),
         "rates": _rates_view(state),
-        "effect": _effect_view(status, state),
         # The page asks for the field whenever this changes.
         "field": state.field_has_maps
         and state.field
@@ -112,24 +120,14 @@ def header_view(state: DisplayState) -> dict[str, Any]:
     status, halt = state.status, state.halt()
     if status is None:
         return {"halt": halt and halt._asdict()}
-    rejected = state.history[-1].rejected if state.history and not halt else ""
     return {
-        "halt": halt and halt._asdict(),
+        "halt": halt and halt._asdict() | {"ended": state.ended},
         "phase": status.phase,
         "phase_title": wording.phase_title(status) + ", on HOLD" * status.held,
-        "strip": [
-            clock(status.time),
-            wording.link(status),
-            *filter(None, [wording.recording(status)]),
-            wording.collected(status),
-            f"{len(status.excluded)} out",
-        ],
+        "strip": header.status_parts(state),
         "alarms": [printable(text) for text in status.alarms],
-        "notices": [
-            *wording.standing_notices(status, rejected),
-            *map(printable, reversed(status.warnings)),
-            *[f"Out: {by_reason(status.excluded)}"] * bool(status.excluded),
-        ],
+        "standing": header.standing(state),
+        "notices": header.notices(state),
     }
 
 
@@ -140,6 +138,7 @@ def _map_view(shown: Map) -> dict[str, Any]:
         "empty": shown.empty,
         "withheld": shown.withheld,
         "levels": levels(shown.values).tolist(),
+        "standing_out": shown.standing_out,
     }
 
 
@@ -150,31 +149,42 @@ def _rates_view(state: DisplayState) -> dict[str, Any] | None:
     return rates._asdict() | {"maps": maps, "scale_top": rates.maps.high}
 
 
-def _effect_view(status: StatusMessage, state: DisplayState) -> dict[str, Any]:
+def _lead_view(state: DisplayState) -> dict[str, Any]:
     """A figure that is withheld goes out without its number, so that no page can show it."""
-    effect, in_pre = state.effect(), status.phase == "pre"
-    if in_pre or effect is None:
-        title = "begins once resection or post is marked" if in_pre else state.why_no_effect()
-        return {"title": title, "figures": [], "cautions": [], "earlier": []}
-    figures, no_change = [], wording.headline_figure(effect).no_change
-    for name, figure in effect.effects.items():
-        withheld = wording.is_withheld(effect, name)
-        drawn = no_change and not withheld  # a bar points one way, so it needs a range
-        figures.append(
-            {
-                "name": wording.spaced(name),
-                "text": wording.figure_text(effect, name),
-                "main": name in wording.main_figures(effect)[: None if effect.comparable else 1],
-                "withheld": withheld,
-                "d": figure.d if drawn else None,
-                "ci": figure.ci if drawn else None,
-            }
-        )
-    return {
-        "title": wording.sides(effect),
-        "figures": figures,
-        "no_change": no_change if effect.comparable else None,
-        "no_change_text": wording.no_change(effect),
-        "cautions": [printable(caution.text) for caution in effect.cautions],
-        "earlier": [f"{stage.title}: {in_brief(stage)}" for stage in effect.stages],
+    seen, found = glance(state), where(state)
+    in_pre = state.status and state.status.phase == "pre" and not state.ended
+    return seen.finding._asdict() | {
+        "direction": "baseline" if in_pre else seen.finding.direction,
+        "gauge": seen.figure and asdict(seen.figure) | {"reach": reach(seen.figure)},
+        "basis": seen.basis,
+        "cautions": seen.cautions,
+        "earlier": seen.earlier,
+        "where": found.sentence,
+        "where_basis": found.basis,
     }
+
+
+def _details_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
+    effect, found = state.effect() or state.final_effect(), where(state)
+    values, beside = (state.array(found.means.get(m, [])) for m in (measure, BESIDE[measure]))
+    course = state.course()
+    return {
+        "figures": [
+            (wording.spaced(name), wording.figure_text(effect, name), meaning)
+            for name, meaning in wording.figures(effect).items()
+        ]
+        if effect
+        else [],
+        "cautions": [printable(each.text) for each in effect.cautions] if effect else [],
+        "ranked_by": f"By {measure}, with {BESIDE[measure]} beside it. {found.basis}",
+        "top": [
+            (state.labels[k], f"{values[k]:.2f}", f"{beside[k]:.2f}")
+            for k in ranking(state, found, measure, RANKED)
+        ],
+        "notes": [printable(f"{clock(n.time)}: {n.text}") for n in course.notes] if course else [],
+    }
+
+
+def _course_view(state: DisplayState, strip: Strip | None) -> Node | None:
+    course = state.course()
+    return course_drawing(course, *strip, ON_BLACK) if course and strip else None

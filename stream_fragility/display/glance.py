@@ -1,0 +1,116 @@
+"""What a live display leads with: whether fragility has changed, how sure that is, and where."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.text import printable, sentence
+from ..edits.record import at_placement
+from ..wire.comparison import Comparison, Figure, Measure, Values
+from . import wording
+from .finding import (
+    BEING_WORKED_OUT,
+    UNFINISHED,
+    Finding,
+    finding,
+    in_brief,
+    standing_out,
+)
+from .state import DisplayState
+
+SAID_ELSEWHERE = ("within_drift", "mostly_contact_loss", "too_little_data")
+"""Cautions that the sentence says already, or that are on a figure which is one key away."""
+NO_CAUTION = "The checks found nothing to doubt."
+
+
+class Glance(NamedTuple):
+    """The present stage against its baseline."""
+
+    finding: Finding
+    figure: Figure | None = None
+    """The headline, if it may be drawn over its range."""
+    basis: str = ""
+    """What it rests on."""
+    cautions: tuple[str, ...] = ()
+    """Those that the finding does not give, the weightiest first."""
+    earlier: tuple[str, ...] = ()
+
+
+class Where(NamedTuple):
+    """The contacts of the present stage, or during `pre` those of the baseline."""
+
+    sentence: str
+    basis: str = ""
+    contacts: tuple[int, ...] = ()
+    """Those that stand out."""
+    means: Mapping[str, Values] = {}
+
+
+def glance(state: DisplayState) -> Glance:
+    status, effect = state.status, state.effect() or state.final_effect()
+    if effect is None:
+        if status is None or status.phase == "pre":
+            return Glance(finding(None, state.ended))
+        return Glance(UNFINISHED if state.has_said_all else BEING_WORKED_OUT)
+    found, basis = finding(effect, state.ended), f"{sentence(wording.sides(effect))}."
+    texts = (printable(each.text) for each in effect.cautions if each.code not in SAID_ELSEWHERE)
+    cautions = tuple(text for text in texts if text != found.why)
+    is_known = found.direction != "unknown"
+    is_clean = is_known and not cautions and not (status and status.alarms)
+    return Glance(
+        found,
+        wording.headline_figure(effect) if is_known else None,
+        f"{basis} {NO_CAUTION}" if is_clean else basis,
+        cautions,
+        tuple(printable(f"{each.title}: {in_brief(each)}") for each in effect.stages),
+    )
+
+
+def where(state: DisplayState) -> Where:
+    """Over the whole stage, as in summary.json. A few seconds would rank the contacts by chance."""
+    status, effect = state.status, state.effect()
+    if status is None or status.phase == "pre":
+        return in_the_baseline(state)
+    if effect is None:
+        return Where(standing_out(None, (), ended=state.has_said_all))
+    title = f"{effect.phase} {effect.stage}{at_placement(effect.placement)}"
+    basis = f"In {title}, over {_seconds_mapped(effect):.0f} s."
+    means = {str(name): values for name, values in effect.means.items()}
+    return _where(state, effect.stands_out, basis, means)
+
+
+def in_the_baseline(state: DisplayState) -> Where:
+    if (baseline := state.baseline()) is None:
+        return Where(standing_out(None, (), ended=state.has_said_all))
+    basis = f"In the baseline{at_placement(baseline.placement)}, over {baseline.seconds:.0f} s."
+    return _where(state, baseline.stands_out, basis, baseline.means)
+
+
+def ranking(state: DisplayState, found: Where, measure: Measure, count: int) -> list[int]:
+    """The contacts with the highest means, whether or not they stand out."""
+    values = state.array(found.means.get(measure, []))
+    known = np.flatnonzero(np.isfinite(values))
+    return list(known[np.argsort(-values[known], kind="stable")][:count].tolist())
+
+
+def reach(figure: Figure) -> int:
+    """Where the axis ends that this figure is drawn on."""
+    ends = [figure.d or 0.0, *(figure.ci or ()), *(figure.no_change or ())]
+    return max(1, math.ceil(max(map(abs, ends))))
+
+
+def _where(
+    state: DisplayState, names: list[str] | None, basis: str, means: Mapping[str, Values]
+) -> Where:
+    if names and not set(names) <= set(state.channels):  # no status has named them yet
+        names = None
+    contacts = tuple(map(state.channels.index, names or ()))
+    return Where(
+        standing_out(names, state.channels, ended=state.ended), printable(basis), contacts, means
+    )
+
+
+def _seconds_mapped(effect: Comparison) -> float:
+    return effect.seconds.current_used or effect.seconds.current
