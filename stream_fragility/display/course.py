@@ -85,7 +85,7 @@ def steps(course: Course) -> Iterator[Step]:
 def reach(course: Course) -> float:
     """Where the headline's axis ends on either side, in halves."""
     ends = [abs(v) for p in course.headline for v in (p.d or 0.0, *(p.no_change or ()))]
-    return max(1.0, math.ceil(2 * max(ends, default=0.0)) / 2)
+    return max(0.5, math.ceil(2 * max(ends, default=0.0)) / 2)
 
 
 def highest_rate(course: Course) -> float:

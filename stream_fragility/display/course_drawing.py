@@ -29,11 +29,17 @@ class Inks(NamedTuple):
 
 ON_PAPER = Inks("#111111", "#d8d8d8", "#c9ced4", "#1463c4", "#c8322b", "#e0a020", "#555555")
 ON_BLACK = Inks("#e8e8e8", "#333333", "#4a5561", "#6cb8ff", "#ff7d6e", "#ffd75f", "#c8c8c8")
-_BANDS = PHASES | {"placement": "#cfdcd6", "hold": "#666666"}
+_BANDS = PHASES | {"placement": "#cfdcd6", "hold": "#8a6d5a"}
+
+
+def least_height(course: Course) -> float:
+    """That the drawing needs, in units of the size of its type."""
+    rows = bool(placements(course)) + bool(course.notes)
+    return 9.8 + 1.45 * rows + (2.5 if course.kind else 0)
 
 
 def course_drawing(course: Course, width: float, height: float, size: float, inks: Inks) -> Node:
-    """All its text has this `size`. The height should be at least twelve times that."""
+    """All its text has this `size`."""
     strip = _Strip(course, width, size, inks)
     bands = {"Phase": phases(course), "Grid": placements(course)}
     bands = {name: stretches for name, stretches in bands.items() if stretches}
@@ -85,6 +91,8 @@ class _Strip:
         entries = {"range with no surgery": inks.no_change}
         if any(step.direction == "unknown" for step in found):
             entries["cannot be said"] = inks.unknown
+        if any(span.held for span in self._course.spans):
+            entries["grid lifted"] = _BANDS["hold"]
         x = self._left
         for text, colour in entries.items():
             yield node("rect", x=x, y=middle - size / 3, width=size, height=size / 1.5, fill=colour)
@@ -184,4 +192,4 @@ class _Strip:
         letters = int(room / (LETTER * self._size))
         if len(text) <= letters:
             return text
-        return f"{text[: letters - 1]}…" if letters > 3 else ""
+        return f"{text[: letters - 1]}…" if letters > 9 else ""

@@ -38,7 +38,7 @@ class Finding(NamedTuple):
 
 IN_THE_BASELINE = Finding(
     "unknown",
-    "The baseline is being recorded.",
+    "The baseline is being collected.",
     "Fragility is compared with it once resection or post is marked.",
 )
 NO_COMPARISON = Finding("unknown", CANNOT_SAY, "The case has no resection or post phase.")

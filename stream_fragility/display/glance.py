@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.text import printable, sentence
-from ..edits.record import at_placement
 from ..wire.comparison import Comparison, Figure, Measure, Values
 from . import wording
 from .finding import (
@@ -22,7 +21,7 @@ from .state import DisplayState
 
 SAID_ELSEWHERE = ("within_drift", "mostly_contact_loss", "too_little_data")
 """Cautions that the sentence says already, or that are on a figure which is one key away."""
-NO_CAUTION = "The checks found nothing to doubt."
+NO_CAUTION = "No check raised a doubt."
 
 
 class Glance(NamedTuple):
@@ -54,7 +53,8 @@ def glance(state: DisplayState) -> Glance:
         if status is None or status.phase == "pre":
             return Glance(finding(None, state.ended))
         return Glance(UNFINISHED if state.has_said_all else BEING_WORKED_OUT)
-    found, basis = finding(effect, state.ended), f"{sentence(wording.sides(effect))}."
+    found = finding(effect, state.ended)
+    basis = f"{sentence(wording.sides(effect, _title(effect, state)))}."
     texts = (printable(each.text) for each in effect.cautions if each.code not in SAID_ELSEWHERE)
     cautions = tuple(text for text in texts if text != found.why)
     is_known = found.direction != "unknown"
@@ -64,7 +64,7 @@ def glance(state: DisplayState) -> Glance:
         wording.headline_figure(effect) if is_known else None,
         f"{basis} {NO_CAUTION}" if is_clean else basis,
         cautions,
-        tuple(printable(f"{each.title}: {in_brief(each)}") for each in effect.stages),
+        tuple(printable(f"{_title(each, state)}: {in_brief(each)}") for each in effect.stages),
     )
 
 
@@ -75,16 +75,18 @@ def where(state: DisplayState) -> Where:
         return in_the_baseline(state)
     if effect is None:
         return Where(standing_out(None, (), ended=state.has_said_all))
-    title = f"{effect.phase} {effect.stage}{at_placement(effect.placement)}"
-    basis = f"In {title}, over {_seconds_mapped(effect):.0f} s."
+    seconds = effect.seconds.current_used or effect.seconds.current
+    basis = f"In {effect.phase} {effect.stage}, over {seconds:.0f} s."
     means = {str(name): values for name, values in effect.means.items()}
+    if effect.stands_out is None and not effect.comparable:  # more signal would not help
+        return Where(standing_out(None, ()), means=means)
     return _where(state, effect.stands_out, basis, means)
 
 
 def in_the_baseline(state: DisplayState) -> Where:
     if (baseline := state.baseline()) is None:
         return Where(standing_out(None, (), ended=state.has_said_all))
-    basis = f"In the baseline{at_placement(baseline.placement)}, over {baseline.seconds:.0f} s."
+    basis = f"In the baseline, over {baseline.seconds:.0f} s."
     return _where(state, baseline.stands_out, basis, baseline.means)
 
 
@@ -112,5 +114,10 @@ def _where(
     )
 
 
-def _seconds_mapped(effect: Comparison) -> float:
-    return effect.seconds.current_used or effect.seconds.current
+def _title(stage: Comparison, state: DisplayState) -> str:
+    """A name can be long, so it is left out if the header has it and the grid has not moved."""
+    effect = state.effect()
+    placements = {each.placement for each in effect.stages} if effect else set()
+    if effect and placements <= {effect.placement}:
+        return f"{stage.phase} {stage.stage}"
+    return stage.title

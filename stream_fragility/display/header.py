@@ -50,4 +50,4 @@ def notices(state: DisplayState) -> list[str]:
     if (status := state.status) is None:
         return []
     out = [wording.contacts_out(status.excluded)] if status.excluded else []
-    return [*out, *map(printable, reversed(status.warnings)), *state.heatmap_caveats()]
+    return [*out, *map(printable, reversed(status.warnings))]

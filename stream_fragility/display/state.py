@@ -247,10 +247,12 @@ class DisplayState:
         return [STILL_IN_THE_HEATMAP] if kept else []
 
     def biomarker(self, name: str) -> BiomarkerMessage | None:
-        """The newest value of this phase, unless it is old."""
+        """The newest value of this phase, unless it is old. At the end, the final one."""
         message, status = self._biomarkers.get(name), self.status
         if message is None or status is None:
             return None
+        if self.ended:
+            return message if bool(message.comparison) == bool(self.effect()) else None
         current = message.phase == status.phase and status.time - message.time < 8
         same_place = self._spans.at(message.time - status.step / 2).placement == status.placement
         return message if current and same_place and not status.held else None

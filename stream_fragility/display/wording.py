@@ -1,11 +1,12 @@
 """The words that every display uses for the same things."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
 from .._util.text import clock, printable, sentence
-from ..contacts.names import by_reason, short
+from ..contacts.names import by_reason, listing, short
 from ..contacts.roster import EXCLUDED
 from ..contacts.table import OVER_THE_CAVITY
 from ..edits.record import ACCEPTABLE, at_placement
@@ -84,13 +85,17 @@ def standing_notices(status: StatusMessage, rejected: str) -> Iterator[str]:
         yield f"Reading earlier signal back from the recording: {status.reading_back:.0%}."
 
 
-def contacts_out(reasons: Mapping[str, str], most: int = 6) -> str:
-    """One sentence, however many they are, and what to check if that is not expected."""
-    are = "is" if len(reasons) == 1 else "are"
-    text = f"{contacts(len(reasons))} {are} left out ({by_reason(reasons, most)})."
-    if set(reasons.values()) <= {EXCLUDED, CUT_OFF, OVER_THE_CAVITY}:
-        return text
-    return f"{text} If that is not expected, check the grid and its cables."
+def contacts_out(reasons: Mapping[str, str]) -> str:
+    """A short list for each reason, however many they are, and what to check."""
+    groups = defaultdict(list)
+    for name, reason in reasons.items():
+        groups[reason.partition(" (")[0]].append(short(name) or name)
+    parts = (
+        f"({why}): {listing(names, 6 if len(names) <= 6 else 3)}" for why, names in groups.items()
+    )
+    is_meant = set(reasons.values()) <= {EXCLUDED, CUT_OFF, OVER_THE_CAVITY}
+    advice = "" if is_meant else " If unexpected, check the cables."
+    return printable(f"Left out {'; '.join(parts)}.{advice}")
 
 
 def status_lines(status: StatusMessage, effect: Comparison | None) -> Iterator[str]:
@@ -120,21 +125,21 @@ def link(status: StatusMessage) -> str:
     return f"{kind} {f'{status.speed:g}×' if status.speed else 'max'}"
 
 
-def sides(comparison: Comparison) -> str:
+def sides(comparison: Comparison, title: str = "") -> str:
     """How much signal, and how many contacts, the headline rests on."""
 
     def used(part: float, whole: float) -> str:
         whole_used = round(part) == round(whole) or not comparison.common
         return f"{whole:.0f} s" if whole_used else f"{part:.0f} of {whole:.0f} s"
 
-    seconds = comparison.seconds
+    seconds, title = comparison.seconds, title or comparison.title
     if comparison.state == "failed":
-        return f"{comparison.title}: not worked out"
+        return f"{title}: not worked out"
     if comparison.updating and not comparison.channels:
-        return f"{comparison.title}: waiting for earlier signal"
+        return f"{title}: waiting for earlier signal"
     where = f" at {comparison.baseline_placement}" if comparison.baseline_placement else ""
     return printable(
-        f"{comparison.title}: {used(seconds.current_used, seconds.current)} against "
+        f"{title}: {used(seconds.current_used, seconds.current)} against "
         f"{used(seconds.baseline_used, seconds.baseline)} of baseline{where}, "
         f"{comparison.common} contacts in common"
     )

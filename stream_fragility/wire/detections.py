@@ -123,22 +123,28 @@ class EventTable:
         """Each contact's rate in these intervals. Those that are `out` have none."""
         size = len(self.channels)
         seconds, tallies = np.zeros(size), np.zeros((4, size), int)
+        for start, stop, contacts, events in self.searches(kind, intervals):
+            seconds[: len(contacts)] += (stop - start) * contacts
+            tallies += _tallies(events, size)
+        barred = [contact for contact in out if contact < size]
+        seconds[barred], tallies[:, barred] = 0, 0
+        counted, reviewed, rejected, doubtful = tallies.tolist()
+        lasted = seconds.round(3).tolist()
+        rates = [60 * n / s if s else None for n, s in zip(counted, lasted, strict=True)]
+        return Counts(counted, lasted, rates, reviewed, rejected, doubtful)
+
+    def searches(
+        self, kind: str, intervals: Sequence[Interval]
+    ) -> Iterator[tuple[float, float, Mask, Samples]]:
+        """Each stretch of the intervals that was searched, with its contacts and their events."""
         for first, last in intervals:
             for start, stop, contacts in self._searched_in(kind, first, last):
                 let_frames_pass()
-                seconds[: len(contacts)] += (stop - start) * contacts
                 own = self.between(start, stop)
                 own = own[(own["kind"] == KINDS.index(kind)) & ~own["repeat"]]
                 whole = own["onset"] + own["duration"] <= last + TOUCHING  # and not across a mark
-                tallies += _tallies(
-                    own[whole & np.isin(own["contact"], np.flatnonzero(contacts))], size
-                )
-        barred = [contact for contact in out if contact < size]
-        seconds[barred], tallies[:, barred] = 0, 0
-        events, reviewed, rejected, doubtful = tallies.tolist()
-        lasted = seconds.round(3).tolist()
-        rates = [60 * n / s if s else None for n, s in zip(events, lasted, strict=True)]
-        return Counts(events, lasted, rates, reviewed, rejected, doubtful)
+                searched = np.isin(own["contact"], np.flatnonzero(contacts))
+                yield start, stop, contacts, own[whole & searched]
 
     def was_searched(self, kind: str, contact: int, time: float) -> bool:
         stretches = self._searched_in(kind, time, time + TOUCHING)

@@ -35,22 +35,16 @@ def test_a_case_driven_by_keys(tmp_path, size):
     ) as terminal:
         press = terminal.answers
         text = terminal.shows(
-            " PRE ", "▀▀▀▀▀▀▀▀", "Product", "q quit", "simulation 4×", "G1  " + "▀" * 24
+            " PRE ", "Fragility  0", "q quit", "simulation 4×", "G1  " + "▀" * 24, "stand out."
         )
-        assert set(re.findall(r"(G\d+) +0\.\d\d", text)[:6]) == {
-            "G19",
-            "G20",
-            "G21",
-            "G27",
-            "G28",
-            "G29",
-        }
+        named = re.findall(r"G\d+", re.search(r".*stand out\.", text)[0])
+        assert set(named) == {"G19", "G20", "G21", "G27", "G28", "G29"}
         assert ("now (5 s)" in text) == (size[0] == 200)
-        press("c", "Column")
-        press("r", "Row")
-        press("p" + DOWN, "Product", " 1-", "of 64")
+        press("c", "Column fragility", "column (product)")
+        press("r", "Row fragility")
+        press("p" + DOWN, "product (column)", " 1-", "of 64")
         press(PAGE_DOWN * 9, "-64 of 64", "G64")
-        press(ESCAPE, without=["of 64"])
+        press(ESCAPE, without=["of 64", "product"])
         press("?", "weigh a planned resection")
         press(ESCAPE, without=["Esc closes"])
         press("b", "beta power", "Highest", "now (1 min)")
@@ -69,12 +63,12 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press(ESCAPE, without=["Esc closes"])
         press("3", "Mark the phase post?")
         press("n", " PRE ", without=["Mark the phase"])
-        press("2y", " RESECTION ", "provisional")
+        press("2y", " RESECTION ", "esection 1")
         press("3", "Mark the phase post?")
-        press("c", " POST ", "post 1", "published", "fell +")
-        until(lambda: re.search(r"gain free +[+-]\d\.\d\d \[", terminal.text))
+        press("c", " POST ", "post 1", "(95 % interval", "lower   ░░ range with no surgery")
         press("g", "before", "change", "×")
-        press("d", "baseline_drift", "excluded by the user: G19, G20")
+        press("d", "baseline_drift")
+        press(PAGE_DOWN, "excluded by the user: G19, G20")
         press(ESCAPE, without=["Esc closes"])
         press("q", "Quit?")
         terminal.press("y")
@@ -88,14 +82,14 @@ def test_it_turns_stale_and_recovers_and_a_late_one_gets_the_history():
     with Terminal("dashboard", "--connect", endpoint) as early:
         early.shows("NO SERVICE")
         with Service("replay", LONG, "--speed", 8, "--publish", endpoint) as service:
-            early.shows("G1  " + "▀" * 45, "0.3", without=["STALE"])
+            early.shows("G1  " + "▀" * 45, "stand out", without=["STALE"])
             service.popen.send_signal(signal.SIGSTOP)
-            assert not re.search(r"G\d+ +0\.\d\d", early.shows("S T A L E"))
+            assert "stand out" not in early.shows("S T A L E")
             service.popen.send_signal(signal.SIGCONT)
             early.press(" ")
             early.shows("PAUSED")
             with Terminal("dashboard", "--connect", endpoint, size=(200, 60)) as late:
-                late.shows("PAUSED", "G1  " + "▀" * 40)
+                late.shows("PAUSED", "G1  " + "▀" * 40, "whole case ▏pre", "╵0:00")
         early.shows("S T A L E")
         with Service("replay", "sim:miss,pre=0,resection=3000", "--publish", endpoint):
             early.shows(" RESECTION ", without=["STALE", "WAITING"])

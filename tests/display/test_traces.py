@@ -123,7 +123,7 @@ def test_in_the_terminal(paused):
         press(f"{END}L", "1-7 of 7", without=["LOOKING BACK"])
         press(f"{DOWN * 5}x", "Exclude G6?")
         press("y", "Excluded G6.", "3 out")
-        press("t", "Product")
+        press("t", "Fragility  0")
 
 
 def test_on_the_web(paused, browser):
@@ -142,12 +142,20 @@ def test_on_the_web(paused, browser):
 
 
 def test_the_heatmap_looks_back_and_a_replay_seeks_both_ways(paused):
-    with Terminal("dashboard", "--connect", paused.publish) as terminal:
+    with Terminal("dashboard", "--connect", paused.publish, size=(56, 24)) as terminal:
         press = terminal.answers
+
+        def heatmap_shows(*ticks):
+            """The first axis is the heatmap's, and the second that of the whole case."""
+            until(lambda: tuple(re.search("╵.*|$", terminal.text)[0].split()) == ticks)
+
         terminal.shows("PAUSED", " 0:12 ")
-        press("]", " 0:42 ", "PAUSED", "╵0:30", without=["╵0:10"])
-        press(LEFT, "LOOKING BACK", "╵0:10", without=["╵0:30"])
-        press(END, "╵0:30", without=["LOOKING BACK"])
+        press("]", " 0:42 ", "PAUSED")
+        heatmap_shows("╵0:20", "╵0:30")
+        press(LEFT, "LOOKING BACK")
+        heatmap_shows("╵0:10", "╵0:20")
+        press(END, without=["LOOKING BACK"])
+        heatmap_shows("╵0:20", "╵0:30")
         press("]", "The replay ends at 1:00")
         press("@0:20\r", " 0:20 ", "PAUSED", without=["╵0:30"])
         press("[", " 0:00 ")
@@ -169,7 +177,7 @@ def test_detected_events_are_marked_in_both_live_views(with_events, browser):
         service.ask(requests.SeekRequest(12))
         receive(subscriber, on("detection", lambda m: m.time > 9))
         with Terminal("dashboard", "--connect", service.publish, size=(120, 40)) as terminal:
-            terminal.shows("PAUSED", "by product (column)")
+            terminal.shows("PAUSED", "Fragility  0")
             terminal.press("t")
             rows = terminal.shows("R ripple", "╵0:11", without=["fast ripple"]).split("\n")
         under_g4 = rows[next(k for k, row in enumerate(rows) if row.startswith("G4 ")) + 2]

@@ -2,6 +2,7 @@ import http.client
 import re
 import signal
 
+from browser import text_of
 from running import Process, Service, free_endpoint, on, receive, until
 from signals import AWKWARD, ecog, write_brainvision
 
@@ -35,13 +36,13 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
             "replay", path, "--mark", "post@12", "--speed", 4, "--publish", endpoint
         ) as service:
             state(False, "POST")
-            until(lambda: re.search(r"gain free\s+[+-]\d\.\d\d \[", text()), text)
+            until(lambda: re.search(r"Effect size [+-]\d\.\d\d \(", text()), text)
             assert (
                 min(browser.execute_script(COLOURS, canvas) for canvas in ("#heat", "#maps canvas"))
                 > 8
             )
             service.ask(requests.ExcludeRequest(AWKWARD[:4]))
-            until(lambda: all(printable(name) in text() for name in AWKWARD), text)
+            until(lambda: all(printable(name) in text() for name in AWKWARD[:4]), text)
             assert browser.get_log("browser") == []
             loaded = browser.execute_script(
                 "return performance.getEntriesByType('resource').map(e => e.name)"
@@ -50,11 +51,13 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
 
             service.popen.send_signal(signal.SIGSTOP)
             state(True, "STALE")
-            assert "gain free" not in text()
+            assert "Effect size" not in text()
+            until(lambda: "no answer" in text() and "replay 4×" not in text(), text)
             service.popen.send_signal(signal.SIGCONT)
-            state(False, "gain free")
+            state(False, "Effect size")
             web.popen.send_signal(signal.SIGSTOP)
             state(True, "lost its server")
+            assert "replay 4×" not in text()
 
 
 def test_the_page_withholds_the_headline_while_the_reference_is_loose(browser):
@@ -73,12 +76,13 @@ def test_the_page_withholds_the_headline_while_the_reference_is_loose(browser):
     ):
         browser.get(web.expect(r"http\S+")[0])
         service.ask(requests.SpeedRequest(6))
-        shows("not comparable", "Check its electrode", without=["published", "fell 0.2"])
-        shows(
-            "published", "no change", "are used", without=["not comparable", "Check its", "drift"]
-        )
+        shows("cannot be said whether", "Check its electrode", without=["Effect size", "0.2 lower"])
+        shows("clearly noisier", "times noisier")
+        assert len(re.findall(r"\d times", text_of(browser))) == 1
+        gone = ["not comparable", "Check its", "drift", "published"]
+        shows("With no surgery, expect", "are used", without=gone)
         browser.find_element("tag name", "body").send_keys("d")
-        shows("baseline drift", "average reference")
+        shows("published", "baseline drift", "average reference")
         assert browser.get_log("browser") == []
         assert "noisier" in receive(events, on("event", lambda m: "reference seems" in m.text)).text
 

@@ -47,7 +47,7 @@ def figures(folder):
     assert {stage["state"] for stage in summary["stages"]} <= {"complete"}
     kept = {
         key: summary[key]
-        for key in ("stages", "placements", "windows", "excluded", "notes", "field")
+        for key in ("stages", "placements", "windows", "excluded", "notes", "field", "course")
     }
     return kept | {"accepted": arrays["accepted"].tolist()}
 

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from ..._util.arrays import Floats
 from ..._util.priority import let_frames_pass
 from ...edits.spans import Span
 from ...wire.course import Course, CoursePoint, CourseRate, CourseSpan
-from ...wire.detections import KINDS, EventTable, is_counted
+from ...wire.detections import EventTable, is_counted
 from ..compare.position_cautions import unconfirmed_returns
 from .snapshot import CaseSnapshot
 from .stages import Stage
@@ -26,7 +25,12 @@ def course_of(
 ) -> Course:
     """The points are given for each of the snapshot's `stages`, and each of its `moments`."""
     table, spans = case.detections.judged, case.spans.up_to(case.time)
-    spans = [s._replace(start=max(s.start, case.start), stop=min(s.stop, case.time)) for s in spans]
+    spans = [
+        each._replace(
+            start=round(max(each.start, case.start), 6), stop=round(min(each.stop, case.time), 6)
+        )
+        for each in spans
+    ]
     spans = [each for each in spans if each.start < each.stop]
     kind = next(iter(table.kinds), "")
     return Course(
@@ -74,22 +78,15 @@ def _rates(
     length = SHORTEST_STRETCH
     while length * MOST_STRETCHES < case.time - case.start:
         length *= 2
-    searched = np.array([(each.start, each.stop) for each in table.searched if each.kind == kind])
     for span in spans:
         edges = np.r_[span.start, np.arange(span.start, span.stop - length / 2, length)[1:]]
         edges = np.append(edges, span.stop)
         out = case.survey.out(span.placement, 0 if span.phase == "pre" else span.stage, span.stop)
         seconds, counts = np.zeros((2, len(edges) - 1))
-        for start, stop in case.spans.counted([span]):
-            events = table.between(start, stop)
-            wanted = (events["kind"] == KINDS.index(kind)) & ~np.isin(events["contact"], list(out))
-            counts += np.histogram(events["onset"][wanted & is_counted(events)], edges)[0]
-            seconds += _overlaps(searched, edges.clip(start, stop))
+        for start, stop, _, events in table.searches(kind, case.spans.counted([span])):
+            wanted = is_counted(events) & ~np.isin(events["contact"], list(out))
+            counts += np.histogram(events["onset"][wanted], edges)[0]
+            seconds += np.diff(edges.clip(start, stop))
         for k in np.flatnonzero(seconds >= FEWEST_SECONDS).tolist():
             rate = round(float(60 * counts[k] / seconds[k]), 2)
             yield CourseRate(float(edges[k]), float(edges[k + 1]), rate)
-
-
-def _overlaps(intervals: Floats, edges: Floats) -> Floats:
-    """How many seconds of the intervals, (count, 2), lie between each edge and the next."""
-    return np.asarray(np.diff(edges[:, None].clip(intervals[:, 0], intervals[:, 1]).sum(axis=1)))

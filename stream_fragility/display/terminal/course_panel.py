@@ -13,7 +13,7 @@ from ..traces import time_ticks
 from .canvas import BOLD, CAUTION, DIM, DIRECTION_STYLES, HEIGHTS, PHASE_STYLES, Line, Theme
 
 MARGIN = 12
-_BANDS = PHASE_STYLES | {"placement": "#000000 on #cfdcd6", "hold": "#ffffff on #666666"}
+_BANDS = PHASE_STYLES | {"placement": "#000000 on #cfdcd6", "hold": "#ffffff on #8a6d5a"}
 
 
 def course_lines(course: Course, theme: Theme, width: int, rows: int) -> list[Line]:

@@ -58,7 +58,9 @@ def ranking(
 
 
 def biomarker_ranking(state: DisplayState, values: Floats, theme: Theme, height: int) -> list[Line]:
-    ranked = [k for k in np.argsort(-values).tolist() if np.isfinite(values[k])][: height - 1]
+    ranked = [k for k in np.argsort(-values, kind="stable").tolist() if np.isfinite(values[k])][
+        : height - 1
+    ]
     lines = [[*_label(state, k, theme), theme.text(f" {values[k]:7.3g}")] for k in ranked]
     return [[theme.text("Highest", BOLD)], *lines]
 
@@ -128,7 +130,7 @@ def grid_maps(
                 lines.append(
                     [theme.text(" " * LEAD_MARGIN), *_unmarked(line[len(margin) :], theme)]
                 )
-        if lead.guessed:
+        if lead.guessed and width > LEAD_MARGIN + 32:
             lines.append([theme.text(f"{'':{LEAD_MARGIN}}shape guessed; press G to set it", DIM)])
         elif rows > 1:
             lines.append([])

@@ -44,11 +44,12 @@ def draw(
         above += _lead(state, choices, rates, theme, width, hidden, height >= ROOMY)
         below += _course(state, choices, theme, width, height, hidden)
     for k, text in enumerate(header.notices(state)):
-        below.append(Part(paragraph(text, theme, width, CAUTION), 4 if k < 2 else 8, "notice"))
+        below.append(Part(paragraph(text, theme, width, CAUTION), 4 if k < 2 else 8, "warning"))
+    below += [Part(paragraph(text, theme, width, CAUTION), 6) for text in state.heatmap_caveats()]
     asked = choices.traces.shown or choices.maps_only or choices.biomarker or choices.ranked
     asked = asked or choices.scroll is not None or choices.until is not None
-    wanted = max(CHOSEN_BODY, height // 2) if asked else max(LEAST_BODY, height // 3)
-    kept, left_out = fitting([*above, Part([[]] * wanted, 1 if asked else 7), *below], height - 1)
+    wanted = max(CHOSEN_BODY, height // 2) if asked else max(LEAST_BODY, height // 4)
+    kept, left_out = fitting([*above, Part([[]] * wanted, 1 if asked else 5), *below], height - 1)
     top = [line for part in kept[: len(above)] for line in part.lines]
     foot = [line for part in kept[len(above) + 1 :] for line in part.lines]
     if left_out:
@@ -105,7 +106,7 @@ def _lead(
     else:
         seen = glance(state)
         yield Part(effect_panel.finding_lines(state, seen, theme, width), 0, "figure")
-        yield Part(paragraph(seen.basis, theme, width, DIM), 5)
+        yield Part(paragraph(seen.basis, theme, width, DIM), 6)
         for k, text in enumerate(seen.cautions):
             yield Part(paragraph(f"! {text}", theme, width, CAUTION), 8 if k else 1, "caution")
         yield from gap
@@ -243,8 +244,8 @@ def _keys(state: DisplayState, choices: ViewChoices, theme: Theme, width: int) -
         keys |= {"+-": "gain", "<>": "seconds", "L": "next lead", "←→": "look back"}
     else:
         if not state.ended:
-            keys |= {"1 2 3": "mark a phase"}
-            keys |= {"5": "grid is down"} if status and status.held else {"4": "grid is lifted"}
+            keys |= {"1 2 3": "phase"}
+            keys |= {"5": "grid down"} if status and status.held else {"4": "grid lifted"}
         keys |= {"d": "details", "t": "traces", "g": "maps"}
         if not state.ended:
             keys |= {"space": "pause"} if status and not status.live else {}

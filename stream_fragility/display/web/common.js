@@ -96,9 +96,14 @@ function colourKey(palette, low, high) {
 
 function showHalt(halt) {
   document.body.classList.toggle("stale", Boolean(halt?.stale));
+  document.body.classList.toggle("ended", Boolean(halt?.ended));
   byId("halt").hidden = !halt;
   byId("halt-title").textContent = halt?.title ?? "";
   byId("halt-detail").textContent = halt?.detail ?? "";
+}
+
+function showStatus(parts) {
+  byId("strip").replaceChildren(...parts.map(([text, weight]) => element("span", weight, text)));
 }
 
 // Asks for a live page's view again and again, and says so when it stops coming.
@@ -110,13 +115,15 @@ function follow(address, draw) {
       const view = await response.json();
       if (response.status === 401) view.halt = { title: "LOCKED", detail: view.error, stale: true };
       else if (!response.ok) throw new Error(view.error);
+      showHalt(view.halt);
       if (view.phase) {
         Object.assign(byId("phase"), { className: view.phase, textContent: view.phase_title });
-        fill("strip", "span", view.strip);
-        for (const id of ["alarms", "notices"]) fill(id, "div", view[id]);
+        showStatus(view.strip);
+        fill("alarms", "div", view.alarms);
+        if (byId("standing")) fill("standing", "div", view.standing);
+        fill("notices", "div", byId("standing") ? view.notices : [...view.standing, ...view.notices]);
         draw(view);
-      }
-      showHalt(view.halt);
+      } else showStatus([]);
       heard = performance.now();
     } catch {
       // The watchdog below says so, whatever the cause.
@@ -124,7 +131,9 @@ function follow(address, draw) {
     setTimeout(poll, POLL_MS);
   }
   setInterval(() => {
-    if (performance.now() - heard > SILENT_MS) showHalt({ title: "STALE", detail: "this page has lost its server", stale: true });
+    if (performance.now() - heard <= SILENT_MS) return;
+    showHalt({ title: "STALE", detail: "this page has lost its server. Check that `stream-fragility web` still runs", stale: true });
+    showStatus([["no answer", "alarm"]]);
   }, 100);
   for (const link of document.links) link.hash = location.hash;
   poll();

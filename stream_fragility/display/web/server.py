@@ -14,9 +14,17 @@ from ..traces import TIME_BASES
 from .operator import Send, operator_routes
 from .photographs import Photographs
 from .site import Address, as_jpeg, as_json, asked_measure, asked_page, number, serve_site, static
-from .view import field_view, live_traces_view, page_view
+from .view import Strip, field_view, live_traces_view, page_view
 
-_SCRIPTS = "common.js", "wall.js", "field.js", "traces.js", "live_traces.js"
+_SCRIPTS = (
+    "common.js",
+    "wall.js",
+    "wall_maps.js",
+    "wall_field.js",
+    "field.js",
+    "traces.js",
+    "live_traces.js",
+)
 _FILES = {"/": "index.html", "/traces": "traces.html"} | {
     f"/{name}": name for name in ("wall.css", "desk.css", *_SCRIPTS)
 }
@@ -45,7 +53,9 @@ async def serve(
 
     async def wall(request: web.Request) -> web.Response:
         state.drain(subscriber)
-        return as_json(page_view(state, asked_measure(request)))
+        sizes = {"width": (900, 200, 8000), "height": (160, 100, 2000), "type": (12, 8, 80)}
+        strip = Strip(*(number(request, name, *limits) for name, limits in sizes.items()))
+        return as_json(page_view(state, asked_measure(request), strip))
 
     async def field(request: web.Request) -> web.Response:
         rate = int(number(request, "rate", 0, 0, 1e6))

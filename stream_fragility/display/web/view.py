@@ -11,7 +11,7 @@ from ...contacts.names import lead_and_number
 from ...wire.comparison import Measure
 from .. import header, wording
 from ..colours import CHANGE, TOP, levels, scale
-from ..course_drawing import ON_BLACK, course_drawing
+from ..course_drawing import ON_BLACK, course_drawing, least_height
 from ..field.panels import panels, panels_view, periods, rates_in
 from ..glance import glance, ranking, reach, where
 from ..heat import bands, heat, pooled
@@ -49,6 +49,7 @@ def page_view(state: DisplayState, measure: Measure, strip: Strip | None = None)
         "lead": _lead_view(state),
         "details": _details_view(state, measure),
         "course": _course_view(state, strip),
+        "course_lanes": least_height(course) if (course := state.course()) else 10,
         "numbers": [lead_and_number(name)[1] for name in state.channels],
         "labels": state.labels,
         "leads": [
@@ -76,6 +77,7 @@ def page_view(state: DisplayState, measure: Measure, strip: Strip | None = None)
             "counted": picture.counted.tolist(),
             "moves": picture.moves,
             "ticks": picture.ticks(),
+            "caption": " ".join(["Fragility in the last minute.", *state.heatmap_caveats()]),
         }
     return view
 
