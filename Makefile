@@ -45,6 +45,7 @@ evidence: .venv/installed-dev
 	$(BIN)/python benchmarks/intervals.py
 	$(BIN)/python benchmarks/simulations.py patient
 	$(BIN)/python benchmarks/simulations.py epileptor
+	$(BIN)/python benchmarks/standing_out.py
 	$(BIN)/python benchmarks/theatre.py
 	$(BIN)/python benchmarks/small_arrays.py
 	$(BIN)/python benchmarks/moving_grid.py

@@ -4,12 +4,13 @@ from collections import Counter
 
 import common
 import numpy as np
-from disturbed import stage_of
 from recordings import HELD_OUT, TUNED, pairs, recording
-from signals import analysed
+from scipy.signal import lfilter
+from signals import analysed, events_of, results_of
 
 ZONE = {"G19", "G20", "G21", "G27", "G28", "G29"}
 SEEDS = range(20)
+COLUMNS = ("gain", 1), ("gain", 0.3), ("gain", 3), ("source", 1), ("source", 2), "elsewhere"
 
 
 def simulated():
@@ -33,10 +34,17 @@ def simulated():
 
 
 def real():
-    """Each stretch is both sides, so that it is comparable. A source is added to one contact."""
-    sizes = 1, 2, 4
-    planted = (f"with a source of {size} RMS: that contact" for size in sizes)
-    common.header("recording", "stretches", "as recorded: any contact", *planted)
+    """Arrays of 8 to 64 contacts, and up to 30 s. The margin was chosen on the first three rows."""
+    common.header(
+        "recording",
+        "stretches",
+        "as recorded: any",
+        "one gain of 0.3: any",
+        "one gain of 3: any",
+        "a source of 1 RMS: at it",
+        "a source of 2 RMS: at it",
+        "with either source: elsewhere",
+    )
     for name in (*TUNED, *HELD_OUT):
         tally = Counter()
         data, sfreq, mains, *_ = recording(name)
@@ -47,24 +55,28 @@ def real():
         }
         for k, (first, size, (start, stop)) in enumerate(sorted(arrays)):
             part = data[first : first + size, round(start * sfreq) :]
-            part, contact = part[:, : round(min(stop - start, 40) * sfreq)], 5 * k % size
-            for strength in (0, *sizes):
-                signal = with_source(part, contact, strength, sfreq, seed=k)
-                stage = stage_of(signal, signal, sfreq, signal={"line_frequency": mains})
-                found = stage.stands_out or []
-                tally[strength] += f"G{contact + 1}" in found if strength else bool(found)
-        common.row(name, len(arrays), *(tally[strength] for strength in (0, *sizes)))
+            part, contact = part[:, : round(min(stop - start, 30) * sfreq)], 5 * k % size
+            for gain in (1, 0.3, 3):
+                gains = np.where(np.arange(size) == contact, gain, 1)[:, None]
+                tally["gain", gain] += bool(standing(part * gains, sfreq, mains))
+            for rms in (1, 2):
+                found = standing(part + rms * source(part, contact, sfreq, k), sfreq, mains)
+                tally["source", rms] += any(abs(each - contact) <= 1 for each in found)
+                tally["elsewhere"] += any(abs(each - contact) > 3 for each in found)
+        common.row(name, len(arrays), *(tally[key] for key in COLUMNS))
 
 
-def with_source(data, contact, strength, sfreq, seed):
-    """A nearly unstable node, as in the virtual patient's zone, which drives the others a little."""
-    from scipy.signal import lfilter
+def standing(data, sfreq, mains):
+    summary = results_of(events_of(data, sfreq), signal={"line_frequency": mains}).summary
+    return [summary.channels.index(name) for name in summary.baseline["product"].stands_out or ()]
 
-    noise = np.random.default_rng(seed).standard_normal(data.shape[1])
-    source = lfilter([1], [1, -np.exp(-5 / sfreq)], noise)
-    size = np.median(data.std(axis=1))
-    distance = np.abs(np.arange(len(data)) - contact)
-    return data + strength * size * np.outer(np.exp(-distance), source / source.std())
+
+def source(data, contact, sfreq, seed):
+    """The 18 Hz rhythm of the rehearsals' `focus`, at one contact and its neighbours."""
+    pole, noise = np.exp(-10 / sfreq), np.random.default_rng(seed).standard_normal(data.shape[1])
+    rhythm = lfilter([1], [1, -2 * pole * np.cos(2 * np.pi * 18 / sfreq), pole**2], noise)
+    weights = np.median(data.std(axis=1)) * np.exp(-np.abs(np.arange(len(data)) - contact) / 1.5)
+    return np.outer(weights, rhythm / rhythm.std())
 
 
 if __name__ == "__main__":

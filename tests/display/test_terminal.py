@@ -68,7 +68,7 @@ def test_a_case_driven_by_keys(tmp_path, size):
         press("c", " POST ", "post 1", "(95 % interval", "lower   ░░ range with no surgery")
         press("g", "before", "change", "×")
         press("d", "baseline_drift")
-        press(PAGE_DOWN, "excluded by the user: G19, G20")
+        press(PAGE_DOWN * 3, "excluded by the user: G19, G20")
         press(ESCAPE, without=["Esc closes"])
         press("q", "Quit?")
         terminal.press("y")
