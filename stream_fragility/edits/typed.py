@@ -31,12 +31,17 @@ def split_times(text: str) -> list[str]:
     return _BETWEEN.split(text.strip())
 
 
-def parse_stretch(text: str) -> tuple[float, float]:
-    """The start and the end of a stretch, in seconds."""
+def split_stretch(text: str) -> list[str]:
+    """The start and the end of a stretch, as they were typed."""
     times = split_times(text)
     if len(times) != 2 or not all(times):
         raise InputError("A stretch needs its start and its end, such as 1:00-1:40 or 60-100.")
-    start, stop = map(parse_time, times)
+    return times
+
+
+def parse_stretch(text: str) -> tuple[float, float]:
+    """The start and the end of a stretch, in seconds."""
+    start, stop = map(parse_time, split_stretch(text))
     check_stretch(start, stop)
     return start, stop
 

@@ -10,6 +10,7 @@ from msgspec import Struct, field, structs
 
 from ..config import Config
 from ..descriptions import Coordinates
+from ..edits.amendments import Amendment
 from ..edits.log import Edit, EditLog, changes_marks, is_decision, mark_edit, marks_of
 from ..edits.record import MarkRecord
 from ..events import Exclude, Judge, Undo
@@ -32,6 +33,8 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     exclude: tuple[str, ...] = ()
     """Contacts that are out of the whole case, beyond those of the settings and of the input."""
     edits: tuple[Edit, ...] = ()
+    amendments: tuple[Amendment, ...] = ()
+    """Which of the marks among them reviews have changed. This changes no figure."""
     marked_until: float | None = None
     """Once the job has been run, the end of its case. Its edits then hold every mark."""
     interrupted: bool = False

@@ -22,6 +22,7 @@ from ..storage.folder import claimed
 from ..storage.frame_store import FrameStore
 from ..wire.results import RunResults
 from .opening import OpenJob, interruption
+from .reviewed import record_reviews
 
 
 class Analysis:
@@ -65,6 +66,7 @@ class Analysis:
         results = conclude(
             case, outcomes, about.name, about.started, about.mains, cancelled, self.album
         )
+        record_reviews(results.summary, job, self.opened.source)
         stage = case.timeline.baseline_then(case.now)
         if job.stimulate and job.marked_until and not stage.baseline.windows:
             results.summary.warnings.append("The stimulator is not weighed: there is no baseline.")

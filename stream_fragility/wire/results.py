@@ -10,6 +10,7 @@ from typing import Any
 from msgspec import Struct, field
 
 from .._util.arrays import Floats, Mask
+from ..edits.amendments import Amendment
 from ..edits.log import NoteRecord
 from ..edits.record import MarkRecord
 from ..edits.spans import Interval, Span
@@ -156,6 +157,8 @@ class Summary(Struct, kw_only=True):
     """The last stage's."""
     rates: list[StageRates] = field(default_factory=list)
     """Of each baseline and then each stage, if any events were looked for."""
+    amendments: list[Amendment] = field(default_factory=list)
+    """The marks that were moved, added or removed in a review."""
     course: Course | None = None
     """Null from a release that had none."""
     field: Field | None = None

@@ -8,6 +8,7 @@ from operator import attrgetter
 from msgspec import Struct
 
 from ..._util.text import clock, printable, sentence
+from ...edits.amendments import amendment_of
 from ...edits.record import INITIAL, MarkRecord
 from ...edits.spans import Spans
 from ...wire.results import Summary
@@ -75,11 +76,16 @@ def record(summary: Summary) -> list[tuple[float, str]]:
         "baseline": "Chosen as the baseline, until {stop}.",
     }
     for mark in (each for each in summary.marks if not each.is_timeless):
-        if mark.description:
-            lines.append((mark.time, f"{sentence(mark.title)}."))
-        else:
-            text = sentences.get(mark.kind, f"Phase {mark.kind}.")
-            lines.append((mark.time, text.format(name=mark.name, stop=clock(mark.stop or 0))))
+        amendment = amendment_of(mark, summary.amendments)
+        text = sentences.get(mark.kind, f"Phase {mark.kind}.")
+        if amendment and mark.kind == "accept":
+            text = "A reviewer accepted {name}."
+        text = text.format(name=mark.name, stop=clock(mark.stop or 0))
+        text = f"{sentence(mark.title)}." if mark.description else text
+        lines.append((mark.time, f"{text} This mark was {amendment}." if amendment else text))
+    for each in summary.amendments:
+        if each.was and not each.now:
+            lines.append((each.was[0], f"The mark {each.mark_at(each.was)} was {each}."))
     for band in bands(summary):
         if band.text:
             lasted = f" Until {clock(band.stop)}." * (band.lane == "Conditions")
