@@ -5,12 +5,11 @@ from typing import Literal
 
 from msgspec import Struct, structs
 
-from .._util.text import clock
 from ..contacts.names import NameIndex
 from ..descriptions import CutOff, Description
 from ..edits.record import DESCRIBING, MarkKind, MarkRecord
 from ..edits.spans import Spans
-from ..edits.typed import cause_named, check_stretch, parse_stretch, parse_time, placement_name
+from ..edits.typed import cause_named, check_stretch, placement_name, split_stretch
 from ..errors import InputError
 from ..events import Action, Exclude, Include, Judge, Move, Remove
 from ..sites.describing import as_one, describe
@@ -18,6 +17,7 @@ from ..sites.survey import Survey
 from ..wire.detections import LONGEST_SECONDS, EventTable
 from ..wire.rates import TOUCHING
 from ..wire.results import Summary
+from .times import time_in_case
 
 
 class Change(Struct, forbid_unknown_fields=True):
@@ -56,13 +56,13 @@ def action_of(change: Change, survey: Survey, excluded: Sequence[str], case: Sum
     if change.action == "add":
         checked = {"placement": placement_name, "accept": cause_named}.get(change.kind)
         name = checked(change.name) if checked else ""
-        return _at(MarkRecord(0, change.kind, 0, None, name), change.when, case.seconds).event()
+        return _at(MarkRecord(0, change.kind, 0, None, name), change.when, case).event()
     mark = next((mark for mark in marks if mark.number == change.number), None)
     if mark is None:
-        raise InputError(f"There is no mark {change.number}. Load the page again.")
+        raise InputError(f"There is no mark {change.number}. It may have been removed already.")
     if change.action == "remove":
         return Remove(mark.number)
-    moved = _at(mark, change.when, case.seconds)
+    moved = _at(mark, change.when, case)
     return Move(mark.number, moved.time, moved.stop)
 
 
@@ -99,15 +99,12 @@ def _contacts(typed: str, case: Summary) -> tuple[str, ...]:
         return (typed,)  # a single contact, which the analysis checks
     if names := index.resolve([typed]):
         return tuple(names)
-    raise InputError("No contact was named.")
+    raise InputError("No contact was named. Type a name such as G5, or a range such as G9-12.")
 
 
-def _at(mark: MarkRecord, when: str, end: float) -> MarkRecord:
-    time, stop = (
-        parse_stretch(when) if mark.kind in ("reject", "baseline") else (parse_time(when), None)
-    )
-    if (stop or time) > end + 1:
-        raise InputError(f"{clock(stop or time)} is past the end of the case, at {clock(end)}.")
-    if stop is not None:
-        check_stretch(time, stop := min(stop, end), mark.kind)
-    return structs.replace(mark, time=min(time, end), stop=stop)
+def _at(mark: MarkRecord, when: str, case: Summary) -> MarkRecord:
+    if mark.kind not in ("reject", "baseline"):
+        return structs.replace(mark, time=time_in_case(when, case.started, case.seconds))
+    start, stop = (time_in_case(each, case.started, case.seconds) for each in split_stretch(when))
+    check_stretch(start, stop, mark.kind)
+    return structs.replace(mark, time=start, stop=stop)

@@ -58,7 +58,7 @@ class EventReview {
 
   async go(by) {
     const { event } = await this.find(by, this.event?.onset ?? this.on.time(), this.event?.place ?? -by * 1e4);
-    if (!event) return this.on.tell(`There is no ${by > 0 ? "later" : "earlier"} event of this choice.`);
+    if (!event) return this.on.tell(`There is no ${by > 0 ? "later" : "earlier"} event of this kind on the contacts that are chosen.`);
     this.on.tell("");
     this.draw(event);
     this.on.shown(event);
@@ -102,7 +102,7 @@ class EventReview {
     byId("event-rate").textContent = event.rate;
     const { context, width, height } = pen(byId("close-up"));
     const [start, stop] = event.span;
-    const [left, lane] = [44, (height - 14) / 3];
+    const [left, lane] = [54, (height - 16) / 3];
     const x = (time) => left + ((time - start) / (stop - start)) * (width - left);
     context.fillStyle = `${event.colour}30`;
     context.fillRect(x(event.onset), 0, x(event.onset + event.duration) - x(event.onset), 2 * lane);
@@ -115,15 +115,15 @@ class EventReview {
         if (value !== null) context.lineTo(left + (point / (values.length - 1)) * (width - left), y);
       });
       Object.assign(context, { strokeStyle: "#111", lineWidth: 1 }).stroke();
-      write(context, title, left, k * lane + 7, 11, "#555", "left", width - left);
+      write(context, title, left, k * lane + 7, 12, "#555", "left", width - left);
       context.fillRect(left - 5, k * lane + 14, 2, lane - 18);
-      [Number((high - low).toPrecision(2)), "µV"].forEach((text, line) => write(context, text, left - 8, (k + 0.5) * lane + 12 * line, 11, "#555", "right", left - 8));
+      [Number((high - low).toPrecision(2)), "µV"].forEach((text, line) => write(context, text, left - 8, (k + 0.5) * lane + 13 * line, 12, "#555", "right", left - 8));
     });
     context.drawImage(levelPicture(event.map, this.view.palette), left, 2 * lane, width - left, lane);
     const [lowest, highest] = event.hertz;
     for (const hertz of [20, 60, 80, 250, 500].filter((each) => each > 1.15 * lowest && each < highest / 1.1 && each !== (lowest < 20 ? 80 : 60))) {
-      write(context, `${hertz} Hz`, left - 3, 3 * lane - (Math.log(hertz / lowest) / Math.log(highest / lowest)) * lane, 11, "#555", "right", left - 3);
+      write(context, `${hertz} Hz`, left - 3, 3 * lane - (Math.log(hertz / lowest) / Math.log(highest / lowest)) * lane, 12, "#555", "right", left - 3);
     }
-    write(context, `${Math.round(1000 * (stop - start))} ms across. Colour: 0 to ${event.decibels} dB over the background.`, left, height - 6, 11, "#555", "left", width - left);
+    write(context, `${Math.round(1000 * (stop - start))} ms wide. Brightest: ${event.decibels} dB over background.`, 0, height - 7, 12, "#555", "left", width);
   }
 }

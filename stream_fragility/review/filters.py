@@ -10,13 +10,15 @@ from ..errors import InputError
 ORDER = 2  # run forward and backward, so that nothing is delayed
 
 
-def filtered(pieces: Sequence[Piece], highpass: float, lowpass: float) -> list[Piece]:
+def filtered(
+    pieces: Sequence[Piece], highpass: float, lowpass: float, joins: Sequence[float] = ()
+) -> list[Piece]:
     """Corners are in Hz, and 0 is none. Each unbroken run of the pieces becomes one."""
     if not (highpass or lowpass):
         return list(pieces)
     if 0 < lowpass <= highpass:
         raise InputError("The low-pass must lie above the high-pass. Change one of them.")
-    return [_filtered(run, highpass, lowpass) for run in _unbroken(pieces)]
+    return [_filtered(run, highpass, lowpass) for run in _unbroken(pieces, joins)]
 
 
 def _filtered(run: Piece, highpass: float, lowpass: float) -> Piece:
@@ -24,7 +26,10 @@ def _filtered(run: Piece, highpass: float, lowpass: float) -> Piece:
 
     sfreq, values = len(run.values) / run.seconds, np.nan_to_num(run.values, posinf=0, neginf=0)
     if highpass >= sfreq / 2:
-        raise InputError(f"At {sfreq:.0f} Hz the signal holds nothing above {highpass:g} Hz.")
+        raise InputError(
+            f"At {sfreq:.0f} Hz the signal holds nothing above {highpass:g} Hz. Choose a lower "
+            "high-pass."
+        )
     for corner, kind in ((highpass, "highpass"), (lowpass, "lowpass")):
         if 0 < corner < sfreq / 2:
             sections = signal.butter(ORDER, corner, kind, fs=sfreq, output="sos")
@@ -33,12 +38,13 @@ def _filtered(run: Piece, highpass: float, lowpass: float) -> Piece:
     return run._replace(values=np.where(np.isfinite(run.values), values, np.nan))
 
 
-def _unbroken(pieces: Sequence[Piece]) -> Iterator[Piece]:
+def _unbroken(pieces: Sequence[Piece], joins: Sequence[float]) -> Iterator[Piece]:
     runs: list[list[Piece]] = []
     for piece in pieces:
         last = runs[-1][-1] if runs else None
         follows = last and abs(piece.time - piece.seconds - last.time) < 1e-6
-        if last and follows and piece.values.shape == last.values.shape:
+        at_a_join = any(abs(piece.time - piece.seconds - join) < 1e-3 for join in joins)
+        if last and follows and not at_a_join and piece.values.shape == last.values.shape:
             runs[-1].append(piece)
         else:
             runs.append([piece])

@@ -1,9 +1,9 @@
 """`review`: a job opened in the browser, with its stored results if it has any."""
 
 import asyncio
+import shlex
 import tempfile
 from contextlib import closing, suppress
-from datetime import datetime
 from pathlib import Path
 
 import msgspec
@@ -17,10 +17,11 @@ from ..errors import InputError
 from ..jobs.from_results import added, holds_results, stored_job
 from ..jobs.job import TABLE, Job
 from ..jobs.opening import OpenJob, open_recorded
+from ..jobs.reviewed import files_of
 from ..pipeline.model.fitter import blas
 from ..storage.folder import LOG
 from ..storage.stored import StoredResults
-from .saves import Saves
+from .saves import Saves, is_draft
 from .server import serve
 from .session import Session
 from .signal import CaseSignal
@@ -30,7 +31,6 @@ _SHAPING_THE_FIGURES = ("signal", "window", "model", "quality", "effects", "biom
 
 def review(given: Job, results: Path | None, out: Path | None, host: str, port: int) -> None:
     """Serve the page until Ctrl-C. `given` is what was typed, and `results` is `--results`."""
-    out = out or Path(datetime.now().strftime("review-%Y-%m-%d_%H%M%S"))
     blas().limit(limits=1)
     with tempfile.TemporaryDirectory(prefix="stream-fragility-") as scratch:
         opened, session = open_session(given, results, Path(scratch), out)
@@ -38,15 +38,29 @@ def review(given: Job, results: Path | None, out: Path | None, host: str, port: 
             stop = stop_on_signals()
             with progress("Opening", None):
                 signal = CaseSignal(opened, Path(scratch))
-            asyncio.run(serve(session, signal, opened.config, host, port, stop.requested, say))
+            site = serve(session, signal, opened.config, _name(given), host, port, stop.requested)
+            try:
+                asyncio.run(site)
+            finally:
+                if draft := session.keep_unsaved():
+                    _tell(
+                        f"Some edits were not saved. They are kept in {draft}, without figures. To "
+                        f"go on with them: stream-fragility review {shlex.quote(str(draft))}"
+                    )
 
 
 def open_session(
-    given: Job, results: Path | None, scratch: Path, out: Path
+    given: Job, results: Path | None, scratch: Path, out: Path | None
 ) -> tuple[OpenJob, Session]:
-    """The command that began a review opens it again, as it was last saved."""
+    """The command that began a review opens it again, as it was left."""
     saves = Saves(out, given, results)
-    if saves.latest:
+    if saves.draft:
+        _tell(
+            f"Going on with the edits that were left unsaved in {saves.draft}. To do without "
+            "them, delete that folder and start again."
+        )
+        given, results = Job(input=str(saves.draft)), None
+    elif saves.latest:
         _tell(f"Going on with the review that was saved in {saves.latest}.")
         given, results = Job(input=str(saves.latest)), None
     opened, stored = _opened(given, results)
@@ -54,7 +68,18 @@ def open_session(
         _tell(line)
     own_marks = not (results or holds_results(given.input) or given.has_mark_flags)
     album = opened.album(*filter(None, [results]))
-    return opened, Session(opened.identified(), stored, own_marks, scratch, saves, album)
+    job, files = opened.identified(), files_of(opened.job, opened.source)
+    is_unsaved = holds_results(given.input) and is_draft(Path(given.input))
+    draft = Path(given.input).absolute() if is_unsaved else None
+    return opened, Session(job, stored, own_marks, scratch, saves, album, files, draft)
+
+
+def _name(given: Job) -> str:
+    """The inputs, each with its folder, since many a case has a `pre.edf` or an `out`."""
+    specs = given.input, *given.selection.later
+    names = (Path(*Path(s).resolve().parts[-2:]) if s in given.paths else s for s in specs)
+    subject = f", subject {given.selection.subject}" if given.selection.subject else ""
+    return printable(", ".join(map(str, names)) + subject)
 
 
 def _tell(line: str) -> None:

@@ -4,6 +4,7 @@ import queue
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -95,7 +96,7 @@ class Reanalysis:
         except Exception as error:  # the page must stay, since it holds the edits
             logger.exception("The analysis failed.")
             failure = (
-                f"There is a fault in the software ({type(error).__name__}). See the terminal."
+                f"There is a fault in the software ({type(error).__name__}). The terminal has more."
             )
             answer, self._analysis = Answer(question, question.job, failure=failure), None
         if answer:
@@ -117,6 +118,7 @@ class Reanalysis:
             self._analysis = self._played(question)
         if (analysis := self._analysis) is None:
             return None
+        analysis.opened = replace(analysis.opened, job=job)
         if job.marked_until is not None:
             analysis.case.replace_marks(job.marks)
         analysis.case.replace_judgements(job.judgements)

@@ -2,19 +2,6 @@
 "use strict";
 
 const looking = { case: null, span: null, time: 0, contact: "", moved: false };
-const HINT = byId("hint").textContent;
-
-// As m:ss, with as many decimals as the time has, up to `digits`.
-function clock(seconds, digits = 1) {
-  const time = Number(seconds.toFixed(digits));
-  const [hours, minutes] = [Math.floor(time / 3600), Math.floor(time / 60) % 60];
-  const two = (value) => (value < 10 ? "0" : "") + value;
-  return `${hours ? `${hours}:${two(minutes)}` : minutes}:${two(Number((time % 60).toFixed(digits)))}`;
-}
-
-function tell(text, refused = false) {
-  Object.assign(byId("message"), { textContent: text, className: refused ? "refused" : "" });
-}
 
 // Makes a function that runs `load` once at a time, and once more if it was called meanwhile.
 function newest(load) {
@@ -22,7 +9,7 @@ function newest(load) {
   return async function run() {
     if (busy) return void (again = true);
     busy = true;
-    await load(() => again).catch((error) => tell(error.message, true));
+    await load(() => again).catch(refuse);
     busy = false;
     if (again) {
       again = false;
@@ -47,9 +34,12 @@ const loadMoment = newest(async (outdated) => {
   if (showing && !outdated()) [panel.first, looking.contact] = [view.traces.first, ""];
   panel.draw(view.traces, view.mapped, events.event);
   const title = view.mapped.map((end) => clock(end)).join(" to ");
-  const map = view.rejected ? element("p", "caution", `There is no map for ${title}: ${view.rejected}.`) : contactMap(title, view.layout, view.fills);
-  byId("moment").replaceChildren(map, table([view.ranked_by, ...view.top]));
-  byId("moment-caption").textContent = view.rejected ? "" : `Mean fragility in the shaded seconds, under this reference. ${view.layout.caption}`;
+  const map = view.rejected ? element("p", "caution", `There is no map for ${title}: ${view.rejected}.`) : contactMap(`Fragility from ${title}`, view.layout, view.fills);
+  byId("moment").replaceChildren(map);
+  keepLegible(byId("moment"));
+  byId("highest").replaceChildren(table([view.ranked_by, ...view.top]));
+  byId("about-moment").hidden = Boolean(view.rejected);
+  byId("map-caption").textContent = view.layout.caption;
   for (const node of [panel.canvas, byId("moment")]) node.classList.toggle("waiting", outdated());
   document.body.dataset.moment = time;
 });
@@ -57,6 +47,7 @@ const loadMoment = newest(async (outdated) => {
 // Unless it is the time of the event that is shown, the next event is sought from here.
 function choose(time, ofEvent = false) {
   if (!ofEvent) events.draw(null);
+  showSelection(null);
   looking.moved = true;
   const [start, stop] = looking.case.span;
   timeline.cursor = looking.time = Math.max(start, Math.min(stop, time));
@@ -74,78 +65,42 @@ function zoom(factor, around = looking.time) {
   loadOverview();
 }
 
-function edit(change, path = "edit") {
-  return ask(path, change).then(
-    (view) => (tell(""), showCase(view), true),
-    (error) => (tell(error.message, true), false),
-  );
+function edit(change) {
+  return send("edit", change);
 }
 
-function table(rows) {
-  return element("table", "", ...rows.map((row) => element("tr", "", ...row.map((cell) => element("td", "", cell)))));
+function showSaving({ unsaved, draft, saved_in: folder, current }) {
+  const kept = draft ? `Not saved yet: these edits come from ${draft}.` : "There are edits that are not saved.";
+  Object.assign(byId("saved"), { textContent: unsaved ? kept : folder ? `Saved in ${folder}.` : "", className: unsaved ? "unsaved" : "" });
+  Object.assign(byId("save"), { disabled: !current, title: current ? "" : "You can save once the figures have been worked out." });
 }
 
-function stretchText(start, stop, digits) {
-  return [start, stop].flatMap((time) => (time === null ? [] : [clock(time, digits)])).join("-");
-}
-
-function markForm({ number, kind, title, time, stop }) {
-  const when = Object.assign(element("input", ""), { value: stretchText(time, stop, 3), size: 15, ariaLabel: `Time of ${kind}` });
-  const remove = button("✕", "Remove this mark", () => edit({ action: "remove", number }));
-  const form = element("form", "controls", Object.assign(element("span", "", title), { title }), when, element("button", "", "Move"), remove);
-  form.onsubmit = (event) => (event.preventDefault(), edit({ action: "move", number, when: when.value }));
-  return form;
-}
-
-function acceptButton({ name, when }) {
-  const accept = () => edit({ action: "add", kind: "accept", name, when });
-  return button(`Accept ${name}`, "I have checked it: show the figures, with this cause beside them", accept);
-}
-
-function stageArticle(stage, view) {
-  const maps = Object.entries(stage.maps).map(([title, fills]) => contactMap(title, stage.layout, fills));
-  const keys = [colourKey(view.palette, "Product fragility 0", view.tops.product)];
-  if (stage.maps.Change) keys.push(". ", colourKey(view.change_palette, "Change: fell, d = +2", "rose, d = −2"));
-  return element(
-    "article", "", element("h2", "", stage.sides),
-    element("p", stage.comparable ? "headline" : "headline withheld", stage.headline),
-    ...(stage.sites ? [element("details", "", element("summary", "", stage.sites[0]), stage.sites[1])] : []),
-    ...(stage.accept ? [acceptButton(stage.accept)] : []),
-    ...stage.cautions.map((text) => element("p", "caution", text)),
-    element("div", "maps", ...maps), element("small", "", ...keys), table(stage.figures),
-  );
-}
-
-function ratesArticle({ title, text, change, rows }) {
-  const id = `rates of ${title}`;
-  const details = element("details", "", element("summary", "", element("b", "", `${title}: `), text), table(rows));
-  Object.assign(details, { id, open: byId(id)?.open ?? false });
-  return element("article", "", details, element("p", "", change));
+function showSelection(stretch) {
+  timeline.selection = stretch;
+  byId("hint").hidden = Boolean(stretch);
+  byId("selection").hidden = !stretch;
+  byId("selected").textContent = stretch ? `${stretch.map((end) => clock(end)).join(" to ")} is selected.` : "";
+  timeline.draw();
 }
 
 function showCase(view) {
   const opening = !looking.case;
   // The traces show who is excluded, and the events of the newest results as they are judged.
   const otherTraces = String(view.excluded) !== String(looking.case?.excluded) || (view.current && !looking.case?.current) || view.events;
+  if (view.n_edits !== looking.case?.n_edits) showSelection(null);
   timeline.case = looking.case = view;
-  timeline.selection = null;
   byId("label").textContent = view.label;
+  byId("case-name").textContent = view.name;
+  document.title = `${view.unsaved ? "Not saved: " : ""}${view.label || view.name}, review`;
   byId("progress").textContent = view.progress;
   byId("undo").disabled = !view.can_undo;
-  byId("save").disabled = !view.current;
+  showSaving(view);
   byId("flags").textContent = view.flags;
   byId("flags-line").hidden = !view.flags;
-  byId("marks").replaceChildren(...view.marks.map(markForm));
-  byId("excluded").replaceChildren(...view.excluded.map((name) => button(`${name} ↩`, "Put it back", () => edit({ action: "include", name }))));
-  let remark = view.stages.length ? "" : "There is no comparison, as the case has no resection or post phase.";
-  if (!view.figures_hold || view.failure) remark = view.failure ? `The analysis failed: ${view.failure}` : "The figures follow when the analysis is done.";
-  const latest = view.stages.findLast((stage) => stage.maps.Before) ?? view.stages.at(-1);
-  const plain = !remark && latest.comparable;
-  byId("latest").replaceChildren(element("p", plain ? "headline" : "headline withheld", remark || `${latest.title}. ${latest.headline}`));
-  byId("stages").replaceChildren(
-    ...[...view.stages].reverse().map((stage) => stageArticle(stage, view)),
-    ...view.warnings.map((text) => element("p", "caution", text)),
-  );
+  showMarks(view.marks);
+  byId("excluded").replaceChildren(...view.excluded.map((name) => button(`Put ${name} back`, "", () => edit({ action: "include", name }))));
+  showLead(view.lead);
+  byId("stages").replaceChildren(...[...view.stages].reverse().map((stage) => stageArticle(stage, view)));
   byId("rates").replaceChildren(...(view.rates.length ? [element("h2", "", "Rates")] : []), ...view.rates.map(ratesArticle));
   events.show(view.events);
   byId("field").replaceChildren(...(view.field ? fieldPanels(view.field) : []));
@@ -153,7 +108,7 @@ function showCase(view) {
   byId("whole-field").hidden = !view.field?.panels.length;
   byId("positions").hidden = !view.editor;
   if (view.editor) editor.show(view.editor);
-  if (view.failure) tell(remark, true);
+  keepLegible(document);
   if (opening) {
     byId("reference").value = view.reference;
     looking.span = view.span;
@@ -164,20 +119,9 @@ function showCase(view) {
 }
 
 function showMeasure() {
-  byId("heat-key").replaceChildren(colourKey(looking.case.palette, "0", looking.case.tops[byId("measure").value]));
+  byId("heat-key").replaceChildren(colourKey(looking.case.palette, "Fragility: 0", looking.case.tops[byId("measure").value]));
   timeline.draw();
   loadOverview();
-}
-
-async function watch() {
-  try {
-    const { revision, progress } = await ask("progress");
-    byId("progress").textContent = progress;
-    if (revision !== looking.case?.revision) showCase(await ask("case"));
-  } catch (error) {
-    tell(error.message, true);
-  }
-  setTimeout(watch, 300);
 }
 
 const panel = new TracePanel(byId("traces"), () => loadMoment(), ({ name, out }) => {
@@ -204,29 +148,34 @@ const events = new EventReview({
 const timeline = new Timeline(byId("timeline"), {
   choose,
   zoom,
-  hover: (time, text) => (byId("hint").textContent = text ? `${clock(time)}  ${text}` : HINT),
-  move: (mark, time) => edit({ action: "move", number: mark.number, when: stretchText(time, mark.stop && time + mark.stop - mark.time) }),
-  select([start, stop]) {
-    const when = stretchText(start, stop);
-    const add = (kind) => () => edit({ action: "add", kind, when });
-    const zoomIn = () => (tell(""), zoom((stop - start) / (looking.span[1] - looking.span[0]), (start + stop) / 2));
-    tell(`${when} `);
-    byId("message").append(button("Reject", "", add("reject")), " ", button("Use as baseline", "", add("baseline")), " ", button("Zoom to it", "", zoomIn));
+  hover(time, text, x) {
+    Object.assign(byId("pointed"), { hidden: !text, textContent: text && `${clock(time)}  ${text}` });
+    byId("pointed").style.left = `${Math.max(0, Math.min(x, timeline.canvas.clientWidth - 420))}px`;
   },
+  move: (mark, time) => edit({ action: "move", number: mark.number, when: inSeconds(mark.stop ? [time, time + mark.stop - mark.time] : [time]) }),
+  select: showSelection,
 });
 
 const editor = new FieldEditor(byId("editor"), {
   describe: (description, name) => edit({ action: "describe", description, name }),
   remove: (number) => edit({ action: "remove", number }),
-  upload: (file) => edit(file, "photograph"),
+  upload: (file) => send("photograph", file),
   tell: (text) => tell(text, true),
 });
 
+const inSeconds = (times) => times.map((time) => time.toFixed(1)).join("-");
 const page = (by) => () => choose(looking.time + (by * panel.seconds) / 2);
 const clicks = {
   undo: () => edit({ action: "undo" }),
   analyse: () => edit({ action: "analyse" }),
-  save: () => ask("save", {}).then(({ message }) => tell(message), (error) => tell(error.message, true)),
+  save: () => send("save", {}),
+  reject: () => edit({ action: "add", kind: "reject", when: inSeconds(timeline.selection) }),
+  baseline: () => edit({ action: "add", kind: "baseline", when: inSeconds(timeline.selection) }),
+  "zoom-to"() {
+    const [start, stop] = timeline.selection;
+    zoom((stop - start) / (looking.span[1] - looking.span[0]), (start + stop) / 2);
+    showSelection(null);
+  },
   "zoom-in": () => zoom(1 / 3),
   "zoom-out": () => zoom(3),
   "zoom-all": () => zoom(Infinity),
@@ -234,19 +183,18 @@ const clicks = {
   forward: page(1),
 };
 const submissions = {
-  go() {
-    const time = byId("time").value.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
-    if (Number.isFinite(time)) choose(time);
-    else tell("Write a time as seconds, or like 12:30.", true);
+  go: () => ask(`time?${new URLSearchParams({ typed: byId("time").value })}`).then((time) => choose(time), refuse),
+  async add() {
+    if (await edit({ action: "add", kind: byId("kind").value, when: byId("when").value, name: byId("name").value })) byId("when").value = "";
   },
-  add: () => edit({ action: "add", kind: byId("kind").value, when: byId("when").value, name: byId("name").value }),
   exclude: () => edit({ action: "exclude", name: byId("contacts").value }).then((done) => done && byId("exclude").reset()),
 };
 for (const [id, act] of Object.entries(clicks)) byId(id).onclick = act;
 for (const [id, act] of Object.entries(submissions)) byId(id).onsubmit = (event) => (event.preventDefault(), act());
 byId("reference").onchange = () => loadMoment();
-for (const id of ["highpass", "lowpass"]) byId(id).onchange = () => (tell(""), (panel.scale = null), loadMoment());
+for (const id of ["highpass", "lowpass"]) byId(id).onchange = () => ((panel.scale = null), loadMoment());
 byId("measure").onchange = () => (showMeasure(), loadMoment());
+byId("published").onchange = ({ target }) => Object.assign(timeline, { published: target.checked }).draw();
 byId("kind").onchange = ({ target: { value } }) => {
   byId("name").hidden = value !== "placement";
   byId("when").placeholder = ["reject", "baseline"].includes(value) ? "1:00-1:40" : "12:30";
@@ -256,5 +204,5 @@ addEventListener("keydown", ({ key, target }) => {
 });
 // A list that kept the focus would take the keys for events as its own.
 addEventListener("change", ({ target }) => target.matches("select") && !target.closest("#editor, #add") && target.blur());
-addEventListener("resize", () => looking.case && (loadOverview(), loadMoment()));
-watch();
+addEventListener("resize", () => looking.case && (loadOverview(), loadMoment(), keepLegible(document)));
+const send = followReview(showCase, (text) => (byId("progress").textContent = text));

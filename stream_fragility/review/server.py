@@ -4,10 +4,14 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
+from .._util.text import printable
 from ..config import Config
+from ..display.plain import say
 from ..display.traces import TIME_BASES
 from ..display.web.site import (
     Address,
@@ -31,9 +35,11 @@ from .moment import moment
 from .overview import running_published
 from .session import Session
 from .signal import CaseSignal
+from .times import time_in_case
 
-_OWN = {"/": "review.html"} | {
-    f"/{name}": name for name in ("review.css", "review.js", "timeline.js", "maps.js", "events.js")
+_SCRIPTS = "review", "link", "lead", "marks", "timeline", "maps", "events"
+_OWN = {"/": "review.html", "/review.css": "review.css"} | {
+    f"/{name}.js": f"{name}.js" for name in _SCRIPTS
 }
 _SHARED = {
     f"/{name}": name
@@ -41,16 +47,21 @@ _SHARED = {
 }
 REFERENCES = ("recorded", "average", "bipolar")
 JUMP_SECONDS = 0.2  # the analysis rests while a moment is read, and while the browser draws it
+OTHER_CASE = "This page shows another review than the one that is running now. Load the page again."
+OTHER_EDITS = (
+    "That was not done, because the case had just been changed, perhaps in another window. Look at "
+    "it as it is now, and try again if you still need to."
+)
 
 
 async def serve(
     session: Session,
     signal: CaseSignal,
     config: Config,
+    name: str,
     host: str,
     port: int,
     stopped: Callable[[], bool],
-    say: Callable[[str], None],
 ) -> None:
     # A change of gain or page needs no new reading, and a pan no new running figure.
     last_moment, running = lru_cache(1)(moment), lru_cache(1)(running_published)
@@ -59,7 +70,11 @@ async def serve(
         return as_json(views.progress_view(session, signal))
 
     async def case(request: web.Request) -> web.Response:
-        return as_json(views.case_view(session, signal, config))
+        return as_json(views.case_view(session, signal, config) | {"name": name})
+
+    async def typed_time(request: web.Request) -> web.Response:
+        started = session.results.summary.started if session.results else None
+        return as_json(time_in_case(request.query.get("typed", ""), started, signal.stop))
 
     async def overview(request: web.Request) -> web.Response:
         start = number(request, "start", signal.start, signal.start, signal.stop)
@@ -81,15 +96,14 @@ async def serve(
         off = session.off_cortex(time)
         excluded = (*session.excluded, *off)
         found = last_moment(signal, signal.config, excluded, time, seconds, reference)
-        corners = (number(request, name, 0, 0, 1e5) for name in ("highpass", "lowpass"))
+        highpass, lowpass = (number(request, each, 0, 0, 1e5) for each in ("highpass", "lowpass"))
         found = replace(
             found,
-            pieces=filtered(found.pieces, *corners),
+            pieces=filtered(found.pieces, highpass, lowpass, signal.joins),
             out={name: off.get(name, why) for name, why in found.out.items()},
         )
-        return as_json(
-            views.moment_view(found, session, config, asked_measure(request), asked_page(request))
-        )
+        measure, page = asked_measure(request), asked_page(request)
+        return as_json(views.moment_view(found, session, signal, config, measure, page))
 
     async def event(request: web.Request) -> web.Response:
         """The next or the previous one from a time and a contact, or the one that is there."""
@@ -110,11 +124,14 @@ async def serve(
         return as_json({"event": found})
 
     async def edit(request: web.Request) -> web.Response:
-        session.edit(await posted(request, Change))
+        change = await posted(request, Change)
+        _check_edits(request, session)
+        session.edit(change)
         return await case(request)
 
     async def add_photograph(request: web.Request) -> web.Response:
         photograph = await asyncio.to_thread(session.album.add, await uploaded(request))
+        _check_edits(request, session)
         session.edit(Change("describe", description=photograph))
         return await case(request)
 
@@ -123,18 +140,16 @@ async def serve(
         return as_jpeg(session.album.of(session.survey.photographs).get(digest))
 
     async def save(request: web.Request) -> web.Response:
-        text = f"Saved in {session.save().absolute()}."
-        say(text)
-        return as_json({"message": text})
+        _check_edits(request, session)
+        say(printable(f"Saved in {session.save()}."))
+        return await case(request)
 
     def ready(address: str) -> None:
         say(f"The review is at {address} until you press Ctrl-C.")
 
-    routes = [
-        *static(_OWN, __package__),
-        *static(_SHARED),
-        web.get("/progress", progress),
+    of_the_case = [
         web.get("/case", case),
+        web.get("/time", typed_time),
         web.get("/overview", overview),
         web.get("/moment", around),
         web.get("/event", event),
@@ -143,7 +158,31 @@ async def serve(
         web.post("/photograph", add_photograph),
         web.post("/save", save),
     ]
+    routes = [
+        *static(_OWN, __package__),
+        *static(_SHARED),
+        web.get("/progress", progress),
+        *(web.route(r.method, r.path, _only_for(session, r.handler)) for r in of_the_case),
+    ]
     await serve_site(routes, Address(host, port), stopped, ready, session.follow, writes=True)
+
+
+def _only_for(session: Session, handler: Callable[..., Any]) -> Handler:
+    """A tab can outlive its review, and another case can then be served at the same address."""
+
+    async def checked(request: web.Request) -> web.StreamResponse:
+        if request.headers.get("Review-Session") != session.id:
+            return as_json({"error": OTHER_CASE}, 409)
+        response: web.StreamResponse = await handler(request)
+        return response
+
+    return checked
+
+
+def _check_edits(request: web.Request, session: Session) -> None:
+    """Nothing may be awaited between this and the change, or two could pass for one."""
+    if request.headers.get("Review-Edits") != str(session.n_edits):
+        raise InputError(OTHER_EDITS)
 
 
 def _wanted(request: web.Request) -> events.Wanted:

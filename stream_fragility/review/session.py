@@ -2,14 +2,20 @@
 
 import shlex
 import shutil
+import uuid
+from collections.abc import Sequence
 from pathlib import Path
+
+from msgspec import structs
 
 from .._util.text import printable
 from ..descriptions import Photograph
 from ..display.wording import figure_text
+from ..edits.amendments import Amendment, amended
 from ..edits.log import Edit, EditLog
 from ..edits.record import MarkRecord, listed
-from ..edits.spans import Spans
+from ..edits.spans import Interval, Spans
+from ..edits.surprises import surprises
 from ..edits.typed import mark_flags
 from ..errors import InputError
 from ..events import Exclude, Include
@@ -42,8 +48,19 @@ class Session:
         scratch: Path,
         saves: Saves,
         album: Album,
+        files: Sequence[Interval],
+        draft: Path | None,
     ) -> None:
-        """`stored` are the job's results. It has `own_marks` if these are just its input's."""
+        """`stored` are the job's results. It has `own_marks` if these are just its input's.
+
+        `files` are where its recordings lie, and `draft` is the folder of unsaved edits, if the job
+        comes from one.
+        """
+        self.id = uuid.uuid4().hex
+        self.n_edits = 0
+        """Counts every edit and undo. A page names it and `id`, to show what it was looking at."""
+        self.files, self.draft = files, draft
+        self.saved_in: Path | None = None
         self._own_marks, self._scratch, self._saves = own_marks, scratch, saves
         self.results = self._unedited_results = stored
         """The newest there are. They are those of the edits only if they are `current`."""
@@ -93,7 +110,24 @@ class Session:
     def job(self) -> Job:
         """With all the edits."""
         job = self._unedited.excluding_only(self.excluded).judging(self._log.judgements())
-        return job.with_marks(self._log.marks.made()) if self._remarked else job
+        if not self._remarked:
+            return job
+        job = job.with_marks(self._log.marks.made())
+        return structs.replace(job, amendments=tuple(self.amendments))
+
+    @property
+    def amendments(self) -> list[Amendment]:
+        """What this review and earlier ones have done to the marks."""
+        return amended(self._unedited_marks, self._log.marks.made(), self._unedited.amendments)
+
+    @property
+    def surprises(self) -> list[str]:
+        """They follow an edit at once, however it was made."""
+        return surprises(self.marks, self.amendments, self.files) if self.results else []
+
+    @property
+    def is_unsaved(self) -> bool:
+        return self.job != self._written or self.draft is not None
 
     @property
     def events(self) -> EventTable | None:
@@ -133,11 +167,12 @@ class Session:
             self._log.add(Edit(0.0, checked_judgement(change.judgement, self.events)))
         elif change.action != "analyse":
             if self.results is None:
-                raise InputError("The case can be edited once it has been analysed.")
+                raise InputError("The case is still being analysed. Edit it once that is done.")
             if isinstance(added := change.description, Photograph) and not self.album.of([added]):
                 raise InputError("The review does not have that photograph. Load it again.")
             action = action_of(change, self.survey, self.excluded, self.results.summary)
             self._log.add(Edit(0.0, action))
+        self.n_edits += 1
         afresh, unedited = change.action == "analyse", self._unedited_results
         self.current, self.failure, self.revision = False, "", self.revision + 1
         self.figures_hold &= judgements != self._log.judgements()
@@ -165,12 +200,20 @@ class Session:
                 self.failure, self.revision = failure, self.revision + 1
 
     def save(self) -> Path:
-        """Returns the new folder."""
+        """Returns the folder. It is a new one, unless the last save holds just these edits."""
         if self.results is None or not self.current:
             raise InputError("The figures do not follow the edits yet. Save once they do.")
-        return self._saves.save(
-            self.results.folder, self.job, self.flags, self.album.of(self.survey.photographs)
-        )
+        if self.is_unsaved or not (self.saved_in and self.saved_in.is_dir()):
+            images = self.album.of(self.survey.photographs)
+            self.saved_in = self._saves.save(self.results.folder, self.job, self.flags, images)
+            self._written, self.draft, self.revision = self.job, None, self.revision + 1
+        return self.saved_in
+
+    def keep_unsaved(self) -> Path | None:
+        """The folder that now holds the edits that were not saved; None if there are none."""
+        if self.job == self._written:
+            return self.draft
+        return self._saves.keep_draft(self.job, self.flags, self.album.of(self.survey.photographs))
 
     def close(self) -> None:
         self.reanalysis.close()
@@ -181,7 +224,7 @@ class Session:
 
     def _begin_with(self, job: Job) -> None:
         """The marks are numbered as the summary numbers them."""
-        self._unedited = job
+        self._unedited = self._written = job
         self._log = EditLog(sorted(listed(job.marks), key=lambda mark: mark.is_cut))
         self._unedited_marks = self._log.marks.made()
 

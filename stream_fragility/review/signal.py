@@ -1,6 +1,7 @@
 """An input's signal, read from disk a few seconds at a time."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -38,6 +39,8 @@ class CaseSignal:
         if not self._located:
             raise InputError("The input holds no signal.")
         self.start, self.stop = self._located[0].time, self._located[-1].end
+        self.joins = [b.time for a, b in pairwise(self._located) if b.time - a.end < 1e-6]
+        """Where the signal breaks although no time is missing, as between two files."""
         self.decisions: list[tuple[float, Decision]] = []
         """What the operator of a saved run or of a replay decided about contacts, and when."""
         self.excluded_at_first = Config().with_implied(source.about.settings).channels.exclude

@@ -12,18 +12,19 @@ from ..analysis.case.field import field_of, with_sites
 from ..config import Config
 from ..config.catalogue import RATES
 from ..contacts.layout import leads
-from ..contacts.names import shortened
+from ..contacts.names import lead_and_number, shortened
 from ..display import rate_wording, wording
 from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
 from ..display.detections import COLOURS
 from ..display.field.editor import editor_view
 from ..display.field.panels import all_panels, panels_view
-from ..display.finding import finding
+from ..display.finding import finding, standing_out
 from ..display.geometry import MapLayout, map_layout, placement_layout
 from ..display.heat import bands as contact_bands
 from ..display.heat import pooled
 from ..display.report import timeline
 from ..display.traces import Page, time_ticks, traces_view
+from ..edits.amendments import amendment_of
 from ..edits.spans import Spans
 from ..events import Channel
 from ..storage.stored import StoredResults
@@ -32,12 +33,14 @@ from ..wire.field import Contact, drawn_positions
 from ..wire.results import StageSummary, Summary
 from . import events
 from .close_up import close_up
+from .lead import acceptance, lead_view
 from .moment import Moment
 from .overview import heatmap
 from .session import Session
 from .signal import CaseSignal
 
 HEATMAP_ROWS = 96
+FILE_COLOURS = "#d5d5d5", "#ececec"
 
 
 def progress_view(session: Session, signal: CaseSignal) -> dict[str, Any]:
@@ -46,14 +49,23 @@ def progress_view(session: Session, signal: CaseSignal) -> dict[str, Any]:
     if not (session.current or session.failure):
         share = (session.reanalysis.reached - signal.start) / (signal.stop - signal.start)
         text = "Comparing…" if share > 0.995 else f"Analysing: {max(0.0, share):.0%}"
-    return {"revision": session.revision, "progress": text}
+    return {
+        "session": session.id,
+        "n_edits": session.n_edits,
+        "revision": session.revision,
+        "progress": text,
+    }
 
 
 def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str, Any]:
     """Everything that does not depend on where the page is looking."""
     current, figures_hold = session.current, session.figures_hold
     view: dict[str, Any] = progress_view(session, signal) | {
-        "label": printable(config.display.label) or "Case review",
+        "label": printable(config.display.label),
+        "lead": lead_view(session),
+        "unsaved": session.is_unsaved,
+        "draft": session.draft and printable(str(session.draft)),
+        "saved_in": session.saved_in and printable(str(session.saved_in)),
         "span": (signal.start, signal.stop),
         "reference": config.signal.reference,
         "current": current,
@@ -65,12 +77,11 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
         "palette": scale(config.display.palette),
         "change_palette": scale(CHANGE),
         "tops": {measure: top_label(measure) for measure in TOP},
-        "lanes": timeline.LANES,
+        "lanes": ("File", *timeline.LANES),
         "bands": [],
         "marks": [],
         "stages": [],
         "rates": [],
-        "warnings": [],
     }
     if session.results:
         summary, marks = session.results.summary, session.marks
@@ -78,8 +89,17 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
             timeline.Band("Conditions", at, at, timeline.COLOURS["condition"], "", printable(text))
             for at, text in signal.alerts
         ]
-        view["bands"] = timeline.bands(summary, None if figures_hold else marks) + alerts
-        view["marks"] = [asdict(m) | {"title": m.title} for m in marks if not m.is_timeless]
+        files = [
+            timeline.Band("File", *file, FILE_COLOURS[k % 2], f"file {k}")
+            for k, file in enumerate(session.files, 1)
+        ]
+        view["bands"] = [*files, *timeline.bands(summary, None if figures_hold else marks), *alerts]
+        amendments = session.amendments
+        view["marks"] = [
+            asdict(m) | {"title": m.title, "amendment": str(amendment_of(m, amendments) or "")}
+            for m in marks
+            if not m.is_timeless
+        ]
         survey, contacts = session.survey, [Channel(name) for name in summary.channels]
         field = field_of(survey, dict.fromkeys(survey.placements.values(), contacts), [])
         view["editor"] = editor_view(field, marks, summary.seconds)
@@ -97,7 +117,6 @@ def case_view(session: Session, signal: CaseSignal, config: Config) -> dict[str,
                 shown = all_panels(summary.field, "product", config.display.palette)
                 shown = [each for each in shown if current or each.shows not in RATES]
                 view["field"] = panels_view(summary.field, shown)
-            view["warnings"] = list(map(printable, [*session.notices, *summary.warnings]))
     return view
 
 
@@ -127,7 +146,12 @@ def overview_view(
 
 
 def moment_view(
-    moment: Moment, session: Session, config: Config, measure: Measure, page: Page
+    moment: Moment,
+    session: Session,
+    signal: CaseSignal,
+    config: Config,
+    measure: Measure,
+    page: Page,
 ) -> dict[str, Any]:
     names, table = [contact.name for contact in moment.contacts], session.events
     grouped = leads(names, [contact.position for contact in moment.contacts], config.display.grids)
@@ -136,10 +160,17 @@ def moment_view(
     labels, palette = shortened(names), scale(config.display.palette)
     detections = table.described(table.around(*moment.span)) if table else ()
     beside, kinds = wording.BESIDE[measure], table.kinds if table else []
+    traces = traces_view(
+        moment.pieces, names, grouped, moment.out, moment.span, page, detections, kinds
+    )
+    begins = {round(file[0], 3): f"file {k} begins" for k, file in enumerate(session.files, 1)}
+    joins = [
+        (time, begins.get(round(time, 3), "break in the recording"))
+        for time in signal.joins
+        if moment.span[0] < time < moment.span[1]
+    ]
     return {
-        "traces": traces_view(
-            moment.pieces, names, grouped, moment.out, moment.span, page, detections, kinds
-        ),
+        "traces": traces | {"joins": joins},
         "ranked_by": ("", measure, beside),
         "mapped": moment.mapped,
         "rejected": wording.rejection(moment.rejected),
@@ -183,15 +214,21 @@ def _moment_layout(moment: Moment, session: Session, config: Config) -> dict[str
     positions = [contact.position for contact in moment.contacts]
     if names == survey.channels[: len(names)]:
         positions = drawn_positions(with_sites(moment.contacts, name, survey))
-    return _layout(
-        moment.contacts, map_layout(names, positions, survey.grids(name) or config.display.grids)
-    )
+    grids = survey.grids(name) or config.display.grids
+    return _layout(moment.contacts, map_layout(names, positions, grids), grids)
 
 
-def _layout(contacts: Sequence[Channel | Contact], layout: MapLayout) -> dict[str, Any]:
+def _layout(
+    contacts: Sequence[Channel | Contact], layout: MapLayout, grids: Iterable[str]
+) -> dict[str, Any]:
+    """With no coordinates the page draws `leads`, in which a contact needs only its number."""
     names = [contact.name for contact in contacts]
     return asdict(layout) | {
-        "crowded": layout.crowded,
+        "leads": [
+            (printable(lead.name), [(k, *place) for k, place in lead.cells.items()])
+            for lead in leads(names, grids=grids)
+        ],
+        "numbers": [lead_and_number(name)[1] for name in names],
         "names": list(map(printable, shortened(names))),
         "ringed": [contact.resected for contact in contacts],
     }
@@ -199,7 +236,8 @@ def _layout(contacts: Sequence[Channel | Contact], layout: MapLayout) -> dict[st
 
 def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[str, Any]:
     placement = summary.placement_named(stage.placement)
-    contacts = placement.contacts
+    contacts, found = placement.contacts, finding(stage)
+    grids = config.display.grids if placement.grids is None else placement.grids
 
     def shaded(values: Iterable[float | None], palette: str = config.display.palette) -> Any:
         return fills(values, palette, len(contacts))
@@ -208,28 +246,25 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
     maps = {"Mean": shaded(stage.fragility)}
     if stage.common:
         maps = {"Before": shaded(stage.before["product"]), "After": shaded(stage.after["product"])}
+        whole = summary.baseline_values(stage).get("product", [])
+        pairs = zip(whole, stage.before["product"], strict=False)
+        if any(own is not None and shared is None for own, shared in pairs):
+            maps = {"Baseline, with every contact": shaded(whole)} | maps
         maps |= {"Change": shaded(stage.contact_d, CHANGE)} if stage.comparable else {}
     return {
         "title": printable(sentence(stage.title)),
-        "headline": str(finding(stage)),
-        "comparable": stage.comparable,
+        "finding": found._asdict(),
+        "stands_out": standing_out(stage.stands_out, summary.channels),
         "sides": printable(sentence(wording.sides(stage))),
         "figures": [
             (wording.spaced(name), wording.figure_text(stage, name), meaning)
             for name, meaning in wording.figures(stage).items()
         ],
-        "cautions": [printable(each.text) for each in stage.cautions[not stage.comparable :]],
+        "cautions": [printable(each.text) for each in stage.cautions if each.text != found.why],
         "sites": sites if stage.sites else None,
-        "accept": _acceptance(stage),
+        "accept": acceptance(stage),
         "course": stage.course,
         "no_change": wording.headline_figure(stage).no_change if stage.comparable else None,
-        "layout": _layout(contacts, placement_layout(placement, config.display.grids)),
+        "layout": _layout(contacts, placement_layout(placement, grids), grids),
         "maps": maps,
     }
-
-
-def _acceptance(stage: StageSummary) -> dict[str, str] | None:
-    """The mark that would show a withheld stage's figures: its cause, and a time in the stage."""
-    if not (cause := wording.to_accept(stage)):
-        return None
-    return {"name": cause, "when": f"{sum(stage.compared['current'][-1]) / 2:f}"}

@@ -8,8 +8,8 @@ import pytest
 from browser import text_of
 from numpy.testing import assert_allclose
 from planted import with_field
-from reviewing import Review
-from running import cli, until
+from reviewing import Review, analyze, illegible, watch_the_canvases
+from running import until
 from scipy import signal
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select
@@ -57,7 +57,8 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
 
     path = write_edf(tmp_path / "a.edf", DATA, 500, NAMES, notes=[(15, "post")])
     out, saved = tmp_path / "out", tmp_path / "saved"
-    assert cli("analyze", path, "--biomarkers", "spikes", "--out", out).returncode == 0
+    analyze(path, "--biomarkers", "spikes", out=out)
+    watch_the_canvases(browser)
     assert rates(out) == {("pre", "G4"): [5, 0, 0, 1], ("post", "G4"): [1, 0, 0, 0]}
     with Review(out, "--out", saved) as review:
         browser.get(review.expect(r"http\S+")[0])
@@ -75,9 +76,10 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
         assert np.ptp(event["recorded"] - own) < 1
         assert at[np.argmin(event["in_band"])] == pytest.approx(6, abs=0.005)
         assert np.max(event["map"], axis=0).argmax() == pytest.approx(62, abs=3)
+        assert illegible(browser) == []
         # Typed faster than the page can answer, each key still takes the next event.
         press("rar", "Spike 5 of 6", "13 a minute on G4 (14 s). 1 of 3 reviewed, 2 rejected")
-        assert "d = " in browser.find_element("id", "latest").text
+        assert "Effect size" in browser.find_element("id", "latest").text
         press("u", "17 a minute on G4 (14 s). 1 of 4 reviewed, 1 rejected")
         choose("event-contact", "<b>")
         choose("event-doubts", "and doubtful")
@@ -88,6 +90,7 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
         until(lambda: browser.execute_script("return document.body.dataset.moment") == "21")
         press("m", "Click the missed spike")
         canvas = browser.find_element("css selector", ".paper canvas")
+        browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", canvas)
         down = round(1.75 * browser.execute_script("return panel.lane") - canvas.size["height"] / 2)
         ActionChains(browser, 0).move_to_element_with_offset(canvas, 0, down).click().perform()
         shows("G2 at 0:20", "Added.", "This contact in post 1: 4 a minute, from 1 in 15 s")
@@ -122,7 +125,7 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
             assert (status, cause in answer["error"]) == (400, True)
         save(tmp_path / "again")
     assert rates(tmp_path / "again") == expected | {("pre", "G4"): [5, 2, 0, 1]}
-    assert cli("analyze", tmp_path / "again", "--out", tmp_path / "redone").returncode == 0
+    analyze(tmp_path / "again", out=tmp_path / "redone")
     for name in ("rates.tsv", "detections.tsv"):
         assert (tmp_path / "redone" / name).read_bytes() == (tmp_path / "again" / name).read_bytes()
 
@@ -144,6 +147,7 @@ def test_the_traces_filters_pass_what_butterworths_do_and_bridge_no_gap():
     assert_allclose(
         first.values[500:1500], tones[500:1500] * np.prod(gains, axis=0) ** 2, atol=1e-3
     )
+    assert [run.time for run in filtered(pieces, 10, 70, joins=[1])] == [1, 2, 13]
     with pytest.raises(InputError, match="must lie above"):
         filtered(pieces, 80, 70)
     with pytest.raises(InputError, match="nothing above 500 Hz"):

@@ -6,9 +6,8 @@ import shutil
 import numpy as np
 import pytest
 from browser import highest_ink, text_of
-from reviewing import Review
+from reviewing import Review, analyze, drag, on_the_timeline, shows
 from running import Process, cli, results, until
-from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select
 from signals import ecog, labels, montage, recorded, with_spike
 
@@ -20,6 +19,7 @@ const node = document.getElementById("latest");
 new MutationObserver(() => headlines.push(node.textContent)).observe(node, { childList: true });"""
 # In one step, since the traces are drawn anew whenever figures come.
 CLICK = "document.evaluate(arguments[0], document).iterateNext().click()"
+SELECT_ALL = "\ue009a\ue000"
 NOTE = "<img src=x onerror=alert(1)>"
 
 
@@ -33,7 +33,7 @@ def run(tmp_path_factory):
     before = first, Placement("<i>A"), Exclude(("G2",)), signal(0, 20), Note(NOTE), Hold()
     after = signal(20, 22), Release(), Gap(3, "test"), signal(22, 27), Mark("post"), signal(27, 50)
     recorded(folder, [*before, *after])
-    assert cli("analyze", folder, "--out", folder / "out").returncode == 0
+    analyze(folder, out=folder / "out")
     for path in (folder / "out").iterdir():
         shutil.move(path, folder)
     return folder
@@ -43,23 +43,11 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-def shows(browser, *texts):
-    until(lambda: all(text in text_of(browser) for text in texts), lambda: text_of(browser))
-
-
-def on_the_timeline(browser, time, down=120):
-    """Actions that start with the pointer at this time, so far below the time line's top."""
-    canvas = browser.find_element("id", "timeline")
-    x = browser.execute_script("return timeline.x(arguments[0])", time)
-    across, below = x - canvas.size["width"] / 2, down - canvas.size["height"] / 2
-    return ActionChains(browser, 0).move_to_element_with_offset(canvas, round(across), round(below))
-
-
 def test_a_moment_shows_its_traces_under_each_reference(run, browser):
     with Process("review", run, "--port", 0) as review:
         address = review.expect(r"http\S+")[0]
         browser.get(address)
-        shows(browser, "Post 1 at <i>A", "d = ", "out: excluded by the user", "<b>")
+        shows(browser, "Post 1 at <i>A", "Effect size", "out: excluded by the user", "<b>")
         lanes = browser.execute_script("return looking.case.bands.map((band) => band.title)")
         assert {"pre", "post", "<i>A", "hold", "gap", "baseline", "post 1"} <= set(lanes)
         notes = browser.execute_script("return HANDLES + LANE * (timeline.lanes.length - 0.5)")
@@ -76,6 +64,11 @@ def test_a_moment_shows_its_traces_under_each_reference(run, browser):
         Select(browser.find_element("id", "reference")).select_by_value("bipolar")
         shows(browser, "G6-G7")
         assert highest_ink(browser) == ("G6-G7", at_the_spike)
+        time, of_day = browser.execute_script(
+            "return [timeline.overview.ticks[4][0], timeline.overview.clock[4]]"
+        )
+        browser.find_element("id", "time").send_keys(SELECT_ALL, of_day, "\n")
+        until(lambda: browser.execute_script("return looking.time") == time)
         assert browser.get_log("browser") == []
         loaded = browser.execute_script("return performance.getEntriesByType('resource')")
         assert all(each["name"].startswith(address) for each in loaded)
@@ -88,18 +81,14 @@ def test_edits_give_the_figures_of_analyze_and_the_original_stays_as_it_was(run,
     before, saved = contents(run), tmp_path / "saved"
     with Process("review", run, "--port", 0, "--out", saved) as review:
         browser.get(review.expect(r"http\S+")[0])
-        shows(browser, "d = ", "G5")
-        x = [browser.execute_script("return timeline.x(arguments[0])", t) for t in (3, 6, 30, 34)]
-        on_the_timeline(browser, 3).click_and_hold().move_by_offset(
-            round(x[1] - x[0]), 0
-        ).release().perform()
+        shows(browser, "Effect size", "G5")
+        browser.execute_script("byId('flags-line').open = true")
+        drag(browser, 3, 6)
         browser.execute_script(WATCH_THE_HEADLINE)
         click("Reject")
         shows(browser, "--reject=")
-        assert "The figures follow" in browser.execute_script("return headlines[0]")
-        on_the_timeline(browser, 30, 5).click_and_hold().move_by_offset(
-            round(x[3] - x[2]), 0
-        ).release().perform()
+        assert "are being worked out" in browser.execute_script("return headlines[0]")
+        drag(browser, 30, 34, down=5)
         shows(browser, "--mark=post@34")
         browser.execute_script(CLICK, "//div[b='G5']/button")
         shows(browser, "--exclude=G5")
@@ -108,18 +97,18 @@ def test_edits_give_the_figures_of_analyze_and_the_original_stays_as_it_was(run,
         browser.find_element("id", "contacts").send_keys("\b1\n")
         shows(browser, "--exclude=G1")
         click("Undo")
-        shows(browser, "On the 6 contacts")
+        shows(browser, "6 contacts in common")
         click("Save as new results")
         shows(browser, f"Saved in {saved}")
         page = text_of(browser)
     assert contents(run) == before
     summary, flags = results(saved)[0], shlex.split((saved / "edits.txt").read_text())
-    assert f"d = {summary['effects']['gain_free']['d']:+.2f}" in page
+    assert f"Effect size {summary['effects']['gain_free']['d']:+.2f}" in page
     reject, post = (m for m in summary["marks"] if m["kind"] in ("reject", "post"))
     assert (reject["time"], reject["stop"], post["time"]) == pytest.approx((3, 6, 34), abs=0.11)
     by_hand = [f"--reject={reject['time']}-{reject['stop']}", f"--mark=post@{post['time']}"]
     for name, given in (("by hand", [*by_hand, "--exclude=G5"]), ("as shown", flags)):
-        assert cli("analyze", run, *given, "--out", tmp_path / name).returncode == 0
+        analyze(run, *given, out=tmp_path / name)
         assert results(tmp_path / name)[0]["stages"] == summary["stages"]
 
 
@@ -139,7 +128,7 @@ def test_it_answers_only_its_own_page_and_names_what_is_wrong_with_a_request(run
         assert not (tmp_path / "saved").exists()
         for body, cause in (
             ('{"action": "add", "when": "9-3"}', "must end after"),
-            ('{"action": "move", "number": 1, "when": "2:00"}', "past the end"),
+            ('{"action": "move", "number": 1, "when": "99:00"}', "past the end"),
             ('{"action": "remove", "number": 9}', "no mark 9"),
             ('{"action": "include", "name": "G2"}', "not excluded here"),
             ('{"action": "undo"}', "nothing to undo"),
@@ -153,9 +142,12 @@ def test_it_answers_only_its_own_page_and_names_what_is_wrong_with_a_request(run
             200,
             200,
         ]
-        assert [ask("/save", "{}", Origin="http://127.0.0.1:{}")[0] for _ in range(2)] == [200, 200]
+        assert ask("/save", "{}", Origin="http://127.0.0.1:{}")[0] == 200
+        first = contents(tmp_path / "saved")
+        review.edit(action="add", kind="reject", when="4-6")
+        assert "--reject=4-6" in review.save()
         assert review.stop() == 0
-    assert contents(tmp_path / "saved-2") == contents(tmp_path / "saved")
+    assert first == contents(tmp_path / "saved") != contents(tmp_path / "saved-2")
 
 
 def test_an_input_with_no_results_is_analysed_and_its_signal_is_there_at_once(tmp_path):
@@ -182,7 +174,7 @@ def test_a_withheld_figure_is_accepted_with_a_button_and_saved(browser, tmp_path
     case = "sim:miss,shape=2x4,pre=12,resection=0,post=12", "--disturb", "tone@post"
     with Review(*case, "--out", tmp_path / "saved") as review:
         browser.get(review.expect(r"http\S+")[0])
-        shows(browser, "are not comparable")
+        shows(browser, "It cannot be said whether fragility has changed.")
         browser.execute_script(CLICK, "//button[.='Accept interference']")
         shows(browser, "(accepted: interference). With no surgery")
         assert "--mark=accept=interference@" in " ".join(review.save())

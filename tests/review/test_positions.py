@@ -3,8 +3,8 @@
 import json
 
 from browser import text_of
-from reviewing import Review
-from running import cli, results, until
+from reviewing import Review, analyze, illegible
+from running import results, until
 from selenium.webdriver.support.select import Select
 from signals import recorded
 from tablet import Tablet, drawn, hottest
@@ -54,6 +54,7 @@ def test_the_field_is_described_afterwards_and_is_whole_when_it_is_opened_again(
         remaining = {"G7 at A2", "G8 at A2", "G9 at A2"}
         assert hottest(drawn(browser, "Fragility after resection 1"), 3) == remaining
         assert "over the cavity" in json.dumps(review.ask("/moment?time=36")[1])
+        assert illegible(browser) == []
         assert browser.get_log("browser") == []
         flags = review.save()
     assert not list(run.glob("*.jpg"))
@@ -61,7 +62,7 @@ def test_the_field_is_described_afterwards_and_is_whole_when_it_is_opened_again(
     saved = results(out)[0]
     assert [len(stage["off_cortex"]) for stage in saved["stages"]] == [3, 4]
     for k, given in enumerate([[out], [run, *flags]]):
-        assert cli("analyze", *given, "--out", tmp_path / str(k)).returncode == 0
+        analyze(*given, out=tmp_path / str(k))
         again = results(tmp_path / str(k))[0]
         assert (again["field"], again["stages"]) == (saved["field"], saved["stages"])
         # Flags say where the taps were, but only the saved folder has the photograph.

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from running import cli, results
+from reviewing import analyze
+from running import results
 from signals import ecog, frames_of, montage, recorded, write_edf
 
 from stream_fragility import Config, open_source
@@ -21,7 +22,7 @@ from stream_fragility.storage import stored
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("case")
     paths = [write_edf(folder / f"{k}.edf", ecog(8 - k, 45, 400, seed=k), 400) for k in range(2)]
-    assert cli("analyze", *paths, "--start", 5, "--out", folder / "out").returncode == 0
+    analyze(*paths, "--start", 5, out=folder / "out")
     return paths
 
 

@@ -65,7 +65,6 @@ def highest_ink(browser):
     """
     pixels, middles = _traces(browser)
     ink = (pixels[..., 3] > 60) & (pixels[..., 1] < 130)
-    ink[:, -110:] = False  # the scale bar
     lane = middles[1][1] - middles[0][1]
     tops = {label: ink[round(y - 0.6 * lane) : round(y - 0.35 * lane)] for label, y in middles}
     label = max(tops, key=lambda each: tops[each].sum())

@@ -1,23 +1,39 @@
-"""`review` in a process of its own, asked what its page would ask."""
+"""`review` in a process of its own, asked what its page would ask, and that page in a browser."""
 
 import http.client
 import json
-import re
 import shlex
 from pathlib import Path
 
+import typer
+from browser import text_of
 from running import Process, until
+from selenium.webdriver import ActionChains
+
+from stream_fragility._util.cancelling import StopFlag
+from stream_fragility.cli.commands import app
+from stream_fragility.cli.flags import Flags
+from stream_fragility.cli.options import SHARED
+from stream_fragility.jobs.opening import open_job
+from stream_fragility.jobs.running import Analysis, run_job
 
 
 class Review(Process):
-    def __init__(self, *arguments, **options):
-        super().__init__("review", *arguments, "--port", 0, **options)
-        self._port = int(self.expect(r"http\S+:(\d+)/")[1])
+    def __init__(self, *arguments, port=0, **options):
+        super().__init__("review", *arguments, "--port", port, **options)
+        self.port = int(self.expect(r"http\S+:(\d+)/")[1])
+        self.address = f"http://127.0.0.1:{self.port}/"
 
     def ask(self, path, body=None, **headers):
         """The status of the answer, and its JSON. In a header, `{}` stands for the port."""
-        connection = http.client.HTTPConnection("127.0.0.1", self._port, timeout=60)
-        headers = {k.replace("_", "-"): value.format(self._port) for k, value in headers.items()}
+        if path != "/progress":
+            now = self.ask("/progress")[1]
+            headers = {
+                "Review_Session": now["session"],
+                "Review_Edits": str(now["n_edits"]),
+            } | headers
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        headers = {k.replace("_", "-"): value.format(self.port) for k, value in headers.items()}
         method = "GET" if body is None else "POST"
         connection.request(method, path, body, {"Content-Type": "application/json"} | headers)
         response = connection.getresponse()
@@ -42,5 +58,108 @@ class Review(Process):
     def save(self):
         """Returns the flags of edits.txt."""
         self.case()
-        folder = re.fullmatch(r"Saved in (.*)\.", self.ask("/save", "{}")[1]["message"])[1]
+        folder = self.ask("/save", "{}")[1]["saved_in"]
         return shlex.split((Path(folder) / "edits.txt").read_text("utf-8"))
+
+
+def analyze(*words, out):
+    """As the command does, but in this process, which saves seconds."""
+    command = typer.main.get_command(app).commands["analyze"]
+    given = command.make_context("analyze", [*map(str, words), "--out=unused"]).params
+    flags = Flags({name: value for name, value in given.items() if name in SHARED})
+    run_job(Analysis(open_job(flags.job(given["input"])), 1), out, StopFlag())
+
+
+def opened(browser, review):
+    browser.get(review.address)
+    until(
+        lambda: browser.execute_script("return timeline.overview && document.body.dataset.moment")
+    )
+
+
+def shows(browser, *texts):
+    until(lambda: all(text in text_of(browser) for text in texts), lambda: text_of(browser))
+
+
+def on_the_timeline(browser, time, down=120):
+    """Actions that start with the pointer at this time, so far below the time line's top."""
+    canvas = browser.find_element("id", "timeline")
+    x = browser.execute_script("scrollTo(0, 0); return timeline.x(arguments[0])", time)
+    across, below = x - canvas.size["width"] / 2, down - canvas.size["height"] / 2
+    return ActionChains(browser, 0).move_to_element_with_offset(canvas, round(across), round(below))
+
+
+def drag(browser, start, stop, down=120):
+    left, right = (browser.execute_script(f"return timeline.x({t})") for t in (start, stop))
+    pressed = on_the_timeline(browser, start, down).click_and_hold()
+    pressed.move_by_offset(round(right - left), 0).release().perform()
+
+
+WATCH_THE_CANVASES = """
+const [fillText, width] = [
+    CanvasRenderingContext2D.prototype.fillText,
+    Object.getOwnPropertyDescriptor(HTMLCanvasElement.prototype, "width"),
+];
+Object.defineProperty(HTMLCanvasElement.prototype, "width", {
+    ...width, set(value) { this.faults = []; width.set.call(this, value); },
+});
+CanvasRenderingContext2D.prototype.fillText = function (text, x, y, room) {
+    const box = this.measureText(text), { clientWidth, clientHeight, faults } = this.canvas;
+    if (parseFloat(this.font) < 12) faults.push(`small on a canvas: ${text}`);
+    if (box.width > room + 0.5) faults.push(`squeezed on a canvas: ${text}`);
+    const beyond = Math.max(
+        box.actualBoundingBoxLeft - x, x + box.actualBoundingBoxRight - clientWidth,
+        box.actualBoundingBoxAscent - y, y + box.actualBoundingBoxDescent - clientHeight);
+    if (text && beyond > 1) faults.push(`cut on a canvas: ${text}`);
+    fillText.apply(this, arguments);
+};"""
+ILLEGIBLE = """
+const faults = [...document.querySelectorAll("canvas")].flatMap((each) => each.faults ?? []);
+const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+for (let node; (node = walker.nextNode()); ) {
+    const [parent, text, range] = [node.parentElement, node.data.trim(), new Range()];
+    if (!text || !parent.checkVisibility({ visibilityProperty: true })) continue;
+    const scale = parent.getScreenCTM?.().a ?? 1;
+    if (scale * parseFloat(getComputedStyle(parent).fontSize) < 12) faults.push(`small: ${text}`);
+    range.selectNode(node);
+    const own = range.getBoundingClientRect();
+    let cut = own.left < -1 || own.right > document.documentElement.clientWidth + 1;
+    for (let outer = parent; outer !== document.body; outer = outer.parentElement) {
+        const box = outer.getBoundingClientRect();
+        cut ||= getComputedStyle(outer).overflow !== "visible" && Math.max(box.left - own.left,
+            own.right - box.right, box.top - own.top, own.bottom - box.bottom) > 1;
+    }
+    if (cut && own.width) faults.push(`cut: ${text}`);
+}
+return faults;"""
+DRAWN_TO_SIZE = """return innerWidth == arguments[0] && [...document.querySelectorAll("canvas")]
+    .every((each) => !each.clientWidth || Math.abs(each.width - each.clientWidth) < 2);"""
+ABOVE_THE_FOLD = """scrollTo(0, 0);
+return [...document.querySelectorAll("p")].filter((each) => each.checkVisibility()
+    && each.getBoundingClientRect().bottom < innerHeight).map((each) => each.innerText).join();"""
+SIZES = (768, 1024), (1366, 768), (1920, 1080)
+
+
+def watch_the_canvases(browser):
+    """Before a page is opened, so that `illegible` knows what text is drawn on it."""
+    browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": WATCH_THE_CANVASES})
+
+
+def resize(browser, width, height):
+    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+
+def illegible(browser):
+    """Each text that is under 12 px, squeezed or cut off."""
+    return browser.execute_script(ILLEGIBLE)
+
+
+def assert_legible(browser, *first):
+    """At each size, and with the texts that must come `first` above the fold."""
+    for width, height in SIZES:
+        resize(browser, width, height)
+        until(lambda width=width: browser.execute_script(DRAWN_TO_SIZE, width))
+        until(lambda: not illegible(browser), lambda: illegible(browser), timeout=15)
+        top = browser.execute_script(ABOVE_THE_FOLD)
+        assert [text for text in first if text not in top] == [], top

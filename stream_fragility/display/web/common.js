@@ -25,10 +25,12 @@ function shape(tag, attributes, ...children) {
   return node;
 }
 
+const standingHeaders = {}; // what a page wants sent with each of its requests
+
 // A link's secret follows its #, so a browser sends it nowhere unless this does.
 function request(path, { headers, ...options } = {}) {
   const secret = location.hash ? { Authorization: `Bearer ${location.hash.slice(1)}` } : {};
-  return fetch(path, { ...options, headers: { ...headers, ...secret } });
+  return fetch(path, { ...options, headers: { ...standingHeaders, ...headers, ...secret } });
 }
 
 // The server's answer, or an error that says why not. `body` is a file, or something to send as JSON.

@@ -42,10 +42,11 @@ class FieldEditor {
       form(() => this.sendShape(), "The array has", fields.rows, "rows of", fields.columns, submit("Set the shape")),
       form(() => this.sendTag(), "Contact", fields.contact, button("Cut off", "", () => this.sendCutOff()), fields.tag, submit("Tag")),
       this.moving,
-      element("details", "", element("summary", "", "What has been said of the field"), this.described),
+      element("details", "", element("summary", "", "Positions, shapes and tags that have been given"), this.described),
     );
     this.picture.onpointerdown = (event) => this.tap(event);
     this.picture.onpointermove = (event) => this.tool === "cavity" && event.buttons && this.tap(event, true);
+    new ResizeObserver(() => requestAnimationFrame(() => this.view && this.draw())).observe(root);
     this.show = whenChanged((view) => this.take(view));
   }
 
@@ -125,12 +126,13 @@ class FieldEditor {
   drawPicture({ digest, width, height }) {
     const unit = Math.max(width, height) / 70;
     const line = { fill: "none", "stroke-width": unit / 4 };
-    const text = (words, x, y, fill) => shape("text", { x, y, fill, "font-size": 1.1 * unit, "stroke-width": unit / 4 }, words);
+    this.picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    const size = Math.max(1.1 * unit, 12.05 / (this.picture.getScreenCTM()?.a || 1)); // at least 12 px
+    const text = (words, x, y, fill) => shape("text", { x, y, fill, "font-size": size, "stroke-width": size / 4.4 }, words);
     const { placement } = this;
     const contacts = (each) => (each.pixels[digest] ?? []).flatMap((point, k) => (point ? [[...point, k]] : []));
     const others = this.view.placements.filter((each) => each !== placement).flatMap(contacts);
     const own = this.tool === "corners" ? [] : contacts(placement);
-    this.picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.picture.replaceChildren(
       shape("use", { href: `#photograph-${digest}` }),
       ...this.view.cavities.flatMap(({ pixels }) => (pixels[digest] ? [shape("polygon", { points: pixels[digest].join(" "), stroke: "#00e5ff", ...line })] : [])),
@@ -139,7 +141,7 @@ class FieldEditor {
         const chosen = placement.contacts[k] === this.fields.contact.value;
         const look = { stroke: placement.in_cavity.includes(k) ? "#00e5ff" : "#fff", fill: chosen ? "#ffe14d88" : "#0000" };
         const tag = placement.tags[k] ? [text(`#${placement.tags[k]}`, cx, cy - 1.3 * unit, "#ffe14d")] : [];
-        return [shape("circle", { cx, cy, r: unit, ...line, ...look }), text(placement.labels[k], cx, cy + 2.1 * unit, "#fff"), ...tag];
+        return [shape("circle", { cx, cy, r: unit, ...line, ...look }), text(placement.labels[k], cx, cy + unit + size, "#fff"), ...tag];
       }),
       shape("polyline", { points: this.taps.join(" "), stroke: "#ffe14d", ...line }),
       ...this.taps.map(([cx, cy]) => shape("circle", { cx, cy, r: unit / 2, fill: "#ffe14d", stroke: "#000" })),

@@ -3,29 +3,36 @@
 
 const TIME_BASES = [1, 2, 5, 10, 20];
 
+function textWidth(context, text, size) {
+  context.font = `${size}px system-ui, sans-serif`;
+  return context.measureText(text).width;
+}
+
 class TracePanel {
   // `changed` is called when other traces are wanted. `action` may give a row a button, and
   // `clicked` is told the contact and the time of a click.
   constructor(root, changed, action = () => null, clicked = () => {}) {
     Object.assign(this, { changed, action, seconds: 10, scale: null, first: 0, view: null });
     const button = (text, title, act) => {
-      const node = element("button", "", text);
+      const node = element("button", "repeats", text);
       Object.assign(node, { title, onclick: () => this.press(act) });
       return node;
     };
     this.lead = element("select", "");
-    Object.assign(this.lead, { title: "Lead", onchange: () => this.press("lead") });
+    Object.assign(this.lead, { title: "Which grid, strip or depth electrode to show", onchange: () => this.press("lead") });
     [this.range, this.gain, this.timeBase] = [0, 1, 2].map(() => element("output", ""));
     this.legend = element("span", "legend");
     this.controls = element(
       "div", "controls", this.lead,
       button("▲", "Earlier contacts (PgUp)", "PageUp"), this.range, button("▼", "Later contacts (PgDn)", "PageDown"),
-      button("−", "Less gain (-)", "-"), this.gain, button("+", "More gain (+)", "+"),
+      button("−", "Smaller traces (-)", "-"), this.gain, button("+", "Larger traces (+)", "+"),
       button("<", "Fewer seconds (<)", "<"), this.timeBase, button(">", "More seconds (>)", ">"),
       this.legend,
     );
     [this.labels, this.canvas] = [element("div", "labels"), element("canvas", "")];
-    root.append(this.controls, element("div", "paper", this.labels, this.canvas));
+    this.scaleBar = element("div", "scale");
+    this.paper = element("div", "paper", this.labels, this.canvas, this.scaleBar);
+    root.append(this.controls, this.paper);
     this.canvas.onclick = ({ offsetX, offsetY }) => {
       const row = this.view?.rows[Math.round(offsetY / this.lane - 0.75)];
       if (row) clicked(row.name, this.view.span[0] + (offsetX / this.canvas.clientWidth) * (this.view.span[1] - this.view.span[0]));
@@ -64,6 +71,21 @@ class TracePanel {
     return true;
   }
 
+  // Forgets the choices that were made for other signal.
+  reset() {
+    Object.assign(this, { scale: null, first: 0 });
+    this.lead.selectedIndex = 0;
+  }
+
+  // Shows `why` there are no traces, and nothing of the last ones.
+  clear(why) {
+    this.view = null;
+    pen(this.canvas);
+    for (const node of [this.lead, this.range, this.gain, this.legend, this.scaleBar]) node.replaceChildren();
+    this.scaleBar.hidden = true;
+    this.labels.replaceChildren(element("p", "", why));
+  }
+
   // `cursor` is a stretch to shade, and `event` one to frame.
   draw(view, cursor = null, event = null) {
     this.view = view;
@@ -83,6 +105,8 @@ class TracePanel {
     const [start, stop] = view.span;
     this.timeBase.value = `${Math.round(stop - start)} s`;
 
+    const longest = Math.max(...view.rows.map((row) => textWidth(this.canvas.getContext("2d"), row.label, 16)));
+    this.paper.style.setProperty("--names", `${Math.ceil(Math.max(76, longest + 4))}px`);
     const { context, width, height } = pen(this.canvas);
     const [bottom, x] = [height - 24, (time) => ((time - start) / (stop - start)) * width];
     const lane = (this.lane = Math.min(80, bottom / (view.rows.length + 0.5)));
@@ -92,7 +116,8 @@ class TracePanel {
     for (const [time, text] of view.ticks) {
       context.fillStyle = faint;
       context.fillRect(x(time), 0, 1, bottom + 4);
-      write(context, text, Math.min(Math.max(x(time), 18), width - 18), bottom + 14, 13, ink, "center", 80);
+      const half = textWidth(context, text, 13) / 2;
+      write(context, text, Math.min(Math.max(x(time), half), width - half), bottom + 14, 13, ink, "center", 80);
     }
     if (cursor !== null) {
       context.fillStyle = "#d9910030";
@@ -108,7 +133,7 @@ class TracePanel {
         context.fillRect(left, middle(k) - lane / 2, wide, lane);
         // Each kind has its own height, so that a ripple's letter does not hide its spike's.
         const level = middle(k) + lane * { S: -0.33, R: 0.33, F: 0 }[letter.toUpperCase()];
-        write(context, letter, left - 2, level, 10, colour, "right", 12);
+        write(context, letter, Math.max(10, left - 2), level, 12, colour, "right", 14);
       }
       if (row.name === event?.contact) {
         Object.assign(context, { strokeStyle: ink, lineWidth: 2 });
@@ -128,16 +153,19 @@ class TracePanel {
       });
     });
     context.restore();
-    if (view.scale) {
-      context.fillStyle = style.getPropertyValue("--paper");
-      context.fillRect(width - 100, bottom - lane - 10, 100, lane + 10);
-      context.fillStyle = ink;
-      context.fillRect(width - 8, bottom - lane - 5, 3, lane);
-      write(context, view.scale_text, width - 14, bottom - lane / 2 - 12, 13, ink, "right", 84);
-      write(context, "negative up", width - 14, bottom - lane / 2 + 2, 11, ink, "right", 84);
+    for (const [time, text] of view.joins ?? []) {
+      // Each trace is cut, since the signal on one side does not go on from that on the other.
+      context.clearRect(x(time) - 3, 0, 6, bottom);
+      context.fillStyle = faulty;
+      context.fillRect(x(time) - 1, 0, 2, bottom);
+      const leftwards = x(time) > width / 2;
+      write(context, text, x(time) + (leftwards ? -6 : 6), 8, 13, faulty, leftwards ? "right" : "left", width);
     }
+    this.scaleBar.hidden = !view.scale;
+    this.scaleBar.style.setProperty("--lane", `${lane}px`);
+    this.scaleBar.replaceChildren(element("b", "", view.scale_text), "negative is up");
     this.labels.replaceChildren(...view.rows.map((row, k) => {
-      const reason = row.out ? [element("em", "", `out: ${row.out}`)] : [];
+      const reason = row.out ? [element("em", "", `left out: ${row.out}`)] : [];
       const label = element("div", row.out ? "out" : "", this.action(row) ?? "", element("b", "", row.label), ...reason);
       label.style.top = `${middle(k)}px`;
       return label;
