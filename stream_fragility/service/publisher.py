@@ -62,6 +62,7 @@ class Publisher:
         self._photographs_wanted = False
         self.wanted = frozenset[str]()
         """Those of `ON_REQUEST` that someone subscribes to."""
+        self.has_display = False
         self.signal_joins = 0
         """Counts the subscriptions to `signal`."""
         self.listener: Callable[[Published], None] | None = None
@@ -138,6 +139,8 @@ class Publisher:
                     self.signal_joins += self.signal_wanted
                 if (topic := change[1:].decode(errors="replace")) in ON_REQUEST:
                     self.wanted = self.wanted | {topic} if change[0] else self.wanted - {topic}
+                if change[1:] == b"snapshot":
+                    self.has_display = change[0] == 1
                 self.snapshot_wanted |= change == b"\x01snapshot"
                 self._photographs_wanted |= change == b"\x01photograph"
 

@@ -22,6 +22,7 @@ from ..errors import InputError
 from ..events import Link
 from ..jobs.opening import OpenJob
 from ..jobs.resuming import NotThisCaseError
+from ..jobs.reviewed import record_reviews
 from ..replay.saved_run import SavedRun
 from ..storage.folder import check_unused, claimed, set_results_aside
 from ..storage.frame_store import FrameStore
@@ -131,6 +132,8 @@ class Run:
             if not transport.rewinding or self.failure:
                 break
             self._start_again()
+        if not (self._live or stop.hurried()):
+            self._signal.end()
         cut_short = stop.requested() or bool(self.failure)
         ending = "the run has ended early, on an error" if self.failure else "the run has ended"
         if isinstance(self.failure, NotThisCaseError):
@@ -139,6 +142,7 @@ class Run:
             with self._surviving(NO_FINAL_FIGURES):
                 self._finish_rebuilding(say)
                 self.results = self._conclude(loop, stop)
+                record_reviews(self.results.summary, self._job, self._source)
         loop.finish(self.results.summary if self.results else None, ending)
         recorded = not self._recorder or self._recorder.close(0.3 if stop.hurried() else 5.0)
         if self.results:

@@ -1,6 +1,7 @@
 """The `signal` topic, thinned and sent on a thread of its own."""
 
 from collections import deque
+from time import monotonic, sleep
 
 from .._util.thinning import rounded, thinned
 from ..config import Config
@@ -11,6 +12,7 @@ from .worker import Worker
 
 KEPT_SECONDS = 20.0
 POINTS_A_SECOND = 400
+LAST_CALL_SECONDS = 0.75  # for a display to hear of the end, and to ask for the last signal
 
 
 class SignalFeed:
@@ -20,6 +22,7 @@ class SignalFeed:
         self._publisher = publisher
         self._recent: deque[Trace] = deque(maxlen=max(1, round(KEPT_SECONDS / config.window.step)))
         self._joins, self._sent_until = publisher.signal_joins, 0.0
+        self._open_until = 0.0
         self.worker = Worker("traces", self._send, 0.1)
 
     def add(self, trace: Trace) -> None:
@@ -29,12 +32,24 @@ class SignalFeed:
 
     def clear(self) -> None:
         """Forget the signal, for a replay that goes back."""
-        self.close()
+        self._stop()
         self._recent.clear()
         self._sent_until = 0.0
         self.worker = Worker("traces", self._send, 0.1)
 
+    def end(self) -> None:
+        """The displays have been told that the run is over. Give them time before `close`."""
+        self._open_until = monotonic() + LAST_CALL_SECONDS
+
     def close(self) -> None:
+        self._stop()
+        self._publisher.poll_subscriptions()
+        while self._publisher.has_display and monotonic() < self._open_until:
+            sleep(0.02)
+            self._publisher.poll_subscriptions()
+        self._send()
+
+    def _stop(self) -> None:
         self.worker.close()
         self.worker.join()
 

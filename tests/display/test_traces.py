@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from planted import burst, planted, spike_and_wave
+from reviewing import assert_legible, shows, watch_the_canvases
 from running import Process, Service, on, receive, until
 from selenium.webdriver.support.select import Select
 from signals import AWKWARD, ecog, events_of, frames_of, labels, with_spike, write_brainvision
@@ -127,6 +128,7 @@ def test_in_the_terminal(paused):
 
 
 def test_on_the_web(paused, browser):
+    watch_the_canvases(browser)
     with Process("web", "--connect", paused.publish, "--port", 0) as web:
         browser.get(web.expect(r"http\S+traces")[0])
         until(lambda: "200 µV" in text_of(browser), lambda: text_of(browser))
@@ -137,8 +139,35 @@ def test_on_the_web(paused, browser):
         for text in ("out: excluded by the user", "out: dominated by mains hum", AWKWARD[1]):
             assert text in text_of(browser)
         assert browser.get_log("browser") == []
+        assert_legible(browser)
         paused.popen.kill()
         until(lambda: "STALE" in text_of(browser))
+
+
+def test_both_views_take_up_another_run_and_keep_its_last_seconds(paused, browser, tmp_path):
+    other = write_brainvision(tmp_path / "b.vhdr", ecog(4, 14) / 10, labels(4, "H"))
+    with (
+        Process("web", "--connect", paused.publish, "--port", 0) as web,
+        Terminal("dashboard", "--connect", paused.publish, size=(120, 40)) as terminal,
+    ):
+        browser.get(web.expect(r"http\S+traces")[0])
+        shows(browser, "200 µV", "G6")
+        browser.find_element("tag name", "body").send_keys("-")
+        terminal.shows("PAUSED")
+        terminal.answers("t", "200 µV")
+        terminal.answers("-", "500 µV")
+        paused.ask(requests.SeekRequest(6))  # to go back is a new run, which the gain still suits
+        terminal.shows("500 µV", "╵0:04")
+        until(lambda: browser.execute_script("return panel.view?.span[1]") == 6)
+        shows(browser, "500 µV")
+        terminal.answers("t", without=["500 µV"])
+        paused.kill()
+        with Service("replay", other, "--speed", 8, "--publish", paused.publish) as second:
+            assert second.wait() == 0
+        shows(browser, "ENDED", "H4", "20 µV")
+        assert "G6" not in text_of(browser)
+        # This view was closed throughout the run, and the service is gone.
+        terminal.answers("t", "H4", "20 µV", "╵0:13")
 
 
 def test_the_heatmap_looks_back_and_a_replay_seeks_both_ways(paused):

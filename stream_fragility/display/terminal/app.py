@@ -124,10 +124,8 @@ class Dashboard(App[Leaving]):
         if self._stopped():
             self.exit("close")
         self._state.drain(self._subscriber)
-        if self._choices.traces.shown:
-            self._signal.follow()
-        else:
-            self._signal.close()
+        self._signal.follow(self._choices.traces.shown, self._state.ended)
+        self._choices.traces.suit(self._signal.alike_since)
         if self._state.run != self._run:  # its times are not those of the run before
             self._run, self._choices.until = self._state.run, None
         if monotonic() > self._message_until:

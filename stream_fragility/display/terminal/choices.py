@@ -18,6 +18,12 @@ class TraceChoices:
     """The chosen contact's place among those that are listed."""
     per_page: int = 1
     """As last drawn."""
+    made_for: str = ""
+
+    def suit(self, run: str) -> None:
+        """Drop the choices that were made for the signal of another run."""
+        if run != self.made_for:
+            self.made_for, self.scale, self.lead, self.cursor = run, None, None, 0
 
 
 @dataclass

@@ -31,7 +31,8 @@ def trace_panel(
     columns, choices.per_page = width - margin - 1, max(1, (height - 2) // fewest)
     choices.scale = choices.scale or fitting_scale(pieces)
     if not (pieces and listed and choices.scale) or columns < 4:
-        return [[theme.text("Traces ", BOLD), theme.text("begin when signal comes.", DIM)]]
+        why = "are gone, since the run has ended." if state.ended else "begin when signal comes."
+        return [[theme.text("Traces ", BOLD), theme.text(why, DIM)]]
     choices.cursor = max(0, min(choices.cursor, len(listed) - 1))
     first = choices.cursor - choices.cursor % choices.per_page
     page = listed[first:][: choices.per_page]

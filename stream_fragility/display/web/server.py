@@ -46,10 +46,7 @@ async def serve(
 
     def follow() -> None:
         state.drain(subscriber)
-        if monotonic() < wanted_until:
-            signal.follow()
-        else:
-            signal.close()
+        signal.follow(monotonic() < wanted_until, state.ended)
 
     async def wall(request: web.Request) -> web.Response:
         state.drain(subscriber)
@@ -71,9 +68,8 @@ async def serve(
         wanted_until = monotonic() + IDLE_SECONDS
         follow()
         seconds = number(request, "seconds", 10, TIME_BASES[0], TIME_BASES[-1])
-        return as_json(
-            live_traces_view(state, signal.pieces(state.run), seconds, asked_page(request))
-        )
+        view = live_traces_view(state, signal.pieces(state.run), seconds, asked_page(request))
+        return as_json(view | {"alike_since": signal.alike_since, "ended": state.ended})
 
     def ready(root: str) -> None:
         secret = f"#{address.secret}" if address.secret else ""
