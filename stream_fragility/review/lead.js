@@ -34,8 +34,11 @@ function figureBar({ d, ci, no_change: range }) {
 }
 
 function showLead(lead) {
-  // It keeps its height while the figures are away, so that the time line stays under the pointer.
-  byId("lead").style.minHeight = lead.waiting ? `${byId("lead").offsetHeight}px` : "";
+  // These keep their height while the figures are away, so that nothing moves under the pointer.
+  for (const node of [byId("lead"), byId("stages")]) node.style.minHeight = lead.waiting ? `${node.offsetHeight}px` : "";
+  // A mark is typed far below the warnings, so a new one is also said in the header.
+  const fresh = lead.warnings.filter((text) => !byId("warnings").textContent.includes(text));
+  if (fresh.length && byId("warnings").getBoundingClientRect().top < 40 && scrollY) tell(fresh.join(" "), true);
   byId("latest").className = lead.direction;
   byId("latest").replaceChildren(
     ...paragraphs("sentence", lead.sentence),

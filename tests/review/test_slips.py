@@ -11,6 +11,7 @@ from reviewing import (
     assert_legible,
     drag,
     opened,
+    resize,
     shows,
     watch_the_canvases,
 )
@@ -26,6 +27,7 @@ MIDDLE = """const node = document.querySelector(arguments[0]);
 node.scrollIntoView({block: "center"});
 const box = node.getBoundingClientRect();
 return {x: box.x + box.width / 2, y: box.y + box.height / 2};"""
+GRAVE = 'return [...document.querySelectorAll(".grave")].map((each) => each.innerText).join()'
 INK_AT = """const { canvas, view: { span: [start, stop] } } = panel;
 const x = Math.floor((arguments[0] - start) / (stop - start) * canvas.width) + arguments[1];
 const { data } = canvas.getContext("2d").getImageData(x, 20, 1, canvas.height - 50);
@@ -86,6 +88,7 @@ def retype(browser, selector, text):
 
 
 def test_no_button_acts_twice_on_a_double_click(review, browser, case):
+    resize(browser, 1366, 2400)
     for when in ("2-3", "4-5", "6-7"):  # so that the next ✕ comes to lie under the pointer
         review.edit(action="add", kind="reject", when=when)
     settled(browser, review)
@@ -117,14 +120,16 @@ def test_a_request_that_was_made_against_other_marks_or_another_review_is_refuse
 
 def test_a_surprising_order_is_warned_of_whether_it_is_dragged_or_typed(review, browser):
     def warnings():
-        return browser.find_element("id", "warnings").text
+        return browser.execute_script(GRAVE)
 
+    resize(browser, 1366, 768)
+    assert "The files may be in the wrong order" in warnings()
     drag(browser, 14, 18, down=5)
     until(lambda: "The baseline now mixes signal from file 1 (14.0 s) and file 2 (4" in warnings())
     shows(browser, "moved in the review, from 0:14")
     retype(browser, "#mark-1 input", "0:10\n")
     until(lambda: "Stage post 1 now mixes signal from file 1 (4.0 s)" in warnings())
-    assert "where file 2 begins, at 0:14." in warnings()
+    assert "where file 2 begins, at 0:14." in browser.find_element("id", "message").text
     retype(browser, "#mark-1 input", "14\n")
     until(lambda: "mixes" not in warnings())
     review.edit(action="add", kind="resection", when="20")

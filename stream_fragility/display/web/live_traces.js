@@ -10,7 +10,7 @@ function drawSignal(view) {
   alikeSince = view.alike_since;
   if (other) panel.reset();
   if (view.traces && !other) panel.draw(view.traces);
-  else panel.clear(view.ended ? "The run has ended, and its signal is no longer here. Open the case with the review command to see it." : "The traces begin when signal comes.");
+  else panel.clear(view.halt?.ended ? "The run has ended, and its signal is no longer here. Open the case with the review command to see it." : "The traces begin when signal comes.");
 }
 
 follow(() => `signal?${new URLSearchParams(panel.query())}`, drawSignal);

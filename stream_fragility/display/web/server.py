@@ -69,7 +69,7 @@ async def serve(
         follow()
         seconds = number(request, "seconds", 10, TIME_BASES[0], TIME_BASES[-1])
         view = live_traces_view(state, signal.pieces(state.run), seconds, asked_page(request))
-        return as_json(view | {"alike_since": signal.alike_since, "ended": state.ended})
+        return as_json(view | {"alike_since": signal.alike_since})
 
     def ready(root: str) -> None:
         secret = f"#{address.secret}" if address.secret else ""
