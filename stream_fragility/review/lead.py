@@ -16,12 +16,10 @@ ASIDES = "within_drift", "mostly_contact_loss"
 
 def lead_view(session: Session) -> dict[str, Any]:
     """`warnings` may overturn the finding, so the page never folds them away like `remarks`."""
-    view: dict[str, Any] = {
-        "warnings": session.surprises,
-        "remarks": [],
-        "asides": [],
-        "places": [],
-    }
+    stages = session.results.summary.stages if session.results else []
+    of_order = [c.text for stage in stages for c in stage.cautions if c.code == ORDER_IN_DOUBT]
+    warnings = _once([*of_order, *session.surprises, *session.notices])
+    view: dict[str, Any] = {"warnings": warnings, "remarks": [], "asides": [], "places": []}
     if session.failure:
         why = f"The analysis failed: {printable(session.failure)} Undo takes back the last edit."
         return view | Finding("unknown", CANNOT_SAY, why)._asdict()
@@ -30,12 +28,9 @@ def lead_view(session: Session) -> dict[str, Any]:
     summary = session.results.summary
     stage = summary.leading_stage
     found, cautions = finding(stage), stage.cautions if stage else []
-    grave = [c.text for s in summary.stages for c in s.cautions if c.code == ORDER_IN_DOUBT]
-    warnings = _once([*session.surprises, *grave, *session.notices])
     asides = _once([caution.text for caution in cautions if caution.code in ASIDES])
     remarks = _once([*(caution.text for caution in cautions), *summary.warnings])
     view |= found._asdict() | {
-        "warnings": warnings,
         "remarks": [text for text in remarks if text not in (*warnings, *asides, found.why)],
         "asides": asides,
         "places": _places(summary, stage),

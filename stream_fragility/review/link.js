@@ -45,7 +45,7 @@ addEventListener("click", (event) => {
   if (!event.detail) return; // a key has pressed it
   const [before, pressed] = [lastClick, event.target.closest("button")];
   const near = Math.hypot(event.clientX - before.x, event.clientY - before.y) < DOUBLE_PIXELS;
-  const second = near && (event.detail > 1 || event.timeStamp - before.timeStamp < DOUBLE_MS);
+  const second = event.detail > 1 || (near && event.timeStamp - before.timeStamp < DOUBLE_MS);
   if (second && before.pressed && !(pressed === before.pressed && pressed.matches(".repeats"))) {
     event.stopImmediatePropagation();
     event.preventDefault();

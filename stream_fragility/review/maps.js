@@ -15,7 +15,11 @@ function mapByLeads({ leads, numbers, names, ringed }, fills) {
     Object.assign(node.style, { gridArea: `${row + 1} / ${column + 1}`, background: fills[k] ?? "", color: fills[k] ? inkOn(fills[k]) : "" });
     return node;
   };
-  return element("div", "leads", ...leads.map(([name, cells]) => element("div", "", element("b", "", name), element("div", "", ...cells.map(contact)))));
+  const lead = ([name, cells]) => {
+    const kind = cells.some(([, row]) => row) ? "grid" : "strip";
+    return element("div", "", element("b", "", name), element("div", kind, ...cells.map(contact)));
+  };
+  return element("div", "leads", ...leads.map(lead));
 }
 
 function mapToScale({ width, height, points, centimetre, names, labels, ringed }, fills) {

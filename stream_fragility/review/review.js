@@ -204,5 +204,5 @@ addEventListener("keydown", ({ key, target }) => {
 });
 // A list that kept the focus would take the keys for events as its own.
 addEventListener("change", ({ target }) => target.matches("select") && !target.closest("#editor, #add") && target.blur());
-addEventListener("resize", () => looking.case && (loadOverview(), loadMoment(), keepLegible(document)));
+addEventListener("resize", () => looking.case && (loadOverview(), loadMoment(), events.draw(events.event), keepLegible(document)));
 const send = followReview(showCase, (text) => (byId("progress").textContent = text));

@@ -72,9 +72,9 @@ def settled(browser, review):
 
 
 def double_click(browser, review, selector):
-    """So slow that the page has been drawn anew before the second click."""
-    place = browser.execute_script(MIDDLE, selector)
+    """So slow that the page has been drawn anew before the second click, which still hits."""
     for count in (1, 2):
+        place = browser.execute_script(MIDDLE, selector)
         for kind in ("mousePressed", "mouseReleased"):
             event = {"type": kind, "button": "left", "clickCount": count}
             browser.execute_cdp_cmd("Input.dispatchMouseEvent", place | event)
@@ -88,8 +88,7 @@ def retype(browser, selector, text):
 
 
 def test_no_button_acts_twice_on_a_double_click(review, browser, case):
-    resize(browser, 1366, 2400)
-    for when in ("2-3", "4-5", "6-7"):  # so that the next ✕ comes to lie under the pointer
+    for when in ("2-3", "4-5", "6-7"):
         review.edit(action="add", kind="reject", when=when)
     settled(browser, review)
     double_click(browser, review, "#marks [title^=Remove]")
