@@ -21,7 +21,8 @@ def lead_view(session: Session) -> dict[str, Any]:
     warnings = _once([*of_order, *session.surprises, *session.notices])
     view: dict[str, Any] = {"warnings": warnings, "remarks": [], "asides": [], "places": []}
     if session.failure:
-        why = f"The analysis failed: {printable(session.failure)} Undo takes back the last edit."
+        remedy = " Undo takes back the last edit." if session.can_undo else ""
+        why = f"The analysis failed: {printable(session.failure)}{remedy}"
         return view | Finding("unknown", CANNOT_SAY, why)._asdict()
     if not (session.results and session.figures_hold):
         return view | BEING_WORKED_OUT._asdict() | {"waiting": True}

@@ -22,6 +22,7 @@ function followReview(show, progress) {
   }
   async function watch() {
     const now = await ask("progress").catch(() => null);
+    if (now && document.body.matches(".lost")) tell(""); // what failed meanwhile no longer holds
     document.body.classList.toggle("lost", !now);
     if (now && now.session !== (standingHeaders["Review-Session"] ??= now.session)) {
       document.body.hidden = true;
