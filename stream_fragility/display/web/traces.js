@@ -49,7 +49,7 @@ class TracePanel {
 
   query() {
     const { seconds, first, count } = this;
-    const columns = Math.min(1200, Math.round(this.canvas.clientWidth));
+    const columns = Math.min(1200, Math.floor(this.canvas.getBoundingClientRect().width));
     return { seconds, first, count, columns, lead: this.lead.selectedIndex - 1, scale: this.scale ?? "" };
   }
 
@@ -142,7 +142,7 @@ class TracePanel {
       // Negative is up. A trace may cross two neighbours on either side, and is cut there.
       const y = (value) => middle(k) + Math.max(-2.5, Math.min(2.5, value / view.scale)) * lane;
       // A bar for each column, reaching to the one before, is several times quicker than a line.
-      const wide = width / row.low.length;
+      const wide = Math.floor(width) / row.low.length;
       context.fillStyle = row.out ? faulty : k % 2 ? other : ink;
       row.low.forEach((low, column) => {
         if (low === null) return;
