@@ -65,7 +65,7 @@ function stageArticle(stage, view) {
   return element(
     "article", "", element("h2", "", stage.sides),
     element("div", `finding ${direction}`, element("b", "", sentence), ` ${why} ${figure} ${stage.stands_out}`),
-    ...(stage.sites ? [folded(`sites of ${stage.title}`, ...stage.sites)] : []),
+    ...(stage.sites ? [folded(`sites of ${stage.title}`, stage.sites[0], element("p", "", stage.sites[1]))] : []),
     ...acceptButtons(stage.accept),
     ...paragraphs("caution", ...stage.cautions),
     element("div", "maps", ...maps), element("small", "keys", ...keys, "A dashed contact has no value, and one with a black ring was removed."),

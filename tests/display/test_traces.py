@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from planted import burst, planted, spike_and_wave
-from reviewing import assert_legible, shows, watch_the_canvases
+from reviewing import assert_legible, shows
 from running import Process, Service, on, receive, until
 from selenium.webdriver.support.select import Select
 from signals import AWKWARD, ecog, events_of, frames_of, labels, with_spike, write_brainvision
@@ -128,7 +128,6 @@ def test_in_the_terminal(paused):
 
 
 def test_on_the_web(paused, browser):
-    watch_the_canvases(browser)
     with Process("web", "--connect", paused.publish, "--port", 0) as web:
         browser.get(web.expect(r"http\S+traces")[0])
         until(lambda: "200 µV" in text_of(browser), lambda: text_of(browser))

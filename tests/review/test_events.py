@@ -6,9 +6,10 @@ import json
 import numpy as np
 import pytest
 from browser import text_of
+from legibility import faults, watch_canvases
 from numpy.testing import assert_allclose
 from planted import with_field
-from reviewing import Review, analyze, illegible, watch_the_canvases
+from reviewing import Review, analyze
 from running import until
 from scipy import signal
 from selenium.webdriver import ActionChains
@@ -58,7 +59,6 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
     path = write_edf(tmp_path / "a.edf", DATA, 500, NAMES, notes=[(15, "post")])
     out, saved = tmp_path / "out", tmp_path / "saved"
     analyze(path, "--biomarkers", "spikes", out=out)
-    watch_the_canvases(browser)
     assert rates(out) == {("pre", "G4"): [5, 0, 0, 1], ("post", "G4"): [1, 0, 0, 0]}
     with Review(out, "--out", saved) as review:
         browser.get(review.expect(r"http\S+")[0])
@@ -69,6 +69,7 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
         )
         choose("reference", "average reference")
         choose("reference", "recorded reference")
+        watch_canvases(browser)
         press("nn", "Spike 2 of 6: G4 at 0:05.9", "Not yet reviewed.")
         event = browser.execute_script("return events.event")
         at = np.linspace(*event["span"], len(event["recorded"]))
@@ -76,7 +77,7 @@ def test_events_are_rejected_added_saved_and_found_so_again(browser, tmp_path):
         assert np.ptp(event["recorded"] - own) < 1
         assert at[np.argmin(event["in_band"])] == pytest.approx(6, abs=0.005)
         assert np.max(event["map"], axis=0).argmax() == pytest.approx(62, abs=3)
-        assert illegible(browser) == []
+        assert faults(browser, scrolls=True) == []
         # Typed faster than the page can answer, each key still takes the next event.
         press("rar", "Spike 5 of 6", "13 a minute on G4 (14 s). 1 of 3 reviewed, 2 rejected")
         assert "Effect size" in browser.find_element("id", "latest").text

@@ -3,7 +3,8 @@
 import json
 
 from browser import text_of
-from reviewing import Review, analyze, illegible
+from legibility import faults
+from reviewing import Review, analyze
 from running import results, until
 from selenium.webdriver.support.select import Select
 from signals import recorded
@@ -54,7 +55,7 @@ def test_the_field_is_described_afterwards_and_is_whole_when_it_is_opened_again(
         remaining = {"G7 at A2", "G8 at A2", "G9 at A2"}
         assert hottest(drawn(browser, "Fragility after resection 1"), 3) == remaining
         assert "over the cavity" in json.dumps(review.ask("/moment?time=36")[1])
-        assert illegible(browser) == []
+        assert faults(browser, scrolls=True) == []
         assert browser.get_log("browser") == []
         flags = review.save()
     assert not list(run.glob("*.jpg"))

@@ -5,16 +5,8 @@ import json
 
 import pytest
 from browser import text_of
-from reviewing import (
-    Review,
-    analyze,
-    assert_legible,
-    drag,
-    opened,
-    resize,
-    shows,
-    watch_the_canvases,
-)
+from legibility import show_at
+from reviewing import Review, analyze, assert_legible, drag, opened, shows
 from running import results, until
 from signals import ecog, labels, write_edf
 
@@ -55,7 +47,6 @@ def review(running_review, browser):
     """Open in the browser, with no edits."""
     while running_review.ask("/case")[1]["can_undo"]:
         running_review.edit(action="undo")
-    watch_the_canvases(browser)
     opened(browser, running_review)
     return running_review
 
@@ -121,7 +112,7 @@ def test_a_surprising_order_is_warned_of_whether_it_is_dragged_or_typed(review, 
     def warnings():
         return browser.execute_script(GRAVE)
 
-    resize(browser, 1366, 768)
+    show_at(browser, 1366, 768)
     assert "The files may be in the wrong order" in warnings()
     drag(browser, 14, 18, down=5)
     until(lambda: "The baseline now mixes signal from file 1 (14.0 s) and file 2 (4" in warnings())
@@ -171,7 +162,6 @@ def test_the_finding_leads_and_all_can_be_read_with_long_names_and_many_warnings
 
 
 def test_all_can_be_read_with_88_real_contacts(public, browser, tmp_path):
-    watch_the_canvases(browser)
     with Review(public / "ieeg/pt1_seizure.edf", "--stop", 4, cwd=tmp_path) as review:
         review.case()
         opened(browser, review)

@@ -22,7 +22,9 @@ _FAULTS = """
 const [least, faults, boxes] = [arguments[0] - 0.01, [], []];
 const outside = (a, b) =>
   a.left < b.left - 1 || a.right > b.right + 1 || a.top < b.top - 2 || a.bottom > b.bottom + 2;
-const screen = { left: 0, top: 0, right: innerWidth, bottom: innerHeight };
+if (arguments[1]) scrollTo(0, 0);
+const bottom = arguments[1] ? Infinity : innerHeight;
+const screen = { left: 0, top: 0, right: innerWidth, bottom };
 const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
 for (let node; (node = walker.nextNode()); ) {
   const [parent, text] = [node.parentElement, node.textContent.trim()];
@@ -74,8 +76,9 @@ def show_at(browser, width, height):
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
 
 
-def faults(browser):
-    return browser.execute_script(_FAULTS, LEAST_PIXELS)
+def faults(browser, scrolls=False):
+    """On a page that `scrolls`, text may lie below the screen."""
+    return browser.execute_script(_FAULTS, LEAST_PIXELS, scrolls)
 
 
 def written_on(browser, selector):

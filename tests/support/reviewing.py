@@ -7,6 +7,7 @@ from pathlib import Path
 
 import typer
 from browser import text_of
+from legibility import faults, show_at, watch_canvases
 from running import Process, until
 from selenium.webdriver import ActionChains
 
@@ -95,43 +96,6 @@ def drag(browser, start, stop, down=120):
     pressed.move_by_offset(round(right - left), 0).release().perform()
 
 
-WATCH_THE_CANVASES = """
-const [fillText, width] = [
-    CanvasRenderingContext2D.prototype.fillText,
-    Object.getOwnPropertyDescriptor(HTMLCanvasElement.prototype, "width"),
-];
-Object.defineProperty(HTMLCanvasElement.prototype, "width", {
-    ...width, set(value) { this.faults = []; width.set.call(this, value); },
-});
-CanvasRenderingContext2D.prototype.fillText = function (text, x, y, room) {
-    const box = this.measureText(text), { clientWidth, clientHeight, faults } = this.canvas;
-    if (parseFloat(this.font) < 12) faults.push(`small on a canvas: ${text}`);
-    if (box.width > room + 0.5) faults.push(`squeezed on a canvas: ${text}`);
-    const beyond = Math.max(
-        box.actualBoundingBoxLeft - x, x + box.actualBoundingBoxRight - clientWidth,
-        box.actualBoundingBoxAscent - y, y + box.actualBoundingBoxDescent - clientHeight);
-    if (text && beyond > 1) faults.push(`cut on a canvas: ${text}`);
-    fillText.apply(this, arguments);
-};"""
-ILLEGIBLE = """
-const faults = [...document.querySelectorAll("canvas")].flatMap((each) => each.faults ?? []);
-const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
-for (let node; (node = walker.nextNode()); ) {
-    const [parent, text, range] = [node.parentElement, node.data.trim(), new Range()];
-    if (!text || !parent.checkVisibility({ visibilityProperty: true })) continue;
-    const scale = parent.getScreenCTM?.().a ?? 1;
-    if (scale * parseFloat(getComputedStyle(parent).fontSize) < 12) faults.push(`small: ${text}`);
-    range.selectNode(node);
-    const own = range.getBoundingClientRect();
-    let cut = own.left < -1 || own.right > document.documentElement.clientWidth + 1;
-    for (let outer = parent; outer !== document.body; outer = outer.parentElement) {
-        const box = outer.getBoundingClientRect();
-        cut ||= getComputedStyle(outer).overflow !== "visible" && Math.max(box.left - own.left,
-            own.right - box.right, box.top - own.top, own.bottom - box.bottom) > 1;
-    }
-    if (cut && own.width) faults.push(`cut: ${text}`);
-}
-return faults;"""
 DRAWN_TO_SIZE = """return innerWidth == arguments[0] && [...document.querySelectorAll("canvas")]
     .every((each) => !each.clientWidth || Math.abs(each.width - each.clientWidth) < 2);"""
 ABOVE_THE_FOLD = """scrollTo(0, 0);
@@ -140,26 +104,12 @@ return [...document.querySelectorAll("p")].filter((each) => each.checkVisibility
 SIZES = (768, 1024), (1366, 768), (1920, 1080)
 
 
-def watch_the_canvases(browser):
-    """Before a page is opened, so that `illegible` knows what text is drawn on it."""
-    browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": WATCH_THE_CANVASES})
-
-
-def resize(browser, width, height):
-    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
-
-
-def illegible(browser):
-    """Each text that is under 12 px, squeezed or cut off."""
-    return browser.execute_script(ILLEGIBLE)
-
-
 def assert_legible(browser, *first):
     """At each size, and with the texts that must come `first` above the fold."""
+    watch_canvases(browser)
     for width, height in SIZES:
-        resize(browser, width, height)
+        show_at(browser, width, height)
         until(lambda width=width: browser.execute_script(DRAWN_TO_SIZE, width))
-        until(lambda: not illegible(browser), lambda: illegible(browser), timeout=15)
+        until(lambda: not faults(browser, True), lambda: faults(browser, True), timeout=15)
         top = browser.execute_script(ABOVE_THE_FOLD)
         assert [text for text in first if text not in top] == [], top
