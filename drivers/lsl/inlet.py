@@ -163,14 +163,16 @@ class LslSource:
                 yield Notice(
                     f"The sender came back changed: {len(montage.channels)} channels at "
                     f"{montage.sfreq:g} Hz, after {len(self._montage.channels)} at "
-                    f"{self._montage.sfreq:g} Hz. Contacts are matched by name."
+                    f"{self._montage.sfreq:g} Hz. Contacts are matched by name. Check that the "
+                    "amplifier's settings are as they were."
                 )
                 if montage.channels[0].name == "ch1" and len(montage.channels) != len(
                     self._montage.channels
                 ):
                     yield Notice(
                         "The stream has no labels and its channel count changed, so equal "
-                        "numbers need not be the same contacts.",
+                        "numbers need not be the same contacts. Check the amplifier's channel list "
+                        "before you rely on the figures.",
                         caution="names_uncertain",
                     )
             yield montage

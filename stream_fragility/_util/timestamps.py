@@ -69,7 +69,8 @@ class GapFinder:
         self._warned = True
         return (
             f"The timestamps show {self._sfreq / (1 + drift):.4g} Hz, where the stream declares "
-            f"{self._sfreq:g} Hz. If they are right, the mains notch is off its mark."
+            f"{self._sfreq:g} Hz. If they are right, the mains notch is off its mark, and hum "
+            "may sway the figures. Check the amplifier's sampling rate."
         )
 
     def _limit(self, first: float) -> float:

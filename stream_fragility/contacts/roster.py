@@ -98,7 +98,10 @@ class Roster:
 
         repeated = [c.name for k, c in enumerate(montage.channels) if labels[k] != c.name]
         if repeated := [name for name in dict.fromkeys(repeated) if name not in self.left_out]:
-            warnings.append(f"Duplicate labels, kept apart and numbered: {', '.join(repeated)}.")
+            warnings.append(
+                f"Duplicate labels, kept apart and numbered: {', '.join(repeated)}. That does not "
+                "sway the figures, but check which contact is which."
+            )
         return warnings + assumptions
 
     def resolve(self, typed: tuple[str, ...]) -> tuple[str, ...]:
@@ -189,7 +192,10 @@ class Roster:
                 unclear += [channel.name] if found else []
                 slots[column] = len(self.electrodes)
                 self.electrodes.append(channel)
-        text = f"Not matched with earlier contacts, as the names collide: {', '.join(unclear)}."
+        text = (
+            f"Not matched with earlier contacts, as the names collide: {', '.join(unclear)}. They "
+            "are not compared with the baseline. Check their labels."
+        )
         return slots, [text] if unclear else []
 
     def _derive(self) -> None:

@@ -260,7 +260,7 @@ class Pipeline:
             self.rates_differ = True
             warnings.append(
                 f"The rates differ ({highest:g} and {lowest:g} Hz), so all signal is compared at "
-                f"{lowest:g} Hz."
+                f"{lowest:g} Hz. That can sway the figures, so record both sides at one rate."
             )
         for warning in warnings:
             self._warn(warning)
@@ -329,7 +329,8 @@ class Pipeline:
             mains = self.config.signal.line_frequency
             self._warn(
                 f"The mains looks like {other_mains(mains):g} Hz, but the notch is at {mains:g} "
-                f"Hz. Use --set signal.line_frequency={other_mains(mains):g}."
+                f"Hz, so hum may sway the figures. "
+                f"Use --set signal.line_frequency={other_mains(mains):g}."
             )
         return frames
 

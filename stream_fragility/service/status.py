@@ -61,4 +61,8 @@ def signal_alarms(case: Case, link: Link, silence: float) -> list[str]:
         "" if case.rebuilding else case.uncounted.alarm(case.now + silence, case.marks.spans)
     )
     old = link.state == "live" and (link.lag or 0) > OLD_SIGNAL + link.chunk_seconds
-    return [uncounted, f"The signal is {link.lag:.0f} s old by its timestamps." if old else ""]
+    late = (
+        f"The signal is {link.lag or 0:.0f} s old by its timestamps, so this may not be the "
+        "present. Check the sender's clock and the network."
+    )
+    return [uncounted, late if old else ""]

@@ -43,7 +43,10 @@ class Worker:
                 self._work()
                 self.alarm = ""
             except Exception as error:  # the frames must go on, whatever went wrong here
-                alarm = f"The {self._name} are not being updated: {type(error).__name__}: {error}"
+                alarm = (
+                    f"The {self._name} are not being updated: {type(error).__name__}: {error}. "
+                    "That is a fault in the software. The rest goes on, and so does any recording."
+                )
                 if alarm != self.alarm:  # a lasting failure is logged once
                     logger.exception(alarm)
                 self.alarm = alarm

@@ -68,7 +68,8 @@ class Recorder:
         if not self._error and not stuck:
             return ""
         fate = "being lost" if self._dropping else "held in memory for now"
-        return f"NOT RECORDING: {self._error or 'the disk is not answering'}. Signal is {fate}."
+        cause = self._error or "the disk is not answering"
+        return f"NOT RECORDING: {cause}. Signal is {fate}. Check the disk. The analysis goes on."
 
     def put(self, item: _Item) -> None:
         """Queue an event or a line of the log. It never blocks."""

@@ -24,8 +24,8 @@ from stream_fragility.wire.comparison import Caution
 
 ALARM = "The recording cannot be written, since the disk is full. Free some space."
 CAUTION = (
-    "The headline leaves out some contacts (amplitude collapsed since the baseline: G1, G2). Until "
-    "they are excluded, they still sway the published figure and the heatmap."
+    "The effect size leaves out some contacts (amplitude collapsed since the baseline: G1, G2). "
+    "Until they are excluded, they still sway the heatmap."
 )
 
 

@@ -79,8 +79,8 @@ def on_the_signal(comparison: Comparison, match: Match, used: Sides) -> Iterator
     if comparison.common == 0 and seconds.baseline and seconds.current:
         yield Caution(
             "no_common_contacts",
-            "This stage has no contacts in common with the baseline, so only the published figure "
-            "is given. Check that both have the same montage.",
+            "This stage has no contacts in common with the baseline, so the two cannot be compared "
+            "on the same contacts. Check that both have the same montage.",
         )
     left_out = _left_out(match, used)
     newest = comparison.time if used.are_empty else used.current.frames[-1].time
@@ -91,8 +91,8 @@ def on_the_signal(comparison: Comparison, match: Match, used: Sides) -> Iterator
     if comparison.changed_contacts:
         named = by_reason(comparison.changed_contacts)
         text = (
-            f"The headline leaves out some contacts ({named}). Until they are excluded, they "
-            "still sway the published figure and the heatmap."
+            f"The effect size leaves out some contacts ({named}). Check them. Until they are "
+            "excluded, they still sway the heatmap."
         )
         yield Caution("contacts_changed", text)
     if match.overruled:
@@ -159,8 +159,8 @@ def on_the_figures(effects: Mapping[str, Figure], headline: str) -> Iterator[Cau
     ):
         yield Caution(
             "gain_disagrees",
-            "The contacts' amplitudes have changed. That cannot move the headline, but it sways "
-            "the maps and the published figure.",
+            "The contacts' amplitudes have changed. That cannot move the effect size, but it "
+            "sways the maps. Check that the grid lies flat.",
         )
 
 

@@ -12,6 +12,7 @@ from ...sites.photographs import cleaned
 from ...wire import requests
 from ..field.editor import editor_view
 from ..finding import finding
+from ..glance import where
 from ..state import DisplayState
 from .site import as_json, posted, static, uploaded
 from .view import header_view
@@ -71,6 +72,6 @@ def operator_view(state: DisplayState) -> dict[str, Any]:
         "held": status.held,
         "placement": status.placement,
         "undoes": printable(status.undoes),
-        "headline": str(finding(shown, state.ended)) if shown else "",
+        "headline": f"{finding(shown, state.ended)} {where(state).sentence}" if shown else "",
         "editor": state.field and editor_view(state.field, status.marks, status.time),
     }
