@@ -30,9 +30,11 @@ from stream_fragility.events import (
 from stream_fragility.source import About, Selection, Source
 from stream_fragility.storage.folder import LOG, SUMMARY
 from stream_fragility.wire.comparison import MAY_HAVE_MOVED
+from stream_fragility.wire.results import MADE_UP
 
 from .bids.names import entities
 from .bids.sessions import SITUATION, choose, list_subjects, own_placement
+from .bids.virtual import is_of_a_virtual_patient
 from .files import read_recording
 from .formats.catalogue import is_one_recording, takes_a_rate
 from .joining import check_order, joined
@@ -271,6 +273,8 @@ def _read(path: Path, selection: Selection) -> Recording:
             "Give the run's folder instead: it takes --mark, --reject, --start and --stop too."
         )
         recording.warn(text, caution="part_of_a_run")
+    if is_of_a_virtual_patient(path):
+        recording.warn(MADE_UP)
     return recording
 
 

@@ -14,6 +14,7 @@ from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 from stream_fragility.storage.brainvision import BrainVisionWriter
 from stream_fragility.storage.tables import tsv
+from stream_fragility.wire.results import VIRTUAL_COHORT
 
 from .virtual_patient import SFREQ, VirtualPatient
 
@@ -25,7 +26,7 @@ def write_cohort(root: Path, patients: int, seconds: float) -> None:
     if root.exists() and any(root.iterdir()):
         raise InputError(f"{root} is not empty. Name a new folder.")
     root.mkdir(parents=True, exist_ok=True)
-    description = {"Name": "Virtual patients of stream-fragility", "BIDSVersion": "1.9.0"}
+    description = {"Name": VIRTUAL_COHORT, "BIDSVersion": "1.9.0"}
     (root / "dataset_description.json").write_text(json.dumps(description))
     rows, samples = [], round(seconds * SFREQ)
     for number, (scenario, engel) in zip(range(1, patients + 1), cycle(OPERATIONS), strict=False):

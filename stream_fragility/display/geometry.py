@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
@@ -15,6 +16,17 @@ from ..wire.field import drawn_positions
 from ..wire.results import PlacementSummary
 
 LABELLED_WIDTH = 15  # contacts across, up to which each has room for its name
+HEADING, NARROWEST = 0.85, 3  # the room above a lead for its name, and the least across
+
+
+class Heading(NamedTuple):
+    """The room for the name of a lead that is laid out by its numbers."""
+
+    contact: int
+    """Its first."""
+    left: float
+    middle: float
+    width: float
 
 
 class MapLayout(Struct):
@@ -28,6 +40,8 @@ class MapLayout(Struct):
     centimetre: float | None
     """None if the map is not to scale."""
     caption: str
+    headings: list[Heading] = []
+    """Only in a layout that is `headed`."""
 
     @property
     def crowded(self) -> bool:
@@ -35,8 +49,9 @@ class MapLayout(Struct):
 
 
 def map_layout(
-    names: Sequence[str], positions: Sequence[Position], grids: Iterable[str]
+    names: Sequence[str], positions: Sequence[Position], grids: Iterable[str], headed: bool = False
 ) -> MapLayout:
+    """If it is `headed`, each lead that is laid out by its numbers has room for its name."""
     grouped, points = leads(names, positions, grids), np.full((len(names), 2), np.nan)
     placed = [k for k, position in enumerate(positions) if position]
     pitch = spacing(np.array([positions[k] for k in placed])) if len(placed) >= 3 else 0.0
@@ -51,8 +66,10 @@ def map_layout(
             caption += " Those without any are below."
     elif any(lead.guessed for lead in grouped):
         caption += " A grid's shape is guessed from its count of contacts."
-    _set_in_rows([lead for lead in grouped if np.isnan(points[list(lead.cells)]).any()], points)
+    unplaced = [lead for lead in grouped if np.isnan(points[list(lead.cells)]).any()]
+    headings = _set_in_rows(unplaced, points, headed)
     width, height = (points.max(axis=0) + 1).tolist() if len(names) else (1.0, 1.0)
+    width = max([width, *(each.left + each.width for each in headings)])
     layout = MapLayout(
         [(x + 0.5, y + 0.5) for x, y in points.round(3).tolist()],
         [printable(label) for label in shortened(names)],
@@ -60,6 +77,7 @@ def map_layout(
         height,
         10 / pitch if pitch else None,
         caption,
+        headings,
     )
     if layout.crowded:
         ends = {list(lead.cells)[-1] for lead in grouped}
@@ -67,24 +85,58 @@ def map_layout(
     return layout
 
 
-def placement_layout(placement: PlacementSummary, grids: Iterable[str]) -> MapLayout:
+def placement_layout(
+    placement: PlacementSummary, grids: Iterable[str], headed: bool = False
+) -> MapLayout:
     """`grids` is the setting, which is all that an earlier release's results have."""
     names, own = [each.name for each in placement.contacts], placement.grids
-    return map_layout(names, drawn_positions(placement.contacts), grids if own is None else own)
+    return map_layout(
+        names, drawn_positions(placement.contacts), grids if own is None else own, headed
+    )
 
 
-def _set_in_rows(grouped: Sequence[Lead], points: Floats) -> None:
+def free_spot(
+    near: Floats,
+    half: tuple[float, float],
+    taken: Sequence[tuple[float, float, float, float]],
+    within: tuple[float, float, float, float],
+) -> tuple[float, float] | None:
+    """The middle of a label, as near to a point as it can lie in the open. None if it cannot.
+
+    `half` is half its width and height. Each box that is `taken` is its middle and such halves.
+    `within` is the left, top, right and bottom of the picture.
+    """
+    low, high = np.add(within[:2], half), np.subtract(within[2:], half)
+    if (low > high).any():
+        return None
+    steps = np.arange(-20, 21) * half[1] * 0.7
+    spots = np.clip(near + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2), low, high)
+    free, boxes = np.ones(len(spots), bool), np.array(taken).reshape(-1, 4)
+    reach = boxes[:, 2:] + half
+    close = (np.abs(boxes[:, :2] - near) < reach + np.abs(spots - near).max(axis=0)).all(axis=1)
+    for (x, y), (across, down) in zip(boxes[close, :2], reach[close], strict=True):
+        free &= (np.abs(spots[:, 0] - x) >= across) | (np.abs(spots[:, 1] - y) >= down)
+    if not free.any():
+        return None
+    x, y = spots[free][np.linalg.norm(spots[free] - near, axis=1).argmin()].tolist()
+    return x, y
+
+
+def _set_in_rows(grouped: Sequence[Lead], points: Floats, headed: bool) -> list[Heading]:
     """Place the contacts that have no point yet: lead after lead, like words, below the rest."""
-    known = points[np.isfinite(points[:, 0])]
-    cells = sum(lead.shape[0] * lead.shape[1] for lead in grouped)
-    widths = [lead.shape[1] for lead in grouped]
+    known, headings = points[np.isfinite(points[:, 0])], []
+    above, below, least = (HEADING, 0.1, NARROWEST) if headed else (0.0, 0.3, 1)
+    widths = [max(least, lead.shape[1]) for lead in grouped]
+    cells = sum((lead.shape[0] + above) * w for lead, w in zip(grouped, widths, strict=True))
     room = max([1.2 * math.sqrt(cells), *widths, *(known[:, 0] + 1)])
     x, y, tallest = 0.0, known[:, 1].max() + 1.6 if len(known) else 0.0, 0.0
-    for lead in grouped:
-        rows, columns = lead.shape
-        if x + columns > room:
+    for lead, width in zip(grouped, widths, strict=True):
+        if x + width > room:
             x, y, tallest = 0.0, y + tallest, 0.0
-        for contact, (row, column) in lead.cells.items():
-            if np.isnan(points[contact, 0]):
-                points[contact] = x + column, y + row
-        x, tallest = x + columns + 0.5, max(tallest, rows + 0.3)
+        missing = [contact for contact in lead.cells if np.isnan(points[contact, 0])]
+        for contact in missing:
+            points[contact] = x + lead.cells[contact][1], y + above + lead.cells[contact][0]
+        if headed:
+            headings.append(Heading(missing[0], x, float(y + above / 2), width))
+        x, tallest = x + width + 0.5, max(tallest, above + lead.shape[0] + below)
+    return headings

@@ -19,6 +19,7 @@ edits. Both are still read."""
 LOG = "events.jsonl"
 SUMMARY, JOB = "summary.json", "job.json"
 DETECTIONS, RATES, EVENTS = "detections.tsv", "rates.tsv", "events.npz"
+ILLUSTRATIONS, PDF = "illustrations.npz", "report.pdf"
 EVALUATION_PAGE = "evaluation.html"
 RESULTS = (
     SUMMARY,
@@ -30,6 +31,7 @@ RESULTS = (
     EVENTS,
     "fragility.npz",
     "report.html",
+    ILLUSTRATIONS,
 )
 _OURS = (*RESULTS, "subjects.tsv", "cohort.json", LOG, "raw-*.eeg")
 
@@ -53,7 +55,7 @@ def set_results_aside(folder: Path) -> Path | None:
 
     Windows cannot move a file that is open in another program, so such a file is copied.
     """
-    results = [folder / name for name in RESULTS if (folder / name).exists()]
+    results = [folder / name for name in (*RESULTS, PDF) if (folder / name).exists()]
     if all(map(_kept_already, results)):  # there are none, or they were copied before
         for path in results:
             with suppress(PermissionError):

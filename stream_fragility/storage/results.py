@@ -6,10 +6,12 @@ from pathlib import Path
 import msgspec
 
 from ..errors import InputError
+from ..wire.illustrations import illustrations_of
 from ..wire.results import RunResults
 from .detections import detections_table, rates_table, write_events
-from .folder import DETECTIONS, EVENTS, JOB, RATES, written
+from .folder import DETECTIONS, EVENTS, ILLUSTRATIONS, JOB, RATES, written
 from .frame_store import FrameStore
+from .illustrations import write_illustrations
 from .photographs import write_photographs
 from .tables import contacts_table, placements_table
 
@@ -23,9 +25,10 @@ def write_results(
 ) -> None:
     """Smallest and most needed first, in case the disk is nearly full."""
     summary, moved = results.summary, list[Path]()
+    summary_json = msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n"
     try:
         with written(folder / "summary.json", moved) as file:
-            file.write(msgspec.json.format(msgspec.json.encode(summary), indent=1) + b"\n")
+            file.write(summary_json)
         with written(folder / JOB, moved) as file:
             file.write(job)
         with written(folder / "contacts.tsv", moved) as file:
@@ -44,6 +47,8 @@ def write_results(
                 write_events(file, results.events.found)
             with written(folder / DETECTIONS, moved) as file:
                 file.write(detections_table(results))
+        with written(folder / ILLUSTRATIONS, moved) as file:
+            write_illustrations(file, illustrations_of(results), summary_json)
         with written(folder / "report.html", moved) as file:
             file.write(report(results).encode())
     except OSError as error:

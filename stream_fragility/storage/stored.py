@@ -20,7 +20,7 @@ from .detections import read_events
 from .folder import EVENTS
 
 BLOCK_VALUES = 2**18
-_DAMAGED = (
+DAMAGED = (
     msgspec.DecodeError, zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, ValueError
 )  # fmt: skip
 
@@ -37,7 +37,7 @@ class StoredResults:
             with np.load(self._path) as arrays:
                 self.times, self.accepted = arrays["time"], arrays["accepted"]
             self._offsets = {measure: self._offset(measure) for measure in MEASURES}
-        except _DAMAGED as error:
+        except DAMAGED as error:
             raise InputError(
                 f"{folder} holds no results that can be shown as they are. They may be damaged, "
                 f"or from an earlier version ({str(error)[:200]})"

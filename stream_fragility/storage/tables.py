@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._util.text import printable
 from ..wire.comparison import MEASURES
-from ..wire.results import PlacementSummary, RunResults, StageSummary, Summary
+from ..wire.results import PlacementSummary, RunResults
 
 Cell = str | float | bool | None
 
@@ -53,7 +53,7 @@ def _contact_rows(
 ) -> tuple[list[str], list[list[Cell]]]:
     summary, contacts = results.summary, results.contacts_at[placement.name]
     last = next((s for s in reversed(summary.stages) if s.placement == placement.name), None)
-    excluded = _excluded_at(summary, last)
+    excluded = summary.excluded_at(last)
     reasons = [excluded.get(contact.name, "") for contact in contacts]
     columns: dict[str, Sequence[Cell]] = {
         "name": [contact.name for contact in contacts],
@@ -93,14 +93,3 @@ def _contact_rows(
         [cells[k] if k < len(cells) else None for cells in columns.values()]
         for k in range(len(contacts))
     ]
-
-
-def _excluded_at(summary: Summary, stage: StageSummary | None) -> dict[str, str]:
-    """What a stage has left out says nothing of the same contacts at another placement."""
-
-    def by(stage: StageSummary | None) -> dict[str, str]:
-        return stage.changed_contacts | stage.off_cortex if stage else {}
-
-    by_the_last = by(summary.stages[-1] if summary.stages else None)
-    others = {name: why for name, why in summary.excluded.items() if by_the_last.get(name) != why}
-    return by(stage) | others

@@ -16,12 +16,13 @@ from ..jobs.before_imports import after_imports
 from ..jobs.job import Job
 from ..jobs.startup import prepare
 from ..replay.bids.sessions import list_subjects
+from ..replay.bids.virtual import is_virtual
 from ..storage.folder import EVALUATION_PAGE, claimed, written
 from ..storage.tables import tsv
 from ..wire.comparison import FIGURES, Figure
 from ..wire.figures import HEADLINE
 from .cluster import cluster_at
-from .columns import ABOUT, FEATURES, LAST, RATES_AFTER
+from .columns import ABOUT, ALL_MADE_UP, FEATURES, LAST, MADE_UP_COLUMN, RATES_AFTER
 from .participants import Participants, read_participants
 from .resuming import COHORT, Row, as_begun, rows_done, save_cohort
 from .subject import analyse_subject
@@ -68,11 +69,13 @@ def analyse_archive(job: Job, out: Path, outcomes: Path | None, scheduler: str |
                 _run(*where, rows, again, bool(scheduler))
         finally:
             on_signals(lambda _: None)
-            _write_tables(out, rows, participants)
+            _write_tables(out, rows, participants, is_virtual(root))
         statuses = {row["status"] for row in rows.values()}
         save_cohort(out, settings, finished=statuses == {"done"})
     for line in (*_table(list(rows.values())), *_closing_lines(out, statuses)):
         say(printable(line))
+    if is_virtual(root):
+        say(ALL_MADE_UP)
     return INTERRUPTED if "interrupted" in statuses else int("failed" in statuses)
 
 
@@ -111,10 +114,15 @@ def _explaining_lost_workers() -> Iterator[None]:
         ) from None
 
 
-def _write_tables(out: Path, rows: dict[str, Row], participants: Participants) -> None:
+def _write_tables(
+    out: Path, rows: dict[str, Row], participants: Participants, virtual: bool
+) -> None:
+    label = {MADE_UP_COLUMN: True} if virtual else {}
+
     def write(name: str, columns: Sequence[str], content: Iterable[Row]) -> None:
+        cells = ([*map(row.get, columns), *label.values()] for row in content)
         with written(out / name) as file:
-            file.write(tsv(columns, ([row.get(column) for column in columns] for row in content)))
+            file.write(tsv([*columns, *label], cells))
 
     write("subjects.tsv", (*COLUMNS, *RATES_AFTER), rows.values())
     earlier = [name for name in FEATURES if name not in RATES_AFTER]

@@ -10,10 +10,11 @@ import numpy as np
 from .._util.arrays import Floats, Indices, Mask
 from .._util.text import first_few
 from ..analysis.windows.window_set import FEWEST_SECONDS
-from ..contacts.rows import NO, plain_heading
+from ..contacts.rows import NO, YES, plain_heading
 from ..errors import InputError
 from ..wire.comparison import FIGURES, Caution
 from .choosing import default_features, feature_values, is_ours, named_features
+from .columns import ALL_MADE_UP, MADE_UP_COLUMN
 from .outcomes import read_outcomes, spelling
 from .table import Table, cell, may_count_rows, patient_key
 
@@ -54,6 +55,8 @@ def read_cohort(
 ) -> Cohort:
     """Whatever is assumed or left out on the way becomes one of the cohort's cautions."""
     table, cautions = Table.read(path, outcome), list[Caution]()
+    if any(spelling(cell(row, plain_heading(MADE_UP_COLUMN))) in YES for row in table.rows):
+        cautions.append(Caution("made_up", ALL_MADE_UP))
     outcome = table.column(outcome)
     guessed = not patient
     patient = table.column(patient) if patient else table.patient_column()

@@ -20,6 +20,12 @@ ABOUT = (
     *LAST,
 )
 """These describe a row, and are no features."""
+MADE_UP_COLUMN = "made_up"
+"""The last column of a virtual cohort's tables. No other table has it."""
+ALL_MADE_UP = (
+    "These are virtual patients. Their signals and their outcomes are made up, so nothing here is "
+    "evidence for a biomarker."
+)
 RATES_AFTER = tuple(f"{rate}_post{part}" for rate in RATES for part in ("", "_highest"))
 """Features that stand after `LAST`, for the same reason."""
 FEATURES = (

@@ -53,7 +53,10 @@ def evaluate(
         too_small=folds.too_small(cohort.positive),
         models=results,
         features=features,
-        cautions=[*_cautions(cohort, results, features), *cohort.cautions],
+        cautions=sorted(
+            [*_cautions(cohort, results, features), *cohort.cautions],
+            key=lambda each: each.code != "made_up",
+        ),
     )
 
 

@@ -47,9 +47,8 @@ def lines(evaluation: Evaluation) -> Iterator[str]:
 
 def render(evaluation: Evaluation) -> str:
     """One file with everything inside it. Jinja escapes all text."""
-    folders = (__package__, "stream_fragility.display.report")  # it shares the report's style
     environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(folder, ".") for folder in folders]),
+        loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,

@@ -31,6 +31,12 @@ CUT_SHORT = (
     "To stop promptly, some final figures were left out. "
     "`analyze` on the same input or recorded folder gives them all."
 )
+VIRTUAL_COHORT = "Virtual patients of stream-fragility"
+"""The name of the archive that `virtual-cohort` writes."""
+MADE_UP = (
+    "This is a virtual patient. The signal and the outcome are made up, and are no evidence for "
+    "the biomarker."
+)
 
 
 class BlockStatistics(Struct, frozen=True):
@@ -169,6 +175,22 @@ class Summary(Struct, kw_only=True):
         """The stage that a display of the whole case leads with: the last that has a baseline."""
         compared = [each for each in self.stages if each.compared["baseline"]]
         return next(reversed(compared or self.stages), None)
+
+    @property
+    def window_step(self) -> float:
+        """The seconds that one window adds, which are a whole number of samples."""
+        step: float = self.settings["window"]["step"]
+        return max(1, round(step * self.sfreq)) / self.sfreq if self.sfreq else step
+
+    def excluded_at(self, stage: StageSummary | None) -> dict[str, str]:
+        """What a stage has left out says nothing of the same contacts at another placement."""
+
+        def by(stage: StageSummary | None) -> dict[str, str]:
+            return stage.changed_contacts | stage.off_cortex if stage else {}
+
+        by_the_last = by(self.stages[-1] if self.stages else None)
+        others = {name: why for name, why in self.excluded.items() if by_the_last.get(name) != why}
+        return by(stage) | others
 
     def placement_named(self, name: str) -> PlacementSummary:
         return next(each for each in self.placements if each.name == name)

@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from ... import __version__
-from . import clients, operating, recordings, running, studies
+from . import clients, operating, recordings, reports, running, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -37,6 +37,7 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     running.replay,
     recordings.analyze,
     recordings.review,
+    reports.report,
     recordings.plan,
     studies.evaluate,
     studies.virtual_cohort,
