@@ -128,7 +128,7 @@ def _set_in_rows(grouped: Sequence[Lead], points: Floats, headed: bool) -> list[
     above, below, least = (HEADING, 0.1, NARROWEST) if headed else (0.0, 0.3, 1)
     widths = [max(least, lead.shape[1]) for lead in grouped]
     cells = sum((lead.shape[0] + above) * w for lead, w in zip(grouped, widths, strict=True))
-    room = max([1.2 * math.sqrt(cells), *widths, *(known[:, 0] + 1)])
+    room = max([(1.35 if headed else 1.2) * math.sqrt(cells), *widths, *(known[:, 0] + 1)])
     x, y, tallest = 0.0, known[:, 1].max() + 1.6 if len(known) else 0.0, 0.0
     for lead, width in zip(grouped, widths, strict=True):
         if x + width > room:

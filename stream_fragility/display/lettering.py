@@ -7,7 +7,6 @@ import unicodedata
 from functools import cache
 from pathlib import Path
 
-from matplotlib import get_data_path
 from PIL import ImageFont
 
 from .._util.text import printable
@@ -16,6 +15,8 @@ _UNITS = 2048  # to the size of the type, as in the font itself
 
 
 def font_file(bold: bool) -> Path:
+    from matplotlib import get_data_path  # it loads slowly
+
     return Path(
         get_data_path(), "fonts", "ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
     )
@@ -26,10 +27,11 @@ def width_of(text: str, size: float, bold: bool = False) -> float:
 
 
 def cut(text: str, width: float, size: float, bold: bool = False) -> str:
-    """As much as fits on a line, with a sign that it is cut."""
+    """As much as fits on a line, with a sign that it is cut. A number at its end is kept."""
     if width_of(text, size, bold) <= width:
         return text
-    return text[: _fitting(text, width - width_of("…", size, bold), size, bold)].rstrip() + "…"
+    end = "…" + text[len(text.rstrip("0123456789")) :][-3:]
+    return text[: _fitting(text, width - width_of(end, size, bold), size, bold)].rstrip() + end
 
 
 def wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:

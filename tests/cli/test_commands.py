@@ -77,6 +77,7 @@ def test_a_replay_of_two_files_ends_with_the_comparison(tmp_path):
     assert np.isnan(arrays["product"][319:, 6:]).all()
     assert {p.name for p in (tmp_path / "out").iterdir()} == {
         "summary.json",
+        "illustrations.npz",
         "job.json",
         "fragility.npz",
         "contacts.tsv",

@@ -54,7 +54,9 @@ def test_the_tables_of_a_turned_grid_give_each_contact_the_baseline_of_its_own_s
     events += [Placement("B", offset=Offset("B", "A", turn=180)), Mark("post"), Chunk(after.T)]
     results = results_of(events)
     at_a, page = results.summary.placements[0].baseline["product"], render(results)
-    printed = dict(re.findall(r'>(G\d+)</span></td><td class="n">([^<]+)', page))
+    printed = dict(
+        re.findall(r'<td>(G\d+)</td><td class="n">([^<]+)', page.partition("Appendix")[2])
+    )
     assert printed == {f"G{20 - k}": f"{value:.2f}" for k, value in enumerate(at_a.values)}
     assert f"<td>{', '.join(at_a.top)}</td>" in page
     assert "for the whole case: shape (G=4x5)." in page and "Shape (G=4x5)" not in page

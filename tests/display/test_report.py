@@ -1,15 +1,13 @@
 """The report: what its first page says, what its figures show, and how it prints."""
 
-import base64
-import io
 from datetime import datetime
 
 import numpy as np
-import pypdf
 import pytest
 from browser import text_of
 from numpy.testing import assert_allclose
-from running import cli, results, until
+from reports import analysed_to, printed, texts_of
+from running import results
 from scipy.signal import welch
 from scipy.spatial.distance import pdist
 from signals import ecog, events_of, frames_of, labels, montage, recorded, results_of
@@ -40,51 +38,30 @@ def report(tmp_path_factory):
         signal(50, 70),
     )
     recorded(folder, [*before, *after, Note("noted late", time=30), Reject(5, 8)])
-    flags = "--label", "<b>Study 7", "--biomarkers", "power", "--out", folder / "out"
-    assert cli("analyze", folder, *flags).returncode == 0
-    return folder / "out"
+    settings = {"display.label": "<b>Study 7", "biomarkers.enabled": ["power"]}
+    return analysed_to(folder / "out", folder, settings)
 
 
-@pytest.mark.parametrize("paper", [(8.27, 11.69), (8.5, 11)], ids=["A4", "letter"])
-def test_in_print_page_one_stands_alone_and_no_page_is_half_empty(report, browser, paper):
-    browser.get((report / "report.html").as_uri())
-    size = {"paperWidth": paper[0], "paperHeight": paper[1], "preferCSSPageSize": True}
-
-    def printed():
-        """On a busy machine, Chromium may print one white page before it has drawn anything."""
-        data = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", size)["data"])
-        pages = list(pypdf.PdfReader(io.BytesIO(data)).pages)
-        return any(page.extract_text() for page in pages) and pages
-
-    pages, lowest, texts = until(printed), [], []
+def test_in_print_every_page_is_numbered_and_none_is_half_empty(report, browser):
+    pages, lowest = printed(browser, report / "report.html", "letter"), []
     for page in pages:
         heights = []
 
         def note(text, matrix, own, *_, heights=heights):
             heights += [own[5] * matrix[3] + matrix[5]] * bool(text.strip())
 
-        texts.append(" ".join(page.extract_text(visitor_text=note).replace("ﬁ", "fi").split()))
-        lowest.append(min(y for y in heights if y > 45) / (72 * paper[1]))  # above the footer
+        page.extract_text(visitor_text=note)
+        lowest.append(min(y for y in heights if y > 45) / (72 * 11))  # above the footer
+    texts = texts_of(pages)
     assert max(lowest[:-1]) < 0.45
     assert all(f"Page {k} of {len(pages)}" in text for k, text in enumerate(texts, 1))
-    d = results(report)[0]["effects"]["gain_free"]["d"]
-    for part in (
-        "<b>Study 7",
-        "Compared",
-        f"Effect size {d:+.2f}",
-        "Conditions",
-        "Before",
-        "After",
-        "Change",
-    ):
-        assert part in texts[0]
-    assert [text.count("Before, on") for text in texts] == [text.count("After: ") for text in texts]
+    assert all("<b>Study 7" in text for text in texts)
     assert "beta power" not in " ".join(texts).partition("Appendix")[0]
 
 
 def test_with_every_biomarker_no_column_of_the_measures_is_squeezed(tmp_path, browser):
-    case = "sim:complete,pre=12,post=12"
-    assert cli("analyze", case, "--biomarkers", "all", "--out", tmp_path / "out").returncode == 0
+    case = "sim:complete,pre=12,post=12,shape=4x5"
+    analysed_to(tmp_path / "out", case, {"biomarkers.enabled": ["all"]})
     browser.get((tmp_path / "out" / "report.html").as_uri())
     widths = browser.execute_script(
         "return [...document.querySelectorAll('.measures th')].map((th) => th.offsetWidth)"
@@ -95,7 +72,7 @@ def test_with_every_biomarker_no_column_of_the_measures_is_squeezed(tmp_path, br
 def test_the_record_runs_in_order_of_time_with_the_time_of_day(report, browser):
     browser.get((report / "report.html").as_uri())
     rows = [
-        row.text.split(" ", 2) for row in browser.find_elements("css selector", "#record tbody tr")
+        row.text.split(" ", 2) for row in browser.find_elements("css selector", ".record tbody tr")
     ]
     assert [(time, text[:9]) for time, _, text in rows] == [
         ("0:00", "The case "),

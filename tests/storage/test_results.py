@@ -74,7 +74,9 @@ def test_the_report_in_a_browser(awkward, tmp_path, browser):
     assert (browser.title, browser.get_log("browser")) == ("Neural fragility report", [])
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     opacities = browser.execute_script(
-        """const image = document.images[1];
+        """const image = new Image();
+        image.src = document.querySelectorAll("image")[1].href.baseVal;
+        await image.decode();
         const pen = document.createElement("canvas").getContext("2d");
         pen.drawImage(image, 0, 0);
         const rows = [...Array(image.naturalHeight).keys()];

@@ -16,7 +16,9 @@ from scipy.stats import mannwhitneyu
 from sklearn.neighbors import KernelDensity
 
 from stream_fragility.analysis.measures.tree import BANDWIDTHS, density_score
+from stream_fragility.display.summary_text import summary_lines
 from stream_fragility.jobs.job import Job
+from stream_fragility.storage.reportable import read_summary
 from stream_fragility.study.resuming import as_begun, digest, files_digest, save_cohort
 
 CLUSTER = """
@@ -45,7 +47,18 @@ def study(tmp_path_factory):
     assert cli("virtual-cohort", folder / "root", "--patients", 6, "--seconds", 7).returncode == 0
     done = cli("analyze", folder / "root", "--out", folder / "out")
     assert (done.returncode, done.stderr) == (0, "")
+    (folder / "printed.txt").write_text(done.stdout, "utf-8")
     return folder
+
+
+def test_a_virtual_cohort_says_everywhere_that_it_is_made_up(study):
+    subject = study / "out/sub-001"
+    first_page = (subject / "report.html").read_text("utf-8").partition("</section>")[0]
+    assert "the outcome are made up" in first_page
+    assert "the outcome are made up" in " ".join(summary_lines(read_summary(subject)))
+    assert "their outcomes are made up" in (study / "printed.txt").read_text("utf-8")
+    for name in ("subjects.tsv", "features.tsv"):
+        assert {row["made_up"] for row in table(study / "out" / name)} == {"yes"}
 
 
 def test_the_features_follow_from_each_subjects_own_results(study, tmp_path):
@@ -109,6 +122,7 @@ def test_the_second_command_draws_a_roc_curve(study, tmp_path, browser):
         assert np.trapezoid(100 - y, x) / 1e4 == pytest.approx(model["auc"], abs=1e-3)
     for shown in (text_of(browser), done.stdout):
         assert "too small to conclude anything" in shown
+        assert "their outcomes are made up" in shown
         assert "<b>engel is Engel I" in shown
     assert "never overwritten" in cli(*command).stderr
 

@@ -15,8 +15,8 @@ ON_SCREEN = """const picture = document.querySelector(".photograph");
 picture.scrollIntoView({block: "center"});
 const {x, y} = new DOMPoint(...arguments[0]).matrixTransform(picture.getScreenCTM());
 return [x, y];"""
-FILLS = """const figure = [...document.querySelectorAll("#field figure, .field figure")]
-    .find((each) => each.querySelector("b").textContent === arguments[0]);
+FILLS = """const figure = [...document.querySelectorAll("#field figure, [data-name^=field]")]
+    .find((each) => each.querySelector("b, text").textContent === arguments[0]);
 return figure && [...figure.querySelectorAll("circle")].map((each) =>
     [each.textContent, each.getAttribute("fill"), each.cx.baseVal.value, each.cy.baseVal.value]);"""
 

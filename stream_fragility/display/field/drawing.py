@@ -11,6 +11,8 @@ from ...descriptions import Photograph
 from ...edits.record import INITIAL
 from ...wire.field import Field
 from ..colours import ink_on
+from ..geometry import free_spot
+from ..lettering import cut, width_of
 from ..svg import Node, node
 from .pictures import Part, Picture
 
@@ -37,10 +39,12 @@ def drawn(picture: Picture, field: Field, fills: Mapping[str, Fills], stage: int
         children += _outlines(part)
     for part in picture.parts:
         children += _contacts(part, fills[part.placement.name])
-        children += _name(part) if part.placement.name != INITIAL else []
-    if picture.surface is None:
-        x, y = (corner + size * (0.5, 1) - (0, 0.25 * pitch)).tolist()
-        children.append(_text("no position; drawn by number", x, y, size[0] / 22, "#000", False))
+    foot = 0.6 * pitch if picture.surface is None else 0.0
+    children += _names(picture.parts, corner, corner + size - (0, foot))
+    if foot:
+        x, y = (corner + size * (0.5, 1) - (0, foot / 2)).tolist()
+        letters = min(size[0] / 22, 0.8 * foot)
+        children.append(_text("no position; drawn by number", x, y, letters, "#000", False))
     # The inner element crops the photograph, whatever shape the page gives the outer one.
     view = " ".join(f"{value:.2f}" for value in box.values())
     cropped = node("svg", *children, **box, viewBox=view)
@@ -90,15 +94,26 @@ def _contacts(part: Part, fills: Fills) -> Iterator[Node]:
             yield _text(f"#{printable(tag)}", x, y - 1.3 * radius, 1.1 * radius, TAG, cased=True)
 
 
-def _name(part: Part) -> list[Node]:
-    """Between the four contacts at its top left corner, or else above the first of a strip."""
-    corner = part.points[part.points.sum(axis=1).argmin()]
-    four = part.points[np.argsort(np.linalg.norm(part.points - corner, axis=1))[:4]]
-    place = four.mean(axis=0)
-    if np.linalg.norm(four - place, axis=1).min() < 0.6 * part.pitch:
-        place = corner - [0, 0.7 * part.pitch]
-    x, y = place.tolist()
-    return [_text(printable(part.placement.name), x, y, 0.42 * part.pitch, "#fff", cased=True)]
+def _names(parts: Sequence[Part], low: Floats, high: Floats) -> Iterator[Node]:
+    """Each placement's, near its top left corner and clear of every contact and other name."""
+    taken = [
+        (x, y, RADIUS * part.pitch, RADIUS * part.pitch)
+        for part in parts
+        for x, y in part.points.tolist()
+    ]
+    for part in (each for each in parts if each.placement.name != INITIAL):
+        name, size = printable(part.placement.name), 0.38 * part.pitch
+        corner = part.points[part.points.sum(axis=1).argmin()]
+        near = part.points[np.argsort(np.linalg.norm(part.points - corner, axis=1))[:4]].mean(
+            axis=0
+        )
+        for room in (16, 8, 3):
+            text = cut(name, room * size, size, bold=True)
+            half = width_of(text, size, bold=True) / 2, 0.42 * size
+            if spot := free_spot(near, half, taken, (low[0], low[1], high[0], high[1])):
+                taken.append((*spot, *half))
+                yield _text(text, *spot, size, "#fff", cased=True)
+                break
 
 
 def _text(text: str, x: float, y: float, size: float, colour: str, cased: bool) -> Node:

@@ -17,7 +17,7 @@ from .timeline_figure import time_line
 def record(case: Material) -> Iterator[Block]:
     summary, signal = case.summary, case.summary.settings["signal"]
     yield Text("Record", "section")
-    if summary.course:  # otherwise page one has it
+    if case.has_a_strip:
         yield time_line(summary)
     rate = f" at {summary.sfreq:g} Hz" if summary.sfreq else ""
     yield Text(
@@ -52,9 +52,14 @@ def time_spent(summary: Summary) -> list[tuple[str, float]]:
         if reason != "accepted"
     ]
     missing = whole - step * sum(summary.windows.values())
-    left_out.append(("Left out: gaps, and signal in which no window ends", max(0.0, missing)))
+    left_out.append(
+        ("Left out: gaps, skipped signal, and the instant after a start", max(0.0, missing))
+    )
     rows = [(text, round(seconds, 1)) for text, seconds in (*used, *left_out)]
-    other = "Sound, but not behind page one: resection, other stages or baselines, earlier signal"
+    other = (
+        "Good signal that page one does not use: during resection, in other stages or placements, "
+        "or early in a long phase"
+    )
     rows.append((other, round(round(whole, 1) - sum(seconds for _, seconds in rows), 1)))
     if rows[-1][1] < 0.5:  # it is only what the rounding has left over
         rest, largest = rows.pop()[1], max(range(len(used), len(rows)), key=lambda k: rows[k][1])
@@ -71,7 +76,7 @@ def _of_the_stage(
             (f"Used: the baseline{at_placement(summary.placement)}", summary.baseline_seconds)
         ], []
     seconds, used, left_out = stage.seconds, [], []
-    verb = "Used for page one's figure" if finding(stage).figure else "Sound, but gives no figure"
+    verb = "Used for page one's figure" if finding(stage).figure else "Kept, but gives no figure"
     baseline = f"the baseline{at_placement(stage.baseline_placement or stage.placement)}"
     for name, had, part in (
         (baseline, seconds.baseline, seconds.baseline_used),
@@ -79,8 +84,8 @@ def _of_the_stage(
     ):
         part = part if stage.common else had
         used.append((f"{verb}: {name}", part))
-        why = "the recording was different, or some contacts were out"
-        left_out.append((f"Left out of {name}: {why} (see the cautions)", had - part))
+        why = "the recording was different (see the record above), or contacts were out"
+        left_out.append((f"Left out of {name}: {why}", had - part))
     return used, left_out
 
 
@@ -88,16 +93,16 @@ def _contacts(case: Material) -> Iterator[list[Cell]]:
     summary, stage = case.summary, case.summary.leading_stage
     baseline = case.baseline_of(stage)
     for kind, names in removed(summary, baseline, stage).items():
-        yield [sentence(kind) + at_placement(baseline.name), case.named(names)]
+        yield [sentence(kind) + at_placement(baseline.name), case.listed(names)]
     excluded, where = summary.excluded_at(stage), at_placement(case.placement)
     for reason in dict.fromkeys(excluded.values()):
         names = [name for name, why in excluded.items() if why == reason]
-        yield [f"Left out{where}: {reason}", case.named(names)]
+        yield [f"Left out{where}: {reason}", case.listed(names)]
     spells: dict[str, list[str]] = {}
     for name, reasons in summary.dropouts.items():
         if name not in excluded:
             how = "; ".join(f"{why}, {max(1, seconds):.0f} s" for why, seconds in reasons.items())
             spells.setdefault(how, []).append(name)
     if spells:
-        listed = (f"{case.named(names)} ({how})." for how, names in spells.items())
+        listed = (f"{case.listed(names)} ({how})." for how, names in spells.items())
         yield ["Out for a time", " ".join(listed)]

@@ -40,6 +40,7 @@ def appendix(case: Material) -> Iterator[Block]:
         heading = f"{sentence(stage.title)}, on the baseline at {stage.baseline_placement}:"
         yield Text(f"{wording.site_pairs(stage)}.", "small", heading)
     yield from _measures(case, lead)
+    yield from _rankings(case)
     yield from _block_statistics(case, compared)
     if summary.plan:
         yield from _plan(summary.plan)
@@ -83,7 +84,7 @@ def _contacts(case: Material, stage: StageSummary | None) -> Iterator[Block]:
         contact = own.contacts[k]
         marks = (" ▲" if contact.onset_zone else "") + (" ✕" if contact.resected else "")
         name = Text("", "small", case.labels[k] + marks) if marks else case.labels[k]
-        return [name, *(_value(values, k, title == "d") for title, values in columns.items())]
+        return [name, *(_value(values, k, title == "d") for title, values in columns.items()), ""]
 
     yield Text(f"Each contact{_of(case, stage)}", "subsection")
     yield Text(
@@ -91,14 +92,14 @@ def _contacts(case: Material, stage: StageSummary | None) -> Iterator[Block]:
         f"others fell. ✕ resected, ▲ onset zone. {wording.beside(stage) if stage else ''}",
         "lead-in",
     )
-    across = 3 if max(map(len, case.labels), default=0) <= 5 or len(columns) < 3 else 2
-    count, width = -(-len(case.order) // across), 1 + len(columns)
+    across = 3 if max(map(len, case.labels), default=0) <= 4 or len(columns) < 3 else 2
+    count, width = -(-len(case.order) // across), 2 + len(columns)
     rows = [[cell for k in case.order[row::count] for cell in cells(k)] for row in range(count)]
     rows = [[*row, *[""] * (across * width - len(row))] for row in rows]
-    own_widths = [{"before": 46, "d": 42}.get(title, 35) for title in columns]
+    own_widths = [*({"all": 31, "before": 45, "d": 40}.get(title, 35) for title in columns), 16]
     widths = [680 / across - sum(own_widths), *own_widths] * across
     numbers = [k for k in range(across * width) if k % width]
-    yield Table("contacts", widths, ["Contact", *columns] * across, rows, numbers)
+    yield Table("contacts", widths, ["Contact", *columns, ""] * across, rows, numbers)
 
 
 def _of(case: Material, stage: StageSummary | None) -> str:
@@ -142,7 +143,7 @@ def _measures(case: Material, stage: StageSummary | None) -> Iterator[Block]:
             continue
         scores = each.shared_with_fragility, each.onset_zone_auc, each.interpretability
         change = list(_change(stage, name)) if stage else []
-        rows.append([title, change, case.named(each.top), *map(number, scores)])
+        rows.append([title, change, ", ".join(case.named(each.top)), *map(number, scores)])
     kept = [0, *([1] if stage else []), 2, 3, *([4, 5] if labelled else [])]
     yield Table(
         "measures",
@@ -151,6 +152,30 @@ def _measures(case: Material, stage: StageSummary | None) -> Iterator[Block]:
         [[row[k] for k in kept] for row in rows],
         numbers=[place for place, k in enumerate(kept) if k > 2],
     )
+
+
+def _rankings(case: Material) -> Iterator[Block]:
+    summary = case.summary
+
+    def ranked(values: Values, top: Sequence[str]) -> str:
+        places = map(summary.channels.index, top)
+        return ", ".join(f"{case.labels[k]} {number(values[k])}" for k in places)
+
+    rows = [
+        [f"baseline{at_placement(each.name)}"]
+        + [ranked(each.baseline[m].values, each.baseline[m].top) for m in ("product", "column")]
+        for each in summary.placements
+        if each.baseline_seconds
+    ]
+    rows += [
+        [each.title, ranked(each.fragility, each.top), ranked(each.column, each.column_top)]
+        for each in summary.stages
+        if each.top
+    ]
+    if rows:
+        yield Text("The highest tenth of the contacts", "subsection")
+        yield Text("Some contacts are always the highest, even if none stands out.", "lead-in")
+        yield Table("highest", (2, 4, 4), ["", "By product fragility", "By column fragility"], rows)
 
 
 def _change(stage: StageSummary, measure: str) -> Iterator[Text]:
@@ -247,7 +272,7 @@ def _settings(summary: Summary) -> Iterator[Block]:
     lines = [
         f"{section}.{setting} = {shown(value)}"
         for section, values in summary.settings.items()
-        for setting, value in values.items()
+        for setting, value in sorted(values.items())
         if section not in ("lsl", "service") and setting != "label"
     ]
     yield _listed("settings", lines, 3)

@@ -20,7 +20,7 @@ def headline(stage: StageSummary | None) -> Iterator[Block]:
     found = _finding(stage)
     yield Text(found.sentence, "withheld" if found.direction == "unknown" else "headline")
     if found.why:
-        yield Text(found.why)
+        yield Text(_plain(found.why))
     if stage:
         yield from gauge(stage)
         basis = sentence(wording.sides(stage)) if stage.compared["baseline"] else ""
@@ -35,7 +35,12 @@ def cautions(stage: StageSummary | None) -> list[str]:
     """The weightiest first, without the one that the `headline` has given as its reason."""
     why = _finding(stage).why
     own = stage.cautions if stage else []
-    return [each.text for each in own if each.text != why and each.code not in ON_THE_TABLE]
+    return [_plain(c.text) for c in own if c.text != why and c.code not in ON_THE_TABLE]
+
+
+def _plain(text: str) -> str:
+    """Only the appendix says what the figures of its table are called."""
+    return text.replace("the published figure", "a figure in the appendix")
 
 
 def _finding(stage: StageSummary | None) -> Finding:

@@ -45,31 +45,35 @@ class _Fit(NamedTuple):
     """In a list of contacts."""
     writing: float
     """For a conclusion by hand."""
+    stages_apart: bool
+    """Whether each has a line of its own."""
 
 
-_FITS = (_Fit(217, 160, 12, 70), _Fit(185, 140, 10, 50), _Fit(150, 125, 6, 36))
+_FITS = (_Fit(240, 170, 12, 70, True), _Fit(185, 140, 10, 50, True), _Fit(150, 125, 6, 36, False))
 
 
 def first_page(case: Material, conclusion: Sequence[str]) -> tuple[list[Block], list[Block]]:
     """Its blocks, and those for which it had no room. `conclusion` is a text's lines."""
     summary = case.summary
-    told = (*findings.cautions(summary.leading_stage), *summary.warnings)
+    told = (*_went_on(summary), *findings.cautions(summary.leading_stage), *summary.warnings)
     cautions = [Text(text, "caution") for text in dict.fromkeys(told) if text != MADE_UP]
     written = [Text(line, "conclusion") for line in conclusion]
+    top = list(_head(summary))
     for fit in _FITS:
-        top, form = list(_findings(case, fit)), _form(written, 0 if written else fit.writing)
-        if height_of([*top, *cautions, form]) <= PAGE_HEIGHT:
-            return _filled([*top, *cautions], form), []
+        below, form = list(_evidence(case, fit)), _form(written, 0 if written else fit.writing)
+        room = PAGE_HEIGHT - height_of([*top, *below])
+        if height_of([*cautions, form]) <= room:
+            return _filled([*top, *cautions, *below], form), []
     moved: list[Block] = []
-    if written and height_of([*top, *_first(cautions, FEWEST_CAUTIONS), form]) > PAGE_HEIGHT:
+    if written and height_of([*_first(cautions, FEWEST_CAUTIONS), form]) > room:
         form = _form([Text("It has no room here, and begins on page 2.", "small")], 0)
         moved = [Text(f"{CONCLUSION} {OWN_WORDS}", "section"), *written, _signature()]
     shown = len(cautions)
-    while shown > 1 and height_of([*top, *_first(cautions, shown), form]) > PAGE_HEIGHT:
+    while shown > 1 and height_of([*_first(cautions, shown), form]) > room:
         shown -= 1
     if cautions[shown:]:
         moved += [Text("More cautions", "section"), *cautions[shown:]]
-    return _filled([*top, *_first(cautions, shown)], form), moved
+    return _filled([*top, *_first(cautions, shown), *below], form), moved
 
 
 def made_up(summary: Summary) -> str:
@@ -79,27 +83,44 @@ def made_up(summary: Summary) -> str:
     return SIMULATED if summary.input.startswith("simulation") else ""
 
 
-def _findings(case: Material, fit: _Fit) -> Iterator[Block]:
-    summary = case.summary
+def _head(summary: Summary) -> Iterator[Block]:
     label = summary.settings["display"].get("label", "")
     yield Text(label or NAME, "title" if len(label) <= 50 else "long-title")
     yield Text(f"{NAME}. {_about(summary)}" if label else _about(summary), "aside")
     if text := made_up(summary):
         yield Text("", "caution", lead=text)
     yield from findings.headline(summary.leading_stage)
+
+
+def _evidence(case: Material, fit: _Fit) -> Iterator[Block]:
+    summary = case.summary
     maps = before_removed_after(case, fit.maps)
     yield replace(maps, caption="")
     yield _under_the_maps(case, fit.names)
     yield Text(maps.caption, "aside")
-    if summary.course:
+    if summary.course and case.has_a_strip:
         strip = course_drawing(summary.course, WIDTH, fit.strip, SMALL, ON_PAPER)
         yield Figure("whole-case", strip)
     else:
         yield time_line(summary)
     if len(summary.stages) > 1:
         stages = (f"{sentence(s.title)}: {findings.briefly(s)}." for s in summary.stages)
-        yield Text(" ".join(stages), "small", lead="Every stage.")
+        if fit.stages_apart:
+            yield Text("", "small", lead="Every stage")
+            yield from (Text(text, "small") for text in stages)
+        else:
+            yield Text(" ".join(stages), "small", lead="Every stage.")
     yield from _first_rate(case)
+
+
+def _went_on(summary: Summary) -> Iterator[str]:
+    """Or the page would pass for the state at the end of the operation."""
+    lead = summary.leading_stage
+    if lead and lead is not (last := summary.stages[-1]):
+        yield (
+            f"This page is not of the last stage. The case ended with {last.title}, which could "
+            "not be compared with a baseline."
+        )
 
 
 def _about(summary: Summary) -> str:
@@ -117,11 +138,11 @@ def _under_the_maps(case: Material, most: int) -> Columns:
     baseline = case.baseline_of(stage)
     gone = removed(summary, baseline, stage)
     lists = [
-        Text(f"{case.named(names, most)}.", "small", lead=f"{sentence(kind)}:")
+        Text(f"{case.listed(names, most)}.", "small", lead=f"{sentence(kind)}:")
         for kind, names in gone.items()
     ]
     if LOST in gone:
-        lists.append(Text("A lost contact may only be faulty or excluded.", "aside"))
+        lists.append(Text("A lost contact need not have been removed.", "aside"))
     before = standing_out(baseline.baseline["product"].stands_out, summary.channels, most)
     after = standing_out(stage.stands_out, summary.channels, most) if stage else ""
     return Columns(

@@ -74,7 +74,10 @@ def before_removed_after(case: Material, height: float) -> Figure:
             f"Before{at_placement(baseline.name)}",
             contact_map(case, baseline.name, before, size, squared=high),
         ),
-        ("What was removed", contact_map(case, baseline.name, kept, size)),
+        (
+            f"What was removed{at_placement(baseline.name)}",
+            contact_map(case, baseline.name, kept, size),
+        ),
     ]
     after: list[str | None] = []
     if stage:
@@ -84,7 +87,7 @@ def before_removed_after(case: Material, height: float) -> Figure:
         high = high + still_high
     key = [parts.fragility_key(case.palette)]
     if high:
-        sign = _square(6.5, 6.5, 5.5), _circle(6.5, 6.5, 5.5, "#f0a030", False, True)
+        sign = _square(6.5, 6.5, 5.5), _circle(6.5, 6.5, 5.5, "#9be34a", False, True)
         key.append(parts.explained("stands out", *sign))
     key += _signs([before, after], ringed="")
     key += [parts.explained(k, _circle(6.5, 6.5, 5.5, COLOURS[k], False, False)) for k in gone]

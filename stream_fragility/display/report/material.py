@@ -1,12 +1,11 @@
 """A case's results, with what every part of its report needs to know of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..._util.text import first_few
 from ...contacts.layout import leads
-from ...contacts.names import shortened
+from ...contacts.names import listing, shortened
 from ...wire.illustrations import Illustrations
 from ...wire.results import PlacementSummary, StageSummary, Summary
 from .map_labels import FittedMap, fitted_map
@@ -48,11 +47,20 @@ class Material:
         own = self.summary.placement_named(name)
         return next((p for p in (own, *self.summary.placements) if p.baseline_seconds), own)
 
-    def named(self, contacts: Iterable[str], most: int | None = None) -> str:
-        """Their short names, as a list."""
+    @property
+    def has_a_strip(self) -> bool:
+        """Whether page one has anything to draw along the case. If not, it has the time line."""
+        course = self.summary.course
+        return bool(course and (course.headline or course.rates))
+
+    def named(self, contacts: Iterable[str]) -> list[str]:
+        """Their short names."""
         labels = dict(zip(self.summary.channels, self.labels, strict=True))
-        names = [labels.get(name, name) for name in contacts]
-        return first_few(names, most or len(names))
+        return [labels.get(name, name) for name in contacts]
+
+    def listed(self, contacts: Sequence[str], most: int | None = None) -> str:
+        """The same as one text, for contacts whose order means nothing."""
+        return listing(self.named(contacts), most or len(contacts))
 
     def fitted(self, placement: str, width: float, height: float) -> FittedMap:
         if (key := (placement, width, height)) not in self._maps:

@@ -31,7 +31,8 @@ from .document import document
 _TAGS = {"title": "h1", "long-title": "h1", "section": "h2", "subsection": "h3"}
 _CSS = f"""
 body {{ width: {WIDTH}px; margin: 24px auto; font: 10px/13.5px system-ui, sans-serif; color: #111;
-  background: #fff; print-color-adjust: exact; overflow-wrap: anywhere; }}
+  background: #fff; print-color-adjust: exact; overflow-wrap: anywhere;
+  font-variant-ligatures: none; }}
 h1, h2, h3, p, figure {{ margin: 0; }}
 h2 {{ border-bottom: 1.5px solid #111; }}
 figure, table, .form {{ margin-top: {ABOVE}px; }}

@@ -89,8 +89,8 @@ def _ranked(
     case: Material, drawn: Figure, values: Values, top: Sequence[str], high: list[str] | None
 ) -> Columns:
     channels = case.summary.channels
-    rows = [[case.named([c]), wording.number(values[channels.index(c)])] for c in top[:12]]
-    ranking = Table("ranking", (3, 1), ["Highest contacts", "Fragility"], rows, numbers=(1,))
+    rows = [[case.labels[k], wording.number(values[k])] for k in map(channels.index, top[:12])]
+    ranking = Table("ranking", (3, 1), ["The highest", "Fragility"], rows, numbers=(1,))
     said = Text("", "small", lead=standing_out(high, channels, 24))
     return Columns([[drawn], [said, ranking]])
 
