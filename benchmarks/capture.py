@@ -107,7 +107,7 @@ def study(browser):
 
 def save_page(browser, path, last, name):
     """From its top down to the element whose id is `last`."""
-    browser.set_window_size(1000, 1400)
+    browser.set_window_size(1000, 1500)
     browser.get(path.as_uri())
     bottom = f"return document.getElementById('{last}').getBoundingClientRect().bottom"
     page = Image.open(io.BytesIO(browser.get_screenshot_as_png()))

@@ -125,7 +125,7 @@ def test_no_output_holds_a_patients_name_id_or_birth_date(tmp_path, name):
         done.stderr.encode(),
         *(p.read_bytes() for p in (tmp_path / "out").iterdir() if p.name != "job.json"),
     ]
-    assert len(outputs) == 6
+    assert len(outputs) == 7
     for secret in ("Zebedee", "MRN778899", "1961-", "AUG-1961"):
         assert not any(
             secret.encode(encoding) in output
