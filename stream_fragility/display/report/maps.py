@@ -97,6 +97,8 @@ def before_removed_after(case: Material, height: float) -> Figure:
     )
     if stage and stage.placement != baseline.name:
         caption += " The grid was moved, so equal names before and after are not the same tissue."
+    if stage and not stage.comparable:
+        caption += " Do not compare the colours before and after, for the reason given above."
     return _figure("maps", "Before, what was removed, and after", maps, key, caption)
 
 

@@ -91,14 +91,14 @@ def swatch(text: str, colour: str) -> Node:
 
 def flowed(items: Iterable[Node], width: float = WIDTH, gap: float = 14) -> Node:
     """From left to right, in as many rows as they need."""
-    parts, x, y, tallest = [], 0.0, 0.0, 0.0
+    parts, x, y, tallest, widest = [], 0.0, 0.0, 0.0, 0.0
     for item in items:
         across, down = size_of(item)
         if x and x + across > width + 0.5:
             x, y, tallest = 0.0, y + tallest + 2, 0.0
         parts.append(placed(item, x, y))
-        x, tallest = x + across + gap, max(tallest, down)
-    return drawing(width, y + tallest, *parts)
+        x, tallest, widest = x + across + gap, max(tallest, down), max(widest, x + across)
+    return drawing(widest, y + tallest, *parts)
 
 
 def stacked(*items: Node, about: str = "", gap: float = 3) -> Node:
