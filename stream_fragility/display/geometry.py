@@ -109,17 +109,17 @@ def free_spot(
     low, high = np.add(within[:2], half), np.subtract(within[2:], half)
     if (low > high).any():
         return None
-    steps = np.arange(-20, 21) * half[1] * 0.7
-    spots = np.clip(near + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2), low, high)
-    free, boxes = np.ones(len(spots), bool), np.array(taken).reshape(-1, 4)
-    reach = boxes[:, 2:] + half
-    close = (np.abs(boxes[:, :2] - near) < reach + np.abs(spots - near).max(axis=0)).all(axis=1)
-    for (x, y), (across, down) in zip(boxes[close, :2], reach[close], strict=True):
-        free &= (np.abs(spots[:, 0] - x) >= across) | (np.abs(spots[:, 1] - y) >= down)
-    if not free.any():
-        return None
-    x, y = spots[free][np.linalg.norm(spots[free] - near, axis=1).argmin()].tolist()
-    return x, y
+    boxes = np.array(taken).reshape(-1, 4)
+    for reach in (5, 20):  # it mostly has room close by
+        steps = np.arange(-reach, reach + 1) * half[1] * 0.7
+        x, y = (np.clip(near[k] + steps, low[k], high[k]) for k in (0, 1))
+        across = np.abs(x[:, None] - boxes[:, 0]) < boxes[:, 2] + half[0]
+        down = np.abs(y[:, None] - boxes[:, 1]) < boxes[:, 3] + half[1]
+        distances = np.where(across @ down.T, np.inf, np.hypot(x[:, None] - near[0], y - near[1]))
+        column, row = divmod(int(distances.argmin()), len(y))
+        if np.isfinite(distances[column, row]):
+            return float(x[column]), float(y[row])
+    return None
 
 
 def _set_in_rows(grouped: Sequence[Lead], points: Floats, headed: bool) -> list[Heading]:

@@ -113,7 +113,13 @@ def test_page_one_is_exactly_one_page_and_has_every_stage(crowded, on_paper, pap
     first, second = map(squeezed, on_paper(page, moved, paper))
     assert (len(summary.stages), len(summary.channels)) == (6, 88)
     lead = finding(summary.stages[4])
-    expected = [lead.sentence, lead.figure, "with no surgery", "What was removed", "Phase"]
+    expected = [
+        lead.sentence,
+        lead.figure,
+        "with no surgery",
+        "What was removed",
+        "after resection",
+    ]
     expected += ["This page is not of the last stage"]
     expected += [f"{stage.title[1:]}: {in_brief(stage)}." for stage in summary.stages]
     expected += ["Nothing is known of what was removed.", "conclusion", "Anaesthetic", "Signature"]
@@ -184,7 +190,7 @@ def test_every_figure_and_list_in_the_pdf_is_that_of_the_summary(folder):
     ]
     for values, top in (("fragility", "top"), ("column", "column_top")):
         rest.append(
-            ", ".join(f"{name} {two(stage[values][names.index(name)])}" for name in stage[top])
+            ", ".join(f"{name} ({two(stage[values][names.index(name)])})" for name in stage[top])
         )
     rest += [effect(each["effects"]["gain_free"]) for each in stage["measures"].values()]
     rest += [f"{np.median(values):.3g} (" for values in stage["blocks"].values()]
@@ -283,9 +289,9 @@ def test_no_label_lies_over_another_contact_or_label(crowded, coordinates, heigh
 def test_a_placements_name_lies_clear_of_the_contacts_of_the_field(crowded):
     unplaced = all_panels(read_for_report(crowded).summary.field, "product", "turbo")[0]
     assert collisions(unplaced.pictures[0])[0] == []
-    signal = Chunk(cortex(20, 5, 250).T)
-    turned = Placement(ELSEWHERE, offset=Offset(ELSEWHERE, "first placement", 4))
-    events = [montage(20, 250), Placement("first placement"), signal, turned, signal]
+    signal = Chunk(cortex(8, 5, 250).T)
+    turned = Placement(ELSEWHERE, offset=Offset(ELSEWHERE, "first placement", 2))
+    events = [montage(8, 250), Placement("first placement"), signal, turned, signal]
     (picture,) = all_panels(results_of(events).summary.field, "product", "turbo")[0].pictures
     found, texts = collisions(picture)
     assert (found, sum(text.startswith(("first", "left")) for text in texts)) == ([], 2)

@@ -12,7 +12,7 @@ from ...wire.results import CUT_SHORT, StageSummary, Summary, enough_for_blocks
 from .. import wording
 from ..wording import number, spaced
 from . import findings, ranges
-from .blocks import Block, Cell, Table, Text
+from .blocks import WIDTH, Block, Cell, Table, Text
 from .material import Material
 
 
@@ -96,8 +96,11 @@ def _contacts(case: Material, stage: StageSummary | None) -> Iterator[Block]:
     count, width = -(-len(case.order) // across), 2 + len(columns)
     rows = [[cell for k in case.order[row::count] for cell in cells(k)] for row in range(count)]
     rows = [[*row, *[""] * (across * width - len(row))] for row in rows]
-    own_widths = [*({"all": 31, "before": 45, "d": 40}.get(title, 35) for title in columns), 16]
-    widths = [680 / across - sum(own_widths), *own_widths] * across
+    own_widths = [{"all": 31, "before": 45, "d": 40}.get(title, 35) for title in columns]
+    # A value must lie nearer to its own name than to the next.
+    room = WIDTH / across - sum(own_widths)
+    names = min(room - 16, 44 + 8 * max(map(len, case.labels), default=0))
+    widths = [names, *own_widths, room - names] * across
     numbers = [k for k in range(across * width) if k % width]
     yield Table("contacts", widths, ["Contact", *columns, ""] * across, rows, numbers)
 
@@ -159,7 +162,7 @@ def _rankings(case: Material) -> Iterator[Block]:
 
     def ranked(values: Values, top: Sequence[str]) -> str:
         places = map(summary.channels.index, top)
-        return ", ".join(f"{case.labels[k]} {number(values[k])}" for k in places)
+        return ", ".join(f"{case.labels[k]} ({number(values[k])})" for k in places)
 
     rows = [
         [f"baseline{at_placement(each.name)}"]

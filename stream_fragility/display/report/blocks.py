@@ -90,6 +90,11 @@ class Table:
     numbers: Sequence[int] = ()
     """The columns that are set to the right."""
 
+    @property
+    def is_short(self) -> bool:
+        """Then it is kept on one page."""
+        return len(self.rows) < 10
+
 
 @dataclass(frozen=True)
 class Columns:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ..._util.text import clock, sentence
 from ...wire.results import MADE_UP, Summary
 from .. import rate_wording, wording
-from ..course_drawing import ON_PAPER, course_drawing
 from ..finding import standing_out
 from ..svg import Node
 from . import findings, parts, timeline
@@ -15,11 +14,9 @@ from .blocks import (
     GREY,
     PADDING,
     PAGE_HEIGHT,
-    SMALL,
     WIDTH,
     Block,
     Columns,
-    Figure,
     Form,
     Text,
     height_of,
@@ -27,7 +24,7 @@ from .blocks import (
 from .maps import before_removed_after
 from .material import Material
 from .removed import LOST, removed
-from .timeline_figure import time_line
+from .timeline_figure import strip, time_line
 
 NAME = "Neural fragility report"
 SIMULATED = "This is a simulation, and not a patient. It is no evidence for the biomarker."
@@ -99,8 +96,7 @@ def _evidence(case: Material, fit: _Fit) -> Iterator[Block]:
     yield _under_the_maps(case, fit.names)
     yield Text(maps.caption, "aside")
     if summary.course and case.has_a_strip:
-        strip = course_drawing(summary.course, WIDTH, fit.strip, SMALL, ON_PAPER)
-        yield Figure("whole-case", strip)
+        yield strip(summary.course, fit.strip)
     else:
         yield time_line(summary)
     if len(summary.stages) > 1:

@@ -20,7 +20,7 @@ from .removed import COLOURS, removed
 
 THIRD = (WIDTH - 2 * GAP) / 3
 HEIGHT = 240.0
-KEPT = "#f2f2f2"
+KEPT = "#dfe8f0"
 
 
 def contact_map(

@@ -36,7 +36,7 @@ body {{ width: {WIDTH}px; margin: 24px auto; font: 10px/13.5px system-ui, sans-s
 h1, h2, h3, p, figure {{ margin: 0; }}
 h2 {{ border-bottom: 1.5px solid #111; }}
 figure, table, .form {{ margin-top: {ABOVE}px; }}
-figure, tr, .columns, .form, .caution {{ break-inside: avoid; }}
+figure, tr, .columns, .form, .caution, .short {{ break-inside: avoid; }}
 :is(figure, td, th, .form) > svg {{ display: block; overflow: visible; }}
 table {{ width: 100%; border-collapse: collapse; table-layout: fixed; }}
 tr {{ border-bottom: 1px solid #e2e2e2; }}
@@ -142,7 +142,8 @@ def _table(table: Table) -> str:
     columns = "".join(f'<col style="width: {w / sum(table.widths):.2%}">' for w in table.widths)
     header = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
     body = "".join(row(cells, "td") for cells in table.rows)
-    return f'<table class="{table.name}">{columns}{header}<tbody>\n{body}</tbody></table>'
+    classes = f"{table.name} short" if table.is_short else table.name
+    return f'<table class="{classes}">{columns}{header}<tbody>\n{body}</tbody></table>'
 
 
 def _cell(cell: Cell) -> str:

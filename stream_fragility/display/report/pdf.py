@@ -95,7 +95,7 @@ class _Counting(Canvas):
 
 
 def _kept_together(blocks: Sequence[Block], album: Sequence[Node]) -> list[Flowable]:
-    """No page ends on a heading, or between a figure and its caption."""
+    """No page ends on a heading. Only a text or a long table runs on to the next."""
     story: list[Flowable] = []
     waiting: list[Flowable] = []
     for block in blocks:
@@ -103,7 +103,7 @@ def _kept_together(blocks: Sequence[Block], album: Sequence[Node]) -> list[Flowa
         if isinstance(block, Text) and STYLES[block.style].leads:
             waiting += own
             continue
-        if isinstance(block, Text | Table):  # these may run on to the next page
+        if isinstance(block, Text) or (isinstance(block, Table) and not block.is_short):
             headings = sum(e.wrap(WIDTH * PT, 1e4)[1] + e.getSpaceBefore() for e in waiting)
             story += [platypus.CondPageBreak(headings + 60)] if waiting else []
             story += [*waiting, *own]

@@ -62,7 +62,7 @@ def _bar(
         left, right = (width / 2 * (1 + end / reach) for end in ends)
         return parts.box(left, top + (height - thickness) / 2, right - left, thickness, colour)
 
-    yield parts.box(0, top, width, height, "#f4f4f4")
+    yield parts.box(0, top + height / 2 - 0.4, width, 0.8, "#999999")
     if effect.no_change:
         yield span(effect.no_change, height, ON_PAPER.no_change)
     yield parts.box(width / 2 - 0.35, top, 0.7, height, INK)

@@ -1,8 +1,10 @@
-"""The time line of a case, drawn with a key to its bands."""
+"""The time line and the strip of a case, each with a key to its bands."""
 
 from ..._util.text import clock
+from ...wire.course import Course
 from ...wire.results import Summary
-from ..colours import ink_on
+from ..colours import PHASES, ink_on
+from ..course_drawing import ON_PAPER, course_drawing
 from ..lettering import width_of
 from ..svg import node
 from ..traces import time_ticks
@@ -23,6 +25,14 @@ MEANINGS = {
     "condition": "spoilt, or recorded differently",
     "note": "a note",
 }
+
+
+def strip(course: Course, height: float) -> Figure:
+    """A short phase has no room for its name, so the key gives it."""
+    drawn = course_drawing(course, WIDTH, height, SMALL, ON_PAPER)
+    phases = dict.fromkeys(span.phase for span in course.spans)
+    key = [parts.swatch(MEANINGS[phase], PHASES[phase]) for phase in phases]
+    return Figure("whole-case", parts.stacked(drawn, parts.flowed(key), about="The whole case"))
 
 
 def time_line(summary: Summary) -> Figure:
