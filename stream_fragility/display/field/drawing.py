@@ -96,11 +96,10 @@ def _contacts(part: Part, fills: Fills) -> Iterator[Node]:
 
 def _names(parts: Sequence[Part], low: Floats, high: Floats) -> Iterator[Node]:
     """Each placement's, near its top left corner and clear of every contact and other name."""
-    taken = [
-        (x, y, RADIUS * part.pitch, RADIUS * part.pitch)
-        for part in parts
-        for x, y in part.points.tolist()
-    ]
+    taken = []
+    for part in parts:
+        radius = RADIUS * part.pitch
+        taken += [(x, y, radius, radius) for x, y in part.points.tolist()]
     for part in (each for each in parts if each.placement.name != INITIAL):
         name, size = printable(part.placement.name), 0.38 * part.pitch
         corner = part.points[part.points.sum(axis=1).argmin()]
