@@ -34,7 +34,7 @@ def simulated():
 
 
 def real():
-    """Arrays of 8 to 64 contacts, and up to 30 s. The margin was chosen on the first three rows."""
+    """Arrays of 6 to 64 contacts, and up to 30 s. The margin was chosen on the first three rows."""
     common.header(
         "recording",
         "stretches",
@@ -50,7 +50,7 @@ def real():
         data, sfreq, mains, *_ = recording(name)
         arrays = {
             (each.first, each.size, each.stretches[0])
-            for size in (8, 16, 20, 32, 64)
+            for size in (6, 8, 16, 20, 32, 64)
             for each in pairs(name, size, "for_focus")[:6]
         }
         for k, (first, size, (start, stop)) in enumerate(sorted(arrays)):

@@ -14,6 +14,8 @@ from .finding import Direction, direction_of
 
 LONGEST_STEP = 75.0
 """Seconds before its time for which a point is drawn, at most. A longer lack of points is a gap."""
+SLIVER = 1.5
+"""Seconds with no figure that are not worth drawing, as when the filters settle after a hold."""
 
 
 class Stretch(NamedTuple):
@@ -78,7 +80,10 @@ def steps(course: Course) -> Iterator[Step]:
     previous = -math.inf
     for point in course.headline:
         begun = max((s.start for s in course.spans if s.start < point.time), default=course.start)
-        yield Step(max(begun, previous, point.time - LONGEST_STEP), point)
+        if point.d is not None:
+            yield Step(max(begun, previous, point.time - LONGEST_STEP), point)
+        elif point.time - (start := max(begun, previous)) > SLIVER:
+            yield Step(start, point)
         previous = point.time
 
 

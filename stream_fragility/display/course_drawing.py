@@ -8,11 +8,11 @@ from ..wire.course import Course
 from . import rate_wording
 from .colours import PHASES, ink_on
 from .course import Step, Stretch, highest_rate, phases, placements, reach, steps
+from .lettering import cut, width_of
 from .svg import Node, node
 from .traces import time_ticks
 
-LETTER = 0.6  # of the size of the type: the width that a letter is allowed
-MARGIN = 7.5  # in the same unit, for the names of the lanes
+MARGIN = 7.5  # times the size of the type, for the names of the lanes
 
 
 class Inks(NamedTuple):
@@ -70,7 +70,7 @@ class _Strip:
         course, size = self._course, self._size
         most = max(2, int((self._right - self._left) / (7 * size)))
         for time, text in time_ticks(course.start, max(course.stop, course.start + 1), most):
-            x, half = self._x(time), LETTER * size * len(text) / 2
+            x, half = self._x(time), width_of(text, size) / 2
             yield node("rect", x=x, y=top, width=1, height=bottom - top, fill=self._inks.faint)
             yield self._text(text, min(x, self._right - half), bottom + 0.7 * size, "middle")
 
@@ -97,7 +97,7 @@ class _Strip:
         for text, colour in entries.items():
             yield node("rect", x=x, y=middle - size / 3, width=size, height=size / 1.5, fill=colour)
             yield self._text(text, x + 1.3 * size, middle)
-            x += (2 + 0.9 * LETTER * len(text)) * size
+            x += 2.3 * size + width_of(text, size)
         if any(step.is_doubted for step in found):
             yield self._dot(x + size / 2, middle, inks.text, hollow=True)
             yield self._text("in doubt", x + 1.3 * size, middle)
@@ -189,7 +189,5 @@ class _Strip:
 
     def _within(self, text: str, room: float) -> str:
         """As much as fits, with a sign that it is cut; empty if that would be too little."""
-        letters = int(room / (LETTER * self._size))
-        if len(text) <= letters:
-            return text
-        return f"{text[: letters - 1]}…" if letters > 9 else ""
+        shown = cut(text, room, self._size)
+        return shown if shown == text or len(shown) > 9 else ""

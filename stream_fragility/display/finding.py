@@ -15,6 +15,8 @@ from . import wording
 Direction = Literal["lower", "higher", "unchanged", "unknown"]
 CANNOT_SAY = "It cannot be said whether fragility has changed."
 NOT_YET = "It cannot be said yet whether fragility has changed."
+TOO_LITTLE = "There is too little signal: each side needs 10 s that count."
+NO_RANGE = "The version that made these results did not work out the range with no surgery."
 _CHANGES: dict[Direction, str] = {
     "lower": "fragility is lower than in the baseline",
     "higher": "fragility is higher than in the baseline",
@@ -64,7 +66,7 @@ def finding(comparison: Comparison | None, ended: bool = True) -> Finding:
         return Finding("unknown", may_come if code == "too_little_data" else CANNOT_SAY, why)
     size, doubts = f"Effect size {signed(figure.d)}", f" {wording.beside(comparison)}".rstrip()
     if figure.no_change is None or figure.ci is None:
-        why = "There is too little signal: each side needs 10 s that count."
+        why = NO_RANGE if figure.ci else TOO_LITTLE  # only the first release had one alone
         return Finding("unknown", may_come, why, f"{size} so far{doubts}, which may be chance.")
     direction = direction_of(figure.d, figure.no_change)
     return Finding(
@@ -86,7 +88,7 @@ def in_brief(comparison: Comparison) -> str:
     """A stage in a few words, as for an earlier one whose cautions are not shown."""
     found, figure = finding(comparison), wording.headline_figure(comparison)
     if found.direction == "unknown" or figure.d is None:
-        why = "too little signal" if found.figure else "cannot be said"
+        why = "too little signal" if found.why == TOO_LITTLE else "cannot be said"
         if not comparison.comparable:
             alone = comparison.cautions[0].code == "no_baseline"
             why = "no baseline" if alone else wording.NOT_COMPARABLE

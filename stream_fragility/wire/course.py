@@ -26,7 +26,7 @@ class CoursePoint(Struct, frozen=True):
     stage: int
     placement: str
     d: float | None
-    """Null if the two sides were not comparable, or gave no figure."""
+    """Null if no figure could be shown, or if the signal just before is left out."""
     no_change: tuple[float, float] | None
     """Null if `d` is."""
     accepted: list[str] = field(default_factory=list)

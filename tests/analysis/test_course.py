@@ -7,6 +7,7 @@ from signals import case_of, concluded, montage, results_of
 
 from stream_fragility import Config, open_source
 from stream_fragility.display.course import steps
+from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.edits.inserting import inserted
 from stream_fragility.events import Chunk, Hold, Mark, Note, Placement, Release
 
@@ -80,3 +81,13 @@ def test_the_rates_add_up_to_the_events_that_count():
         expected = 60 * np.sum(counts.events) / max(counts.seconds)
         assert each.per_minute == pytest.approx(expected, abs=0.02)
     assert course.rates[0].per_minute > 30 > course.rates[-1].per_minute
+
+
+def test_the_line_breaks_where_a_stage_leaves_signal_out():
+    spec = "sim:miss,pre=14,resection=0,post=50,shape=4x4"
+    source = Rehearsal(open_source(spec), ["reference@28-40,size=2"], 60)
+    summary = results_of(source).summary
+    (_, stopped), (resumed, _) = summary.stages[0].compared["current"]
+    (unknown,) = (each for each in steps(summary.course) if each.direction == "unknown")
+    assert (unknown.start, unknown.point.time) == pytest.approx((stopped, resumed))
+    assert summary.course.headline[-1].d == summary.effects["gain_free"].d

@@ -8,7 +8,7 @@ from msgspec import structs
 
 from ..._util.priority import let_frames_pass
 from ...config import Config
-from ...pipeline.frame import Frame
+from ...pipeline.frame import Frame, sample_times
 from ...wire.comparison import Comparison
 from ...wire.course import CoursePoint
 from ...wire.figures import HEADLINE
@@ -22,6 +22,7 @@ from .no_change import no_change_range
 
 POINTS = 120
 POINT_WINDOWS = 40
+BREAK_SECONDS = 2.0
 
 
 def course(before: Series, after: Series) -> list[tuple[float, float]]:
@@ -34,7 +35,7 @@ def course(before: Series, after: Series) -> list[tuple[float, float]]:
 def stage_points(
     comparison: Comparison, before: Series | None, after: Series | None, ends: Sequence[Frame]
 ) -> list[CoursePoint]:
-    """The headline as the stage grew, of which the last point is the headline itself.
+    """The headline as the stage grew, of which the last figure is the headline itself.
 
     `before` and `after` are the headline's views, and `ends` are all the stage's windows.
     """
@@ -46,14 +47,25 @@ def stage_points(
     if last.d is None or before is None or after is None:
         places = _places(len(ends), 0) if not comparison.comparable else ()
         return [point_of(comparison, ends[k].time) for k in places]
+    times = np.array([frame.time for frame in after.ends])
+    breaks = np.flatnonzero(np.diff(times) > BREAK_SECONDS).tolist()
     points, baseline = [], before.moments.sum(axis=0)
-    for k in _places(len(after.ends), after.sampling.fewest)[:-1]:
+    for k in sorted({*_places(len(times), after.sampling.fewest)[:-1], *breaks}):
         let_frames_pass()
         so_far = after.moments[: k + 1]
         d = float(cohens_d(baseline, so_far.sum(axis=0)))
-        if np.isfinite(d) and (limits := no_change_range(before.moments, so_far, after.sampling)):
+        limits = no_change_range(before.moments, so_far, after.sampling)
+        if limits and np.isfinite(d) and k + 1 >= after.sampling.fewest:
             points.append(structs.replace(last, time=after.ends[k].time, d=d, no_change=limits))
-    return [*points, last]
+    points.append(structs.replace(last, time=after.ends[-1].time))
+    # Signal that is left out must not look as if it had been measured.
+    resumed = [after.ends[k + 1] for k in breaks]
+    resumed += [after.ends[0]] if times[0] - ends[0].time > BREAK_SECONDS else []
+    unused = [sample_times(frame.steps, frame.sfreq)[0] for frame in resumed]
+    unused += [ends[-1].time] if ends[-1].time - times[-1] > BREAK_SECONDS else []
+    blank = structs.replace(last, d=None, no_change=None, accepted=[])
+    points += [structs.replace(blank, time=time) for time in unused]
+    return sorted(points, key=lambda point: point.time)
 
 
 def point_of(comparison: Comparison, time: float) -> CoursePoint:

@@ -34,6 +34,8 @@ def standing_out(product: Floats, channels: Sequence[str], sampling: Sampling) -
     # All contacts rise and fall together, which says nothing about any one of them.
     segments = np.where(windows > 0, totals / windows.clip(1), means[:, None])
     errors = (segments - np.median(segments, axis=0)).std(axis=1, ddof=1) / np.sqrt(count)
-    least = means - np.median(means) - stdtrit(count - 1, 0.95) * errors
+    # Of two in the middle it is the lower, since a focus may well lie under half of a strip.
+    usual = np.quantile(means, 0.5, method="lower")
+    least = means - usual - stdtrit(count - 1, 0.95) * errors
     ranked = np.argsort(-means, kind="stable")
     return [channels[usable[k]] for k in ranked if least[k] > MARGIN * spread]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..._util.text import clock, sentence
 from ...wire.results import MADE_UP, Summary
 from .. import rate_wording, wording
-from ..finding import standing_out
+from ..finding import in_brief, standing_out
 from ..svg import Node
 from . import findings, parts, timeline
 from .blocks import (
@@ -100,7 +100,7 @@ def _evidence(case: Material, fit: _Fit) -> Iterator[Block]:
     else:
         yield time_line(summary)
     if len(summary.stages) > 1:
-        stages = (f"{sentence(s.title)}: {findings.briefly(s)}." for s in summary.stages)
+        stages = (f"{sentence(s.title)}: {in_brief(s)}." for s in summary.stages)
         if fit.stages_apart:
             yield Text("", "small", lead="Every stage")
             yield from (Text(text, "small") for text in stages)

@@ -26,6 +26,12 @@ def test_a_contact_must_be_higher_by_more_than_contacts_vary_however_long_the_st
     assert named(values) == ["G12", "G8"]
 
 
+def test_a_focus_under_half_of_a_strip_stands_out():
+    values = noise(contacts=6)
+    values[:, 1:4] += 0.1
+    assert sorted(named(values)) == ["G2", "G3", "G4"]
+
+
 def test_one_short_burst_is_not_enough():
     values = noise()
     values[:24, 3] += 0.8
