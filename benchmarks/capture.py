@@ -16,6 +16,7 @@ from stream_fragility import open_source
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.edits.inserting import inserted
 from stream_fragility.events import Note
+from stream_fragility.wire import requests
 
 WIDTH, HEIGHT = 9, 18
 DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
@@ -58,7 +59,7 @@ def save(image, name):
 
 def dashboard():
     with Terminal("demo", "--speed", 2, *ANY_PORTS, size=(160, 50), colours=True) as terminal:
-        until(lambda: terminal.text.startswith(" POST  0:5") and "[+" in terminal.text)
+        until(lambda: terminal.text.startswith(" POST  0:5") and "interval" in terminal.text)
         save(picture(terminal.screen), "dashboard")
     with Terminal("demo", "--exclude", "G4", *ANY_PORTS, size=(130, 36), colours=True) as terminal:
         terminal.shows(" 0:07 ")
@@ -69,8 +70,8 @@ def dashboard():
 
 def pages(browser):
     """The tutorial's case, as `monitor` would have recorded it."""
-    folder = common.SCRATCH / "first-case"
-    folder.mkdir()
+    folder = common.SCRATCH / "runs" / "first-case"
+    folder.mkdir(parents=True)
     events = Rehearsal(open_source(CASE), ["reference@90-105,size=2"], 60)
     recorded(folder, inserted(list(events)[1:], [(106, Note("reference taped down"))]))
     assert cli("analyze", folder, "--label", "First case", "--out", folder / "out").returncode == 0
@@ -89,10 +90,23 @@ def field(browser):
         Service("demo", "--scenario", "moving-grid", "--speed", 4) as service,
         Process("web", "--connect", service.publish, "--port", 0) as web,
     ):
-        browser.set_window_size(1600, 950)
+        browser.set_window_size(1600, 1040)
         browser.get(web.expect(r"http\S+")[0])
         until(lambda: re.search(r"Change after resection 1\s+A2: (1[7-9]|2\d) s", text_of(browser)))
         save(Image.open(io.BytesIO(browser.get_screenshot_as_png())), "field")
+
+
+def wall(browser):
+    case = "sim:partial,resection=100,post=3000,spikes=20"
+    with (
+        Service("replay", case, "--biomarkers", "spikes", "--speed", 8) as service,
+        Process("web", "--connect", service.publish, "--port", 0) as web,
+    ):
+        browser.set_window_size(1600, 1040)
+        browser.get(web.expect(r"http\S+")[0])
+        service.ask(requests.NoteRequest("propofol turned down"))
+        until(lambda: re.search(r"In post 1, over [4-9]\d s", text_of(browser)))
+        save(Image.open(io.BytesIO(browser.get_screenshot_as_png())), "wall")
 
 
 def study(browser):
@@ -121,5 +135,6 @@ if __name__ == "__main__":
         pages(driver)
         study(driver)
         field(driver)
+        wall(driver)
     finally:
         driver.quit()

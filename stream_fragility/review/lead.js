@@ -29,7 +29,7 @@ function figureBar({ d, ci, no_change: range }) {
     Object.assign(node.style, { left: `${50 + (50 * from) / reach}%`, width: `${(50 * (to - from)) / reach}%` });
     return node;
   };
-  const words = ["← higher", "green: no clear change", "lower →"].map((text) => element("span", "", text));
+  const words = ["← higher", "grey: with no surgery", "lower →"].map((text) => element("span", "", text));
   return element("div", "bar", element("div", "", part("range", ...range), part("interval", ...ci), part("value", d, d)), element("small", "", ...words));
 }
 

@@ -147,12 +147,12 @@ class Timeline {
     const points = [...this.running, ...this.case.stages.flatMap((stage) => stage.course)];
     const values = [...points.map(([, d]) => d ?? 0), ...this.case.stages.flatMap((stage) => stage.no_change ?? [])];
     const reach = Math.max(0.5, ...values.map((d) => Math.ceil(2 * Math.abs(d)) / 2));
-    const y = (d) => top + ((reach - d) / (2 * reach)) * (CURVE - 4);
+    const y = (d) => top + ((reach + d) / (2 * reach)) * (CURVE - 4); // lower fragility is drawn lower
     context.fillStyle = "#999";
     context.fillRect(this.left, y(0), width - this.left - 8, 1);
     write(context, "Effect size", 0, y(0), 12, "#111", "left", this.left);
-    write(context, `lower +${reach}`, this.left - 8, y(reach) + 6, 12, "#555", "right", this.left);
-    write(context, `higher −${reach}`, this.left - 8, y(-reach) - 4, 12, "#555", "right", this.left);
+    write(context, `lower +${reach}`, this.left - 8, y(reach) - 4, 12, "#555", "right", this.left);
+    write(context, `higher −${reach}`, this.left - 8, y(-reach) + 6, 12, "#555", "right", this.left);
     return y;
   }
 
@@ -167,7 +167,7 @@ class Timeline {
     };
     for (const { course, no_change: range } of this.case.stages.filter((stage) => stage.course.length)) {
       const [left, right] = [course[0], course.at(-1)].map(([time]) => this.x(time));
-      context.fillStyle = "#8fae7855";
+      context.fillStyle = "#c9ced4aa";
       if (range) context.fillRect(left, y(range[1]), right - left, y(range[0]) - y(range[1]));
       line(course, "#1c4f8f", 2.5);
     }

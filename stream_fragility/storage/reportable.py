@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from .._util.text import read_text
+from ..config import Config
 from ..config.earlier import as_they_ran
 from ..errors import InputError
 from ..sites.photographs import Album
@@ -73,6 +74,7 @@ def read_summary(folder: Path) -> Summary:
         if is_of_the_first_release(plain):
             text = json.dumps(brought_up_to_date(plain, folder))
         summary = msgspec.json.decode(text, type=Summary)
+        msgspec.convert(summary.settings, Config)
     except InputError:
         raise
     except (*DAMAGED, TypeError) as error:

@@ -52,13 +52,13 @@ def test_nothing_is_cut_off_or_too_small(browser, tmp_path, request):
     ]
     earlier = [f"post {k}: no clear change" for k in range(1, 5)]
     always = [PLACEMENT, "REC FAILED", ALARM, "has not clearly changed", CAUTION, *earlier]
-    always += ["No contact stands out.", "G9-28"]
+    always += ["No contact stands out.", "G9-28", WARNINGS[-1]]
 
     state = state_of(messages)
     for size in ((80, 24), (200, 60)):
         text = screen(state, size)
-        assert [each for each in always if each not in text] == []
-        assert "…" not in text
+        assert [each for each in always if each not in text] == [], text
+        assert ("…" in text, "whole case" in text) == (False, True)
         whole = [each for each in WARNINGS if each in text]
         assert whole == [each for each in WARNINGS if each[:20] in text]
         assert size[0] == 200 or f"Press d for {6 - len(whole)} more warnings" in text

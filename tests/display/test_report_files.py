@@ -411,6 +411,7 @@ def test_bad_input_gets_an_error_that_says_what_to_do(folder, tmp_path):
     for content, words in (
         ("[1]", "damaged"),
         ("{", "damaged"),
+        (summary.read_text().replace('"radius": 1.25', '"radius": "n/a"'), "radius"),
         ('{"format": 2}', "later version"),
     ):
         summary.write_text(content)

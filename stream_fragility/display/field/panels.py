@@ -81,7 +81,7 @@ def panels(
     kind = "Fragility" if measure == "product" else f"{measure.capitalize()} fragility"
     heights = (_above_median(each.values.get(measure, [])) / ABOVE_MEDIAN for each in maps)
     yield from panel(f"{kind} {when}", "fragility", key, heights)
-    key = Key(CHANGE, f"fell, d = +{CHANGE_D:g}", f"rose, d = −{CHANGE_D:g}")
+    key = Key(CHANGE, f"lower, +{CHANGE_D:g}", f"higher, −{CHANGE_D:g}")
     changes = (0.5 - np.array(each.change, float) / CHANGE_D / 2 for each in maps)
     yield from panel(
         f"Change {when}" if measure == "product" else f"Change of product {when}",

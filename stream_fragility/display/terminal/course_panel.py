@@ -16,13 +16,18 @@ MARGIN = 12
 _BANDS = PHASE_STYLES | {"placement": "#000000 on #cfdcd6", "hold": "#ffffff on #8a6d5a"}
 
 
-def course_lines(course: Course, theme: Theme, width: int, rows: int) -> list[Line]:
-    """The headline has `rows`, an odd number. With three, they are its three directions."""
+def course_lines(
+    course: Course, theme: Theme, width: int, rows: int, bare: bool = False
+) -> list[Line]:
+    """The headline has `rows`, an odd number. With three, they are its three directions.
+
+    A `bare` strip has only that and the phases.
+    """
     if width < MARGIN + 10:
         return []
     axis = _Axis(course, width - MARGIN)
     lanes: list[tuple[str, Line]] = [("whole case", _band(phases(course), axis, theme))]
-    if there := placements(course):
+    if not bare and (there := placements(course)):
         lanes.append(("grid", _band(there, axis, theme)))
     if course.headline:
         end = reach(course)
@@ -30,9 +35,9 @@ def course_lines(course: Course, theme: Theme, width: int, rows: int) -> list[Li
         names |= {0: "higher", 2: "lower"} if rows == 3 else {}
         lines = _headline(course, axis, theme, rows)
         lanes += [(names.get(k, ""), line) for k, line in enumerate(lines)]
-    if course.kind:
+    if course.kind and not bare:
         lanes.append((rate_wording.events(course.kind), _rates(course, axis, theme)))
-    if course.notes:
+    if course.notes and not bare:
         lanes.append(("notes", _notes(course, axis, theme)))
     lanes.append(("", _ticks(course, axis, theme)))
     return [

@@ -14,6 +14,8 @@ class Part(NamedTuple):
     """The lowest get their room first."""
     kind: str = ""
     """What to call it if it is left out, such as `warning`."""
+    shorter: Sequence[Line] = ()
+    """What may stand in its place."""
 
 
 def fitting(parts: Sequence[Part], height: int) -> tuple[list[Part], list[str]]:
@@ -25,11 +27,12 @@ def fitting(parts: Sequence[Part], height: int) -> tuple[list[Part], list[str]]:
         height -= 1
     kept, left_out = list(parts), []
     for k in sorted(range(len(parts)), key=lambda k: parts[k].rank):
-        if len(parts[k].lines) <= height:
-            height -= len(parts[k].lines)
-        else:
-            kept[k] = parts[k]._replace(lines=[])
-            left_out += [parts[k].kind] if parts[k].kind else []
+        part = parts[k]
+        if len(part.lines) > height:
+            lines = list(part.shorter) if len(part.shorter) <= height else []
+            kept[k] = part._replace(lines=lines)
+            left_out += [part.kind] if part.kind and not lines else []
+        height -= len(kept[k].lines)
     return kept, left_out
 
 

@@ -44,7 +44,7 @@ def draw(
         above += _lead(state, choices, rates, theme, width, hidden, height >= ROOMY)
         below += _course(state, choices, theme, width, height, hidden)
     for k, text in enumerate(header.notices(state)):
-        below.append(Part(paragraph(text, theme, width, CAUTION), 4 if k < 2 else 8, "warning"))
+        below.append(Part(paragraph(text, theme, width, CAUTION), 2 if k < 2 else 8, "warning"))
     below += [Part(paragraph(text, theme, width, CAUTION), 6) for text in state.heatmap_caveats()]
     asked = choices.traces.shown or choices.maps_only or choices.biomarker or choices.ranked
     asked = asked or choices.scroll is not None or choices.until is not None
@@ -134,7 +134,9 @@ def _course(
 ) -> Iterator[Part]:
     if (course := state.course()) and not hidden:
         rows = 7 if height >= 48 else 5 if height >= ROOMY else 3
-        yield Part(course_lines(course, theme, width, rows), 3)
+        shorter = course_lines(course, theme, width, 3, bare=True)
+        yield Part([[]] if height >= ROOMY else [], 7)
+        yield Part(course_lines(course, theme, width, rows), 4, shorter=shorter)
 
 
 def _body(
