@@ -10,7 +10,17 @@ from signals import analysed, events_of, results_of
 
 ZONE = {"G19", "G20", "G21", "G27", "G28", "G29"}
 SEEDS = range(20)
-COLUMNS = ("gain", 1), ("gain", 0.3), ("gain", 3), ("source", 1), ("source", 2), "elsewhere"
+COLUMNS = {
+    ("gain", 1): "as recorded: any",
+    "unsure": "cannot be said",
+    ("gain", 0.3): "one gain of 0.3: any",
+    ("gain", 3): "one gain of 3: any",
+    ("source", 1): "a source of 1 RMS: at it",
+    ("missed", 1): "none",
+    ("source", 2): "of 2 RMS: at it",
+    ("missed", 2): "none",
+    "elsewhere": "either: elsewhere",
+}
 
 
 def simulated():
@@ -23,7 +33,8 @@ def simulated():
             for seed in SEEDS:
                 summary = analysed(f"sim:{scenario},seed={seed},shape={array}")
                 zone = set() if scenario == "unplugged" else ZONE & set(summary.channels)
-                right["before"] += set(summary.baseline["product"].stands_out) == zone
+                found = summary.baseline["product"].stands_out
+                right["before"] += found is not None and set(found) == zone
                 found = summary.stages[0].stands_out
                 right["after"] += found is not None and set(found) == after
                 right["unknown"] += found is None
@@ -35,16 +46,7 @@ def simulated():
 
 def real():
     """Arrays of 6 to 64 contacts, and up to 30 s. The margin was chosen on the first three rows."""
-    common.header(
-        "recording",
-        "stretches",
-        "as recorded: any",
-        "one gain of 0.3: any",
-        "one gain of 3: any",
-        "a source of 1 RMS: at it",
-        "a source of 2 RMS: at it",
-        "with either source: elsewhere",
-    )
+    common.header("recording", "stretches", *COLUMNS.values())
     for name in (*TUNED, *HELD_OUT):
         tally = Counter()
         data, sfreq, mains, *_ = recording(name)
@@ -58,9 +60,13 @@ def real():
             part, contact = part[:, : round(min(stop - start, 30) * sfreq)], 5 * k % size
             for gain in (1, 0.3, 3):
                 gains = np.where(np.arange(size) == contact, gain, 1)[:, None]
-                tally["gain", gain] += bool(standing(part * gains, sfreq, mains))
+                found = standing(part * gains, sfreq, mains)
+                tally["gain", gain] += bool(found)
+                tally["unsure"] += gain == 1 and found is None
             for rms in (1, 2):
                 found = standing(part + rms * source(part, contact, sfreq, k), sfreq, mains)
+                tally["missed", rms] += found == []
+                found = found or []
                 tally["source", rms] += any(abs(each - contact) <= 1 for each in found)
                 tally["elsewhere"] += any(abs(each - contact) > 3 for each in found)
         common.row(name, len(arrays), *(tally[key] for key in COLUMNS))
@@ -68,7 +74,8 @@ def real():
 
 def standing(data, sfreq, mains):
     summary = results_of(events_of(data, sfreq), signal={"line_frequency": mains}).summary
-    return [summary.channels.index(name) for name in summary.baseline["product"].stands_out or ()]
+    names = summary.baseline["product"].stands_out
+    return names and list(map(summary.channels.index, names))
 
 
 def source(data, contact, sfreq, seed):

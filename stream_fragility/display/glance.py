@@ -55,6 +55,7 @@ def glance(state: DisplayState) -> Glance:
         return Glance(UNFINISHED if state.has_said_all else BEING_WORKED_OUT)
     found = finding(effect, state.ended)
     basis = f"{sentence(wording.sides(effect, _title(effect, state)))}."
+    basis = basis if effect.seconds.baseline or effect.updating else ""
     texts = (printable(each.text) for each in effect.cautions if each.code not in SAID_ELSEWHERE)
     cautions = tuple(text for text in texts if text != found.why)
     is_known = found.direction != "unknown"

@@ -1,5 +1,6 @@
 """What stands at the top of every live display: the state of the run, and what needs saying."""
 
+from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 from .._util.text import clock, printable
@@ -45,9 +46,12 @@ def standing(state: DisplayState) -> list[str]:
     return list(wording.standing_notices(state.status, rejected)) if state.status else []
 
 
-def notices(state: DisplayState) -> list[str]:
-    """What has been noticed: the contacts that are out, and then the newest warning first."""
+def notices(state: DisplayState, said: Collection[str] = ()) -> list[str]:
+    """What has been noticed: the contacts that are out, and then the newest warning first.
+
+    A warning can be a caution too, and is left out if the display has `said` it as that.
+    """
     if (status := state.status) is None:
         return []
     out = [wording.contacts_out(status.excluded)] if status.excluded else []
-    return [*out, *map(printable, reversed(status.warnings))]
+    return [*out, *(text for text in map(printable, reversed(status.warnings)) if text not in said)]

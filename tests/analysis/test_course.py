@@ -47,9 +47,10 @@ def test_a_long_post_stage_has_points_all_through_and_ends_on_its_headline():
 def test_no_figure_is_drawn_where_none_could_be_shown():
     moved = [Hold(), signal(40, 45), Placement("B"), Release(), Note("moved"), signal(45, 62)]
     course = until(40, *moved, Mark("post"), signal(62, 75)).course
-    assert {(each.placement, each.d is None) for each in course.headline} == {
-        ("initial", False),
-        ("B", True),
+    assert {(each.phase, each.placement, each.d is None) for each in course.headline} == {
+        ("resection", "initial", False),
+        ("resection", "B", True),
+        ("post", "B", True),
     }
     assert [(s.start, s.phase, s.placement, s.held) for s in course.spans] == [
         (0, "pre", "initial", False),

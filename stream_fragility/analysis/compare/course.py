@@ -17,6 +17,7 @@ from ..conditions.matching import Match
 from ..measures.series import Series
 from ..windows.at_sites import Pairs, site_order
 from ..windows.excerpts import excerpt, side_shown, traced_contacts
+from ..windows.window_set import FEWEST_SECONDS
 from .cohen import cohens_d
 from .no_change import no_change_range
 
@@ -42,11 +43,12 @@ def stage_points(
     if not ends or comparison.effects[HEADLINE].updating:
         return []
     last = point_of(comparison, ends[-1].time)
+    if last.d is None and comparison.comparable and comparison.seconds.current < FEWEST_SECONDS:
+        return []  # it is only too early
     if comparison.provisional:  # it keeps only its last seconds, so it does not grow
-        return [last] if last.d is not None or not comparison.comparable else []
+        return [last]
     if last.d is None or before is None or after is None:
-        places = _places(len(ends), 0) if not comparison.comparable else ()
-        return [point_of(comparison, ends[k].time) for k in places]
+        return [point_of(comparison, ends[k].time) for k in _places(len(ends), 0)]
     times = np.array([frame.time for frame in after.ends])
     breaks = np.flatnonzero(np.diff(times) > BREAK_SECONDS).tolist()
     points, baseline = [], before.moments.sum(axis=0)

@@ -15,7 +15,7 @@ MARGIN = 1.0
 
 
 def standing_out(product: Floats, channels: Sequence[str], sampling: Sampling) -> list[str] | None:
-    """From (windows, channels), the highest first. None with too few windows or contacts to say.
+    """From (windows, channels), the highest first. None if that cannot be said.
 
     Ordinary contacts differ by far more than their means' errors, so a test against those errors
     alone would name half of any real grid.
@@ -36,6 +36,9 @@ def standing_out(product: Floats, channels: Sequence[str], sampling: Sampling) -
     errors = (segments - np.median(segments, axis=0)).std(axis=1, ddof=1) / np.sqrt(count)
     # Of two in the middle it is the lower, since a focus may well lie under half of a strip.
     usual = np.quantile(means, 0.5, method="lower")
-    least = means - usual - stdtrit(count - 1, 0.95) * errors
-    ranked = np.argsort(-means, kind="stable")
-    return [channels[usable[k]] for k in ranked if least[k] > MARGIN * spread]
+    excess = means - usual - MARGIN * spread
+    is_clear = excess > stdtrit(count - 1, 0.95) * errors
+    # A contact that is high, but not surely so, must not be reported as none.
+    if not is_clear.any() and (excess > 0).any():
+        return None
+    return [channels[usable[k]] for k in np.argsort(-means, kind="stable") if is_clear[k]]

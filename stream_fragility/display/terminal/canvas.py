@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from rich.cells import chop_cells
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 
@@ -90,6 +90,13 @@ def fit(line: Iterable[Segment], width: int) -> Line:
             Segment("…", segments[-1].style),
         ]
     return Segment.adjust_line_length(segments, width, _style(""))
+
+
+def within(label: str, width: int) -> str:
+    """A contact's name, which keeps the number at its end if it has to be cut."""
+    if cell_len(label) <= width or width < 6:
+        return label
+    return f"{set_cell_size(label, width - 1 - cell_len(label[-2:]))}…{label[-2:]}"
 
 
 def paragraph(text: str, theme: Theme, width: int, style: str = "") -> list[Line]:

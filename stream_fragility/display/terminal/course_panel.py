@@ -135,5 +135,5 @@ def _ticks(course: Course, axis: _Axis, theme: Theme) -> Line:
 def _within(text: str, room: int) -> str:
     """Its first whole words, if all of it has no room. `m` and `d` list them in full."""
     words = text.split(" ")
-    starts = (" ".join(words[:count]) for count in range(len(words), 0, -1))
-    return next((each for each in starts if cell_len(each) <= room), "")
+    starts = (f"{' '.join(words[:count])}…" for count in range(len(words) - 1, 0, -1))
+    return next((each for each in (text, *starts) if cell_len(each) <= room), "")

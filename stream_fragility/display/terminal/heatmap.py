@@ -8,7 +8,7 @@ from .. import wording
 from ..colours import TOP, levels, top_label
 from ..heat import Heatmap, bands, heat, pooled
 from ..state import DisplayState
-from .canvas import BOLD, DIM, PHASE_STYLES, WITHHELD, Line, Theme, fit
+from .canvas import BOLD, DIM, PHASE_STYLES, WITHHELD, Line, Theme, fit, within
 
 LOOKING_BACK = " LOOKING BACK: End returns to now "
 CHROME = 3  # the title, the phase bar and the time axis
@@ -59,7 +59,8 @@ def heatmap(
         pair = [band[0] for band in members[row : row + per_row]]
         named = next((index for index in pair if index in starts), pair[0])
         label = theme.text(
-            "" if named == last else state.labels[named], BOLD if named in starts else DIM
+            "" if named == last else within(state.labels[named], margin - 1),
+            BOLD if named in starts else DIM,
         )
         top, bottom = steps[row], steps[min(row + per_row, len(steps)) - 1]
         cells = (

@@ -15,7 +15,19 @@ from ..header import status_parts
 from ..maps import Maps
 from ..state import DisplayState
 from ..wording import BESIDE
-from .canvas import ALARM, BOLD, CAUTION, DIM, PHASE_STYLES, STANDS_OUT, WITHHELD, Line, Theme, fit
+from .canvas import (
+    ALARM,
+    BOLD,
+    CAUTION,
+    DIM,
+    PHASE_STYLES,
+    STANDS_OUT,
+    WITHHELD,
+    Line,
+    Theme,
+    fit,
+    within,
+)
 
 LEAD_MARGIN = 7
 _WEIGHTS = {"plain": "", "caution": CAUTION, "alarm": ALARM}
@@ -66,7 +78,10 @@ def biomarker_ranking(state: DisplayState, values: Floats, theme: Theme, height:
 
 
 def _label(state: DisplayState, contact: int, theme: Theme) -> Line:
-    return fit([theme.text(state.labels[contact], BOLD)], min(10, max(map(cell_len, state.labels))))
+    return fit(
+        [theme.text(within(state.labels[contact], 10), BOLD)],
+        min(10, max(map(cell_len, state.labels))),
+    )
 
 
 def map_width(state: DisplayState, cell: int) -> int:

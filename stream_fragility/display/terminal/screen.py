@@ -43,7 +43,8 @@ def draw(
     if not choices.traces.shown:
         above += _lead(state, choices, rates, theme, width, hidden, height >= ROOMY)
         below += _course(state, choices, theme, width, height, hidden)
-    for k, text in enumerate(header.notices(state)):
+    leads = not (choices.traces.shown or choices.biomarker or hidden)
+    for k, text in enumerate(header.notices(state, glance(state).cautions if leads else ())):
         below.append(Part(paragraph(text, theme, width, CAUTION), 2 if k < 2 else 8, "warning"))
     below += [Part(paragraph(text, theme, width, CAUTION), 6) for text in state.heatmap_caveats()]
     asked = choices.traces.shown or choices.maps_only or choices.biomarker or choices.ranked

@@ -13,7 +13,7 @@ from .. import header, wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..course_drawing import ON_BLACK, course_drawing, least_height
 from ..field.panels import panels, panels_view, periods, rates_in
-from ..glance import glance, ranking, reach, where
+from ..glance import Glance, glance, ranking, reach, where
 from ..heat import bands, heat, pooled
 from ..live_rates import live_rates
 from ..maps import Map, fragility_maps
@@ -39,14 +39,15 @@ def page_view(state: DisplayState, measure: Measure, strip: Strip | None = None)
     view, status = header_view(state), state.status
     if status is None:
         return view
-    shown = fragility_maps(state, measure)
+    shown, seen = fragility_maps(state, measure), glance(state)
     view |= {
         "measure": wording.fragility(measure),
         "palette": scale(status.palette),
         "change_palette": scale(CHANGE),
         "scale_top": shown.high,
         "change_range": shown.change,
-        "lead": _lead_view(state),
+        "lead": _lead_view(state, seen),
+        "notices": header.notices(state, seen.cautions),
         "details": _details_view(state, measure),
         "course": _course_view(state, strip),
         "course_lanes": least_height(course) if (course := state.course()) else 10,
@@ -151,9 +152,9 @@ def _rates_view(state: DisplayState) -> dict[str, Any] | None:
     return rates._asdict() | {"maps": maps, "scale_top": rates.maps.high}
 
 
-def _lead_view(state: DisplayState) -> dict[str, Any]:
+def _lead_view(state: DisplayState, seen: Glance) -> dict[str, Any]:
     """A figure that is withheld goes out without its number, so that no page can show it."""
-    seen, found = glance(state), where(state)
+    found = where(state)
     in_pre = state.status and state.status.phase == "pre" and not state.ended
     return seen.finding._asdict() | {
         "direction": "baseline" if in_pre else seen.finding.direction,

@@ -35,7 +35,9 @@ function sizeFieldText() {
     text.setAttribute("font-weight", least > size ? 400 : 600);
     text.setAttribute("y", y + 0.35 * (least - size));
     const forms = circle ? [words, words.match(/\d+$/)?.[0] ?? words] : [words];
-    const fits = forms.some((form) => ((text.textContent = form), text.getComputedTextLength() <= room && least <= room));
+    // The caption has a placement's name too, and a long one would cover the contacts.
+    const covers = !circle && text.hasAttribute("stroke") && least > size && words.length > 8;
+    const fits = !covers && forms.some((form) => ((text.textContent = form), text.getComputedTextLength() <= room && least <= room));
     if (!fits) text.textContent = "";
     if (circle) [names, lost] = [names + 1, lost + !fits];
   }

@@ -32,10 +32,10 @@ def test_a_focus_under_half_of_a_strip_stands_out():
     assert sorted(named(values)) == ["G2", "G3", "G4"]
 
 
-def test_one_short_burst_is_not_enough():
+def test_one_short_burst_neither_names_a_contact_nor_clears_it():
     values = noise()
     values[:24, 3] += 0.8
-    assert values[:, 3].mean() > 0.27 and named(values) == []
+    assert values[:, 3].mean() > 0.27 and named(values) is None
 
 
 def test_a_contact_that_was_out_for_long_is_not_judged():
