@@ -1,6 +1,5 @@
 """The work that must never delay a frame, each kind on a thread of its own."""
 
-import math
 import queue
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -55,6 +54,7 @@ class BackgroundWork:
         self._course_feed = CourseFeed(scheduler, publisher)
         self._moments: list[StageSnapshot] = []
         self._baseline_sent: object = None
+        self._shown_revision: int | None = None  # of the marks for which no figure is awaited
         self._unchecked: deque[Frame] = deque(maxlen=64)
         self._effect: tuple[float, EffectMessage] | None = None
         self._biomarker_effects: tuple[object, dict[str, MeasureEffect]] = None, {}
@@ -93,6 +93,11 @@ class BackgroundWork:
         failures = [worker.alarm for worker in self._workers if worker.alarm]
         return [*self._watch.alarms.values(), *failures]
 
+    @property
+    def has_time_for_the_course(self) -> bool:
+        """Its earlier points wait while anyone is waiting for a stage's own figures."""
+        return self._shown_revision == self._scheduler.case.marks.revision
+
     def fresh_effect(self, revision: int) -> EffectMessage | None:
         """The figures last published, if they are recent and for these marks."""
         sent, effect = self._effect or (0.0, None)
@@ -120,7 +125,7 @@ class BackgroundWork:
         self._field.wake()
         self._rates.wake()
         self._moments = self._scheduler.moments_due()
-        if self._moments:
+        if self._moments and self.has_time_for_the_course:
             self._headlines.wake()
         if self._baselines_are_awaited():
             self._baselines.wake()
@@ -185,6 +190,11 @@ class BackgroundWork:
         self._field_feed.take_stages(snapshot, outcomes)
         if self._maps_field():
             self._field.wake()
+        is_awaited = any(
+            outcome.state == "waiting" or (cancelled() and outcome.value.comparison.updating)
+            for outcome in outcomes
+        )
+        self._shown_revision = None if is_awaited else snapshot.revision
         if cancelled() and any(each.updating for each in stages):
             self._effects.wake()  # someone is waiting for these, so it goes straight on
         # Figures for a stage that has since been marked over must not go out as current.
@@ -198,7 +208,7 @@ class BackgroundWork:
 
     def _update_headlines(self) -> None:
         headlines, snapshot = self._scheduler.headlines, self._snapshot
-        headlines.work_on(self._moments, self._cancel_after(math.inf, snapshot))
+        headlines.work_on(self._moments, lambda: self._closing or not self.has_time_for_the_course)
         raise_failure(headlines.outcomes(snapshot.moments))
 
     def _update_conditions(self) -> None:

@@ -150,7 +150,10 @@ class FrameLoop:
         now, due = monotonic(), self.ingest.due
         if self._rereader.deliver() or now >= due.snapshot:
             due.snapshot = now + STATUS_SECONDS
-            self._rereader.fetch(self._scheduler.to_read(self._scheduler.agenda()))
+            agenda = self._scheduler.agenda()
+            self._rereader.fetch(
+                self._scheduler.to_read(agenda, background.has_time_for_the_course)
+            )
             background.update()
         if self._publish_announcements() or now >= due.status:
             due.status = now + STATUS_SECONDS
