@@ -15,6 +15,8 @@ from . import wording
 Direction = Literal["lower", "higher", "unchanged", "unknown"]
 CANNOT_SAY = "It cannot be said whether fragility has changed."
 NOT_YET = "It cannot be said yet whether fragility has changed."
+NO_ALL_CLEAR = "That does not rule out a focus."
+"""To follow "No contact stands out", which is also said of known onset zones."""
 TOO_LITTLE = "There is too little signal: each side needs 10 s that count."
 NO_RANGE = "The version that made these results did not work out the range with no surgery."
 _CHANGES: dict[Direction, str] = {
@@ -92,7 +94,7 @@ def in_brief(comparison: Comparison) -> str:
         if not comparison.comparable:
             alone = comparison.cautions[0].code == "no_baseline"
             why = "no baseline" if alone else wording.NOT_COMPARABLE
-        return "being worked out" if found is UNFINISHED else why
+        return "not worked out" if found is UNFINISHED else why
     words = "no clear change" if found.direction == "unchanged" else found.direction
     return f"{words}, {signed(figure.d)} {wording.beside(comparison)}".rstrip()
 

@@ -11,6 +11,7 @@ from ..wire.comparison import Comparison, Figure, Measure, Values
 from . import wording
 from .finding import (
     BEING_WORKED_OUT,
+    NO_ALL_CLEAR,
     UNFINISHED,
     Finding,
     finding,
@@ -109,6 +110,7 @@ def _where(
 ) -> Where:
     if names and not set(names) <= set(state.channels):  # no status has named them yet
         names = None
+    basis = f"{basis} {NO_ALL_CLEAR}" if names == [] else basis
     contacts = tuple(map(state.channels.index, names or ()))
     return Where(
         standing_out(names, state.channels, ended=state.ended), printable(basis), contacts, means

@@ -52,7 +52,7 @@ def test_nothing_is_cut_off_or_too_small(browser, tmp_path, request):
     ]
     earlier = [f"post {k}: no clear change" for k in range(1, 5)]
     always = [PLACEMENT, "REC FAILED", ALARM, "has not clearly changed", CAUTION, *earlier]
-    always += ["No contact stands out.", "G9-28", WARNINGS[-1]]
+    always += ["No contact stands out.", "does not rule out a focus", "G9-28", WARNINGS[-1]]
 
     state = state_of(messages)
     for size in ((80, 24), (200, 60)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..._util.text import clock, sentence
 from ...wire.results import MADE_UP, Summary
 from .. import rate_wording, wording
-from ..finding import in_brief, standing_out
+from ..finding import NO_ALL_CLEAR, in_brief, standing_out
 from ..svg import Node
 from . import findings, parts, timeline
 from .blocks import (
@@ -141,11 +141,12 @@ def _under_the_maps(case: Material, most: int) -> Columns:
         lists.append(Text("A lost contact need not have been removed.", "aside"))
     before = standing_out(baseline.baseline["product"].stands_out, summary.channels, most)
     after = standing_out(stage.stands_out, summary.channels, most) if stage else ""
+    caveat = NO_ALL_CLEAR if stage and stage.stands_out == [] else ""
     return Columns(
         [
             [Text("", "small", lead=before)],
             lists or [Text("Nothing is known of what was removed.", "small")],
-            [Text("", "small", lead=after)] if stage else [],
+            [Text(caveat, "small", lead=after)] if stage else [],
         ]
     )
 

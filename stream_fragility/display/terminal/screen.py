@@ -83,8 +83,8 @@ def _head(
         lines = paragraph(f"{halt.title}: {halt.detail}", plain, width)
         yield Part([_banner(line[0].text, halt, plain, width) for line in lines])
     yield Part(paragraph(choices.message, plain, width, ALARM if choices.refused else NOTICE)[:4])
-    for k, alarm in enumerate(state.status.alarms if state.status else ()):
-        yield Part(paragraph(alarm, theme, width, ALARM), 2 if k else 0, "ALARM")
+    for alarm in state.status.alarms if state.status else ():
+        yield Part(paragraph(alarm, theme, width, ALARM), 0, "ALARM")
     for text in header.standing(state):
         yield Part(paragraph(text, theme, width, f"bold {CAUTION}"), 0, "notice")
 
@@ -106,12 +106,12 @@ def _lead(
         yield Part(effect_panel.biomarker_lines(state, message, theme, width))
     else:
         seen = glance(state)
-        yield Part(effect_panel.finding_lines(state, seen, theme, width), 0, "figure")
+        yield Part(effect_panel.finding_lines(state, seen, theme, width), 0, "finding")
         yield Part(paragraph(seen.basis, theme, width, DIM), 6)
         for k, text in enumerate(seen.cautions):
             yield Part(paragraph(f"! {text}", theme, width, CAUTION), 8 if k else 1, "caution")
         yield from gap
-        yield Part(effect_panel.where_lines(where(state), theme, width))
+        yield Part(effect_panel.where_lines(where(state), theme, width), 0, "finding")
         if rates:
             yield Part(paragraph(f"{rates.name}: {rates.highest}.", theme, width), 3, "rate")
             yield Part(paragraph(rates.change, theme, width), 6)

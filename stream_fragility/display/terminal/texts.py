@@ -62,7 +62,7 @@ def details(state: DisplayState) -> Iterator[str]:
                 yield f"  At the same site: {wording.site_pairs(comparison)}."
     if not (halt and halt.stale and not state.ended):
         if (baseline := in_the_baseline(state)).basis:
-            yield f"{baseline.basis} {baseline.sentence}"
+            yield f"{baseline.sentence} {baseline.basis}"
         if rates := live_rates(state):
             yield f"{rates.name}: {rates.highest}. {rates.change}"
     if state.plan:

@@ -179,7 +179,7 @@ def _details_view(state: DisplayState, measure: Measure) -> dict[str, Any]:
         if effect
         else [],
         "cautions": [printable(each.text) for each in effect.cautions] if effect else [],
-        "ranked_by": f"By {measure}, with {BESIDE[measure]} beside it. {found.basis}",
+        "ranked_by": f"By {measure}, with {BESIDE[measure]} beside it, over the whole stage.",
         "top": [
             (state.labels[k], f"{values[k]:.2f}", f"{beside[k]:.2f}")
             for k in ranking(state, found, measure, RANKED)
