@@ -22,6 +22,12 @@ def padded(values: Floats, length: int) -> Floats:
     return np.concatenate([values, np.full((*values.shape[:-1], missing), np.nan)], axis=-1)
 
 
+def highest_first(values: Floats) -> list[int]:
+    """The indices of the values from the highest down, NaN left out. Ties keep their order."""
+    known = np.flatnonzero(np.isfinite(values))
+    return [int(k) for k in known[np.argsort(-values[known], kind="stable")]]
+
+
 def mean_over_windows(values: Floats) -> Floats:
     """The mean along the first axis, NaN left out; NaN where there is nothing else."""
     known = np.isfinite(values)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .._util.text import printable
 from ..edits.record import INITIAL
 from ..wire.course import Course, CoursePoint
-from .colours import RATE_TOP
+from .colours import rate_top
 from .finding import Direction, direction_of
 
 LONGEST_STEP = 75.0
@@ -95,4 +95,4 @@ def reach(course: Course) -> float:
 
 def highest_rate(course: Course) -> float:
     """Where the axis of the rate ends."""
-    return max([RATE_TOP, *(each.per_minute for each in course.rates)])
+    return rate_top([[each.per_minute for each in course.rates]])

@@ -17,6 +17,9 @@ CANNOT_SAY = "It cannot be said whether fragility has changed."
 NOT_YET = "It cannot be said yet whether fragility has changed."
 NO_ALL_CLEAR = "That does not rule out a focus."
 """To follow "No contact stands out", which is also said of known onset zones."""
+ASIDES = ("within_drift", "mostly_contact_loss")
+"""The cautions that no lead gives. One only repeats its sentence, and the other is about
+another figure than the headline."""
 TOO_LITTLE = "There is too little signal: each side needs 10 s that count."
 NO_RANGE = "The version that made these results did not work out the range with no surgery."
 _CHANGES: dict[Direction, str] = {

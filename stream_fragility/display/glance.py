@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
+from .._util.arrays import highest_first
 from .._util.text import printable, sentence
 from ..wire.comparison import Comparison, Figure, Measure, Values
 from . import wording
 from .finding import (
+    ASIDES,
     BEING_WORKED_OUT,
     NO_ALL_CLEAR,
     UNFINISHED,
@@ -20,7 +20,7 @@ from .finding import (
 )
 from .state import DisplayState
 
-SAID_ELSEWHERE = ("within_drift", "mostly_contact_loss", "too_little_data")
+SAID_ELSEWHERE = (*ASIDES, "too_little_data")
 """Cautions that the sentence says already, or that are on a figure which is one key away."""
 NO_CAUTION = "No check raised a doubt."
 
@@ -94,9 +94,7 @@ def in_the_baseline(state: DisplayState) -> Where:
 
 def ranking(state: DisplayState, found: Where, measure: Measure, count: int) -> list[int]:
     """The contacts with the highest means, whether or not they stand out."""
-    values = state.array(found.means.get(measure, []))
-    known = np.flatnonzero(np.isfinite(values))
-    return list(known[np.argsort(-values[known], kind="stable")][:count].tolist())
+    return highest_first(state.array(found.means.get(measure, [])))[:count]
 
 
 def reach(figure: Figure) -> int:

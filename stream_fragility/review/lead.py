@@ -4,14 +4,20 @@ from typing import Any
 
 from .._util.text import printable, sentence
 from ..display import wording
-from ..display.finding import BEING_WORKED_OUT, CANNOT_SAY, Finding, finding, in_brief, standing_out
+from ..display.finding import (
+    ASIDES,
+    BEING_WORKED_OUT,
+    CANNOT_SAY,
+    Finding,
+    finding,
+    in_brief,
+    standing_out,
+)
 from ..edits.record import at_placement
 from ..wire.results import StageSummary, Summary
 from .session import Session
 
 ORDER_IN_DOUBT = "order_in_doubt"
-ASIDES = "within_drift", "mostly_contact_loss"
-"""The cautions that only repeat the sentence, or are about a figure that the lead does not show."""
 
 
 def lead_view(session: Session) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._util.arrays import Floats, Mask
+from ..._util.arrays import Floats, Mask, highest_first
 
 
 def auc(values: Floats, marked: Mask) -> float | None:
@@ -33,9 +33,8 @@ def interpretability(heatmap: Floats, marked: Mask) -> float | None:
 
 def top_tenth(values: Floats) -> list[int]:
     """The highest tenth of the contacts, highest first. None that ties with the lowest."""
-    known = np.flatnonzero(np.isfinite(values))
-    best = known[np.argsort(-values[known], kind="stable")][: -(-len(known) // 10)]
-    return [int(k) for k in best if values[k] > values[known].min()]
+    ranked = highest_first(values)
+    return [k for k in ranked[: -(-len(ranked) // 10)] if values[k] > values[ranked[-1]]]
 
 
 def share_of_top(values: Floats, marked: Mask) -> float | None:

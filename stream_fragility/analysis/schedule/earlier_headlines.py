@@ -39,10 +39,13 @@ class EarlierHeadlines:
     def work_on(self, moments: Sequence[StageSnapshot], cancelled: CancelCheck) -> None:
         """Those that are ready. What is cut short goes on from there the next time."""
         for each in (m for m in moments if m.ready and _key(m.stage) not in self._done):
+            if each.lost:
+                self._done[_key(each.stage)] = Outcome("complete", [])
+                continue
             try:
                 if not (compared := self._compare(each, cancelled)):
                     return
-                points = [] if each.lost else [point_of(compared, compared.time)]
+                points = [point_of(compared, compared.time)]
                 self._done[_key(each.stage)] = Outcome("complete", points)
             except Exception as error:  # the other moments are still worked out
                 self._done[_key(each.stage)] = Outcome("failed", [], error)
@@ -58,8 +61,6 @@ class EarlierHeadlines:
 
     def _compare(self, moment: StageSnapshot, cancelled: CancelCheck) -> Comparison | None:
         """With only the figures that decide the headline. None if time ran out."""
-        if moment.lost:
-            return blank_comparison(moment, Seconds(0.0, 0.0))
         if moment.stage.layout != self._layout:
             self._begin(moment.stage.layout)
         config, (match, current) = self._config, self._matches.of(moment, cancelled)

@@ -10,8 +10,9 @@ from ...wire.comparison import MEASURES, MeasureEffect, Values, signed
 from ...wire.plan import Plan
 from ...wire.results import CUT_SHORT, StageSummary, Summary, enough_for_blocks
 from .. import wording
+from ..finding import ASIDES
 from ..wording import number, spaced
-from . import findings, ranges
+from . import ranges
 from .blocks import WIDTH, Block, Cell, Table, Text
 from .material import Material
 
@@ -62,7 +63,7 @@ def _effect_sizes(stage: StageSummary) -> Iterator[Block]:
         rows.append([*cells, bar, Text(meaning, "aside")])
     header: list[Cell] = [sentence(stage.title), "Cohen's d [95 %]", ranges.small_axis(reach), ""]
     yield Table("effects", (118, 152, 160, 250), header, rows, numbers=(1,))
-    for caution in (each for each in stage.cautions if each.code in findings.ON_THE_TABLE):
+    for caution in (each for each in stage.cautions if each.code in ASIDES):
         yield Text(caution.text, "caution")
 
 

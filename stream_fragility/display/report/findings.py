@@ -5,13 +5,9 @@ from collections.abc import Iterator
 from ..._util.text import sentence
 from ...wire.results import StageSummary
 from .. import wording
-from ..finding import finding
+from ..finding import ASIDES, finding
 from .blocks import Block, Text
 from .ranges import gauge
-
-ON_THE_TABLE = ("mostly_contact_loss", "within_drift")
-"""The cautions that go with the appendix's table. One is of another figure than the headline, and
-the other only repeats the leading sentence."""
 
 
 def headline(stage: StageSummary | None) -> Iterator[Block]:
@@ -30,4 +26,4 @@ def cautions(stage: StageSummary | None) -> list[str]:
     """The weightiest first, without the one that the `headline` has given as its reason."""
     why = finding(stage).why
     own = stage.cautions if stage else []
-    return [c.text for c in own if c.text != why and c.code not in ON_THE_TABLE]
+    return [c.text for c in own if c.text != why and c.code not in ASIDES]

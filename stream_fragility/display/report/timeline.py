@@ -12,12 +12,11 @@ from ...edits.amendments import amendment_of
 from ...edits.record import INITIAL, MarkRecord
 from ...edits.spans import Spans
 from ...wire.results import Summary
+from ..colours import PHASES
 
 LANES = ("Phase", "Placement", "Compared", "Not counted", "Conditions", "Notes")
 COLOURS = {
-    "pre": "#1f5fa8",
-    "resection": "#e6a817",
-    "post": "#6f42a8",
+    **PHASES,
     "placement": "#cfdcd6",
     "baseline": "#8db4e0",
     "stage": "#bda0e0",

@@ -2,11 +2,10 @@
 
 import textwrap
 
-import numpy as np
 from rich.cells import cell_len
 from rich.segment import Segment
 
-from ..._util.arrays import Floats
+from ..._util.arrays import Floats, highest_first
 from ...wire.comparison import Measure
 from .. import glance, wording
 from ..colours import levels
@@ -70,9 +69,7 @@ def ranking(
 
 
 def biomarker_ranking(state: DisplayState, values: Floats, theme: Theme, height: int) -> list[Line]:
-    ranked = [k for k in np.argsort(-values, kind="stable").tolist() if np.isfinite(values[k])][
-        : height - 1
-    ]
+    ranked = highest_first(values)[: height - 1]
     lines = [[*_label(state, k, theme), theme.text(f" {values[k]:7.3g}")] for k in ranked]
     return [[theme.text("Highest", BOLD)], *lines]
 

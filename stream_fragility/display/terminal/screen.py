@@ -42,7 +42,7 @@ def draw(
     above, below = list(_head(state, choices, plain, theme, width)), list[Part]()
     if not choices.traces.shown:
         above += _lead(state, choices, rates, theme, width, hidden, height >= ROOMY)
-        below += _course(state, choices, theme, width, height, hidden)
+        below += _course(state, theme, width, height, hidden)
     leads = not (choices.traces.shown or choices.biomarker or hidden)
     for k, text in enumerate(header.notices(state, glance(state).cautions if leads else ())):
         below.append(Part(paragraph(text, theme, width, CAUTION), 2 if k < 2 else 8, "warning"))
@@ -131,7 +131,7 @@ def _earlier(stages: Sequence[str], theme: Theme, width: int) -> list[Line]:
 
 
 def _course(
-    state: DisplayState, choices: ViewChoices, theme: Theme, width: int, height: int, hidden: bool
+    state: DisplayState, theme: Theme, width: int, height: int, hidden: bool
 ) -> Iterator[Part]:
     if (course := state.course()) and not hidden:
         rows = 7 if height >= 48 else 5 if height >= ROOMY else 3

@@ -75,6 +75,11 @@ function write(context, text, x, y, size, colour, align, room) {
   context.fillText(text, x, y, room);
 }
 
+function textWidth(context, text, size) {
+  context.font = `${size}px system-ui, sans-serif`;
+  return context.measureText(text).width;
+}
+
 function inkOn(colour) {
   const [r, g, b] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
   return 0.3 * r + 0.59 * g + 0.11 * b > 120 ? "#000" : "#fff";

@@ -3,11 +3,6 @@
 
 const TIME_BASES = [1, 2, 5, 10, 20];
 
-function textWidth(context, text, size) {
-  context.font = `${size}px system-ui, sans-serif`;
-  return context.measureText(text).width;
-}
-
 class TracePanel {
   // `changed` is called when other traces are wanted. `action` may give a row a button, and
   // `clicked` is told the contact and the time of a click.

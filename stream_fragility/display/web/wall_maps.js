@@ -5,15 +5,10 @@ const LEAST_TYPE = 12;
 const LEAST_CELL = 17; // pixels that a contact needs for its number
 const smallType = () => Math.max(LEAST_TYPE, 0.7 * rem());
 
-function widthOf(context, text, size) {
-  context.font = `${size}px system-ui, sans-serif`;
-  return context.measureText(text).width;
-}
-
 // Its start and its end, which has the contact's number, if the whole has no room.
 function shortened(context, text, size, room) {
   let [letters, shown] = [[...text], text];
-  while (widthOf(context, shown, size) > room && letters.length > 4) {
+  while (textWidth(context, shown, size) > room && letters.length > 4) {
     letters.splice(-4, 1);
     shown = `${letters.slice(0, -3).join("")}…${letters.slice(-3).join("")}`;
   }
@@ -46,8 +41,8 @@ const leadNames = (context, view, width) => view.leads.map(({ name }) => shorten
 
 // The largest cells that fit. Where a cell cannot hold a whole name, the lead is named beside it.
 function placeLeads(context, view, width, height) {
-  const longest = Math.max(0, ...view.labels.map((label) => widthOf(context, label, LEAST_TYPE)));
-  const names = leadNames(context, view, width).map((name) => widthOf(context, name, smallType()));
+  const longest = Math.max(0, ...view.labels.map((label) => textWidth(context, label, LEAST_TYPE)));
+  const names = leadNames(context, view, width).map((name) => textWidth(context, name, smallType()));
   for (let cell = 4 * rem(); ; cell *= 0.97) {
     const placed = setLeads(view.leads, longest <= 0.9 * cell ? [] : names, cell, width);
     if (placed.fits && placed.height <= height) return { ...placed, type: Math.min(0.38 * cell, (LEAST_TYPE * 0.85 * cell) / longest) };
@@ -58,7 +53,7 @@ function placeLeads(context, view, width, height) {
 // The height at which every contact of a map has its number, within reason.
 function heightForNumbers(canvas, view) {
   const [context, width] = [canvas.getContext("2d"), canvas.clientWidth];
-  const names = leadNames(context, view, width).map((name) => widthOf(context, name, smallType()));
+  const names = leadNames(context, view, width).map((name) => textWidth(context, name, smallType()));
   return Math.min(0.33 * innerHeight, setLeads(view.leads, names, LEAST_CELL / 0.97, width).height);
 }
 
@@ -81,7 +76,7 @@ function drawMap(canvas, view, map) {
         context.strokeRect(x + context.lineWidth / 2, y + context.lineWidth / 2, cell - 1 - context.lineWidth, cell - 1 - context.lineWidth);
       }
       const text = level < 0 ? (map.empty ? "·" : "×") : named ? `${view.numbers[index] ?? ""}` : view.labels[index];
-      if (cell >= size && widthOf(context, text, size) <= cell) write(context, text, x + (cell - 1) / 2, y + cell / 2, size, level < 0 ? "#999" : inkOn(colour), "center");
+      if (cell >= size && textWidth(context, text, size) <= cell) write(context, text, x + (cell - 1) / 2, y + cell / 2, size, level < 0 ? "#999" : inkOn(colour), "center");
     }
   });
 }
@@ -110,7 +105,7 @@ function drawHeat({ heat, palette }) {
   if (!heat || !height) return;
   const type = smallType();
   const labels = heat.labels.map((label) => shortened(context, label, type, 6 * type));
-  const left = 6 + Math.max(...labels.map((label) => widthOf(context, label, type)));
+  const left = 6 + Math.max(...labels.map((label) => textWidth(context, label, type)));
   const bottom = height - 2.8 * type;
   const [dx, dy] = [(width - left) / heat.phases.length, bottom / heat.levels.length];
   const box = (colour, column, y, tall) => {
@@ -129,7 +124,7 @@ function drawHeat({ heat, palette }) {
     if (previous) context.fillRect(left + column * dx, 0, 3, bottom);
     const end = heat.phases.findIndex((other, k) => k > column && other && other !== phase);
     const room = ((end < 0 ? heat.phases.length : end) - column) * dx - 6;
-    if (widthOf(context, phase, type) <= room) write(context, phase, left + column * dx + 4, bottom + 0.7 * type, type, "#fff", "left");
+    if (textWidth(context, phase, type) <= room) write(context, phase, left + column * dx + 4, bottom + 0.7 * type, type, "#fff", "left");
     previous = phase;
   });
   context.fillStyle = "#fff";
@@ -140,7 +135,7 @@ function drawHeat({ heat, palette }) {
   });
   let free = 0;
   for (const [column, text] of heat.ticks) {
-    const [x, wide] = [left + column * dx, widthOf(context, `╵${text} `, type)];
+    const [x, wide] = [left + column * dx, textWidth(context, `╵${text} `, type)];
     if (x < free || x + wide > width) continue;
     write(context, `╵${text}`, x, height - 0.7 * type, type, "#b0b0b0", "left");
     free = x + wide;
