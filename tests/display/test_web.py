@@ -13,6 +13,20 @@ COLOURS = """const canvas = document.querySelector(arguments[0]);
 const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
 return new Set(new Uint32Array(pixels.buffer)).size;"""
 
+# How often the STALE banner, once up, goes away again in five answers that cannot be drawn.
+FAIL_TO_DRAW = """
+const [done, working] = [arguments[0], fill];
+let [up, answers, lifted] = [false, 0, 0];
+new MutationObserver(() => {
+  lifted += up && byId("halt").hidden;
+  up ||= !byId("halt").hidden;
+}).observe(byId("halt"), { attributes: true });
+fill = () => {
+  if (up && ++answers > 5) { fill = working; done(lifted); }
+  throw new Error("This cannot be drawn.");
+};
+"""
+
 
 def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
     def text():
@@ -54,6 +68,8 @@ def test_the_page_follows_a_run_and_turns_stale(browser, tmp_path):
             assert "Effect size" not in text()
             until(lambda: "no answer" in text() and "replay 4×" not in text(), text)
             service.popen.send_signal(signal.SIGCONT)
+            state(False, "Effect size")
+            assert browser.execute_async_script(FAIL_TO_DRAW) == 0
             state(False, "Effect size")
             web.popen.send_signal(signal.SIGSTOP)
             state(True, "lost its server")

@@ -133,15 +133,16 @@ function follow(address, draw) {
       } else showStatus([]);
       heard = performance.now();
     } catch {
-      // The watchdog below says so, whatever the cause.
+      watch(); // at once, or a view that cannot be drawn would lift the banner for a moment
     }
     setTimeout(poll, POLL_MS);
   }
-  setInterval(() => {
+  function watch() {
     if (performance.now() - heard <= SILENT_MS) return;
     showHalt({ title: "STALE", detail: "this page has lost its server. Check that `stream-fragility web` still runs", stale: true });
     showStatus([["no answer", "alarm"]]);
-  }, 100);
+  }
+  setInterval(watch, 100);
   for (const link of document.links) link.hash = location.hash;
   poll();
 }
