@@ -77,7 +77,7 @@ class SpikeScreen:
         """The contacts carry much the same wave. `shares` are their sizes over this one's."""
         sizes = shares[self._usable]
         if len(sizes) < MANY:
-            return len(sizes) > 1 and sizes.min() > COPY * sizes.max()
+            return bool(len(sizes) > 1 and sizes.min() > COPY * sizes.max())
         weakest = np.quantile(sizes, 0.25)
         return bool(weakest > COPY or (weakest > FLAT * sizes.max() and not self._is_field(shares)))
 
