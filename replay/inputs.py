@@ -28,6 +28,7 @@ from stream_fragility.events import (
     Placement,
 )
 from stream_fragility.source import About, Selection, Source
+from stream_fragility.source.in_memory import InMemory, is_named
 from stream_fragility.storage.folder import LOG, SUMMARY
 from stream_fragility.wire.comparison import MAY_HAVE_MOVED
 from stream_fragility.wire.results import MADE_UP
@@ -204,7 +205,9 @@ def _moved(before: Recording, after: Recording) -> Iterator[Notice]:
         yield Notice(text, caution=MAY_HAVE_MOVED)
 
 
-def open_files(spec: str, selection: Selection) -> Source:
+def open_files(spec: str | InMemory, selection: Selection) -> Source:
+    if isinstance(spec, InMemory):
+        return _from_memory(spec, selection)
     path = Path(spec)
     if not path.is_dir() or is_one_recording(path):
         return _from_paths(path, selection)
@@ -257,7 +260,7 @@ def _from_paths(path: Path, selection: Selection) -> Source:
 def _roles(stages: list[list[Take]]) -> list[str]:
     """A line for each file, which says whether it is the baseline or which post stage."""
     return [
-        f"{f'post {number}' if number else 'pre'}: {part.path}"
+        f"{f'post {number}' if number else 'pre'}: {part.path or 'in memory'}"
         for number, stage in enumerate(stages)
         for take in stage
         for part in take.parts
@@ -278,15 +281,22 @@ def _read(path: Path, selection: Selection) -> Recording:
     return recording
 
 
-def open_arrays(inputs: Sequence[tuple[Any, Sequence[str] | None]], sfreq: float | None) -> Source:
-    """A case from arrays (contacts, samples) with their names, MNE `Raw` objects and paths."""
-    stages = [[Take([_as_recording(data, names, sfreq)])] for data, names in inputs]
-    return RecordedInput(stages, Selection())
+def _from_memory(signal: InMemory, selection: Selection) -> Source:
+    if selection.subject or selection.sessions or selection.stream:
+        raise InputError(
+            "subject, session and stream choose within a folder or a file, and this signal is in "
+            "memory. Leave them out."
+        )
+    parts = [_as_recording(data, names, selection.sfreq) for data, names in signal.recordings]
+    takes = [Take([joined(parts)])] if selection.join else [Take([part]) for part in parts]
+    stages = [[take] for take in takes]
+    return RecordedInput(stages, selection, _roles(stages) if len(stages) > 1 else ())
 
 
 def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:
-    if isinstance(data, str | Path):
-        return _read(Path(data), Selection(sfreq=sfreq if takes_a_rate(data) else None))
+    if is_named(data):
+        path = Path(data)
+        return _read(path, Selection(sfreq=sfreq if takes_a_rate(path) else None))
     if hasattr(data, "get_channel_types") and hasattr(data, "n_times"):
         from .formats.mne_raw import from_raw
 

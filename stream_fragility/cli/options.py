@@ -3,17 +3,15 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
 from typer import Argument, Option
 
-from .._util.text import parse_clock
 from ..descriptions import Coordinates
-from ..edits.log import Edit
-from ..edits.typed import cause_named, parse_time
 from ..errors import InputError
-from ..events import Accept
+from ..jobs.arguments import acceptances, checked_duration, time_of
 
 Group = Literal[
     "recording",
@@ -72,38 +70,10 @@ def _switch(flag: str, help: str) -> Any:
     return Annotated[bool, Option(flag, help=help)]
 
 
-def _time_of(flag: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        if math.isnan(seconds := parse_clock(text)):
-            raise InputError(f"{flag} cannot be {text}: it takes seconds, or m:ss.")
-        return seconds
-
-    return parse
-
-
-def _acceptances(texts: list[str]) -> tuple[Edit, ...]:
-    """Without a time, each is made at the start, and so holds for every stage."""
-    edits = []
-    for text in texts:
-        causes, at, when = text.partition("@")
-        try:
-            time = parse_time(when) if at else 0.0
-            edits += [Edit(time, Accept(cause_named(each), time)) for each in causes.split(",")]
-        except InputError as error:
-            raise InputError(f"--accept {text}: {error}") from None
-    return tuple(edits)
-
-
 def _positions(path: Path) -> tuple[Coordinates, ...]:
     from ..sites.table import read_positions
 
     return read_positions(path)
-
-
-def checked_duration(seconds: float) -> float:
-    if not 0 < seconds < math.inf:
-        raise InputError(f"--duration cannot be {seconds:g}: it takes seconds above 0.")
-    return seconds
 
 
 def parsed_speed(text: str) -> float | None:
@@ -161,14 +131,14 @@ SHARED = {
         ("recording",),
         _one(str, "--start", "TIME", "Begin here in the recording: seconds, or m:ss."),
         "selection.start",
-        _time_of("--start"),
+        partial(time_of, "--start"),
         "0.0",
     ),
     "stop": Shared(
         ("recording",),
         _one(str, "--stop", "TIME", "End here in the recording."),
         "selection.stop",
-        _time_of("--stop"),
+        partial(time_of, "--stop"),
     ),
     "mark": Shared(
         ("recording",),
@@ -190,7 +160,7 @@ SHARED = {
         ("marks", "accepting"),
         _many("--accept", "CAUSE[@TIME]", "Show figures that this cause withholds. Repeatable."),
         "job.edits",
-        _acceptances,
+        acceptances,
     ),
     "positions": Shared(
         ("marks",),

@@ -112,8 +112,8 @@ def _recorded_job(folder: Path) -> Job:
     job = read_job(folder)
     if not job.input:
         raise InputError(
-            f"The results in {folder} are of live signal that was not recorded, so they cannot be "
-            "worked out again. Open their report.html."
+            f"The results in {folder} are of live signal that was not recorded, or of a Raw or an "
+            "array in Python, so they cannot be worked out again. Open their report.html."
         )
     return job
 

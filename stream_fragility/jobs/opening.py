@@ -16,6 +16,7 @@ from ..events import Event, Notice, first_seconds
 from ..replay.saved_run import SavedRun
 from ..sites.photographs import Album
 from ..source import Source, open_input
+from ..source.in_memory import InMemory
 from ..source.live import live
 from ..source.wrappers import Wrapper, unwrapped
 from .fingerprint import Fingerprint, difference, digest, fingerprints_of
@@ -32,6 +33,12 @@ class OpenJob:
     config: Config
     reader: Source
     """The input as its reader or driver gave it."""
+    signal: InMemory | None = None
+    """What stands for the job's input, if that is in memory."""
+
+    @property
+    def can_reopen(self) -> bool:
+        return bool(self.job.input or self.signal)
 
     def album(self, *folders: Path) -> Album:
         """The photographs that came with the input or its results, or lie in these folders."""
@@ -42,7 +49,7 @@ class OpenJob:
 
     def reopen(self) -> Source:
         """The input anew, so that another thread can read back signal that has left memory."""
-        return _open(self.job).source
+        return _open(self.job, self.signal).source
 
     def fingerprints(self) -> tuple[Fingerprint, ...]:
         """A driver's source may be good for only one pass, so that is opened again for this."""
@@ -60,7 +67,7 @@ class OpenJob:
         )
 
 
-def open_job(job: Job, signal: Source | None = None) -> OpenJob:
+def open_job(job: Job, signal: InMemory | None = None) -> OpenJob:
     """Open the job's input, or else `signal` that is in memory.
 
     A job that has been run before is refused unless its input is still the same.
@@ -103,7 +110,7 @@ def interruption(seconds: float) -> str:
     return f"Interrupted: these results cover only the first {seconds:.1f} s."
 
 
-def _open(job: Job, signal: Source | None = None) -> OpenJob:
+def _open(job: Job, signal: InMemory | None = None) -> OpenJob:
     source, config = open_input(signal or job.input, job.config, job.selection, job.exclude)
     reader, notices = unwrapped(source), list[Notice]()
     if job.positions and source.about.live:
@@ -115,7 +122,7 @@ def _open(job: Job, signal: Source | None = None) -> OpenJob:
 
         source = Rehearsal(source, job.disturb, config.signal.line_frequency)
     edited = source if source.about.live else _Edited(source, job, notices)
-    return OpenJob(job, edited, config, reader)
+    return OpenJob(job, edited, config, reader, signal)
 
 
 class _Edited(Wrapper):

@@ -30,7 +30,7 @@ class Analysis:
 
     def __init__(self, opened: OpenJob, workers: int, album: Album | None = None) -> None:
         self.album = album or opened.album()
-        self.opened, reopen = opened, opened.reopen if opened.job.input else None
+        self.opened, reopen = opened, opened.reopen if opened.can_reopen else None
         self.case = Case(opened.config, workers, rereadable=bool(reopen))
         self.scheduler = Scheduler(self.case, workers, reopen)
 

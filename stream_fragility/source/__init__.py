@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from importlib.metadata import entry_points
 from numbers import Real
+from os import fspath
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -12,6 +13,7 @@ from ..config import Config
 from ..contacts.table import ContactTable
 from ..errors import InputError, did_you_mean
 from ..events import Event, MainsOrigin
+from .in_memory import InMemory, is_named
 from .mains import with_mains
 from .wrappers import KeepingOut, Marked, WithTable
 
@@ -93,7 +95,7 @@ class OpenInput(NamedTuple):
 
 
 def open_input(
-    spec: str | Path | Source,
+    spec: str | Path | InMemory | Source,
     config: Config,
     selection: Selection | None = None,
     exclude: Sequence[str] = (),
@@ -101,13 +103,13 @@ def open_input(
     """Open an input under the user's settings. Every command and function comes through here.
 
     What the input implies, or its hum shows, fills in what `config` does not state. `exclude` adds
-    to the exclusions of both. `spec` may be a source already, as for signal that is in memory.
+    to the exclusions of both. `spec` may be a source already.
     """
     selection = selection or Selection()
     marks = selection.marks if selection.own_marks else ()
     for_reader = replace(selection, marks=marks, reject=(), own_marks=True)
-    if isinstance(spec, str | Path):
-        source = _open(str(spec), config.excluding(exclude), for_reader)
+    if isinstance(spec, str | Path | InMemory):
+        source = _open(spec, config.excluding(exclude), for_reader)
     else:
         source = spec
     if selection.reject or not selection.own_marks:
@@ -122,16 +124,14 @@ def open_input(
     return OpenInput(KeepingOut(source, added) if added else source, config)
 
 
-def open_source(
-    spec: str | Path, *later: str | Path, config: Config | None = None, **selection: Any
-) -> Source:
-    """Open a file, a BIDS folder, a saved run, ``lsl:NAME`` or ``sim:SCENARIO`` as events.
+def open_source(spec: Any, *later: Any, config: Config | None = None, **selection: Any) -> Source:
+    """Open a recording, a BIDS folder, a saved run, ``lsl:NAME`` or ``sim:SCENARIO`` as events.
 
     Parameters
     ----------
-    spec : str or Path
+    spec : str, Path, mne.io.Raw or ndarray of shape (contacts, samples)
         The input. If `later` is given, this is the recording before the resection.
-    *later : str or Path
+    *later : the same
         A recording after each resection.
     config : Config, optional
         The settings that bear on opening it, such as ``channels.electrodes`` and ``lsl.scope``.
@@ -162,15 +162,21 @@ def open_source(
     known = [each.name for each in fields(Selection) if each.name != "later"]
     for name in selection.keys() - known:
         raise InputError(f"open_source has no argument {name}.{did_you_mean(name, known)}")
-    chosen = Selection(tuple(map(str, later)), **selection)
-    return open_input(spec, config or Config(), chosen).source
+    if hasattr(spec, "about"):
+        given = spec
+    elif all(map(is_named, (spec, *later))):
+        given, selection["later"] = fspath(spec), tuple(map(fspath, later))
+    else:
+        given = InMemory([(each, None) for each in (spec, *later)])
+    return open_input(given, config or Config(), Selection(**selection)).source
 
 
-def _open(spec: str, config: Config, selection: Selection) -> Source:
+def _open(spec: str | Path | InMemory, config: Config, selection: Selection) -> Source:
     drivers = entry_points(group=SOURCES)
     if "file" not in drivers.names:
         raise InputError("The package's readers are not registered. Install it again with pip.")
-    scheme, colon, address = spec.partition(":")
+    spec = str(spec) if isinstance(spec, Path) else spec
+    scheme, colon, address = spec.partition(":") if isinstance(spec, str) else ("", "", "")
     if not colon or scheme == "file" or scheme not in drivers.names:
         source: Source = drivers["file"].load()(spec, selection)
     elif selection == Selection():

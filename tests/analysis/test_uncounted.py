@@ -3,12 +3,11 @@ import pytest
 from disturbed import CAUSES, cortex
 from hypothesis import example, given
 from hypothesis import strategies as st
-from signals import case_of, events_of, frames_of, labels, results_of
+from signals import case_of, events_of, frames_of, labels, open_arrays, results_of
 
 from stream_fragility import Chunk, Config
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.events import Hold, Release
-from stream_fragility.replay.inputs import open_arrays
 
 RATE = 250
 SIGNAL = cortex(12, 200, RATE)

@@ -56,7 +56,9 @@ def assert_begins_with(arrays, stored):
 def test_every_command_flag_setting_field_and_parameter_is_still_there(release):
     promised = set((release / "surface.txt").read_text().splitlines())
     assert len(promised) > 900
-    assert sorted(promised - surface() - {CORRECTED_DEFAULT}) == []
+    offered = surface()
+    offered |= {f"{line} needed" for line in offered}  # an argument may become optional
+    assert sorted(promised - offered - {CORRECTED_DEFAULT}) == []
     assert Config(biomarkers={"hfo_detector": "sensitive"}).biomarkers.hfo_detector == "sensitive"
 
 

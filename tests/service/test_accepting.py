@@ -3,12 +3,11 @@
 import pytest
 from disturbed import cortex
 from running import Service, cli, on, receive, results
-from signals import labels, results_of
+from signals import labels, open_arrays, results_of
 
 from stream_fragility import InputError, Mark, compare
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
 from stream_fragility.events import Accept, Chunk
-from stream_fragility.replay.inputs import open_arrays
 from stream_fragility.wire import requests
 
 RATE = 500

@@ -5,11 +5,10 @@ import warnings
 import mne
 import numpy as np
 from scipy.signal import lfilter
-from signals import case_of, concluded, labels, samples_of
+from signals import case_of, concluded, labels, open_arrays, samples_of
 
 from stream_fragility import Config, open_source
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
-from stream_fragility.replay.inputs import open_arrays
 
 CAUSES = {
     "reference": {"reference_noise"},

@@ -12,7 +12,9 @@ from stream_fragility.analysis.schedule.outcome import raise_failure
 from stream_fragility.analysis.schedule.playing import play
 from stream_fragility.analysis.schedule.scheduler import Scheduler
 from stream_fragility.events import Channel, Chunk, Montage
+from stream_fragility.replay.inputs import open_files
 from stream_fragility.source import Selection, open_input
+from stream_fragility.source.in_memory import InMemory
 from stream_fragility.storage.recorder import Recorder
 
 AWKWARD = ["G1[/x]", "<b>", "=A1", "X'1", "側頭葉1", "\x1b[31mR1", "[bold]B1", "a,b"]
@@ -33,6 +35,11 @@ def ecog(contacts=8, seconds=4.0, sfreq=1000.0, seed=0):
 
 def labels(count, lead="G"):
     return [f"{lead}{k}" for k in range(1, count + 1)]
+
+
+def open_arrays(recordings, sfreq):
+    """A source from pairs of an array and its names."""
+    return open_files(InMemory(recordings), Selection(sfreq=sfreq))
 
 
 def montage(names, sfreq=1000.0):

@@ -9,6 +9,7 @@ from typer import Option
 from ..._util.text import printable
 from ...config.catalogue import chosen_measures
 from ...errors import InputError
+from ...jobs.arguments import checked_duration
 from ...jobs.before_imports import before_imports
 from .. import options as o
 from ..flags import Flags, taking
@@ -108,7 +109,7 @@ def check(
     from ...source.live import live_spec
 
     opened = open_live(flags.as_typed(live_spec(driver, stream) or ""))
-    findings = check(opened, o.checked_duration(duration), out)
+    findings = check(opened, checked_duration(duration), out)
     for heading, text, attention in findings:
         print(printable(f"{'ATTENTION' if attention else 'ok':<10} {heading:<10} {text}"))
     return int(any(attention for _, _, attention in findings))

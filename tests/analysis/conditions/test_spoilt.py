@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from disturbed import cortex, stage_of
-from signals import events_of, results_of
+from signals import events_of, open_arrays, results_of
 
 from stream_fragility import Chunk, Mark, compare
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
-from stream_fragility.replay.inputs import open_arrays
 
 RATE = 500
 PRE, POST = cortex(12, 60, RATE), cortex(12, 60, RATE, seed=1)

@@ -1,13 +1,12 @@
 import pytest
 from disturbed import CAUSES, cortex
-from signals import labels
+from signals import labels, open_arrays
 
 from stream_fragility import Chunk, Config, Mark
 from stream_fragility._util.cancelling import never
 from stream_fragility.analysis.case.case import Case
 from stream_fragility.analysis.conditions.watch import ConditionWatch
 from stream_fragility.drivers.sim.rehearsal import Rehearsal
-from stream_fragility.replay.inputs import open_arrays
 
 RATE = 500
 SIGNAL = cortex(16, 90, RATE)
