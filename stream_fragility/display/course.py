@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from .._util.text import printable
 from ..edits.record import INITIAL
+from ..wire.comparison import Direction
 from ..wire.course import Course, CoursePoint
 from .colours import rate_top
-from .finding import Direction, direction_of
+from .finding import direction_of
 
 LONGEST_STEP = 75.0
 """Seconds before its time for which a point is drawn, at most. A longer lack of points is a gap."""

@@ -4,15 +4,14 @@ They describe the signal, and give no verdict on a surgery.
 """
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from .._util.text import first_few, printable, sentence
 from ..contacts.names import shortened
-from ..wire.comparison import Comparison, is_unconfirmed, signed
+from ..wire.comparison import Comparison, Direction, is_unconfirmed, signed
 from ..wire.figures import FEWEST_COMMON
 from . import wording
 
-Direction = Literal["lower", "higher", "unchanged", "unknown"]
 CANNOT_SAY = "It cannot be said whether fragility has changed."
 NOT_YET = "It cannot be said yet whether fragility has changed."
 NO_ALL_CLEAR = "That does not rule out a focus."

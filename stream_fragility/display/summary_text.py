@@ -9,6 +9,7 @@ from ..edits.record import at_placement
 from ..wire.results import Summary
 from . import plan_wording, rate_wording, wording
 from .finding import finding, standing_out
+from .sensitivity_wording import sensitivity_lines
 
 UNPAIRED = (
     "To compare two placements, say where they lie with --positions TABLE, or in the review. In a "
@@ -47,6 +48,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
             if effect.rate_ratio and stage.comparable:
                 ratio = wording.rate_ratio(effect.rate_ratio)
                 yield f"  {name:<17} {ratio} {wording.beside(stage)}".rstrip()
+    yield from sensitivity_lines(summary)
     yield from _rate_lines(summary)
     yield from rate_wording.not_sought(summary)
     if any(each.code == "no_baseline" for each in summary.cautions) and not summary.started:

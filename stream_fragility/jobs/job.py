@@ -42,6 +42,8 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     remove: tuple[str, ...] = ()
     """The contacts of a planned resection, as typed."""
     stimulate: tuple[str, ...] = ()
+    sensitivity: bool = False
+    """`analyze` repeats the comparison under other settings."""
     fingerprints: tuple[Fingerprint, ...] = ()
     """Once it has been run, one for each recording. No other input is then accepted."""
     table_digest: str = ""

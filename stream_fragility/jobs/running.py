@@ -21,8 +21,10 @@ from ..sites.photographs import Album
 from ..storage.folder import claimed
 from ..storage.frame_store import FrameStore
 from ..wire.results import RunResults
-from .opening import OpenJob, interruption
+from .job import Job
+from .opening import OpenJob, interruption, open_job
 from .reviewed import record_reviews
+from .sensitivity import sensitivity
 
 
 class Analysis:
@@ -32,7 +34,11 @@ class Analysis:
         self.album = album or opened.album()
         self.opened, reopen = opened, opened.reopen if opened.can_reopen else None
         self.case = Case(opened.config, workers, rereadable=bool(reopen))
-        self.scheduler = Scheduler(self.case, workers, reopen)
+        self.scheduler, self._workers = Scheduler(self.case, workers, reopen), workers
+
+    def of(self, job: Job) -> "Analysis":
+        """Another analysis of the same input."""
+        return Analysis(open_job(job, self.opened.signal), self._workers, self.album)
 
     def play(
         self,
@@ -120,6 +126,10 @@ def run_job(
             whole = analysis.play(keep, stop.requested, stop.overdue)
         with progress("Comparing", None, shown):
             results = analysis.results(stop.requested, stop.overdue)
+        if opened.job.sensitivity:
+            with progress("Other settings", 1.0, shown) as show:
+                summary = results.summary
+                summary.sensitivity = sensitivity(analysis, summary, stop.requested, show)
         if out and store:
             job = identified if whole else structs.replace(identified, interrupted=True)
             save(out, as_run(job, case, cut_short=not whole), results, store)

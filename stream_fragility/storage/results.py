@@ -8,12 +8,12 @@ import msgspec
 from ..errors import InputError
 from ..wire.illustrations import illustrations_of
 from ..wire.results import RunResults
+from .contact_tables import contacts_table, placements_table
 from .detections import detections_table, rates_table, write_events
 from .folder import DETECTIONS, EVENTS, ILLUSTRATIONS, JOB, RATES, written
 from .frame_store import FrameStore
 from .illustrations import write_illustrations
 from .photographs import write_photographs
-from .tables import contacts_table, placements_table
 
 
 def write_results(
@@ -32,10 +32,10 @@ def write_results(
         with written(folder / JOB, moved) as file:
             file.write(job)
         with written(folder / "contacts.tsv", moved) as file:
-            file.write(contacts_table(results))
+            file.write(contacts_table(summary))
         if len(summary.placements) > 1:
             with written(folder / "placements.tsv", moved) as file:
-                file.write(placements_table(results))
+                file.write(placements_table(summary))
         if results.events:
             with written(folder / RATES, moved) as file:
                 file.write(rates_table(summary))

@@ -18,13 +18,13 @@ from ..jobs.startup import prepare
 from ..replay.bids.sessions import list_subjects
 from ..replay.bids.virtual import is_virtual
 from ..storage.folder import EVALUATION_PAGE, claimed, written
-from ..storage.tables import tsv
+from ..storage.tables import Row, tsv
 from ..wire.comparison import FIGURES, Figure
 from ..wire.figures import HEADLINE
 from .cluster import cluster_at
 from .columns import ABOUT, ALL_MADE_UP, FEATURES, LAST, MADE_UP_COLUMN, RATES_AFTER
 from .participants import Participants, read_participants
-from .resuming import COHORT, Row, as_begun, rows_done, save_cohort
+from .resuming import COHORT, as_begun, rows_done, save_cohort
 from .subject import analyse_subject
 
 _RELEASED_COLUMNS = (

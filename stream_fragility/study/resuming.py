@@ -19,10 +19,9 @@ from ..config.earlier import as_they_ran, detectors_of
 from ..errors import InputError
 from ..jobs.job import Job
 from ..storage.folder import check_unused, written
-from ..storage.tables import Cell
+from ..storage.tables import Row
 
 COHORT, SUBJECT = "cohort.json", "subject.json"
-Row = dict[str, Cell]
 
 
 class _CohortState(Struct):
@@ -59,6 +58,7 @@ def _job_digest(job: Job, settings: object) -> str:
     table = config.channels.electrodes and read_text(Path(config.channels.electrodes))
     part = Path(job.input).resolve(), job.selection, job.duration
     rest = job.exclude or None, job.disturb or None, table, *job.edits, *job.positions
+    rest += ("sensitivity",) if job.sensitivity else ()
     return digest(__version__, *part, settings, sorted(config.stated), *rest)
 
 

@@ -17,11 +17,11 @@ from ..jobs.opening import open_job
 from ..jobs.running import Analysis, run_job
 from ..jobs.startup import prepare
 from ..storage.folder import claimed, set_results_aside
+from ..storage.tables import Row
 from ..wire.figures import HEADLINE
 from ..wire.results import Summary
 from . import resuming
 from .features import baseline_features, rates_after
-from .resuming import Row
 
 # An error's own text may name a file, and so a patient. The table gets only its kind.
 _FAILURES = {

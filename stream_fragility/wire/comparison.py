@@ -13,6 +13,8 @@ Measure = Literal["product", "column", "row"]
 MEASURES: tuple[Measure, ...] = ("product", "column", "row")
 Values = list[float | None]
 NOW_SECONDS = 5.0
+Direction = Literal["lower", "higher", "unchanged", "unknown"]
+"""How fragility has changed, by where the headline lies against its range of no change."""
 
 State = Literal["waiting", "running", "degraded", "failed", "complete"]
 """How far a result has come: it waits for signal to be read back; it may still change; it is done

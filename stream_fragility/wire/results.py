@@ -3,7 +3,7 @@
 docs/results.md is their manual.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..edits.amendments import Amendment
 from ..edits.log import NoteRecord
 from ..edits.record import MarkRecord
 from ..edits.spans import Interval, Span
-from ..events import Channel, MainsOrigin, PhaseRecord
+from ..events import MainsOrigin, PhaseRecord
 from .comparison import Caution, Comparison, Figure, MeasureEffect, Values
 from .course import Course
 from .detections import EventTable, Waveform
@@ -23,6 +23,7 @@ from .figures import UNSCALED
 from .messages import Contact
 from .plan import Plan, Stimulation
 from .rates import StageRates
+from .sensitivity import Variant
 
 FORMAT = 1
 BLOCK_WINDOWS = 10
@@ -91,6 +92,11 @@ class StageSummary(Comparison, kw_only=True):
     column: Values = field(default_factory=list)
     column_top: list[str] = field(default_factory=list)
     """As `fragility` and `top`, for column fragility."""
+
+    @property
+    def product_means(self) -> Values:
+        """What its maps show. An earlier release has only the means as they were first fitted."""
+        return self.means.get("product") or self.fragility
 
 
 class ConditionRecord(Struct):
@@ -167,6 +173,8 @@ class Summary(Struct, kw_only=True):
     """The marks that were moved, added or removed in a review."""
     course: Course | None = None
     """Null from a release that had none."""
+    sensitivity: list[Variant] = field(default_factory=list)
+    """Each stage under other settings, if that was asked for."""
     field: Field | None = None
     """Null if there is only one placement, and no position or photograph."""
 
@@ -197,7 +205,10 @@ class Summary(Struct, kw_only=True):
 
     def stage_of(self, rates: StageRates) -> StageSummary | None:
         """None for those of a baseline."""
-        own = rates.phase, rates.stage, rates.placement
+        return self.stage_named(rates.phase, rates.stage, rates.placement)
+
+    def stage_named(self, phase: str, stage: int, placement: str) -> StageSummary | None:
+        own = phase, stage, placement
         return next((s for s in self.stages if (s.phase, s.stage, s.placement) == own), None)
 
     def baseline_values(self, stage: StageSummary) -> dict[str, Values]:
@@ -252,11 +263,9 @@ class CaseEvents:
 
 @dataclass(frozen=True)
 class RunResults:
-    """The summary, and what the table and the report need beyond it."""
+    """The summary, and what the other files need beyond it."""
 
     summary: Summary
-    contacts_at: Mapping[str, Sequence[Channel]]
-    """The contacts, with their clinical marks and positions at each placement."""
     baselines: dict[str, SideShown]
     """By placement."""
     sides: list[tuple[SideShown, SideShown]]
@@ -268,7 +277,3 @@ class RunResults:
     """None if none were looked for."""
     photographs: Mapping[str, bytes]
     """As JPEG files, by their digests."""
-
-    @property
-    def contacts(self) -> Sequence[Channel]:
-        return self.contacts_at[self.summary.placement]

@@ -16,7 +16,7 @@ from stream_fragility.display.geometry import map_layout
 from stream_fragility.display.report.page import render
 from stream_fragility.display.state import DisplayState
 from stream_fragility.events import Chunk, Describe, Mark, Placement
-from stream_fragility.storage.tables import placements_table
+from stream_fragility.storage.contact_tables import placements_table
 from stream_fragility.wire.field import Field, FieldMap
 from stream_fragility.wire.messages import FieldMessage
 
@@ -60,7 +60,7 @@ def test_the_tables_of_a_turned_grid_give_each_contact_the_baseline_of_its_own_s
     assert printed == {f"G{20 - k}": f"{value:.2f}" for k, value in enumerate(at_a.values)}
     assert f"<td>{', '.join(at_a.top)}</td>" in page
     assert "for the whole case: shape (G=4x5)." in page and "Shape (G=4x5)" not in page
-    table = csv.DictReader(io.StringIO(placements_table(results).decode()), delimiter="\t")
+    table = csv.DictReader(io.StringIO(placements_table(results.summary).decode()), delimiter="\t")
     assert [(r["placement"], r["name"]) for r in table if r["status"] == "bad"] == [("B", "G2")]
 
 

@@ -17,8 +17,8 @@ from stream_fragility.display.report.page import render
 from stream_fragility.edits.record import MarkRecord
 from stream_fragility.edits.spans import Spans
 from stream_fragility.events import Chunk, Exclude, Mark, Note
+from stream_fragility.storage.contact_tables import contacts_table
 from stream_fragility.storage.frame_store import FrameStore
-from stream_fragility.storage.tables import contacts_table
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +35,7 @@ def awkward():
 
 
 def test_the_table_has_a_row_per_contact_and_no_formula(awkward, tmp_path):
-    content = contacts_table(awkward)
+    content = contacts_table(awkward.summary)
     rows = list(csv.DictReader(io.StringIO(content.decode()), delimiter="\t"))
     assert [row["name"] for row in rows] == [
         "G1[/x]",

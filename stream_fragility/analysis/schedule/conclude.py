@@ -147,7 +147,6 @@ def conclude(
     examples = [typical(log.waveforms, log.judged, each.stretches) for each in rates]
     return RunResults(
         summary,
-        contacts_at,
         {each: result.value.shown for each, result in baselines.items()},
         [(each.baseline, each.current) for each in compared],
         case.marks.spans.up_to(pipeline.time),

@@ -23,6 +23,10 @@ def analyze(
         str | None,
         Option(metavar="ADDRESS", help="For a BIDS root: run the subjects on this Dask cluster."),
     ] = None,
+    sensitivity: Annotated[
+        bool,
+        Option("--sensitivity", help="Repeat it under other references, radii and windows."),
+    ] = False,
     print_progress: Annotated[bool, Option(hidden=True)] = False,
 ) -> int:
     """Analyse recordings at full speed, and write a report."""
@@ -30,7 +34,7 @@ def analyze(
     from ...replay.bids.sessions import list_subjects
     from ..batch import analyze
 
-    job = flags.job(input)
+    job = flags.job(input, sensitivity=sensitivity)
     one_case = job.selection.later or job.selection.subject is not None or job.fingerprints
     if not (one_case or print_progress) and list_subjects(Path(input)):
         from ...study.archive import analyse_archive

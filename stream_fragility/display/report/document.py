@@ -13,6 +13,7 @@ from .blocks import SMALL, Document, Text
 from .first_page import NAME, first_page, made_up
 from .material import Material
 from .parts import embedded
+from .sensitivity import other_settings
 
 
 def document(
@@ -28,6 +29,7 @@ def document(
         *moved,
         *(Text(text, "caution") for text in lacking),
         *sections.leading(case),
+        *other_settings(case),
         *sections.rates(case),
         *sections.field(case),
         *sections.other_stages(case),

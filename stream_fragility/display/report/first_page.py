@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..._util.text import clock, sentence
 from ...wire.results import MADE_UP, Summary
-from .. import rate_wording, wording
+from .. import rate_wording, sensitivity_wording, wording
 from ..finding import NO_ALL_CLEAR, in_brief, standing_out
 from ..svg import Node
 from . import findings, parts, timeline
@@ -52,8 +52,13 @@ _FITS = (_Fit(240, 170, 12, 70, True), _Fit(185, 140, 10, 50, True), _Fit(150, 1
 def first_page(case: Material, conclusion: Sequence[str]) -> tuple[list[Block], list[Block]]:
     """Its blocks, and those for which it had no room. `conclusion` is a text's lines."""
     summary = case.summary
-    told = (*_went_on(summary), *findings.cautions(summary.leading_stage), *summary.warnings)
-    cautions = [Text(text, "caution") for text in dict.fromkeys(told) if text != MADE_UP]
+    told = (
+        *_went_on(summary),
+        sensitivity_wording.disagreement(sensitivity_wording.leading(summary)),
+        *findings.cautions(summary.leading_stage),
+        *summary.warnings,
+    )
+    cautions = [Text(text, "caution") for text in dict.fromkeys(told) if text not in ("", MADE_UP)]
     written = [Text(line, "conclusion") for line in conclusion]
     top = list(_head(summary))
     for fit in _FITS:

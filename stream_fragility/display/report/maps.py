@@ -55,11 +55,6 @@ def contact_map(
     return parts.drawing(size[0], fitted.height + 12, *drawn)
 
 
-def after_values(stage: StageSummary) -> Values:
-    """An earlier release has only the means as they were first fitted."""
-    return stage.means.get("product") or stage.fragility
-
-
 def before_removed_after(case: Material, height: float) -> Figure:
     """Page one's maps: the whole baseline, what became of its contacts, and the leading stage."""
     summary, size = case.summary, (THIRD, height)
@@ -81,7 +76,7 @@ def before_removed_after(case: Material, height: float) -> Figure:
     ]
     after: list[str | None] = []
     if stage:
-        after, still_high = _fills(case, after_values(stage)), stage.stands_out or []
+        after, still_high = _fills(case, stage.product_means), stage.stands_out or []
         heading = f"{'During' if stage.provisional else 'After'}: {stage.title}"
         maps.append((heading, contact_map(case, stage.placement, after, size, squared=still_high)))
         high = high + still_high
@@ -152,7 +147,7 @@ def rate_maps(case: Material, rates: StageRates) -> Figure:
     summary, count = case.summary, max(3, 1 + len(rates.kinds))
     size, stage = ((WIDTH + GAP) / count - GAP, HEIGHT), summary.stage_of(rates)
     own = summary.placement_named(rates.placement).baseline["product"].values
-    shown = [("Fragility", _fills(case, after_values(stage) if stage else own))]
+    shown = [("Fragility", _fills(case, stage.product_means if stage else own))]
     key, ringed = [parts.fragility_key(case.palette)], _resected(case, rates.placement)
     for kind, counts in rates.kinds.items():
         top = colours.rate_top(each.kinds[kind].per_minute for each in summary.rates)

@@ -50,7 +50,7 @@ def _stage(case: Material, stage: StageSummary) -> Iterator[Block]:
         yield maps.compared_maps(case, stage)
         yield Text(standing_out(stage.stands_out, summary.channels, len(summary.channels)))
     elif stage.top:
-        values = maps.after_values(stage)
+        values = stage.product_means
         drawn = maps.one_map(case, f"map-{name}", sentence(stage.title), values, stage.placement)
         yield _ranked(case, drawn, stage.fragility, stage.top, stage.stands_out)
     checked = all(each.code != "conditions_unknown" for each in stage.cautions)

@@ -1,9 +1,9 @@
 """What the dashboard leads with: the sentence, and then the figure over its range."""
 
-from ...wire.comparison import Figure, MeasureEffect
+from ...wire.comparison import Direction, Figure, MeasureEffect
 from ...wire.messages import BiomarkerMessage
 from .. import wording
-from ..finding import CANNOT_SAY, Direction, direction_of
+from ..finding import CANNOT_SAY, direction_of
 from ..glance import Glance, Where, reach
 from ..state import DisplayState
 from .canvas import BOLD, CAUTION, DIM, DIRECTION_STYLES, WITHHELD, Line, Theme, paragraph
