@@ -6,12 +6,14 @@ from itertools import combinations
 import common
 import numpy as np
 from disturbed import good_contacts, seeg, stage_of
+from recordings import recording
 from scipy import stats
 from signals import events_of, results_of, samples_of
 
-from stream_fragility import compare, compute_fragility, open_source, perturbation_norms
+from stream_fragility import analyze, compare, compute_fragility, open_source, perturbation_norms
 from stream_fragility.analysis.measures.ranking import auc
 from stream_fragility.contacts.names import key
+from stream_fragility.display.sensitivity_wording import disagreement
 
 DATA = common.public_data()
 RECORDINGS = ("pt1_interictal", "pt1_seizure", "grid_seizure")
@@ -182,12 +184,48 @@ def other_measures():
         common.row(f"`{name}`", *(f"{sum(each)} of {len(each)}" for each in found))
 
 
+def other_settings():
+    """What `--sensitivity` gives for virtual cures, and for real signal with no surgery."""
+
+    def span(values, form):
+        return f"{min(values):{form}} to {max(values):{form}}"
+
+    cases = {"virtual cures": [(f"sim:complete,seed={seed}",) for seed in range(8)]}
+    settings = {"virtual cures": {}}
+    for name in ("pt1", "grid", "seeg_191s", "macaque 1-32", "dog"):
+        data, sfreq, mains, for_events, _, untouched = recording(name)
+        pairs = (untouched or for_events)[:: max(1, len(untouched) // 6)][:6]
+        cases[name] = [[data[:, round(a * sfreq) : round(b * sfreq)] for a, b in p] for p in pairs]
+        settings[name] = {"sfreq": sfreq, "line_frequency": mains}
+    common.header(
+        "signal", "cases", "d as analysed", "d under the others", "the finding differs",
+        "highest contacts kept: median (least)",
+    )  # fmt: skip
+    for name, inputs in cases.items():
+        tables = [
+            analyze(*e, sensitivity=True, **settings[name]).summary.sensitivity for e in inputs
+        ]
+        own, others = [rows[0] for rows in tables], [row for rows in tables for row in rows[1:]]
+        kept = [row.kept_before for row in others if row.kept_before is not None]
+        common.row(
+            name,
+            len(tables),
+            *(
+                span([r.d for r in rows if r.comparable] or [np.nan], "+.2f")
+                for rows in (own, others)
+            ),
+            sum(bool(disagreement(rows)) for rows in tables),
+            f"{np.median(kept):g} ({min(kept)}) of {len(own[0].top_before)}",
+        )
+
+
 TABLES = (
     agreement,
     onset_zone,
     contact_loss,
     drift,
     other_measures,
+    other_settings,
 )
 
 if __name__ == "__main__":

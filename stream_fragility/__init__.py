@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .api import compare, compute_fragility
+    from .api import Result, analyze, compare, compute_fragility, load
     from .config import Config
     from .errors import InputError
     from .events import Artefact, Channel, Chunk, Gap, Link, Mark, Montage, Notice
@@ -28,9 +28,12 @@ __all__ = [
     "Montage",
     "Notice",
     "Pipeline",
+    "Result",
     "Subscriber",
+    "analyze",
     "compare",
     "compute_fragility",
+    "load",
     "open_source",
     "perturbation_norms",
 ]
@@ -50,9 +53,12 @@ _HOMES = {
     "Montage": "events",
     "Notice": "events",
     "Pipeline": "pipeline",
+    "Result": "api",
     "Subscriber": "wire.subscriber",
+    "analyze": "api",
     "compare": "api",
     "compute_fragility": "api",
+    "load": "api",
     "open_source": "source",
     "perturbation_norms": "pipeline.model.norms",
 }

@@ -6,6 +6,7 @@ import shlex
 import sys
 from pathlib import Path
 
+import matplotlib
 import msgspec
 import pytest
 import typer
@@ -18,6 +19,7 @@ from stream_fragility.wire.messages import TOPICS
 from stream_fragility.wire.plan import Plan, Stimulation, StimulationMeasures
 from stream_fragility.wire.requests import Request
 from stream_fragility.wire.results import Summary
+from stream_fragility.wire.sensitivity import Variant
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
@@ -52,6 +54,7 @@ def test_every_setting_is_listed_with_its_default():
         *(("planning", kind) for kind in (Plan, Stimulation, StimulationMeasures)),
         *(("studies", kind) for kind in (Evaluation, FeatureResult, ModelResult)),
         ("results", Summary),
+        ("results", Variant),
     ],
 )
 def test_every_field_is_named(name, kind):
@@ -65,9 +68,12 @@ def test_the_requests_shown_are_valid_and_complete():
     )
 
 
-def test_the_python_example_runs(capsys):
-    exec(re.search(r"```python\n(.*?)```", page("python"), re.DOTALL)[1], {})
-    assert capsys.readouterr().out.splitlines()[-1].startswith("5.0 post")
+@pytest.mark.parametrize(("number", "last_line"), [(0, "[]"), (1, "5.0 post")])
+def test_the_python_examples_run(number, last_line, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(matplotlib.rcParams, "backend", "agg")
+    exec(re.findall(r"```python\n(.*?)```", page("python"), re.DOTALL)[number], {})
+    assert capsys.readouterr().out.splitlines()[-1].startswith(last_line)
 
 
 @pytest.mark.parametrize("name", stream_fragility.__all__)

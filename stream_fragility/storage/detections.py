@@ -15,12 +15,19 @@ from ..wire.rates import Counts
 from ..wire.results import RunResults, Summary
 from .tables import Cell, tsv
 
+RATE_COLUMNS = ("placement", "phase", "stage", "contact", "kind", *Counts.__struct_fields__)
 _EARLIER = 9  # fields that release 8935bdd had; the rest stand last, so that no column moves
+DETECTION_COLUMNS = (
+    *Detection.__struct_fields__[:_EARLIER],
+    *("phase", "placement", "accepted"),
+    *Detection.__struct_fields__[_EARLIER:],
+    "in_rate",
+)
 
 
 def detections_table(results: RunResults) -> bytes:
     """The labels come from the final marks. Times keep all their digits, even after hours."""
-    summary, fields = results.summary, Detection.__struct_fields__
+    summary = results.summary
     spans, places = Spans(summary.marks), {name: k for k, name in enumerate(summary.channels)}
 
     def is_in_a_rate(event: Detection) -> bool:
@@ -37,19 +44,21 @@ def detections_table(results: RunResults) -> bytes:
             cells: list[Cell] = [f"{each.onset:.4f}", *astuple(each)[1:], is_in_a_rate(each)]
             yield [*cells[:_EARLIER], span.phase, span.placement, accepted, *cells[_EARLIER:]]
 
-    header = [*fields[:_EARLIER], "phase", "placement", "accepted", *fields[_EARLIER:], "in_rate"]
-    return tsv(header, rows(results.events.judged) if results.events else ())
+    return tsv(DETECTION_COLUMNS, rows(results.events.judged) if results.events else ())
 
 
 def rates_table(summary: Summary) -> bytes:
-    """A row for each placement, stage, contact and kind."""
-    rows: Iterator[list[Cell]] = (
+    return tsv(RATE_COLUMNS, rate_rows(summary))
+
+
+def rate_rows(summary: Summary) -> Iterator[list[Cell]]:
+    """One for each placement, stage, contact and kind."""
+    return (
         [each.placement, each.phase, each.stage, contact, kind, *cells]
         for each in summary.rates
         for kind, counts in each.kinds.items()
         for contact, *cells in zip(summary.channels, *astuple(counts), strict=False)
     )
-    return tsv(["placement", "phase", "stage", "contact", "kind", *Counts.__struct_fields__], rows)
 
 
 def write_events(file: BinaryIO, table: EventTable) -> None:

@@ -30,5 +30,14 @@ def _cell(value: Cell) -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         text = printable(value)
-        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text  # no formulas
+        return f"'{text}" if _is_formula(text) else text
     return f"{value:.6g}"
+
+
+def unquoted(cell: str) -> str:
+    """A text as it was before `tsv` kept it from being taken for a formula."""
+    return cell[1:] if cell.startswith("'") and _is_formula(cell[1:]) else cell
+
+
+def _is_formula(text: str) -> bool:
+    return text.lstrip().startswith(("=", "+", "-", "@"))

@@ -23,6 +23,7 @@ from ..wire.comparison import FIGURES, Figure
 from ..wire.figures import HEADLINE
 from .cluster import cluster_at
 from .columns import ABOUT, ALL_MADE_UP, FEATURES, LAST, MADE_UP_COLUMN, RATES_AFTER
+from .contacts import CONTACTS, contact_rows
 from .participants import Participants, read_participants
 from .resuming import COHORT, as_begun, rows_done, save_cohort
 from .subject import analyse_subject
@@ -131,11 +132,14 @@ def _write_tables(
         [ABOUT[0], *participants.titles, *ABOUT[1 : -len(LAST)], *earlier, *LAST, *RATES_AFTER],
         (row | participants.cells.get(subject, {}) for subject, row in rows.items()),
     )
+    done = [subject for subject, row in rows.items() if row["status"] == "done"]
+    write(CONTACTS, *contact_rows(out, done, participants))
 
 
 def _closing_lines(out: Path, statuses: Set[object]) -> Iterator[str]:
     yield f"The table is {out / 'subjects.tsv'}; each subject's results are in {out / 'sub-ID'}."
     yield f"The features for `evaluate` are in {out / 'features.tsv'}."
+    yield f"Each contact of every subject and stage has a row in {out / CONTACTS}."
     if (out / EVALUATION_PAGE).exists():
         yield "The evaluation in that folder is of the earlier features. Run `evaluate` again."
     if statuses != {"done"}:

@@ -19,6 +19,7 @@ from ..config.earlier import as_they_ran, detectors_of
 from ..errors import InputError
 from ..jobs.job import Job
 from ..storage.folder import check_unused, written
+from ..storage.reportable import read_summary
 from ..storage.tables import Row
 
 COHORT, SUBJECT = "cohort.json", "subject.json"
@@ -27,7 +28,7 @@ COHORT, SUBJECT = "cohort.json", "subject.json"
 class _CohortState(Struct):
     settings: str
     finished: bool
-    """Both tables were written, with every subject done."""
+    """The tables were written, with every subject done."""
     format: int = 1
 
 
@@ -121,8 +122,8 @@ def _state(out: Path) -> _CohortState | None:
 
 def _row_done(root: Path, subject: str, out: Path) -> Row:
     folder = out / f"sub-{subject}"
-    with suppress(OSError, msgspec.DecodeError):
+    with suppress(OSError, msgspec.DecodeError, InputError):
         state = msgspec.json.decode((folder / SUBJECT).read_bytes(), type=_SubjectState)
-        if state.files == files_digest(root, subject) and (folder / "summary.json").exists():
+        if state.files == files_digest(root, subject) and read_summary(folder):
             return dict(state.row)
     return {}

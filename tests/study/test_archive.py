@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 import sys
+from collections import Counter
 
 import msgspec
 import numpy as np
@@ -15,6 +16,7 @@ from running import Process, cli, results, until
 from scipy.stats import mannwhitneyu
 from sklearn.neighbors import KernelDensity
 
+import stream_fragility as sf
 from stream_fragility.analysis.measures.tree import BANDWIDTHS, density_score
 from stream_fragility.display.summary_text import summary_lines
 from stream_fragility.jobs.job import Job
@@ -38,7 +40,7 @@ def table(path):
 
 
 def tables(out):
-    return [(out / name).read_text() for name in ("features.tsv", "subjects.tsv")]
+    return [(out / name).read_text() for name in ("features.tsv", "subjects.tsv", "contacts.tsv")]
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +59,7 @@ def test_a_virtual_cohort_says_everywhere_that_it_is_made_up(study):
     assert "the outcome are made up" in first_page
     assert "the outcome are made up" in " ".join(summary_lines(read_summary(subject)))
     assert "their outcomes are made up" in (study / "printed.txt").read_text("utf-8")
-    for name in ("subjects.tsv", "features.tsv"):
+    for name in ("subjects.tsv", "features.tsv", "contacts.tsv"):
         assert {row["made_up"] for row in table(study / "out" / name)} == {"yes"}
 
 
@@ -87,6 +89,27 @@ def test_the_features_follow_from_each_subjects_own_results(study, tmp_path):
     assert {key: float(row[key]) for key in expected} == pytest.approx(expected, abs=1e-5)
     assert (row["in_zone"], row["removed"], row["resection_ratio"]) == ("6", "3", "n/a")
     assert 0 <= float(row["outliers_removed_kde"]) <= 3 / 7 + 1e-5
+
+
+def test_the_long_table_has_each_subjects_own_contacts_in_each_stage(study):
+    rows = table(study / "out/contacts.tsv")
+    assert Counter((row["subject"], row["stage"]) for row in rows) == {
+        (f"{subject:03}", stage): 64 for subject in range(1, 7) for stage in "01"
+    }
+    before, after = ([r for r in rows if (r["subject"], r["stage"]) == ("004", k)] for k in "01")
+    own = table(study / "out/sub-004/contacts.tsv")
+    for contact, earlier, later in zip(own, before, after, strict=True):
+        assert contact.items() <= (later | {"name": later["contact"]}).items()
+        assert (earlier["product_pre"], earlier["status"]) == (contact["product_pre"], "good")
+    assert {row["engel"] for row in (*before, *after)} == {"IIIA"}
+    assert [row["contact"] for row in after if row["status"] == "bad"] == ["G19", "G20", "G21"]
+
+
+def test_analyze_in_python_takes_one_subject_of_an_archive(study):
+    with pytest.raises(sf.InputError, match="holds 6 subjects"):
+        sf.analyze(study / "root")
+    loaded = sf.load(study / "out/sub-002")
+    assert sf.analyze(study / "root", subject="sub-002").stages == loaded.stages
 
 
 def test_the_density_score_is_scikit_learns_at_the_likeliest_bandwidth():
@@ -159,7 +182,7 @@ def test_an_interrupted_run_carries_on_where_it_stopped(study, tmp_path):
 
 def test_a_subject_whose_files_have_changed_is_done_again(study, tmp_path):
     shutil.copytree(study / "root/sub-001", tmp_path / "root/sub-001")
-    (tmp_path / "mine.csv").write_text("Patient;ILAE\n1;3")
+    (tmp_path / "mine.csv").write_text("Patient;ILAE;Stage\n1;3;late")
     flags = "--outcomes", tmp_path / "mine.csv", "--out", tmp_path / "out"
     assert cli("analyze", tmp_path / "root", *flags).returncode == 0
     for path in (tmp_path / "root").rglob("*electrodes.tsv"):
@@ -169,6 +192,8 @@ def test_a_subject_whose_files_have_changed_is_done_again(study, tmp_path):
     assert (done.returncode, "is of the earlier features" in done.stdout) == (0, True)
     (row,) = table(tmp_path / "out/features.tsv")
     assert (row["ILAE"], row["removed"], row["drs_fragility"]) == ("3", "0", "n/a")
+    row = table(tmp_path / "out/contacts.tsv")[0]
+    assert (row["stage"], row["participant_Stage"]) == ("0", "late")
     assert (tmp_path / "out/sub-001/earlier-1/report.html").exists()
 
 

@@ -125,6 +125,7 @@ def with_spike(data, contact, time, sfreq=1000.0):
 
 def recorded(folder, events, config=None):
     """The folder of a live run that had these events."""
+    folder.mkdir(exist_ok=True)
     recorder = Recorder(folder, config or Config(), "")
     for event in events:
         recorder.put(event)

@@ -45,25 +45,41 @@ def other_stages(case: Material) -> Iterator[Block]:
 
 
 def _stage(case: Material, stage: StageSummary) -> Iterator[Block]:
-    summary, name = case.summary, maps.file_part(stage)
+    channels = case.summary.channels
     if stage.common:
-        yield maps.compared_maps(case, stage)
-        yield Text(standing_out(stage.stands_out, summary.channels, len(summary.channels)))
+        yield stage_map(case, stage)
+        yield Text(standing_out(stage.stands_out, channels, len(channels)))
     elif stage.top:
-        values = stage.product_means
-        drawn = maps.one_map(case, f"map-{name}", sentence(stage.title), values, stage.placement)
-        yield _ranked(case, drawn, stage.fragility, stage.top, stage.stands_out)
+        yield _ranked(case, stage_map(case, stage), stage.fragility, stage.top, stage.stands_out)
     checked = all(each.code != "conditions_unknown" for each in stage.cautions)
     if checked and stage.comparable and not stage.accepted and wording.headline_figure(stage).ci:
         yield Text(ALIKE, "small")
-    place = next(k for k, each in enumerate(summary.stages) if each is stage)
+    yield from stage_heatmaps(case, stage)
+    yield from signal_figures.traces(case, maps.file_part(stage), _sides(case, stage))
+
+
+def stage_map(case: Material, stage: StageSummary) -> Figure:
+    """With its baseline, if the two have contacts in common."""
+    if stage.common:
+        return maps.compared_maps(case, stage)
+    name, heading = f"map-{maps.file_part(stage)}", sentence(stage.title)
+    return maps.one_map(case, name, heading, stage.product_means, stage.placement)
+
+
+def stage_heatmaps(case: Material, stage: StageSummary) -> Iterator[Figure]:
+    (title, before), after = _sides(case, stage)
+    if stage.sites:
+        title = f"{title}, by site"
+        before = signal_figures.by_site(before, stage, case.summary.channels)
+    titled = [(title, before), after]
+    return signal_figures.heatmaps(case, maps.file_part(stage), titled, stage.placement)
+
+
+def _sides(case: Material, stage: StageSummary) -> signal_figures.Titled:
+    place = next(k for k, each in enumerate(case.summary.stages) if each is stage)
     before, after = case.illustrations.sides[place]
     baseline = f"Baseline at {stage.baseline_placement}" if stage.sites else "Baseline"
-    titled = [(baseline, before), (sentence(stage.title), after)]
-    by_site = (f"{baseline}, by site", signal_figures.by_site(before, stage, summary.channels))
-    heated = [by_site, titled[1]] if stage.sites else titled
-    yield from signal_figures.heatmaps(case, name, heated, stage.placement)
-    yield from signal_figures.traces(case, name, titled)
+    return [(baseline, before), (sentence(stage.title), after)]
 
 
 def baselines(case: Material) -> Iterator[Block]:
@@ -79,10 +95,14 @@ def baselines(case: Material) -> Iterator[Block]:
 
 
 def _baseline(case: Material, placement: PlacementSummary) -> Columns:
-    product = placement.baseline["product"]
-    heading = f"Baseline{at_placement(placement.name)}: {placement.baseline_seconds:.0f} s"
-    drawn = maps.one_map(case, "map-baseline", heading, product.values, placement.name)
+    product, drawn = placement.baseline["product"], baseline_map(case, placement)
     return _ranked(case, drawn, product.values, product.top, product.stands_out)
+
+
+def baseline_map(case: Material, placement: PlacementSummary) -> Figure:
+    heading = f"Baseline{at_placement(placement.name)}: {placement.baseline_seconds:.0f} s"
+    values = placement.baseline["product"].values
+    return maps.one_map(case, "map-baseline", heading, values, placement.name)
 
 
 def _ranked(

@@ -112,7 +112,7 @@ def test_a_path_gives_the_values_of_analyze(tmp_path):
 
 
 def test_an_exclusion_adds_to_those_of_a_saved_run():
-    result = compute_fragility(Path(__file__).parent / "release/e3599ba/run", exclude=["G3"])
+    result = compute_fragility(Path(__file__).parents[1] / "release/e3599ba/run", exclude=["G3"])
     assert np.isnan(result.product[:, [2, 7]]).all()
 
 
