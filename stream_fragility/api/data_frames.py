@@ -28,10 +28,9 @@ EFFECTS = (
     "phase", "headline", "no_change_low", "no_change_high", "accepted",
 )  # fmt: skip
 NO_EVENTS = (
-    "No spike or HFO was looked for in these results, so the table is empty. To detect them, "
-    'analyse with biomarkers=["spikes", "hfo"].'
+    "The table is empty because no spike or HFO was looked for, or because the release that made "
+    'these results did not keep it. To get it, analyse with biomarkers=["spikes", "hfo"].'
 )
-NO_RATES = "The release that made these results kept no rates, so the table is empty."
 _TEXTS = {
     "placement", "phase", "measure", "figure", "cautions", "accepted", "contact", "status",
     "reason", "baseline_contact", "channel", "kind", "partner", "counted_for", "doubt", "review",
@@ -161,7 +160,7 @@ def _value(column: str, cell: str) -> str | float | bool | None:
 
 def _rates(summary: Summary, files: Files) -> Any:
     if not summary.rates:
-        warnings.warn(NO_RATES if DETECTIONS in files else NO_EVENTS, stacklevel=4)
+        warnings.warn(NO_EVENTS, stacklevel=4)
     rows = [dict(zip(RATE_COLUMNS, row, strict=True)) for row in rate_rows(summary)]
     return _frame(rows, RATE_COLUMNS)
 

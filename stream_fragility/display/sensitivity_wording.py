@@ -1,5 +1,6 @@
 """The words for a case's figures under other settings."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from .._util.text import printable, sentence
@@ -83,10 +84,10 @@ def disagreement(rows: Sequence[Variant]) -> str:
 def spread(rows: Sequence[Variant]) -> Iterator[str]:
     """How far the figure and the highest contacts move."""
     own, *others = rows
-    figures = [row.d for row in rows if row.comparable and row.d is not None]
+    figures = [row.d for row in rows if row.comparable and row.ci and row.d is not None]
     if len(figures) > 1:
         yield (
-            f"Over the {len(figures)} settings that give one, the effect size runs from "
+            f"Over the {len(figures)} settings with an interval, the effect size runs from "
             f"{signed(min(figures))} to {signed(max(figures))}."
         )
     for where, top, counts in (
@@ -95,17 +96,17 @@ def spread(rows: Sequence[Variant]) -> Iterator[str]:
     ):
         if known := [count for count in counts if count is not None]:
             low, high = min(known), max(known)
-            yield (
-                f"Of the {where}'s highest {wording.contacts(len(top))}, "
-                f"{low if low == high else f'{low} to {high}'} stay among the highest."
-            )
+            many = f"{low}" if low == high else f"{low} to {high}"
+            yield f"Other settings keep {many} of the {len(top)} highest in the {where}."
 
 
 def remarks(rows: Sequence[Variant]) -> Iterator[tuple[str, str]]:
-    """Each setting that could not be tried or was warned of, with the reason."""
+    """The settings that could not be tried or were warned of, with each reason."""
+    settings = defaultdict(list)
     for row in rows:
         for text in filter(None, [row.unavailable, *row.warnings]):
-            yield sentence(setting(row)), text
+            settings[text].append(setting(row))
+    return ((sentence(", ".join(names)), text) for text, names in settings.items())
 
 
 def sensitivity_lines(summary: Summary) -> Iterator[str]:

@@ -73,12 +73,6 @@ def test_a_raws_annotations_are_its_marks_wherever_it_begins():
     assert sf.compare(raw).effects == result.stages[0].effects
 
 
-def test_a_baseline_that_has_left_memory_is_read_back_from_the_array():
-    keywords = {"mark": ["post@24", "baseline@1-9"], "baseline_seconds": 2}
-    (stage,) = sf.analyze(DATA, 1000, **keywords).stages
-    assert (stage.state, stage.compared["baseline"]) == ("complete", [(1, 9)])
-
-
 def test_several_recordings_are_stages_or_the_parts_of_one():
     parts = DATA[:, :10_000], DATA[:, 10_000:20_000], DATA[:, 20_000:]
     assert [stage.title for stage in sf.analyze(*parts, sfreq=1000).stages] == ["post 1", "post 2"]

@@ -165,7 +165,7 @@ def test_the_events_are_those_of_their_tables(result, folder):
 
 
 def test_no_events_looked_for_does_not_pass_for_none_found():
-    with pytest.warns(UserWarning, match="No spike or HFO was looked for"):
+    with pytest.warns(UserWarning, match="no spike or HFO was looked for"):
         frame = sf.load(RELEASED[0]).to_data_frame("detections")
     assert frame[frame.accepted].onset.tolist() == []
 

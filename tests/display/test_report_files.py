@@ -23,7 +23,7 @@ from stream_fragility.descriptions import Offset
 from stream_fragility.display.field.panels import all_panels
 from stream_fragility.display.finding import finding, in_brief, standing_out
 from stream_fragility.display.lettering import width_of
-from stream_fragility.display.report import timeline
+from stream_fragility.display.report import alone, timeline
 from stream_fragility.display.report.account import time_spent
 from stream_fragility.display.report.blocks import PAGE_HEIGHT, Document, height_of
 from stream_fragility.display.report.document import document
@@ -35,6 +35,7 @@ from stream_fragility.display.report.pdf import pdf
 from stream_fragility.display.report.removed import removed
 from stream_fragility.display.report.shapes import shapes
 from stream_fragility.display.report.timeline_figure import MEANINGS, time_line
+from stream_fragility.display.svg import markup
 from stream_fragility.errors import InputError
 from stream_fragility.events import Chunk, Gap, Mark, Note, Notice, Placement, Reject
 from stream_fragility.jobs.reporting import write_report
@@ -425,3 +426,17 @@ def test_the_end_of_a_run_loads_nothing_that_only_a_pdf_or_a_png_needs():
     code = "import sys, stream_fragility.display.report.page; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"reportlab", "matplotlib.figure", "matplotlib.font_manager"}.isdisjoint(loaded)
+
+
+def test_a_figure_by_itself_says_that_it_is_made_up_and_not_comparable(tmp_path):
+    scenario = "sim:complete,shape=3x4,pre=12,resection=0,post=12"
+    folder = analysed_to(tmp_path / "results", scenario, disturb=("reference@12-24",))
+    summary, shown, _ = read_for_report(folder)
+    case, (stage,) = Material(summary, shown), summary.stages
+    for drawing in (alone.heatmap(case, stage), alone.contact_maps(case, None)):
+        assert "Do not compare the colours before and after" in markup(drawing)
+    assert "Do not compare" not in markup(alone.heatmap(case, summary.placements[0]))
+    written(folder, figures=tmp_path)
+    assert {"This is a simulation" in p.read_text("utf-8") for p in tmp_path.glob("*.svg")} == {
+        True
+    }
