@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .api import Result, analyze, compare, compute_fragility, load
     from .config import Config
+    from .config.custom import register_biomarker
     from .errors import InputError
     from .events import Artefact, Channel, Chunk, Gap, Link, Mark, Montage, Notice
     from .pipeline import Frame, Pipeline
@@ -36,6 +37,7 @@ __all__ = [
     "load",
     "open_source",
     "perturbation_norms",
+    "register_biomarker",
 ]
 
 # Imported on first use, so that a display or `--help` never pays for Numba and SciPy.
@@ -61,6 +63,7 @@ _HOMES = {
     "load": "api",
     "open_source": "source",
     "perturbation_norms": "pipeline.model.norms",
+    "register_biomarker": "config.custom",
 }
 
 

@@ -11,6 +11,12 @@ def never() -> bool:
     return False
 
 
+def not_before(seconds: float, cancelled: CancelCheck) -> CancelCheck:
+    """The same check, but false for so long from now."""
+    start = monotonic() + seconds
+    return lambda: monotonic() > start and cancelled()
+
+
 GRACE = 0.7
 """Seconds for final figures after the request. Writing them must fit in the rest of two."""
 

@@ -1,7 +1,7 @@
 """The name and band of every biomarker. Light to import, so that settings can be checked."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ..errors import InputError, did_you_mean
@@ -77,21 +77,42 @@ RATES = tuple(
     name for each in FAMILIES.values() if each.reader == "rates.EventRate" for name in each.bands
 )
 """The measures that count events."""
+GROUPS = (
+    {name: [name] for name in BANDS}
+    | {name: list(family.bands) for name, family in FAMILIES.items()}
+    | {"all": list(BANDS), "none": []}
+)
+"""What each name stands for. `all` is only ours, so that no result depends on what is installed."""
+CUSTOM = "custom:"
+"""In the settings, this stands before the name of a user's own measure."""
 
 
-def chosen_measures(names: Iterable[str]) -> list[str]:
-    """The measures that `all`, names of families and names of measures stand for."""
-    groups = {name: [name] for name in BANDS} | {n: list(f.bands) for n, f in FAMILIES.items()}
-    groups |= {"all": list(BANDS), "none": []}
+def chosen_measures(names: Collection[str]) -> list[str]:
+    """The measures that `biomarkers.enabled` stands for: ours, and then the user's own."""
     chosen = set()
-    for name in names:
-        if name.casefold() not in groups:
-            raise InputError(
-                f"There is no biomarker {name}.{did_you_mean(name, groups)} "
-                f"The families are {', '.join(FAMILIES)}."
-            )
-        chosen.update(groups[name.casefold()])
-    return [measure for measure in BANDS if measure in chosen]
+    for name in (name for name in names if not name.startswith(CUSTOM)):
+        if name.casefold() not in GROUPS:
+            raise no_such_biomarker(name)
+        chosen.update(GROUPS[name.casefold()])
+    return [measure for measure in BANDS if measure in chosen] + custom_measures(names)
+
+
+def custom_measures(names: Iterable[str]) -> list[str]:
+    """Only the user's own."""
+    return list(dict.fromkeys(n.removeprefix(CUSTOM) for n in names if n.startswith(CUSTOM)))
+
+
+def is_custom(measure: str) -> bool:
+    """Whether a biomarker of a message or a result is a user's own."""
+    return measure not in BANDS
+
+
+def no_such_biomarker(name: str, custom: Collection[str] = ()) -> InputError:
+    own = f" Your own are {', '.join(dict.fromkeys(custom))}." if custom else ""
+    return InputError(
+        f"There is no biomarker {name}.{did_you_mean(name, [*custom, *GROUPS])} "
+        f"The families are {', '.join(FAMILIES)}.{own}"
+    )
 
 
 def not_carried(band: Band | None, sfreq: float, lowpass: float) -> str:

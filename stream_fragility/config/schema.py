@@ -11,7 +11,8 @@ import msgspec
 from msgspec import Meta, field, structs
 
 from ..errors import InputError
-from .catalogue import chosen_measures, parse_codes, parse_curve
+from .catalogue import parse_codes, parse_curve
+from .custom import as_stored
 from .parsing import checked_settings, read_settings
 
 PUBLISH = "tcp://127.0.0.1:5556"
@@ -212,7 +213,10 @@ class Config(Section, frozen=True, dict=True):
     @cached_property
     def _stated(self) -> dict[str, Any]:
         given = {name: _stated_in(name, getattr(self, name)) for name in _SECTIONS}
-        return checked_settings(given, SETTINGS)
+        stated = checked_settings(given, SETTINGS)
+        if names := stated.get("biomarkers.enabled"):
+            stated["biomarkers.enabled"] = as_stored(names)
+        return stated
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -271,7 +275,6 @@ class Config(Section, frozen=True, dict=True):
         if 0 < signal.line_frequency < 10:
             raise InputError("signal.line_frequency must be 0 (no notch) or at least 10 Hz.")
         parse_grids(self.display.grids)
-        chosen_measures(self.biomarkers.enabled)
         parse_curve(self.biomarkers.distance_curve)
         parse_codes(self.lsl.marker_codes)
 

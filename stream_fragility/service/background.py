@@ -16,6 +16,7 @@ from ..analysis.compare.case_cautions import in_its_stage
 from ..analysis.compare.measure import UPDATING
 from ..analysis.conditions.stability import StabilityCheck
 from ..analysis.conditions.watch import Announcement, ConditionWatch
+from ..analysis.measures.runner import BiomarkerRunner
 from ..analysis.plan.weigh import Weighing
 from ..analysis.schedule.outcome import raise_failure
 from ..analysis.schedule.scheduler import Scheduler
@@ -24,14 +25,14 @@ from ..storage.frame_store import FrameStore
 from ..wire.comparison import DONE, Comparison, MeasureEffect
 from ..wire.messages import EffectMessage, PlanMessage
 from ..wire.results import Summary
-from .biomarker_feed import BiomarkerFeed
+from .biomarker_feed import BIOMARKER_EFFECT_SECONDS, DetectionFeed, ValueFeed
 from .course_feed import CourseFeed
+from .custom_feed import CustomFeed
 from .field_feed import FieldFeed
 from .publisher import Publisher
 from .worker import Worker
 
 EFFECT_SECONDS = 1.0
-BIOMARKER_EFFECT_SECONDS = 5.0
 
 
 class BackgroundWork:
@@ -49,7 +50,9 @@ class BackgroundWork:
         self._warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._announcements: queue.SimpleQueue[Announcement] = queue.SimpleQueue()
         self._watch, self._stability = ConditionWatch(case.config), StabilityCheck(case.config)
-        self._feed = BiomarkerFeed(scheduler, publisher)
+        self._feed = DetectionFeed(case.detections, publisher)
+        runner = BiomarkerRunner(case.config, scheduler.biomarkers, case.detections)
+        self._values = ValueFeed(case.config, runner, publisher)
         self._field_feed = FieldFeed(publisher)
         self._course_feed = CourseFeed(scheduler, publisher)
         self._moments: list[StageSnapshot] = []
@@ -61,6 +64,10 @@ class BackgroundWork:
         self._weighing: Weighing | None = None
         self._weighed: Weighing | None = None
         self._closing = False
+        self._custom = [
+            CustomFeed(each, case.config, publisher, lambda: self._snapshot, self.fresh_effect)
+            for each in scheduler.custom
+        ]
         self._field = Worker(
             "maps of the field", lambda: self._field_feed.publish(self._snapshot), 3600
         )
@@ -76,6 +83,7 @@ class BackgroundWork:
             self._conditions,
             self._planner,
             self._field,
+            *(worker for each in self._custom for worker in each.workers),
         ]
         self._workers.append(Worker("snapshots and checks", self._housekeeping, 0.1))
         self._rates = Worker("rates", lambda: self._feed.publish_rates(self._snapshot), 3600)
@@ -90,7 +98,9 @@ class BackgroundWork:
 
     @property
     def alarms(self) -> list[str]:
-        failures = [worker.alarm for worker in self._workers if worker.alarm]
+        failures = filter(
+            None, [*(w.alarm for w in self._workers), *(c.alarm for c in self._custom)]
+        )
         return [*self._watch.alarms.values(), *failures]
 
     @property
@@ -114,7 +124,9 @@ class BackgroundWork:
         """Queue a new frame for that check, and for the biomarkers."""
         self.enqueue_checks([frame])
         if self._scheduler.biomarkers:
-            self._feed.enqueue_frame(frame)
+            self._values.enqueue_frame(frame)
+        for each in self._custom:
+            each.values.enqueue_frame(frame)
 
     def update(self) -> None:
         """Work on the case as it stands now. Each call gives one new set of effect sizes."""
@@ -143,6 +155,8 @@ class BackgroundWork:
 
     def close(self) -> None:
         self._closing = True
+        for each in self._custom:
+            each.close()
         for worker in self._workers:
             worker.close()
         for worker in self._workers:
@@ -153,12 +167,14 @@ class BackgroundWork:
         self._feed.publish_detections()
         if summary:
             self._course_feed.publish_final(summary)
+            for custom in self._custom:
+                custom.publish_final(summary)
         if summary and summary.rates:
             self._feed.publish_rates(self._scheduler.case.snapshot())
         if summary and summary.field:
             self._field_feed.publish_field(summary.field, self._scheduler.case.marks.revision)
         if stages := summary.stages if summary else []:
-            self._feed.publish_final(stages[-1].biomarkers)
+            self._values.publish_final(stages[-1].biomarkers)
             message = effect_message(stages, self._scheduler.case.marks.revision)
             message.final = all(each.state in DONE for each in stages)
             self._publisher.publish(message)
@@ -169,7 +185,7 @@ class BackgroundWork:
         return (
             not all(self._scheduler.is_done(e.stage) for e in snapshot.finished().baselines)
             or (self._maps_field() and not self._field_feed.has_baselines(snapshot))
-            or ("baseline" in self._publisher.wanted and self._baseline_sent != _identity(snapshot))
+            or ("baseline" in self._publisher.wanted and self._baseline_sent != snapshot.identity)
         )
 
     def _maps_field(self) -> bool:
@@ -221,7 +237,7 @@ class BackgroundWork:
         outcomes = self._scheduler.compare_biomarkers(snapshot, cancelled)
         self._field_feed.take_biomarkers(snapshot, outcomes)
         if snapshot.current_stage:
-            self._biomarker_effects = _identity(snapshot), outcomes[-1].value
+            self._biomarker_effects = snapshot.identity, outcomes[-1].value
         raise_failure(outcomes)
 
     def _update_baselines(self) -> None:
@@ -234,8 +250,8 @@ class BackgroundWork:
         self._field_feed.take_baselines(snapshot, outcomes)
         self._field.wake()
         if shown and not cancelled():
-            self._course_feed.publish_baseline(snapshot, outcomes)
-            self._baseline_sent = _identity(snapshot)
+            self._course_feed.publish_baseline(snapshot, outcomes, self._custom)
+            self._baseline_sent = snapshot.identity
         raise_failure(outcomes)
 
     def _update_detections(self) -> None:
@@ -247,10 +263,10 @@ class BackgroundWork:
         stage = self.fresh_effect(snapshot.revision)
 
         def comparison_of(name: str) -> MeasureEffect:
-            known = identity == _identity(snapshot)
+            known = identity == snapshot.identity
             return in_its_stage(effects[name], stage) if stage and known else UPDATING
 
-        self._feed.publish_values(snapshot, comparison_of, lambda: self._closing)
+        self._values.publish(snapshot, comparison_of, lambda: self._closing)
 
     def _update_plan(self) -> None:
         weighing = self._weighing
@@ -280,8 +296,3 @@ def effect_message(stages: Sequence[Comparison], revision: int) -> EffectMessage
     return EffectMessage(
         **current, stages=[Comparison(**each) for each in earlier], revision=revision
     )
-
-
-def _identity(snapshot: CaseSnapshot) -> object:
-    """Changes when the current stage does, or any mark."""
-    return snapshot.revision, snapshot.span.period, snapshot.span.placement

@@ -9,30 +9,34 @@ from .._util.cancelling import CancelCheck
 from ..analysis.case.rates import case_rates, stage_rates
 from ..analysis.case.snapshot import CaseSnapshot
 from ..analysis.compare.cohen import listed
-from ..analysis.measures.runner import LiveBiomarkerRunner
-from ..analysis.schedule.scheduler import Scheduler
+from ..analysis.detection.log import DetectionLog
+from ..analysis.measures.runner import LiveBiomarkerRunner, Runner
+from ..config import Config
 from ..pipeline.frame import Frame
 from ..wire.comparison import MeasureEffect
 from ..wire.messages import BiomarkerMessage, DetectionMessage, RatesMessage
 from .publisher import Publisher
 
+BIOMARKER_EFFECT_SECONDS = 5.0
 
-class BiomarkerFeed:
-    """Publishes each biomarker's newest values, and the events that have been detected."""
 
-    def __init__(self, scheduler: Scheduler, publisher: Publisher) -> None:
-        config, self._log = scheduler.case.config, scheduler.case.detections
-        self._publisher = publisher
-        self._runner = LiveBiomarkerRunner(config, scheduler.biomarkers, self._log)
-        self._waiting: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
-        self._blocks_sent, self._sent_until = 0, 0.0
+class ValueFeed:
+    """Publishes the newest values of the biomarkers that one runner reads."""
+
+    def __init__(
+        self, config: Config, runner: Runner, publisher: Publisher, seconds: float = 4.0
+    ) -> None:
+        """It keeps so many `seconds` of signal: an epoch, and the time to the next."""
+        frames, self._publisher = round(seconds / config.window.step) + 1, publisher
+        self._runner = LiveBiomarkerRunner(config, runner, frames)
+        self._waiting: deque[Frame] = deque(maxlen=frames)
         self._newest: dict[str, BiomarkerMessage] = {}
 
     def enqueue_frame(self, frame: Frame) -> None:
         """From the frame loop, while another thread publishes."""
         self._waiting.append(frame)
 
-    def publish_values(
+    def publish(
         self,
         snapshot: CaseSnapshot,
         comparison_of: Callable[[str], MeasureEffect],
@@ -40,7 +44,7 @@ class BiomarkerFeed:
     ) -> None:
         for _ in range(len(self._waiting)):
             self._runner.push(self._waiting.popleft())
-        for frame, series in self._runner.due(snapshot.contacts):
+        for frame, series in self._runner.due(snapshot.contacts, cancelled):
             for name, each in series.items():
                 self._newest[name] = BiomarkerMessage(
                     name=name,
@@ -62,6 +66,28 @@ class BiomarkerFeed:
         for name, message in self._newest.items():
             if message.comparison and name in effects:
                 self._publisher.publish(structs.replace(message, comparison=effects[name]))
+
+    def withdraw(self, name: str, why: str, comparison: MeasureEffect | None) -> None:
+        """Take a measure's newest values off the displays, unless that has been done."""
+        if (message := self._newest.get(name)) and message.unavailable != why:
+            nothing = [None] * len(message.channels)
+            self._newest[name] = structs.replace(
+                message,
+                values=nothing,
+                recent=nothing,
+                unavailable=why,
+                note="",
+                comparison=comparison if message.comparison else None,
+            )
+            self._publisher.publish(self._newest[name])
+
+
+class DetectionFeed:
+    """Publishes the events that have been detected, and their rates."""
+
+    def __init__(self, log: DetectionLog, publisher: Publisher) -> None:
+        self._log, self._publisher = log, publisher
+        self._blocks_sent, self._sent_until = 0, 0.0
 
     def publish_detections(self) -> None:
         """Send what has been detected since the last time."""

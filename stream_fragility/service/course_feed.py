@@ -12,6 +12,7 @@ from ..analysis.schedule.scheduler import Scheduler
 from ..analysis.schedule.work import StageResult
 from ..wire.messages import BaselineMessage, CourseMessage
 from ..wire.results import BaselineMeasure, Summary
+from .custom_feed import CustomFeed
 from .publisher import Publisher
 
 
@@ -28,12 +29,17 @@ class CourseFeed:
             self._publisher.publish(CourseMessage(**asdict(course), revision=case.revision))
 
     def publish_baseline(
-        self, case: CaseSnapshot, baselines: Sequence[Outcome[BaselineResult]]
+        self,
+        case: CaseSnapshot,
+        baselines: Sequence[Outcome[BaselineResult]],
+        custom: Sequence[CustomFeed],
     ) -> None:
         placement, names = case.span.placement, [each.name for each in case.contacts]
         for each, outcome in zip(case.baselines, baselines, strict=True):
             if each.stage.placement == placement:
                 found = outcome.value
+                for feed in custom:
+                    found = feed.added_to(found, case)
                 message = _baseline(placement, found.seconds, names, found.measures, case.revision)
                 self._publisher.publish(message)
 

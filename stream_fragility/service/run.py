@@ -98,6 +98,7 @@ class Run:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._scheduler.close()
         self._stack.close()
 
     def open_folder(self) -> None:
@@ -201,6 +202,7 @@ class Run:
 
     def _start_again(self) -> None:
         """Forget all of a replay but its edits."""
+        self._scheduler.close()
         self._begin_case(self._case.edits)
         if self._frame_store:
             self._frame_store.clear()
@@ -248,7 +250,7 @@ class Run:
 
     def _conclude(self, loop: FrameLoop, stop: StopFlag) -> RunResults:
         about, written = self._source.about, bool(self._frame_store)
-        outcomes = self._scheduler.finish(stop.overdue, stop.hurried, blocks=written)
+        outcomes = self._scheduler.finish(stop.overdue, stop.hurried, blocks=written, patient=False)
         with self._surviving(NO_FINAL_FIGURES):  # those that could be are still written
             raise_failure(outcomes.all)
         started = loop.ingest.started

@@ -46,6 +46,11 @@ class CaseSnapshot:
         return self.contacts_at[self.span.placement]
 
     @property
+    def identity(self) -> object:
+        """Changes when the current stage does, or any mark."""
+        return self.revision, self.span.period, self.span.placement
+
+    @property
     def current_stage(self) -> StageSnapshot | None:
         """The stage that is still collecting windows; None during `pre`."""
         return self.stages[-1] if self.stages and not self.stages[-1].stage.finished else None

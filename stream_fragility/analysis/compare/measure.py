@@ -1,5 +1,6 @@
 """Any per-contact measure, before against after: every figure that its views allow."""
 
+import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
@@ -54,6 +55,21 @@ def compare_measure(
         cautions=cautions,
         headline=headline,
     )
+
+
+def on_contacts_with_values(views: Mapping[View, Series]) -> dict[View, Series]:
+    """Without any contact that has no value on one side, since that alone would move d."""
+    if any(each.unavailable for each in views.values()):
+        return dict(views)
+    known = np.all([np.isfinite(each.overall) for each in views.values()], axis=0)
+    note = next(filter(None, (each.note for each in views.values())), "")
+    why = "" if known.any() else "no contact has a value on both sides"
+    return {
+        view: dataclasses.replace(
+            each, by_epoch=np.where(known, each.by_epoch, np.nan), note=note, unavailable=why
+        )
+        for view, each in views.items()
+    }
 
 
 def _figure(kind: FigureKind, first: Series | None, second: Series | None, seed: int) -> Figure:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from typing import Protocol
 
 import numpy as np
 
@@ -28,6 +29,31 @@ def reader_of(family: str) -> type[Biomarker]:
     return reader
 
 
+class Runner(Protocol):
+    """Reads some measures on epochs: ours, or one of a user's. None means that time ran out."""
+
+    def cuts(self, cancelled: CancelCheck) -> dict[str, tuple[float, float]]:
+        """For each family, the seconds in an epoch, and from one live value to the next."""
+
+    def read(
+        self,
+        frames: Sequence[Frame],
+        contacts: Indices,
+        channels: Sequence[Channel],
+        cancelled: CancelCheck,
+    ) -> dict[str, Series] | None: ...
+
+    def read_family(
+        self,
+        name: str,
+        chosen: Sequence[Epoch],
+        sfreq: float,
+        contacts: Indices,
+        channels: Sequence[Channel],
+        cancelled: CancelCheck,
+    ) -> dict[str, Series] | None: ...
+
+
 @dataclass
 class _Memory:
     """One family's readings by epoch, and the contacts and judgements that they were made on."""
@@ -50,6 +76,9 @@ class BiomarkerRunner:
         self.families = {name: members for name, members in chosen.items() if members}
         self.readers = {name: reader_of(name) for name in self.families}
         self._memory: dict[str, _Memory] = {}
+
+    def cuts(self, cancelled: CancelCheck) -> dict[str, tuple[float, float]]:
+        return {name: (reader.length, reader.hop) for name, reader in self.readers.items()}
 
     def read(
         self,
@@ -125,25 +154,27 @@ class BiomarkerRunner:
 class LiveBiomarkerRunner:
     """Computes the chosen biomarkers over the last minute, whenever a new epoch is complete."""
 
-    def __init__(self, config: Config, measures: Sequence[str], detections: DetectionLog) -> None:
-        self._config, self._runner = config, BiomarkerRunner(config, measures, detections)
-        self._frames: deque[Frame] = deque(maxlen=round(4 / config.window.step) + 1)
-        self._recent: dict[str, deque[Epoch]] = {name: deque() for name in self._runner.families}
+    def __init__(self, config: Config, runner: Runner, frames: int) -> None:
+        """It keeps so many `frames`, which must be enough for the longest epoch."""
+        self._config, self._runner = config, runner
+        self._frames: deque[Frame] = deque(maxlen=frames)
+        self._recent: dict[str, deque[Epoch]] = {}
 
     def push(self, frame: Frame) -> None:
         last = self._frames[-1] if self._frames else frame
         if (last.phase, last.placement) != (frame.phase, frame.placement):
             self._frames.clear()
-            for recent in self._recent.values():
-                recent.clear()
+            self._recent.clear()
         if frame.accepted:
             self._frames.append(frame)
 
-    def due(self, channels: Sequence[Channel]) -> Iterator[tuple[Frame, dict[str, Series]]]:
+    def due(
+        self, channels: Sequence[Channel], cancelled: CancelCheck
+    ) -> Iterator[tuple[Frame, dict[str, Series]]]:
         """Each family's newest epoch, if not yet given. Older ones that were missed stay missed."""
-        for name, recent in self._recent.items():
-            kind = self._runner.readers[name]
-            newest = list(epochs(list(self._frames), kind.length, kind.hop, self._config))[-1:]
+        for name, (length, hop) in self._runner.cuts(cancelled).items():
+            recent = self._recent.setdefault(name, deque())
+            newest = list(epochs(list(self._frames), length, hop, self._config))[-1:]
             if not newest or (recent and recent[-1].last is newest[0].last):
                 continue
             epoch, contacts = newest[0], newest[0].usable()
@@ -157,7 +188,7 @@ class LiveBiomarkerRunner:
                 recent.popleft()
             used = channels[: len(epoch.last.channels)]
             series = self._runner.read_family(
-                name, recent, epoch.last.sfreq, contacts, used, lambda: False
+                name, recent, epoch.last.sfreq, contacts, used, cancelled
             )
             read = [each.ends[-1] for each in (series or {}).values() if each.ends]
             if series and (read or all(each.whole for each in series.values())):

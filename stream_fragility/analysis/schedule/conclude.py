@@ -70,6 +70,12 @@ def conclude(
     snapshot, config, pipeline = outcomes.snapshot, case.config, case.pipeline
     compared = [each.value for each in outcomes.stages]
     biomarkers = [each.value for each in outcomes.biomarkers] or [{}] * len(compared)
+    measured = list(outcomes.baselines)
+    for custom in outcomes.custom:
+        for k, result in enumerate(compared):
+            biomarkers[k] = custom.added_to_stage(k, biomarkers[k], len(result.comparison.channels))
+        for k, each in enumerate(measured):
+            measured[k] = Outcome(each.state, custom.added_to_baseline(k, each.value), each.error)
     blocks = outcomes.blocks or [Outcome("complete", None)] * len(compared)
     stages = [
         _stage(*each) for each in zip(compared, biomarkers, (b.value for b in blocks), strict=True)
@@ -81,7 +87,7 @@ def conclude(
     used = {placement, *(name for s in stages for name in (s.placement, s.baseline_placement))}
     baselines = {
         each: outcome
-        for each, outcome in zip(names, outcomes.baselines, strict=True)
+        for each, outcome in zip(names, measured, strict=True)
         if each in used or outcome.value.seconds or outcome.state != "complete"
     }
     channels, last = list(pipeline.roster.names), stages[-1] if stages else None
@@ -93,6 +99,7 @@ def conclude(
     photographs = album.of(survey.photographs) if album else {}
     own = next(each for each in placements if each.name == placement)
     warnings = [*case.journal.warnings, *_warnings(case, baselines)]
+    warnings += filter(None, (each.warning for each in outcomes.custom))
     if len(photographs) < len(survey.photographs):
         warnings.append(PHOTOGRAPH_GONE)
     marks = [mark for mark in case.marks.listed() if mark.time <= pipeline.time]

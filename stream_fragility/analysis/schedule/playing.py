@@ -39,6 +39,7 @@ def play(
             if (since := since + len(frames)) >= CATCH_UP_WINDOWS:
                 since = 0
                 scheduler.catch_up(cancelled)
+                scheduler.catch_up_custom(lambda: stopped() or cancelled())
             if stopped():
                 break
     if warning := check_frames(frames + case.finish()):

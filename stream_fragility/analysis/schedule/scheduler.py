@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..._util.cancelling import CancelCheck, never
+from ..._util.cancelling import CancelCheck, never, not_before
 from ..._util.log import logger
-from ...config.catalogue import chosen_measures
+from ...config.catalogue import RATES, chosen_measures, custom_measures, is_custom
 from ...errors import InputError
 from ...pipeline import Frame
 from ...pipeline.model.fitter import Fitter
@@ -20,8 +20,10 @@ from ..compare.baselines import BaselineResult
 from ..compare.blocks import block_statistics
 from ..compare.case_cautions import in_its_case
 from ..compare.cautions import FAILED, put_first
+from ..measures.runner import BiomarkerRunner
 from ..plan.baseline import FullBaseline
 from ..plan.weigh import Weighing
+from .custom import CustomMeasure, CustomResults, work_on_each
 from .earlier_headlines import EarlierHeadlines
 from .lane import Lane
 from .outcome import Outcome
@@ -32,6 +34,8 @@ MOST_UNFINISHED = 2
 """Finished stages that may hold their frames while they wait to be worked out."""
 LAST_READS = 2
 """How often the end of a case asks for signal that could not be read."""
+LEAST_FOR_CUSTOM = 0.2
+"""Seconds for the last epochs of a user's measures, even if the rest has used up the time."""
 Request = dict[int, int]
 """Windows to be read back: the place of each in the index, by its number."""
 
@@ -50,10 +54,13 @@ class Outcomes:
     """The papers' statistics of each stage, if they were asked for."""
     moments: Sequence[Outcome[list[CoursePoint]]] = ()
     """The headline at each of the snapshot's moments, if the course was asked for."""
+    custom: Sequence[CustomResults] = ()
+    """A user's own measures. What these lack leaves the rest whole, so `all` has only faults."""
 
     @property
     def all(self) -> list[Outcome[object]]:
-        return [*self.stages, *self.biomarkers, *self.baselines, *self.blocks, *self.moments]
+        ours = *self.stages, *self.biomarkers, *self.baselines, *self.blocks, *self.moments
+        return [*ours, *(each for own in self.custom for each in own.outcomes if each.error)]
 
 
 class Scheduler:
@@ -61,24 +68,34 @@ class Scheduler:
 
     It has no thread and no clock. `catch_up` and `finish` do all that is due on the case's own
     thread. A live run calls only `agenda` and `to_read` there, and gives `read`, `compare`,
-    `compare_biomarkers`, `measure_baselines`, `weigh` and the `headlines` a thread each.
+    `compare_biomarkers`, `measure_baselines`, `weigh`, the `headlines` and each of the `custom`
+    measures threads of their own.
     """
 
     def __init__(self, case: Case, workers: int = 1, reopen: Reopen | None = None) -> None:
         """`reopen` gives the case's signal again. It needs one if the case is rereadable."""
         self.case, self._reopen, self._workers = case, reopen, workers
         config, detections, fitter = case.config, case.detections, Fitter(case.config, workers)
-        self.biomarkers = chosen_measures(config.biomarkers.enabled)
+        enabled = config.biomarkers.enabled
+        self.biomarkers = names = [n for n in chosen_measures(enabled) if not is_custom(n)]
+        self.custom = [CustomMeasure(name, config) for name in custom_measures(enabled)]
+        rates = [name for name in names if name in RATES]
+
+        def runner(measures: Sequence[str] = names) -> BiomarkerRunner:
+            return BiomarkerRunner(config, measures, detections)
+
         self._fragility = Lane(lambda: FragilityWork(config, fitter), lambda stage: stage.key)
-        self._biomarkers = Lane(lambda: BiomarkerWork(config, detections), lambda s: s.judged_key)
-        self._baselines = Lane(lambda: BaselineWork(config, detections), lambda s: s.judged_key)
+        self._biomarkers = Lane(
+            lambda: BiomarkerWork(config, names, runner, runner(rates)), lambda s: s.judged_key
+        )
+        self._baselines = Lane(lambda: BaselineWork(config, runner()), lambda s: s.judged_key)
         self.headlines = EarlierHeadlines(config, workers)
         self._moments: list[Stage] = []
         self._blocks: dict[Hashable, BlockStatistics | None] = {}
         self._plan: tuple[Weighing, Plan] | None = None
 
     def is_done(self, stage: Stage) -> bool:
-        """Whether all is known of a stage or a baseline as it stands."""
+        """Whether all is known of a stage or a baseline as it stands, but for `custom` measures."""
         if stage.phase == "pre":
             return self._baselines.is_done(stage)
         return self._fragility.is_done(stage) and (
@@ -89,10 +106,15 @@ class Scheduler:
         """The stages that need their frames, the most pressing first. Other frames are let go."""
         case, timeline = self.case, self.case.timeline
         stages = reversed([*timeline.baselines(case.now), *timeline.compared(case.now)])
-        due = [each for each in stages if not ((each.finished or ended) and self.is_done(each))]
+        due, for_custom = list[Stage](), list[Stage]()
+        for stage in stages:
+            if not ((stage.finished or ended) and self.is_done(stage)):
+                due.append(stage)
+            elif not all(each.is_done(stage) for each in self.custom):
+                for_custom.append(stage)
         if not case.rebuilding:
             case.plan.update()
-        due = sorted(due, key=lambda stage: stage.finished) + case.plan.due()
+        due = sorted(due, key=lambda stage: stage.finished) + case.plan.due() + for_custom
         # Stages that wait for signal are read back one by one, so the later ones keep nothing.
         finished = [each for each in due if each.finished]
         later = [each for each in finished if not timeline.memory.has(each)][1:]
@@ -113,8 +135,11 @@ class Scheduler:
             return {}
         for stage in agenda:
             # A finished stage that has its frames lets them go first, so that memory stays flat.
-            if (request := memory.missing(stage)) or stage.finished:
+            # But the course does not wait for a user's measure.
+            if (request := memory.missing(stage)) or (stage.finished and not self._is_left(stage)):
                 return request
+            if stage.finished:
+                break
         moments = self._moments if course else []
         return {number: k for each in moments for number, k in memory.missing(each).items()}
 
@@ -167,10 +192,13 @@ class Scheduler:
     def catch_up(
         self, cancelled: CancelCheck = never, ended: bool = False, course: bool = True
     ) -> None:
-        """Work out the finished stages, so that their signal can go; once it has `ended`, all."""
+        """Work out the finished stages, so that their signal can go; once it has `ended`, all.
+
+        It leaves the `custom` measures to `catch_up_custom`.
+        """
         memory, worked_on, last_request = self.case.timeline.memory, set[Hashable](), None
         while not cancelled():
-            agenda = self.agenda(ended)
+            agenda = [each for each in self.agenda(ended) if not self._is_left(each, ended)]
             ready = {(s.id, s.key) for s in agenda if (s.finished or ended) and memory.has(s)}
             if ready - worked_on:
                 worked_on |= ready
@@ -186,18 +214,33 @@ class Scheduler:
                 return
             self._read_back(last_request := request, cancelled)
 
+    def catch_up_custom(self, cancelled: CancelCheck = never, ended: bool = False) -> None:
+        """The same for a user's measures, which may take any time up to their limits."""
+        memory, tried = self.case.timeline.memory, set[Hashable]()
+        while self.custom and not cancelled():
+            due = [s for s in self.agenda(ended) if self._is_left(s, ended)]
+            due = [s for s in due if (s.id, s.key) not in tried]
+            if not due:
+                return
+            if not any(map(memory.has, due)):
+                self._read_back(memory.missing(due[0]), cancelled)
+            tried |= {(s.id, s.key) for s in due if memory.has(s)}
+            snapshot = self.case.snapshot()
+            work_on_each(self.custom, snapshot if ended else snapshot.finished(), cancelled)
+
     def finish(
         self,
         cancelled: CancelCheck = never,
         hurried: CancelCheck = never,
         blocks: bool = True,
         course: bool = True,
+        patient: bool = True,
     ) -> Outcomes:
         """Work out everything of a case that has ended. After an edit it may be called again.
 
         If it is `hurried`, a plan stays as far as it has come. Only results that are written
         need the papers' statistics on `blocks`. Without the `course`, an edit reads no resection
-        back.
+        back. A user's measures come last, and unless it is `patient` they get only a short time.
         """
         case, memory = self.case, self.case.timeline.memory
         case.detections.finish(cancelled)
@@ -213,7 +256,13 @@ class Scheduler:
             *_, plan = self.weigh(weighing, hurried)
         statistics = list(self._block_statistics(outcomes, cancelled)) if blocks else ()
         moments = self.headlines.outcomes(outcomes.snapshot.moments) if course else ()
-        return replace(outcomes, plan=plan, blocks=statistics, moments=moments)
+        custom = self._finish_custom(outcomes.snapshot, cancelled, patient)
+        return replace(outcomes, plan=plan, blocks=statistics, moments=moments, custom=custom)
+
+    def close(self) -> None:
+        """End the processes of a user's measures. `finish` does so too."""
+        for each in self.custom:
+            each.host.close()
 
     def full_baseline(self, stage: Stage) -> FullBaseline:
         """A baseline of a case that has ended, read back if it has left memory."""
@@ -229,6 +278,28 @@ class Scheduler:
         return FullBaseline(
             snapshot.baseline, stage.contacts.all, self.case.config, stage.judgements
         )
+
+    def _is_left(self, stage: Stage, ended: bool = False) -> bool:
+        """Whether only a user's measure still needs the frames of a stage that is over."""
+        return (
+            (stage.finished or ended)
+            and not all(each.is_done(stage) for each in self.custom)
+            and self.is_done(stage)
+            and stage not in self.case.plan.due()
+        )
+
+    def _finish_custom(
+        self, snapshot: CaseSnapshot, cancelled: CancelCheck, patient: bool
+    ) -> list[CustomResults]:
+        if not patient:
+            cancelled = not_before(LEAST_FOR_CUSTOM, cancelled)
+            for each in self.custom:
+                each.hurry()
+        try:
+            self.catch_up_custom(cancelled, ended=True)
+            return work_on_each(self.custom, snapshot, cancelled)
+        finally:
+            self.close()
 
     def _work_on(self, snapshot: CaseSnapshot, cancelled: CancelCheck) -> Outcomes:
         return Outcomes(

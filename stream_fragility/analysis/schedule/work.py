@@ -3,7 +3,7 @@
 What is remembered here only saves time. An exact result depends on the stage alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -14,7 +14,7 @@ from ..._util.arrays import Floats
 from ..._util.cancelling import CancelCheck
 from ..._util.priority import let_frames_pass
 from ...config import Config
-from ...config.catalogue import RATES, chosen_measures
+from ...config.catalogue import is_custom
 from ...edits.spans import Interval
 from ...pipeline.model.fitter import Fitter
 from ...wire.comparison import MEASURES, Comparison, MeasureEffect, Seconds
@@ -26,11 +26,10 @@ from ..compare.baselines import BaselineResult, describe_baseline
 from ..compare.cautions import put_first, signal_gone
 from ..compare.cohen import listed
 from ..compare.course import course, sides_shown, stage_points, under_its_own_names
-from ..compare.measure import UPDATING, compare_measure
+from ..compare.measure import UPDATING, compare_measure, on_contacts_with_values
 from ..compare.sides import Sides, common_sides, refittings
 from ..compare.stage import blank_comparison, compare_stage, fragility_views, still_updating
-from ..detection.log import DetectionLog
-from ..measures.runner import BiomarkerRunner
+from ..measures.runner import Runner
 from ..measures.series import Sampling
 from ..measures.standing_out import standing_out
 from ..windows.excerpts import side_shown, stretches
@@ -133,13 +132,17 @@ class FragilityWork:
 class BiomarkerWork:
     """Reads the chosen biomarkers on the common contacts, each epoch once, and compares them."""
 
-    def __init__(self, config: Config, detections: DetectionLog) -> None:
-        self._config, self._names = config, chosen_measures(config.biomarkers.enabled)
+    def __init__(
+        self,
+        config: Config,
+        names: Sequence[str],
+        new_runner: Callable[[], Runner],
+        rates: Runner | None = None,
+    ) -> None:
+        """`rates` reads those of the measures that count events."""
+        self._config, self._names, self._rates = config, names, rates
         self._matches = MatchCache(config)
-        self._runners = {
-            v: BiomarkerRunner(config, self._names, detections) for v in (AFTER, BEFORE)
-        }
-        self._rates = BiomarkerRunner(config, [n for n in self._names if n in RATES], detections)
+        self._runners = {view: new_runner() for view in (AFTER, BEFORE)}
 
     def __call__(
         self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
@@ -157,9 +160,12 @@ class BiomarkerWork:
         for name in self._names:
             if not cancelled():
                 views = {view: series[name] for view, series in read.items()}
+                if is_custom(name):
+                    views = on_contacts_with_values(views)
                 effects[name] = compare_measure(views, len(contacts), self._config.effects.seed)
         usable = np.flatnonzero(match.current.usable)
-        own = self._rates.read(match.current.with_all(usable), usable, contacts, cancelled)
+        frames = match.current.with_all(usable)
+        own = self._rates.read(frames, usable, contacts, cancelled) if self._rates else {}
         if own is None:
             return Outcome(state_of(stage, done=False), effects)
         for name in (name for name in own if effects[name] is not UPDATING):
@@ -171,11 +177,8 @@ class BiomarkerWork:
 class BaselineWork:
     """Measures a baseline by itself, reading each biomarker's epochs once."""
 
-    def __init__(self, config: Config, detections: DetectionLog) -> None:
-        self._config = config
-        self._runner = BiomarkerRunner(
-            config, chosen_measures(config.biomarkers.enabled), detections
-        )
+    def __init__(self, config: Config, runner: Runner) -> None:
+        self._config, self._runner = config, runner
 
     def __call__(
         self, stage: StageSnapshot, exact: bool, cancelled: CancelCheck
