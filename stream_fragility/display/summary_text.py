@@ -7,7 +7,7 @@ from .._util.text import printable, sentence
 from ..contacts.names import by_reason, shortened
 from ..edits.record import at_placement
 from ..wire.results import Summary
-from . import plan_wording, rate_wording, wording
+from . import custom_wording, plan_wording, rate_wording, wording
 from .finding import finding, standing_out
 from .sensitivity_wording import sensitivity_lines
 
@@ -48,6 +48,8 @@ def summary_lines(summary: Summary) -> Iterator[str]:
             if effect.rate_ratio and stage.comparable:
                 ratio = wording.rate_ratio(effect.rate_ratio)
                 yield f"  {name:<17} {ratio} {wording.beside(stage)}".rstrip()
+        for name, change, note in custom_wording.stage_rows(stage):
+            yield f"  {name:<17} {change}  {note}".rstrip()
     yield from sensitivity_lines(summary)
     yield from _rate_lines(summary)
     yield from rate_wording.not_sought(summary)

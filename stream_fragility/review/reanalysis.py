@@ -7,12 +7,14 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
+from msgspec import structs
 
 from .._util.log import logger
 from .._util.machine import cores
+from ..config.catalogue import is_custom
 from ..errors import InputError
 from ..jobs.job import Job
 from ..jobs.opening import open_job
@@ -126,7 +128,7 @@ class Reanalysis:
         if outdated():
             return None
         job = as_run(job, analysis.case, cut_short=False)
-        if question.shown and _figures(question.shown) == _figures(results.summary):
+        if question.shown and _confirms(results.summary, question.shown):
             return Answer(question, job)
         (folder := next(self._folders)).mkdir()
         save(folder, job, results, self._frames)
@@ -152,6 +154,17 @@ class Reanalysis:
         return analysis if analysis.play(keep, unwanted, unwanted) else None
 
 
-def _figures(summary: Summary) -> bytes:
-    parts = "stages", "placements", "plan", "windows", "field", "rates"
-    return msgspec.json.encode([getattr(summary, name) for name in parts], order="sorted")
+def _confirms(new: Summary, shown: Summary) -> bool:
+    """A user's measure that cannot be had here is no reason to drop its stored values."""
+    lacking = {name for name, each in new.baseline.items() if is_custom(name) and each.unavailable}
+    return _figures(new, lacking) == _figures(shown, lacking)
+
+
+def _figures(summary: Summary, without: set[str]) -> bytes:
+    def kept(measures: dict[str, Any]) -> dict[str, Any]:
+        return {name: each for name, each in measures.items() if name not in without}
+
+    stages = [structs.replace(each, biomarkers=kept(each.biomarkers)) for each in summary.stages]
+    places = [structs.replace(each, baseline=kept(each.baseline)) for each in summary.placements]
+    rest = summary.plan, summary.windows, summary.field, summary.rates
+    return msgspec.json.encode([stages, places, *rest], order="sorted")

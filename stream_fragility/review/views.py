@@ -13,7 +13,7 @@ from ..config import Config
 from ..config.catalogue import RATES
 from ..contacts.layout import leads
 from ..contacts.names import lead_and_number, shortened
-from ..display import rate_wording, wording
+from ..display import custom_wording, rate_wording, wording
 from ..display.colours import CHANGE, TOP, fills, levels, scale, top_label
 from ..display.detections import COLOURS
 from ..display.field.editor import editor_view
@@ -259,6 +259,10 @@ def _stage_view(stage: StageSummary, summary: Summary, config: Config) -> dict[s
         "figures": [
             (wording.spaced(name), wording.figure_text(stage, name), meaning)
             for name, meaning in wording.figures(stage).items()
+        ]
+        + [
+            (wording.spaced(name), change, f"a measure of your own. {note}".rstrip(". "))
+            for name, change, note in custom_wording.stage_rows(stage)
         ],
         "cautions": [printable(each.text) for each in stage.cautions if each.text != found.why],
         "sites": sites if stage.sites else None,

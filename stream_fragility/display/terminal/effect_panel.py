@@ -1,5 +1,6 @@
 """What the dashboard leads with: the sentence, and then the figure over its range."""
 
+from ...config.catalogue import is_custom
 from ...wire.comparison import Direction, Figure, MeasureEffect
 from ...wire.messages import BiomarkerMessage
 from .. import wording
@@ -42,6 +43,8 @@ def biomarker_lines(
     """In place of the finding, which is of fragility."""
     effect, own, name = state.effect(), message.comparison, wording.spaced(message.name)
     note = paragraph(message.note, theme, width, CAUTION)
+    if message.unavailable and is_custom(message.name):
+        return paragraph(f"There is no effect size of {name}.", theme, width, CAUTION)
     if effect and not effect.comparable:
         lead = paragraph(CANNOT_SAY.replace("fragility", name), theme, width, WITHHELD)
         return [*lead, *paragraph(wording.remark(effect), theme, width, CAUTION), *note]

@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from rich.segment import Segment
 
+from ...config.catalogue import is_custom
 from .. import header, wording
 from ..glance import glance, where
 from ..live_rates import LiveRates, live_rates
@@ -154,6 +155,7 @@ def _body(
     if name := choices.biomarker:
         message = state.biomarker(name)
         unit = {"power": ", dB above 1 µV²/Hz", "rate": ", a minute"}.get(name.split("_")[-1], "")
+        unit = "" if is_custom(name) else unit  # whatever its name ends in
         title = [theme.text(wording.spaced(name), BOLD), theme.text(unit, DIM)]
         if message is None or message.unavailable:
             why = f"unavailable: {message.unavailable}" if message else "no recent value"

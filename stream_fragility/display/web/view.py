@@ -9,7 +9,7 @@ from ..._util.text import clock, printable
 from ...config.catalogue import RATES
 from ...contacts.names import lead_and_number
 from ...wire.comparison import Measure
-from .. import header, wording
+from .. import custom_wording, header, wording
 from ..colours import CHANGE, TOP, levels, scale
 from ..course_drawing import ON_BLACK, course_drawing, least_height
 from ..field.panels import panels, panels_view, periods, rates_in
@@ -64,6 +64,7 @@ def page_view(state: DisplayState, measure: Measure, strip: Strip | None = None)
         ],
         "maps": list(map(_map_view, shown.maps)),
         "rates": _rates_view(state),
+        "custom": list(custom_wording.live_rows(state)),
         # The page asks for the field whenever this changes.
         "field": state.field_has_maps
         and state.field

@@ -63,6 +63,7 @@ function draw(view) {
   root.style.setProperty("--lanes", view.course_lanes);
   followField(view.field); // which has maps of the rates too
   const lines = rates ? [[element("b", "", `${rates.name}: `), `${rates.highest}.`], [rates.change]] : [];
+  lines.push(...view.custom.map(([title, text]) => [element("b", "", `${title}: `), text]));
   byId("rates").replaceChildren(...lines.map((parts) => element("div", "", ...parts)));
   const rateMaps = rates && !field.shown ? rates.maps : [];
   byId("rate-panel").hidden = !rateMaps.length;
