@@ -8,6 +8,8 @@ from .._util.log import logger, logging_to
 from .._util.machine import cores
 from .._util.signals import INTERRUPTED, ctrl_c_held, interrupt_on_signals, on_signals
 from .._util.text import printable
+from ..analysis.measures.shipping import for_workers
+from ..config.catalogue import custom_measures
 from ..display.plain import say
 from ..display.progress import progress
 from ..display.wording import NOT_COMPARABLE
@@ -22,7 +24,7 @@ from ..storage.tables import Row, tsv
 from ..wire.comparison import FIGURES, Figure
 from ..wire.figures import HEADLINE
 from .cluster import cluster_at
-from .columns import ABOUT, ALL_MADE_UP, FEATURES, LAST, MADE_UP_COLUMN, RATES_AFTER
+from .columns import ABOUT, ALL_MADE_UP, FEATURES, LAST, MADE_UP_COLUMN, RATES_AFTER, custom_columns
 from .contacts import CONTACTS, contact_rows
 from .participants import Participants, read_participants
 from .resuming import COHORT, as_begun, rows_done, save_cohort
@@ -48,7 +50,8 @@ def analyse_archive(job: Job, out: Path, outcomes: Path | None, scheduler: str |
     root = Path(job.input)
     subjects, (job, settings) = list_subjects(root), as_begun(job, out)
     done, again = rows_done(root, subjects, out, settings), (out / COHORT).exists()
-    participants = read_participants(root, outcomes, subjects)
+    custom = custom_columns(custom_measures(job.config.biomarkers.enabled))
+    participants = read_participants(root, outcomes, subjects, custom)
     for warning in participants.warnings:
         say(printable(f"Warning: {warning}"))
     if again:
@@ -70,7 +73,7 @@ def analyse_archive(job: Job, out: Path, outcomes: Path | None, scheduler: str |
                 _run(*where, rows, again, bool(scheduler))
         finally:
             on_signals(lambda _: None)
-            _write_tables(out, rows, participants, is_virtual(root))
+            _write_tables(out, rows, participants, is_virtual(root), custom)
         statuses = {row["status"] for row in rows.values()}
         save_cohort(out, settings, finished=statuses == {"done"})
     for line in (*_table(list(rows.values())), *_closing_lines(out, statuses)):
@@ -87,7 +90,8 @@ def _run(job: Job, out: Path, rows: dict[str, Row], again: bool, on_cluster: boo
     due = [subject for subject, row in rows.items() if row["status"] != "done"]
     jobs = max(1, min(cores(), len(due)))
     threads = 1 if on_cluster else cores() // jobs
-    tasks = (delayed(analyse_subject)(job, out, subject, threads, again) for subject in due)
+    measures = for_workers(custom_measures(job.config.biomarkers.enabled))
+    tasks = (delayed(analyse_subject)(job, out, s, threads, again, measures) for s in due)
     parallel = Parallel(-1 if on_cluster else jobs, return_as="generator_unordered", batch_size=1)
     with progress("Subjects", len(due)) as show, _explaining_lost_workers():
         with ctrl_c_held():
@@ -116,7 +120,11 @@ def _explaining_lost_workers() -> Iterator[None]:
 
 
 def _write_tables(
-    out: Path, rows: dict[str, Row], participants: Participants, virtual: bool
+    out: Path,
+    rows: dict[str, Row],
+    participants: Participants,
+    virtual: bool,
+    custom: Sequence[str],
 ) -> None:
     label = {MADE_UP_COLUMN: True} if virtual else {}
 
@@ -127,9 +135,10 @@ def _write_tables(
 
     write("subjects.tsv", (*COLUMNS, *RATES_AFTER), rows.values())
     earlier = [name for name in FEATURES if name not in RATES_AFTER]
+    later = *LAST, *RATES_AFTER, *custom
     write(
         "features.tsv",
-        [ABOUT[0], *participants.titles, *ABOUT[1 : -len(LAST)], *earlier, *LAST, *RATES_AFTER],
+        [ABOUT[0], *participants.titles, *ABOUT[1 : -len(LAST)], *earlier, *later],
         (row | participants.cells.get(subject, {}) for subject, row in rows.items()),
     )
     done = [subject for subject, row in rows.items() if row["status"] == "done"]

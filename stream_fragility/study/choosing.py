@@ -3,13 +3,14 @@
 import re
 from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
+from itertools import dropwhile
 
 import numpy as np
 
 from .._util.arrays import Floats
 from ..contacts.rows import NO, YES, number, plain_heading
 from ..errors import InputError
-from .columns import ABOUT, FEATURES
+from .columns import ABOUT, FEATURES, RATES_AFTER
 from .outcomes import spelling
 from .table import PATIENT_HEADING, Table, cell
 
@@ -43,7 +44,9 @@ def default_features(
 ) -> tuple[list[str], list[str]]:
     """The columns to use when none is named, and those that seem to tell the outcome."""
     if is_ours(table):
-        return [h for h in map(plain_heading, FEATURES) if h in table.titles and h != outcome], []
+        last = dropwhile(lambda title: title != RATES_AFTER[-1], table.titles.values())
+        ours = dict.fromkeys([*FEATURES, *(title for title in last if title.startswith("drs_"))])
+        return [h for h in map(plain_heading, ours) if h in table.titles and h != outcome], []
     numeric = [
         heading
         for heading in table.titles

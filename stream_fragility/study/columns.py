@@ -1,5 +1,7 @@
 """The columns of features.tsv. docs/studies.md describes them."""
 
+from collections.abc import Iterable
+
 from ..config.catalogue import BANDS, RATES
 from ..wire.comparison import FIGURES
 from ..wire.figures import HEADLINE
@@ -38,3 +40,8 @@ FEATURES = (
     HEADLINE,  # here, so that no column of an earlier release moves
     *RATES_AFTER,
 )
+
+
+def custom_columns(measures: Iterable[str]) -> list[str]:
+    """The features of a user's own measures. They stand after `RATES_AFTER`."""
+    return [f"drs_{measure}" for measure in measures]

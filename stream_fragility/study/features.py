@@ -9,10 +9,11 @@ from ..analysis.measures.series import Series
 from ..analysis.measures.tree import density_score
 from ..analysis.plan.baseline import FullBaseline
 from ..analysis.plan.fast_ripples import baseline_measures
-from ..config.catalogue import FAMILIES
+from ..config.catalogue import FAMILIES, is_custom
 from ..pipeline.frame import spread
+from ..wire.comparison import MEASURES
 from ..wire.plan import FastRippleMeasures
-from ..wire.results import Summary
+from ..wire.results import PlacementSummary, Summary
 from .columns import PERCENTILES
 
 Features = dict[str, float | None]
@@ -22,9 +23,7 @@ def baseline_features(baseline: FullBaseline) -> Features:
     """Those that the labels allow. Each sets some usable contacts against the other ones."""
     usable = baseline.windows.usable
     zone = usable & np.array([channel.onset_zone for channel in baseline.channels])
-    removed = usable & np.array([channel.resected for channel in baseline.channels])
-    # A contact on the resection's edge is neither clearly removed nor clearly spared.
-    spared = usable & ~removed & ~np.array([channel.edge for channel in baseline.channels])
+    removed, spared = _removed_and_spared(baseline)
     features: Features = {
         "baseline_seconds": baseline.windows.seconds,
         "in_zone": int(zone.sum()),
@@ -39,6 +38,16 @@ def baseline_features(baseline: FullBaseline) -> Features:
         features |= _percentiles("resected", column, removed)
         features |= _percentiles("spared", column, spared)
         features |= _of_resection(baseline, removed, spared, zone)
+    return features
+
+
+def custom_features(baseline: FullBaseline, placement: PlacementSummary) -> Features:
+    """D_RS of each of a user's own measures, from its values in the subject's results."""
+    (removed, spared), features = _removed_and_spared(baseline), {}
+    for name, each in placement.baseline.items():
+        if name not in MEASURES and is_custom(name):
+            values = np.array(each.values[: len(removed)], float)
+            features[f"drs_{name}"] = auc(np.where(removed | spared, values, np.nan), removed)
     return features
 
 
@@ -57,6 +66,13 @@ def rates_after(summary: Summary) -> Features:
         features[f"{kind}_rate_post"] = float(np.mean(rates))
         features[f"{kind}_rate_post_highest"] = max(rates)
     return features
+
+
+def _removed_and_spared(baseline: FullBaseline) -> tuple[Mask, Mask]:
+    usable = baseline.windows.usable
+    removed = usable & np.array([channel.resected for channel in baseline.channels])
+    # A contact on the resection's edge is neither clearly removed nor clearly spared.
+    return removed, usable & ~removed & ~np.array([channel.edge for channel in baseline.channels])
 
 
 def _percentiles(name: str, heatmap: Floats, chosen: Mask) -> Features:

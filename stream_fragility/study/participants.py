@@ -21,23 +21,25 @@ class Participants:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_participants(root: Path, given: Path | None, subjects: Sequence[str]) -> Participants:
+def read_participants(
+    root: Path, given: Path | None, subjects: Sequence[str], custom: Sequence[str] = ()
+) -> Participants:
     """A fault in the `given` table is an error. One in participants.tsv stops no analysis."""
     if given:
-        return _read(given, subjects)
+        return _read(given, subjects, custom)
     if not (path := root / "participants.tsv").exists():
         return Participants()
     try:
-        return _read(path, subjects)
+        return _read(path, subjects, custom)
     except InputError as error:
         return Participants(warnings=[f"features.tsv will have no outcomes. {error}"])
 
 
-def _read(path: Path, subjects: Sequence[str]) -> Participants:
+def _read(path: Path, subjects: Sequence[str], custom: Sequence[str]) -> Participants:
     table = Table.read(path)
     names = table.patient_column()
     assert names is not None
-    ours = set(map(plain_heading, (*ABOUT, *FEATURES)))
+    ours = set(map(plain_heading, (*ABOUT, *FEATURES, *custom)))
     titles = {
         heading: f"participant_{title}" if heading in ours else title
         for heading, title in table.titles.items()

@@ -11,6 +11,8 @@ from msgspec import structs
 from .._util.cancelling import StopFlag
 from .._util.log import ERROR_LOG
 from ..analysis.case.stages import Stage
+from ..analysis.measures.shipping import Shipped, receive
+from ..analysis.schedule.custom import unavailable_text
 from ..errors import InputError
 from ..jobs.job import Job
 from ..jobs.opening import open_job
@@ -21,7 +23,7 @@ from ..storage.tables import Row
 from ..wire.figures import HEADLINE
 from ..wire.results import Summary
 from . import resuming
-from .features import baseline_features, rates_after
+from .features import baseline_features, custom_features, rates_after
 
 # An error's own text may name a file, and so a patient. The table gets only its kind.
 _FAILURES = {
@@ -37,13 +39,16 @@ class Finished(NamedTuple):
 
     row: Row
     chosen: tuple[str, ...] = ()
-    """The lines that say which recordings were picked."""
+    """The lines that say which recordings were picked, and which of a user's measures failed."""
     failure: str = ""
     """The traceback, for the log."""
 
 
-def analyse_subject(job: Job, out: Path, subject: str, workers: int, again: bool) -> Finished:
+def analyse_subject(
+    job: Job, out: Path, subject: str, workers: int, again: bool, measures: dict[str, Shipped]
+) -> Finished:
     """Write the subject's results. If it is done `again`, any earlier ones are set aside."""
+    receive(measures)
     try:
         return _analyse(job, out, subject, workers, again)
     except Exception as error:  # one subject's trouble must not cost the others
@@ -75,10 +80,14 @@ def _analyse(job: Job, out: Path, subject: str, workers: int, again: bool) -> Fi
     stages = analysis.case.timeline.baselines(analysis.case.now)
     stage = _baseline_for_features(stages, summary)
     row = _row(subject, summary) | rates_after(summary)
-    row |= baseline_features(analysis.scheduler.full_baseline(stage))
+    row |= baseline_features(baseline := analysis.scheduler.full_baseline(stage))
+    for placement in (each for each in summary.placements if each.name == stage.placement):
+        row |= custom_features(baseline, placement)
     row["baseline_placement"] = stage.placement
     resuming.save_subject(folder, files, row)
-    return Finished(row, opened.source.about.chosen)
+    failed = (each.host for each in analysis.scheduler.custom)
+    told = [unavailable_text(host.name, host.failure) for host in failed if host.failure]
+    return Finished(row, (*opened.source.about.chosen, *told))
 
 
 def _baseline_for_features(baselines: list[Stage], summary: Summary) -> Stage:
