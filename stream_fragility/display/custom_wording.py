@@ -21,7 +21,8 @@ def change(effect: MeasureEffect) -> str:
     if not effect.comparable:
         return wording.NOT_COMPARABLE
     figure = f"{wording.headline_figure(effect)} {wording.beside(effect)}".rstrip()
-    return "; ".join(filter(None, [figure, wording.no_change(effect)]))
+    lacking = "" if wording.headline_figure(effect).d is None else "too little data for a range"
+    return "; ".join(filter(None, [figure, wording.no_change(effect) or lacking]))
 
 
 def stage_rows(stage: StageSummary) -> Iterator[tuple[str, str, str]]:

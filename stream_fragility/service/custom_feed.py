@@ -5,6 +5,7 @@ from dataclasses import replace
 from time import monotonic
 
 from .._util.cancelling import CancelCheck
+from .._util.text import printable
 from ..analysis.case.snapshot import CaseSnapshot
 from ..analysis.compare.baselines import BaselineResult
 from ..analysis.compare.case_cautions import in_its_stage
@@ -53,7 +54,7 @@ class CustomFeed:
         if failure := self._host.failure:
             cause = f"{failure.cause} ({failure.detail})" if failure.detail else failure.cause
             told = failure._replace(cause=cause, remedy=f"The rest goes on. {failure.remedy}")
-            return unavailable_text(self._name, told)
+            return printable(unavailable_text(self._name, told))
         if self._host.silence > SILENCE_SECONDS:
             return (
                 f"The measure {self._name} has given no answer for over {SILENCE_SECONDS:g} s. It "

@@ -56,7 +56,7 @@ class MeasureHost:
     @property
     def silence(self) -> float:
         """For how many seconds it has owed an answer."""
-        since = self._session.busy_since if self._session else None
+        since = session.busy_since if (session := self._session) else None
         return 0.0 if since is None else monotonic() - since
 
     def epoch_seconds(self, cancelled: CancelCheck) -> float | None:

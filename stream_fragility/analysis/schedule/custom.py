@@ -85,12 +85,12 @@ class CustomResults:
         if failure := next(filter(None, map(self._lack, self.outcomes)), self._failure):
             some = not self._failure and any(each.is_done for each in self.outcomes)
             return unavailable_text(self._name, failure, IN_PART if some else "")
-        read = [each.value[self._name].unavailable for each in self._stages]
-        read += [each.value.measures[self._name].unavailable for each in self._baselines]
-        if NO_VALUE in read:
-            failure = Failure(NO_VALUE, "Check it for a division by zero.")
-            return unavailable_text(self._name, failure, "" if all(read) else IN_PART)
-        return ""
+        read: list[MeasureEffect | BaselineMeasure] = [s.value[self._name] for s in self._stages]
+        read += [each.value.measures[self._name] for each in self._baselines]
+        if any(each.unavailable == NO_VALUE for each in read):
+            where = "" if all(each.unavailable for each in read) else IN_PART
+            return unavailable_text(self._name, Failure(NO_VALUE, "Check it for 0 / 0."), where)
+        return next((f"The measure {self._name} has gaps. {e.note}" for e in read if e.note), "")
 
     def added_to_stage(
         self, place: int, effects: dict[str, MeasureEffect], channels: int
