@@ -3,10 +3,13 @@ import json
 import shutil
 
 import pytest
+from measures import command_with
 from running import cli, results
 from signals import analysed, ecog, labels, samples_of, write_edf
 
 from stream_fragility import InputError, open_source
+from stream_fragility.study.choosing import default_features
+from stream_fragility.study.table import Table
 
 
 def add(root, subject, session, names=None, rows=None, events="", extra=""):
@@ -232,12 +235,19 @@ def test_resaved_sidecars_read_alike(tmp_path, encoding):
 
 def test_every_subject_is_analysed_and_one_failure_costs_no_other(tmp_path):
     for subject in ("01", "02", "03"):
-        add(tmp_path / "root", subject, "SITUATION1A")
+        add(tmp_path / "root", subject, "SITUATION1A", rows={"G4": "ECOG|good|resected"})
         last = add(tmp_path / "root", subject, "SITUATION2A")
         if subject == "02":
             last.write_text("/annex/objects/x")
-    done = cli("analyze", tmp_path / "root", "--session", "1A,2A", "--out", tmp_path / "out")
+    # A measure that only this command has registered must reach its workers too.
+    command = command_with('register("mean_square", lambda epoch: (epoch**2).mean(axis=1))')
+    options = "--session", "1A,2A", "--biomarkers", "mean_square", "--out", tmp_path / "out"
+    done = cli("analyze", tmp_path / "root", *options, program=command)
     assert (done.returncode, done.stderr) == (1, "")
+    features = Table.read(tmp_path / "out/features.tsv")
+    own = features.rows[2].cells
+    assert float(own["drsmeansquare"]) == float(own["drsamplitude"])
+    assert "drsmeansquare" in default_features(features, "engel", "subject")[0]
     rows = list(
         csv.DictReader((tmp_path / "out/subjects.tsv").read_text().splitlines(), delimiter="\t")
     )

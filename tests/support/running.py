@@ -33,8 +33,8 @@ def until(condition, describe=lambda: "", timeout=PATIENCE):
     return value
 
 
-def cli(*arguments, **options):
-    command = [*COMMAND, *map(str, arguments)]
+def cli(*arguments, program=COMMAND, **options):
+    command = [*program, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
 
 
