@@ -6,6 +6,7 @@ Delay runs from the push of a window's last sample to its decoded message, on on
 
 import multiprocessing
 import os
+import re
 import shutil
 import sys
 import threading
@@ -15,13 +16,26 @@ from contextlib import ExitStack, contextmanager
 import common
 import numpy as np
 import psutil
-from running import Service, on, receive, unique
+from running import COMMAND, Service, on, receive, unique
 from signals import ecog, labels
 from terminal import Terminal
 
 from stream_fragility.wire import requests
 
 SFREQ, PUSH, STEP = 2048, 32, 256
+EXPECTED = "old|The measure (sleeps|spins|holds_lock) "
+"""Alarms that spoil no scenario."""
+WITH_MEASURES = """
+import re, time
+import numpy as np
+from stream_fragility import register_biomarker as register
+from stream_fragility.cli import main
+register("line_length", lambda epoch: np.abs(np.diff(epoch)).mean(axis=1))
+register("sleeps", lambda epoch: time.sleep(1e6))
+register("spins", lambda epoch: [None for _ in iter(int, 1) if False])
+register("holds_lock", lambda epoch: re.match("(a+)+$", "a" * 99 + "b"))
+main()
+"""
 
 
 def amplifier(name, contacts, head_start, pushed, lsl_settings):
@@ -65,7 +79,7 @@ class Run:
                 self.delays.append(1000 * (time.monotonic() - self.pushed[self.steps[-1]]))
             elif message.topic == "status":
                 self.skipped = message.skipped_samples
-                assert not [a for a in message.alarms if "old" not in a], message.alarms
+                assert not [a for a in message.alarms if not re.search(EXPECTED, a)], message.alarms
             if wanted(message):
                 return time.monotonic() - self.started
 
@@ -93,7 +107,7 @@ class Run:
 
 
 @contextmanager
-def running(contacts, *arguments, head_start=0, cwd=None):
+def running(contacts, *arguments, head_start=0, cwd=None, program=COMMAND):
     name, context = unique(), multiprocessing.get_context("spawn")
     pushed = context.RawArray("d", 8 * 1500)
     sender = context.Process(
@@ -102,7 +116,14 @@ def running(contacts, *arguments, head_start=0, cwd=None):
     topics = ("fragility", "status", "effect", "plan")
     with (
         Service(
-            "monitor", "--stream", name, "--out", common.SCRATCH / name, *arguments, cwd=cwd
+            "monitor",
+            "--stream",
+            name,
+            "--out",
+            common.SCRATCH / name,
+            *arguments,
+            cwd=cwd,
+            program=program,
         ) as service,
         service.subscriber(topics) as subscriber,
     ):
@@ -117,15 +138,20 @@ def running(contacts, *arguments, head_start=0, cwd=None):
     shutil.rmtree(common.SCRATCH / name)
 
 
-def steady(title, contacts, seconds, *arguments):
+def steady(title, contacts, seconds, *arguments, program=COMMAND):
     """Half in pre, and half in post without four contacts, so that refits run too."""
-    with running(contacts, *arguments) as run:
+    with running(contacts, *arguments, program=program) as run:
         run.until(2 + seconds / 2)
         for request in (requests.ExcludeRequest(["G1-4"]), requests.MarkRequest("post")):
             requests.send_later(request, run.service.control, None)
         run.until(2 + seconds)
         run.report(title)
         print(f"<!-- stopped in {run.stop():.2f} s -->")
+
+
+def custom(title, names):
+    """It ends before the time for a first call does, so a measure that hangs does so throughout."""
+    steady(title, 128, 40, "--biomarkers", names, program=[sys.executable, "-c", WITH_MEASURES])
 
 
 def circle():
@@ -245,6 +271,8 @@ SCENARIOS = {
     "circle": circle,
     "biomarkers": lambda: steady("128, all biomarkers", 128, 60, "--biomarkers", "all"),
     "detectors": lambda: steady("128, spikes and HFOs", 128, 120, "--biomarkers", "spikes,hfo"),
+    "custom": lambda: custom("128, line length", "line_length"),
+    "hanging": lambda: custom("128, three measures that hang", "sleeps,spins,holds_lock"),
     "refit": refit,
     "refit-release": lambda: refit(release=True),
     "edits": edits,
