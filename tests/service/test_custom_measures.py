@@ -14,8 +14,8 @@ from running import ANY_PORTS, Service, on, receive, results, until
 from signals import ecog, write_brainvision
 from terminal import Terminal
 
+from stream_fragility.display.custom_wording import live_rows
 from stream_fragility.display.state import TOPICS, DisplayState
-from stream_fragility.display.web.view import page_view
 from stream_fragility.wire import requests
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "line_length"
@@ -29,7 +29,7 @@ register("brittle", lambda epoch: 1 / 0 if os.path.exists("break") else epoch.st
 
 def test_measures_that_hang_or_raise_hold_up_nothing_and_leave_no_value(tmp_path):
     path = write_brainvision(tmp_path / "a.vhdr", ecog(6, 600))
-    options = "--mark", "post@14", "--speed", 5, "--out", "run"
+    options = "--mark", "post@14", "--speed", 8, "--out", "run"
     chosen = "--biomarkers", "stuck,brittle,steady,amplitude"
     with (
         Service(
@@ -47,7 +47,7 @@ def test_measures_that_hang_or_raise_hold_up_nothing_and_leave_no_value(tmp_path
             return message and message.comparison and message.comparison.effect.ci
 
         def wall():
-            return dict(page_view(state, "product")["custom"])
+            return dict(live_rows(state))
 
         wait_for(lambda: all(map(figure, ("steady", "brittle", "amplitude"))))
         assert state.effect().effects["gain_free"].ci and "Effect size" in wall()["Brittle"]
