@@ -15,7 +15,9 @@ _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 if sys.platform == "win32":
     _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NO_WINDOW}
-    _LOW = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS}
+    _LOW: dict[str, Any] = {
+        "creationflags": subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+    }
     _KILL = "os.kill"
 else:
     # Ctrl-C does not reach another group. In another session, Linux would ignore its niceness.
