@@ -3,7 +3,7 @@
 import csv
 import io
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,11 +31,10 @@ NO_EVENTS = (
     "The table is empty because no spike or HFO was looked for, or because the release that made "
     'these results did not keep it. To get it, analyse with biomarkers=["spikes", "hfo"].'
 )
-_TEXTS = {
-    "placement", "phase", "measure", "figure", "cautions", "accepted", "contact", "status",
-    "reason", "baseline_contact", "channel", "kind", "partner", "counted_for", "doubt", "review",
+_TEXTS_OF_EVENTS = {
+    "channel", "kind", "partner", "counted_for", "phase", "placement", "doubt", "review",
 }  # fmt: skip
-_YES_OR_NO = {"comparable", "headline", "stands_out", "on_spike", "settling", "in_rate"}
+_FLAGS_OF_EVENTS = {"on_spike", "settling", "accepted", "in_rate"}
 
 
 def data_frame(what: str, summary: Summary, files: Files) -> Any:
@@ -51,20 +50,24 @@ def _pandas() -> Any:
     return library("pandas", "pandas", "For a data frame")
 
 
-def _frame(rows: Sequence[Row], columns: Sequence[str]) -> Any:
-    """Each column has one type, also if it has no value or lacks some."""
+def _frame(
+    rows: Sequence[Row], columns: Sequence[str], texts: Container[str], flags: Container[str] = ()
+) -> Any:
+    """A column is of numbers unless it is among the `texts` or `flags`, even if it has no value."""
     frame = _pandas().DataFrame(list(rows), columns=list(columns))
     for name in columns:
         lacking = frame[name].isna()
-        if name in _YES_OR_NO:
+        if name in flags:
             frame[name] = frame[name].astype("boolean" if lacking.any() else bool)
-        elif lacking.all() and name not in _TEXTS:
+        elif lacking.all() and name not in texts:
             frame[name] = frame[name].astype(float)
     return frame
 
 
 def _effects(summary: Summary, files: Files) -> Any:
-    return _frame([row for stage in summary.stages for row in _effect_rows(stage)], EFFECTS)
+    rows = [row for stage in summary.stages for row in _effect_rows(stage)]
+    texts = "placement", "measure", "figure", "cautions", "phase", "accepted"
+    return _frame(rows, EFFECTS, texts, ("comparable", "headline"))
 
 
 def _effect_rows(stage: StageSummary) -> Iterator[Row]:
@@ -102,7 +105,8 @@ def _ends(name: str, interval: tuple[float, float] | None) -> Row:
 
 def _contacts(summary: Summary, files: Files) -> Any:
     rows = contacts_by_stage(summary)
-    return _frame(rows, long_header(rows))
+    texts = "phase", "placement", "contact", "baseline_contact"
+    return _frame(rows, long_header(rows), texts, ("comparable", "stands_out"))
 
 
 def _windows(summary: Summary, files: Files) -> Any:
@@ -140,7 +144,7 @@ def _detections(summary: Summary, files: Files) -> Any:
             {name: _value(name, cell) for name, cell in zip(header, line, strict=True)}
             for line in lines
         ]
-        frame = _frame(rows, header).astype({"accepted": bool})
+        frame = _frame(rows, header, _TEXTS_OF_EVENTS, _FLAGS_OF_EVENTS)
         return frame.assign(stage=_stages_at(summary, frame["onset"].to_numpy() + SLACK))
     except (ValueError, LookupError, csv.Error):
         raise InputError(
@@ -153,16 +157,16 @@ def _value(column: str, cell: str) -> str | float | bool | None:
     """By its column, since a contact may be named `1` or `yes`."""
     if cell == "n/a":
         return None
-    if column in _YES_OR_NO or column == "accepted":
+    if column in _FLAGS_OF_EVENTS:
         return {"yes": True, "no": False}[cell]
-    return unquoted(cell) if column in _TEXTS else float(cell)
+    return unquoted(cell) if column in _TEXTS_OF_EVENTS else float(cell)
 
 
 def _rates(summary: Summary, files: Files) -> Any:
     if not summary.rates:
         warnings.warn(NO_EVENTS, stacklevel=4)
     rows = [dict(zip(RATE_COLUMNS, row, strict=True)) for row in rate_rows(summary)]
-    return _frame(rows, RATE_COLUMNS)
+    return _frame(rows, RATE_COLUMNS, ("placement", "phase", "contact", "kind"))
 
 
 def _sensitivity(summary: Summary, files: Files) -> Any:
@@ -181,7 +185,7 @@ def _sensitivity(summary: Summary, files: Files) -> Any:
             else:
                 row[name] = value
         rows.append(row)
-    return _frame(rows, list(rows[0]))
+    return _frame(rows, list(rows[0]), texts=())
 
 
 _TABLES: dict[str, Callable[[Summary, Files], Any]] = {

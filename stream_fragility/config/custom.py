@@ -18,6 +18,7 @@ _COLUMNS_AND_FIGURES = (
     "fragility", "product", "column", "row",
     "name", "status", "reason", "resected", "onset_zone", "x", "y", "z", "d", "accepted", "edge",
     "site_x", "site_y", "baseline_contact", "distance", "placement",
+    "subject", "stage", "phase", "contact", "comparable", "cautions", "stands_out", "made_up",
     "gain_free", "same_contacts", "published", "contact_loss", "gain_matched", "baseline_drift",
     "average_reference",
 )  # fmt: skip

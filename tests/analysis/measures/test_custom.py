@@ -19,7 +19,7 @@ from reviewing import analyze
 from running import Process, results, until
 from signals import concluded, ecog, events_of, frames_of, montage, recorded, write_brainvision
 
-from stream_fragility import Chunk, Config, InputError, Mark, compare, register_biomarker
+from stream_fragility import Chunk, Config, InputError, Mark, compare, load, register_biomarker
 from stream_fragility.analysis.case.case import Case
 from stream_fragility.analysis.measures.host import MeasureHost
 from stream_fragility.analysis.schedule.scheduler import Scheduler
@@ -179,7 +179,9 @@ def test_results_open_where_the_measure_is_missing(tmp_path):
     with (out / "contacts.tsv").open() as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     assert_allclose([float(row["line_length_post"]) for row in rows], own["after"], rtol=1e-5)
-    for column in rows[0].keys() - {"line_length"}:
+    table = load(out).to_data_frame("contacts").query("stage == 1")
+    assert table.line_length_post.tolist() == own["after"]
+    for column in {*rows[0], *table} - {"line_length"}:
         with pytest.raises(InputError):
             register_biomarker(column, line_length)
 
