@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,6 +36,7 @@ from stream_fragility.wire.results import MADE_UP
 from .bids.names import entities
 from .bids.sessions import SITUATION, choose, list_subjects, own_placement
 from .bids.virtual import is_of_a_virtual_patient
+from .exported.case import exported_case
 from .files import read_recording
 from .formats.catalogue import is_one_recording, takes_a_rate
 from .joining import check_order, joined
@@ -44,6 +45,11 @@ from .saved_run import SavedRun
 from .selection import check_span, read_marks
 
 MOVED_MM = 5.0
+NOT_AS_EXPORTED = (
+    "A recording comes from `export`, but it has been changed since, or is not given by itself. So "
+    "only its signal and marks are used, and its gaps count as artefact. The case's exclusions and "
+    "settings are not, so the figures may be far from the case's."
+)
 
 
 class Take(NamedTuple):
@@ -66,6 +72,8 @@ class RecordedInput:
         self._all = [part for stage in stages for take in stage for part in take.parts]
         spans = [self._span(recording) for recording in self._all]
         self._marks = self._read_marks()
+        for recording in (each for each in self._all if each.exported or each.script):
+            recording.warn(NOT_AS_EXPORTED, caution="part_of_a_run")
         self.about = About(
             "recording",
             duration=sum(
@@ -102,9 +110,15 @@ class RecordedInput:
 
     @property
     def marks(self) -> list[MarkRecord]:
-        """Those that name the placement of a take."""
+        """Those that name the placement of a take, and those among the annotations."""
         named = ((at, take.placement) for at, take in self._timed() if take.placement != INITIAL)
-        return [MarkRecord(0, "placement", at, name=name) for at, name in named]
+        annotated = (mark for r in self._all for mark in r.marks(self._zero(r)))
+        return [*(MarkRecord(0, "placement", at, name=name) for at, name in named), *annotated]
+
+    def _zero(self, recording: Recording) -> float:
+        """The case's time at a recording's first sample, even if `--start` passes over that."""
+        earlier = takewhile(lambda each: each is not recording, self._all)
+        return sum(each.time_of(self._span(each)[1]) for each in earlier)
 
     def _timed(self) -> Iterator[tuple[float, Take]]:
         time = 0.0
@@ -153,7 +167,14 @@ class RecordedInput:
                 yield Notice("A recording is truncated. Only the part before --stop was used.")
             if baseline and recording is parts[0]:
                 yield from _moved(baseline, recording)
-            yield from recording.events(self._marks if opening else (), first, last)
+            marks = self._marks if opening else self._later_marks(recording)
+            yield from recording.events(marks, first, last)
+
+    def _later_marks(self, recording: Recording) -> list[tuple[int, MarkEdit]]:
+        """A later recording's phase follows from its place, whatever its annotations say."""
+        zero = self._zero(recording)
+        marks = [mark for mark in recording.marks(zero) if mark.kind not in PHASES]
+        return _at_samples(marks, recording, zero)
 
     def _span(self, recording: Recording) -> tuple[int, int]:
         start, stop = self._selection.start, self._selection.stop
@@ -179,11 +200,26 @@ class RecordedInput:
             )
         end = check_span(self._selection, recording.seconds, recording.path)
         given = read_marks(self._selection.marks, end)
-        own = [] if any(mark.kind in PHASES for mark in given) else recording.marks()
-        return [
-            *((at, mark) for at, mark in own if len(self._stages) == 1 or mark.phase != "post"),
-            *((recording.sample_at(at), mark.event(timed=False)) for at, mark in arrivals(given)),
+        overridden = PHASES if any(mark.kind in PHASES for mark in given) else ()
+        own = [
+            mark
+            for mark in recording.marks()
+            if mark.kind not in overridden and (len(self._stages) == 1 or mark.kind != "post")
         ]
+        return _at_samples([*own, *given], recording)
+
+
+def _at_samples(
+    marks: Sequence[MarkRecord], recording: Recording, zero: float = 0.0
+) -> list[tuple[int, MarkEdit]]:
+    return [(recording.sample_at(at - zero), m.event(timed=False)) for at, m in arrivals(marks)]
+
+
+def _source(stages: list[list[Take]], selection: Selection, chosen: Sequence[str] = ()) -> Source:
+    """An export that is given by itself is the case that it was made from."""
+    first, *others = (part for stage in stages for take in stage for part in take.parts)
+    exported = None if others else exported_case(first, selection)
+    return exported or RecordedInput(stages, selection, chosen)
 
 
 def _moved(before: Recording, after: Recording) -> Iterator[Notice]:
@@ -237,7 +273,7 @@ def open_files(spec: str | InMemory, selection: Selection) -> Source:
         ]
         for stage in choose(path, selection.subject, selection.sessions)
     ]
-    return RecordedInput(stages, selection, _roles(stages))
+    return _source(stages, selection, _roles(stages))
 
 
 def _from_paths(path: Path, selection: Selection) -> Source:
@@ -254,7 +290,7 @@ def _from_paths(path: Path, selection: Selection) -> Source:
         return RecordedInput([[Take([joined(files)])]], selection, parts)
     check_order(files)
     stages = [[Take([file])] for file in files]
-    return RecordedInput(stages, selection, _roles(stages) if selection.later else ())
+    return _source(stages, selection, _roles(stages) if selection.later else ())
 
 
 def _roles(stages: list[list[Take]]) -> list[str]:
@@ -290,7 +326,7 @@ def _from_memory(signal: InMemory, selection: Selection) -> Source:
     parts = [_as_recording(data, names, selection.sfreq) for data, names in signal.recordings]
     takes = [Take([joined(parts)])] if selection.join else [Take([part]) for part in parts]
     stages = [[take] for take in takes]
-    return RecordedInput(stages, selection, _roles(stages) if len(stages) > 1 else ())
+    return _source(stages, selection, _roles(stages) if len(stages) > 1 else ())
 
 
 def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -> Recording:

@@ -70,9 +70,12 @@ def joined(parts: Sequence[Recording]) -> Recording:
             if pause is None or abs(pause) > 0.5 / sfreq:
                 whole.pauses.append((start, max(0.0, pause or 0.0)))
         whole.pauses += [(start + at, seconds) for at, seconds in part.pauses]
-        whole.annotations += [(start + at, text) for at, text in part.annotations]
+        whole.annotations += [
+            each._replace(sample=start + each.sample) for each in part.annotations
+        ]
         whole.artefacts += [(start + at, artefact) for at, artefact in part.artefacts]
         whole.notices += part.notices
+        whole.exported |= part.exported or bool(part.script)
         whole.settings = part.settings | whole.settings
         start += part.samples
     return whole

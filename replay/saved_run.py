@@ -42,7 +42,7 @@ from .selection import check_span, read_marks
 
 
 @dataclass(frozen=True)
-class _Samples:
+class Stored:
     """A stretch of one of the run's files, which is read only when it is played."""
 
     recording: Recording
@@ -67,7 +67,7 @@ class _Samples:
         return replace(chunk, skipped=how == "skip", unfitted=how == "unfitted")
 
 
-_Timed = tuple[float, Event | _Samples]
+_Timed = tuple[float, Event | Stored]
 
 
 class SavedRun:
@@ -86,11 +86,10 @@ class SavedRun:
         """Everything in the order that it happened, with its time."""
         self._marks, self._clock = MarkList(), SignalClock()
         self._revisions: dict[int, int] = {}  # of the marks, by the place of the edit
-        start, lines = read_log(folder / LOG)
-        self._follow(lines)
+        start, lines = self._read()
         self.alerts = [line.alert for line in lines if line.alert]
         """The time and text of each warning that the team was given."""
-        if not any(isinstance(item, _Samples) for _, item in self._happened):
+        if not any(isinstance(item, Stored) for _, item in self._happened):
             raise InputError(f"{folder} holds no signal: its run ended before the first sample.")
         self.spec = str(start.get("input", ""))
         """What the run was asked to open."""
@@ -125,7 +124,7 @@ class SavedRun:
 
     @property
     def recordings(self) -> list[Recording]:
-        stretches = (item for _, item in self._happened if isinstance(item, _Samples))
+        stretches = (item for _, item in self._happened if isinstance(item, Stored))
         return list({id(each.recording): each.recording for each in stretches}.values())
 
     @property
@@ -138,10 +137,10 @@ class SavedRun:
         found: list[Located] = []
         joins = False
         for at, item in self._happened:
-            if isinstance(item, _Samples):
+            if isinstance(item, Stored):
                 start, first = (found[-1].time, found.pop().first) if joins else (at, item.first)
                 found.append(Located(start, item.recording, first, item.last))
-            joins = isinstance(item, _Samples) or (joins and not isinstance(item, Montage | Gap))
+            joins = isinstance(item, Stored) or (joins and not isinstance(item, Montage | Gap))
         return found
 
     def decisions(self) -> list[tuple[float, Decision]]:
@@ -154,9 +153,7 @@ class SavedRun:
 
     def outline(self) -> list[Event]:
         """The events as they happened, edits included, with no samples read."""
-        return [
-            item.outline() if isinstance(item, _Samples) else item for _, item in self._happened
-        ]
+        return [item.outline() if isinstance(item, Stored) else item for _, item in self._happened]
 
     def __iter__(self) -> Iterator[Event]:
         start, (in_place, others) = self._selection.start, self._final_marks()
@@ -165,6 +162,12 @@ class SavedRun:
         later = [(at, mark.event()) for at, mark in timed if at >= start]
         return inserted(self._from_start(in_place, earlier), later)
 
+    def _read(self) -> tuple[dict[str, Any], list[LogLine]]:
+        """Take in all that happened. Returns the log's start, and its lines."""
+        start, lines = read_log(self._folder / LOG)
+        self._follow(lines)
+        return start, lines
+
     def _follow(self, lines: list[LogLine]) -> None:
         """Put the samples between the log's events, and work out the final marks."""
         recording, file, position = None, None, 0
@@ -172,7 +175,7 @@ class SavedRun:
         def samples_until(sample: float, treatment: str = "") -> None:
             nonlocal position
             if recording and (until := int(min(sample, recording.samples))) > position:
-                self._add(_Samples(recording, position, until, treatment))
+                self._add(Stored(recording, position, until, treatment))
                 position = until
 
         for line in lines:
@@ -188,14 +191,14 @@ class SavedRun:
                 raise InputError(f"{self._folder / LOG}, line {line.number}: {error}") from None
         samples_until(math.inf)
 
-    def _add(self, item: Event | _Samples) -> None:
+    def _add(self, item: Event | Stored) -> None:
         if isinstance(item, MarkEdit):
             self._marks.apply(item, self._clock.time)
             self._revisions[len(self._happened)] = self._marks.revision
         elif item == Undo("marks"):
             self._marks.undo()
         self._happened.append((self._clock.time, item))
-        advance(self._clock, item.outline() if isinstance(item, _Samples) else item)
+        advance(self._clock, item.outline() if isinstance(item, Stored) else item)
 
     def _recording(self, montage: Montage, file: str | None) -> Recording:
         data = (self._folder / Path(file or "raw").name).with_suffix(".eeg")
@@ -238,7 +241,7 @@ class SavedRun:
         for at, item in items:
             if at >= stop:
                 break
-            if isinstance(item, _Samples):
+            if isinstance(item, Stored):
                 sfreq, count = item.recording.montage.sfreq, item.last - item.first
                 first, last = (round(min(max(0, (t - at) * sfreq), count)) for t in (start, stop))
                 if first < last and not begun:

@@ -35,7 +35,8 @@ MAY_IMPORT = {
     "api": JOBS,
     "review": JOBS,
     "study": JOBS,
-    "cli": JOBS - {"analysis", "pipeline"} | {"service", "review", "study"},
+    "export": JOBS,
+    "cli": JOBS - {"analysis", "pipeline"} | {"service", "review", "study", "export"},
 }
 
 

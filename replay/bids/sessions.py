@@ -7,6 +7,7 @@ from pathlib import Path
 from stream_fragility.edits.record import INITIAL
 from stream_fragility.errors import InputError, did_you_mean
 
+from ..exported.script import SIDECAR_KEY, TASK
 from ..formats.catalogue import by_extension
 from .names import entities
 
@@ -34,7 +35,7 @@ def choose(root: Path, subject: str | None, wanted: Sequence[str]) -> list[dict[
     if not matching:
         raise InputError(f"{root} has no subject {label}.{did_you_mean(label, subjects)}")
     folder = root / f"sub-{matching[0]}"
-    paths = _recordings(folder)
+    paths = [path for path in _recordings(folder) if not _continues_an_export(path)]
     if not paths:
         raise InputError(
             f"{folder} has no iEEG signal files. If it has only sidecars, fetch the recordings."
@@ -102,6 +103,14 @@ def _recordings(subject: Path) -> list[Path]:
     by_size = sorted(files, key=lambda path: path.lstat().st_size)
     others = {name(path): path for path in by_size if name(path) not in map(name, main)}
     return sorted([*main, *others.values()])
+
+
+def _continues_an_export(path: Path) -> bool:
+    """The later files of an exported case are opened with its first."""
+    if f"_{TASK}_run-" not in path.name or entities(path)["run"] == "1":
+        return False
+    sidecar = path.with_suffix(".json")
+    return sidecar.is_file() and f'"{SIDECAR_KEY}"'.encode() in sidecar.read_bytes()
 
 
 def _one_of(takes: dict[frozenset[str], list[Path]], asked: set[str], when: str) -> list[Path]:

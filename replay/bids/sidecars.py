@@ -18,6 +18,7 @@ from stream_fragility.edits.record import INITIAL
 from stream_fragility.errors import InputError
 from stream_fragility.pipeline.preprocess.rates import same_rate
 
+from ..exported.script import SIDECAR_KEY
 from ..recording import Recording, means_something
 from .names import sidecars
 from .sessions import own_placement
@@ -85,6 +86,8 @@ def _hertz(value: Any) -> float | None:
 
 
 def _apply_description(recording: Recording, described: dict[str, Any]) -> None:
+    if script := described.get(SIDECAR_KEY.casefold()):
+        recording.sidecar_script = json.dumps(script)
     if mains := _hertz(described.get("powerlinefrequency")):
         recording.settings["signal.line_frequency"] = mains
     stated, sfreq = _hertz(described.get("samplingfrequency")), recording.montage.sfreq

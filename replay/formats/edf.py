@@ -17,6 +17,7 @@ from stream_fragility._util.vectors import LANES, ROWS, load, load_transposed, s
 from stream_fragility.errors import InputError
 from stream_fragility.events import Channel, Montage
 
+from ..exported.wording import whole_texts
 from ..recording import Reader, Recording
 from .edf_header import AGAIN, Header, Signal, read_header
 from .scaling import at_one_rate, with_units
@@ -44,6 +45,7 @@ def read_edf(path: Path) -> Recording:
         records * kept[0].count,
         _reader(path, header, kept),
         began=header.began,
+        exported=header.exported,
     )
     with_units(recording, [each.unit for each in kept])
     if unscaled := ", ".join(each.label for each in kept if not each.gain):
@@ -146,6 +148,7 @@ def _read_times(path: Path, header: Header, records: int, recording: Recording) 
     zero = onsets.get(0, 0.0)
     if recording.began:
         recording.began += timedelta(seconds=zero)
-    for onset, seconds, note in notes:
+    texts = whole_texts([text for *_, text in notes])
+    for (onset, seconds, _), note in zip(notes, texts, strict=True):
         text, *names = note.split("@@")  # as MNE writes an annotation of one channel
         recording.annotate_at(onset - zero, text, seconds, names)

@@ -8,6 +8,8 @@ from pathlib import Path
 from stream_fragility._util.text import decoded
 from stream_fragility.errors import InputError
 
+from ..exported.wording import EQUIPMENT
+
 AGAIN = "Copy or export it again."
 _DATE_PLACES = (0, 3, 6, 8, 11, 14)  # in dd.mm.yyhh.mm.ss
 
@@ -44,6 +46,8 @@ class Header:
     record_size: int
     began: datetime | None
     signals: list[Signal]
+    exported: bool
+    """It names `export` as its equipment."""
 
 
 def read_header(path: Path) -> Header:
@@ -64,7 +68,8 @@ def read_header(path: Path) -> Header:
     size, stated = 256 * (count + 1), fixed[184:192].strip()
     if stated.isdigit() and int(stated) == path.stat().st_size - records * record_size:
         size = max(size, int(stated))
-    return Header(size, width, records, seconds, record_size, _began(fixed[168:184]), signals)
+    began, exported = _began(fixed[168:184]), EQUIPMENT.encode() in fixed[88:168].split()
+    return Header(size, width, records, seconds, record_size, began, signals, exported)
 
 
 def _signals(path: Path, fields: bytes, count: int) -> list[Signal]:

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from stream_fragility._util.text import read_text, require_file
 from stream_fragility.events import Channel, Montage
 
+from ..exported.wording import whole_texts
 from ..recording import Recording
 from .binary import interleaved
 from .companions import companion
@@ -67,10 +68,11 @@ def from_raw(raw: Any, typed: bool = True) -> Recording:
         recording.began = date.replace(tzinfo=None) + timedelta(seconds=raw.first_time)
     if raw.info["line_freq"]:
         recording.settings["signal.line_frequency"] = raw.info["line_freq"]
-    for note in raw.annotations:
-        at = int(np.ceil((note["onset"] - raw.first_time) * sfreq - 0.01))
-        text, seconds = str(note["description"]), float(note["duration"])
-        recording.annotate(at, text, seconds, note.get("ch_names", ()))
+    texts = whole_texts([str(text) for text in raw.annotations.description])
+    for note, text in zip(raw.annotations, texts, strict=True):
+        time = float(note["onset"] - raw.first_time)
+        at = int(np.ceil(time * sfreq - 0.01))
+        recording.annotate(at, text, float(note["duration"]), note.get("ch_names", ()), time)
     return recording
 
 

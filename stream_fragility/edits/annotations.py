@@ -61,7 +61,8 @@ def marks_in(annotations: Iterable[Annotation]) -> list[MarkRecord]:
 def mark_in(annotation: Annotation) -> MarkRecord | None:
     """The mark that an annotation stands for, if any. One before the first sample is at 0."""
     time, text = max(0.0, annotation.onset), annotation.text.strip()
-    stop = max(time, annotation.onset + annotation.duration)
+    end = round(annotation.onset + annotation.duration, 12)  # or 5.2 + 0.9 would not be 6.1
+    stop = max(time, end) if annotation.duration else time
     if phase := phase_named(text):
         return MarkRecord(0, phase, time)
     if kind := next((kind for kind, words in _FIXED.items() if words == text), None):

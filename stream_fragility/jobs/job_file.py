@@ -38,6 +38,13 @@ def encode_job(job: Job, folder: Path, command: str = "") -> bytes:
     return msgspec.json.format(content, indent=1) + b"\n"
 
 
+def encode_portable_job(job: Job, folder: Path) -> bytes:
+    """The same with its paths only as seen from the folder, so that it names none above them."""
+    job = job.with_paths(lambda path: Path(os.path.relpath(path, folder.absolute())).as_posix())
+    content = msgspec.json.encode(_JobFile(JOB_FORMAT, structs.replace(job, photographs_in="")))
+    return msgspec.json.format(content, indent=1) + b"\n"
+
+
 def saved_by(folder: Path) -> str:
     """The `command` of a saved review. It is empty for any other folder."""
     with suppress(InputError, msgspec.DecodeError, RecursionError):

@@ -9,7 +9,7 @@ from msgspec import structs
 from .._util.text import read_text
 from ..config import Config
 from ..edits.inserting import inserted
-from ..edits.log import changes_marks
+from ..edits.log import Edit, changes_marks
 from ..edits.record import arrivals
 from ..errors import InputError
 from ..events import Event, Notice, first_seconds
@@ -117,6 +117,8 @@ def _open(job: Job, signal: InMemory | None = None) -> OpenJob:
         raise InputError("--positions is for recordings. In a live case, use `placement --from`.")
     if job.positions:
         job, notices = with_positions(job, reader)
+    if own := [Edit(0.0, each) for each in getattr(reader, "judgements", ())]:  # of an export
+        job = structs.replace(job, edits=(*(e for e in own if e not in job.edits), *job.edits))
     if job.disturb:
         from ..drivers.sim.rehearsal import Rehearsal  # it loads SciPy's filters, which is slow
 

@@ -43,7 +43,7 @@ class AppendOnly:
 class BrainVisionWriter:
     """Writes one montage's signal as BrainVision: every channel as it came, in 32-bit floats."""
 
-    def __init__(self, header: Path, montage: Montage, began: datetime) -> None:
+    def __init__(self, header: Path, montage: Montage, began: datetime | None) -> None:
         self.samples, self._sfreq, self._began, self._missing = 0, montage.sfreq, began, 0.0
         data, markers = header.with_suffix(".eeg"), header.with_suffix(".vmrk")
         names = distinct(_field(channel.name) or "unnamed" for channel in montage.channels)
@@ -59,9 +59,10 @@ class BrainVisionWriter:
             ),
             encoding="utf-8",
         )
+        date = f",{began:{DATE}}" if began else ""
         markers.write_text(
             f"Brain Vision Data Exchange Marker File, Version 1.0\n\n{common}\n"
-            f"[Marker Infos]\nMk1=New Segment,,1,1,0,{began:{DATE}}\n",
+            f"[Marker Infos]\nMk1=New Segment,,1,1,0{date}\n",
             encoding="utf-8",
         )
         self._count = 1
@@ -77,6 +78,7 @@ class BrainVisionWriter:
 
     def gap(self, seconds: float) -> None:
         """Begin a new segment. Other tools take the gap's length from the segments' times."""
+        assert self._began is not None
         self._missing += seconds * bool(self.samples)
         with suppress(OverflowError):  # of a gap that no calendar holds
             resumed = self._began + timedelta(seconds=self.samples / self._sfreq + self._missing)

@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from ... import __version__
-from . import clients, operating, recordings, reports, running, studies
+from . import clients, exports, operating, recordings, reports, running, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -38,6 +38,7 @@ _COMMANDS: tuple[Callable[..., int | None], ...] = (
     recordings.analyze,
     recordings.review,
     reports.report,
+    exports.export,
     recordings.plan,
     studies.evaluate,
     studies.virtual_cohort,

@@ -1,0 +1,1 @@
+"""A case that `export` wrote, as an input again."""
