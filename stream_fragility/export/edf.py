@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 import numpy as np
@@ -32,24 +33,25 @@ from .ranges import STEPS, Levels, Range
 from .staging import check_room, synced
 
 Pieces = Callable[[Part], Iterable[Piece]]
+Rests = Literal["none", "doubtful", "all"]
+"""Of the contacts. The doubtful ones are clipped or coarse."""
 REST_UNIT = "uV rest"
 """It is no voltage to any reader, so such a signal is never taken for a contact."""
 
 
 class EdfExport:
-    """The files of one case. `with_rests` adds, for each contact that 16 bits cannot hold, a
-    signal with what is left over. Our reader adds it back, and others show it as a channel."""
+    """The files of one case. Some contacts may have `rests`: further signals, with what 16 bits
+    leave over. Our reader adds those back, and others show them as channels."""
 
-    def __init__(self, contents: Contents, levels: Levels, with_rests: bool = False) -> None:
+    def __init__(self, contents: Contents, levels: Levels, rests: Rests) -> None:
         self._contents, self._levels, self._word = contents, levels, new_case_word()
         names = [channel.name for channel in contents.channels]
         self._contacts = [name not in contents.not_brain for name in names]
-        ranges = levels.ranges(self._contacts, clip_coarse=not with_rests)
+        ranges = levels.ranges(self._contacts, clip_coarse=rests == "none")
         self.clipped = [name for name, own in zip(names, ranges, strict=True) if own.excess]
         self.coarse = [name for name, own in zip(names, ranges, strict=True) if own.coarse]
-        self.rests = [
-            k for k, own in enumerate(ranges) if with_rests and (own.excess or own.coarse)
-        ]
+        wanted = {"none": [], "doubtful": [*self.clipped, *self.coarse], "all": names}[rests]
+        self.rests = [k for k, name in enumerate(names) if name in wanted and self._contacts[k]]
         labels = edf_labels([*names, *(f"rest {names[k]}" for k in self.rests)])
         self.renamed = {old: new for old, new in zip(names, labels, strict=False) if old != new}
         self._signals = list(map(_signal, contents.channels, labels, ranges))

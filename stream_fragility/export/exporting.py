@@ -23,7 +23,7 @@ from .archive import DERIVATIVES, Archive
 from .bids import write_subject
 from .contents import contents_of
 from .deidentify import CANNOT_JUDGE, deidentified
-from .edf import EdfExport, Pieces
+from .edf import EdfExport, Pieces, Rests
 from .parts import Arrangement, Part, Piece, Reel
 from .ranges import Levels
 from .staging import check_free, move_in, staged
@@ -100,6 +100,9 @@ class _Export:
         if wanted.deidentify:
             self._contents, done = deidentified(self._contents, results.summary.channels)
             self.privacy = ["De-identified:", *(f"  {line}" for line in (*done, CANNOT_JUDGE))]
+        sides = [each.stretches for each in self._summary.placements]
+        sides += [side for stage in self._summary.stages for side in stage.compared.values()]
+        self._compared = [(a - arranged.start, b - arranged.start) for s in sides for a, b in s]
         self.lines: list[str] = []
         if arranged.start:
             self.lines.append(
@@ -120,19 +123,22 @@ class _Export:
         targets = [part_path(target, k + 1) for k in range(len(contents.parts))]
         for path in targets:
             check_free(path)
-        levels = Levels(len(contents.channels))
+        levels = Levels(len(contents.channels), self._compared)
         with self._pieces("Measuring the signal") as pieces:
             for part in contents.parts:
-                levels.add(pieces(part), part.sfreq)
-        for with_rests in (False, True):
-            edf = EdfExport(contents, levels, with_rests)
+                levels.add(pieces(part), part)
+        edf, difference = EdfExport(contents, levels, "none"), math.inf
+        # Further channels are a nuisance in a viewer, so each try has more only if it must.
+        tries: dict[Rests, float] = {"none": 0, "doubtful": TOLERANCE / 2, "all": TOLERANCE}
+        for rests, allowed in tries.items():
+            if difference <= allowed or (rests == "doubtful" and not edf.warnings):
+                continue
+            edf = EdfExport(contents, levels, rests)
             with self._pieces("Writing the EDF file") as pieces:
                 paths = edf.write(stage / target.name, pieces)
             again = Analysis(open_job(Job(input=str(paths[0].absolute()))), self._workers)
             results = self._analysed(again, "Checking the EDF file")
             difference = worst_difference(self._summary, results.summary)
-            if difference <= TOLERANCE / 2 or not edf.warnings:
-                break
         self.lines += [
             f"Wrote {', '.join(map(str, targets))}: {len(contents.channels)} channels, "
             f"{clock(contents.parts[-1].end)} long. Marks: {len(contents.marks)}, "
@@ -170,8 +176,9 @@ class _Export:
         yield from (f"Warning: {text}" for text in edf.warnings)
         if edf.rests:
             yield (
-                f"That would have moved the figures, so {len(edf.rests)} further channels, named "
-                "`rest`, hold what is left over. `analyze` adds it back; in a viewer, hide them."
+                f"16 bits would have moved the figures, so {len(edf.rests)} further channels "
+                "named `rest` hold what is left over. `analyze` adds it back. In a viewer, "
+                "hide them."
             )
         if edf.renamed:
             pairs = first_few([f"{old} as {new}" for old, new in edf.renamed.items()], 6)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, Singles
-from .parts import Piece
+from .._util.arrays import Floats, Mask, Singles
+from ..edits.spans import Interval
+from .parts import Part, Piece
 
 STEPS = 65533
 """Between the ends of a range. Two more values are kept below it, to stand for missing samples."""
@@ -36,13 +37,16 @@ class Range(NamedTuple):
 class Levels:
     """Gathers a few numbers for each piece of each signal."""
 
-    def __init__(self, signals: int) -> None:
+    def __init__(self, signals: int, compared: Sequence[Interval]) -> None:
+        """What is usual is judged where the figures come from. The grid may be off for longer."""
+        self._compared = compared
         self._rows: list[Singles] = []
+        self._is_compared: list[bool] = []
         self._grid = np.full(signals, np.inf)  # the least change: a digitiser's own step
         self.missing: list[dict[int, list[list[int]]]] = []
         """For each file, by signal, the first and last sample of each run with missing values."""
 
-    def add(self, pieces: Iterable[Piece], sfreq: float) -> None:
+    def add(self, pieces: Iterable[Piece], part: Part) -> None:
         """Take in the pieces of the next file."""
         missing: dict[int, list[list[int]]] = {}
         self.missing.append(missing)
@@ -54,22 +58,24 @@ class Levels:
             least = changes.min(axis=0, initial=np.inf, where=changes > 0)
             self._grid[columns] = np.minimum(self._grid[columns], least)
             self._rows.append(row.astype(np.float32))
+            time = part.origin + (first + len(values) / 2) / part.sfreq
+            self._is_compared.append(any(start <= time < stop for start, stop in self._compared))
             for k in np.flatnonzero(np.isnan(values).any(axis=0)).tolist():
                 start, stop = (first + np.flatnonzero(np.isnan(values[:, k]))[[0, -1]]).tolist()
                 runs = missing.setdefault(columns[k], [])
-                if not runs or start - runs[-1][1] > sfreq:  # within a second, they are one run
+                if (
+                    not runs or start - runs[-1][1] > part.sfreq
+                ):  # within a second, they are one run
                     runs.append([start, stop])
                 runs[-1][1] = stop
 
     def ranges(self, contacts: Sequence[bool], clip_coarse: bool = True) -> list[Range]:
         """Only the `contacts` are ever clipped."""
-        found = []
+        found, compared = [], np.array(self._is_compared)
         for k, is_a_contact in enumerate(contacts):
-            lows, highs, levels, roughs = np.array([row[:, k] for row in self._rows], float).T
-            whole = _span(lows, highs)
-            own = (
-                _range(whole, lows, highs, levels, roughs, self._grid[k]) if is_a_contact else whole
-            )
+            numbers = np.array([row[:, k] for row in self._rows], float).T
+            whole = _span(*numbers[:2])
+            own = _range(whole, numbers, compared, self._grid[k]) if is_a_contact else whole
             found.append(own if clip_coarse or not own.coarse else whole._replace(coarse=True))
         return found
 
@@ -83,12 +89,12 @@ def _span(lows: Floats, highs: Floats) -> Range:
     return Range(low - margin, high + margin)
 
 
-def _range(
-    whole: Range, lows: Floats, highs: Floats, levels: Floats, roughs: Floats, grid: float
-) -> Range:
+def _range(whole: Range, numbers: Floats, compared: Mask, grid: float) -> Range:
+    lows, highs, levels, roughs = numbers
     if not (alive := levels > 0).any():
         return whole
-    level, rough = np.median(levels[alive]), np.median(roughs[alive])
+    usual = alive & compared if (alive & compared).any() else alive
+    level, rough = np.median(levels[usual]), np.median(roughs[usual])
     coarsest = max(min(level / STEPS_IN_LEVEL, rough / STEPS_IN_ROUGHNESS), 1.01 * grid)
     if whole.high - whole.low <= STEPS * coarsest:
         return whole

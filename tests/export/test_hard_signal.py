@@ -12,8 +12,10 @@ from exports import assert_same_figures, export, recorded, summary_of
 
 from stream_fragility import Channel, Gap, InputError, Mark, Montage
 from stream_fragility.edits.annotations import Annotation
+from stream_fragility.events import Hold
 from stream_fragility.export.edf_format import EdfFile, Record, record_for, signal_spanning
 from stream_fragility.export.labels import bids_labels, edf_labels
+from stream_fragility.jobs.job import Job
 
 RATE = 200
 
@@ -47,6 +49,21 @@ def test_a_level_that_moves_beyond_16_bits_takes_further_channels(tmp_path):
     assert_same_figures(summary_of(tmp_path / "case.edf"), summary_of(run), 0.001)
     with pyedflib.EdfReader(str(tmp_path / "case.edf")) as file:
         np.testing.assert_allclose(file.readSignal(0)[: len(data)], data[:, 0], atol=16)
+
+
+def test_a_grid_that_is_off_and_quiet_for_most_of_the_case_gets_no_cortex_clipped(tmp_path):
+    data = cortex(6, 40, RATE).T
+    events = [montage(range(1, 7)), data[:2400], Hold(), data[2400:] / 2000]
+    assert "Warning" not in export(recorded(tmp_path / "run", events), edf=tmp_path / "case.edf")
+
+
+def test_cortex_under_huge_hum_takes_further_channels_although_no_range_is_in_doubt(tmp_path):
+    data = cortex(6, 32, RATE).T
+    data += 2e5 * np.sin(2 * np.pi * 50 * np.arange(len(data)) / RATE + 1)[:, None]
+    run = case_of(tmp_path, data)
+    job = Job(input=str(run), settings={"quality.enabled": False})
+    assert "6 further channels" in export(job, edf=tmp_path / "case.edf")
+    assert_same_figures(summary_of(tmp_path / "case.edf"), summary_of(job))
 
 
 def test_a_new_montage_shares_the_file_and_a_new_rate_or_a_long_gap_takes_another(tmp_path):
