@@ -54,7 +54,7 @@ _CAUTIONS = {
     "wrong_mains": "The notch may be at the wrong mains frequency.",
 }
 _CHECKED_SETTINGS = (
-    # The program refuses any word in these that is not its own, or the name of a channel.
+    # The program refuses any word in these that is not its own, a channel's or a measure's.
     "biomarkers.enabled",
     "biomarkers.distance_curve",
     "channels.exclude",
@@ -62,9 +62,9 @@ _CHECKED_SETTINGS = (
 )
 _TYPES = {"ECG": "ecg", "EOG": "eog", "EMG": "emg", "markers": "trig", "not brain": "aux"}
 CANNOT_JUDGE = (
-    "It cannot judge the names of the channels, the subject's label, the names and dates of the "
-    "files and folders that you chose, what an archive held already, or the signal itself and the "
-    "contacts' coordinates. Look at those yourself."
+    "It cannot judge the names of the channels and of any measures of your own, the subject's "
+    "label, the names and dates of the files and folders that you chose, what an archive held "
+    "already, or the signal itself and the contacts' coordinates. Look at those yourself."
 )
 
 

@@ -155,7 +155,10 @@ class _Export:
             recording = write_subject(stage, label, self._contents, pieces)
         # The results come from the export alone, so they can hold nothing that it does not.
         out = stage / DERIVATIVES / f"sub-{label}"
-        job = Job(input=str(recording.absolute()), stimulate=self._opened.job.stimulate)
+        own = self._opened.job
+        job = Job(
+            input=str(recording.absolute()), stimulate=own.stimulate, sensitivity=own.sensitivity
+        )
         results = run_job(Analysis(open_job(job), self._workers), out, self._stop)
         self.check_not_stopped()
         (out / JOB).write_bytes(encode_portable_job(read_job(out), out))

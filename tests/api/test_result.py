@@ -180,13 +180,15 @@ def test_fragility_is_a_raw_on_the_clock_of_the_case(result, folder):
     assert_array_equal(counted, arrays["column"][arrays["accepted"]].T)
 
 
-def test_the_final_marks_are_annotations(result, folder):
+def test_the_final_marks_are_annotations_that_are_read_back(result, folder):
     marks, annotations = results(folder)[0]["marks"], result.to_annotations()
     assert isinstance(annotations, mne.Annotations)
     assert annotations.onset.tolist() == [mark["time"] for mark in marks]
     for mark, each in zip(marks, annotations, strict=True):
         assert mark["kind"] in each["description"]
         assert each["duration"] == (mark["stop"] or mark["time"]) - mark["time"]
+    raw = mne.io.RawArray(ecog(4, 55), mne.create_info(4, 1000, "ecog"), verbose="ERROR")
+    assert sf.analyze(raw.set_annotations(annotations)).summary.marks == result.summary.marks
 
 
 @each_format

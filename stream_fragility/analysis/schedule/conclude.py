@@ -49,7 +49,8 @@ from .work import StageResult
 
 PHOTOGRAPH_GONE = (
     "A photograph's file is missing or damaged, so the contacts are drawn without it. Copy the "
-    "files photograph-*.jpg back into the run's folder."
+    "files photograph-*.jpg back into the run's folder. An export has none if it is an EDF file or "
+    "de-identified."
 )
 ONE_CONTACT = (
     "There is only one contact, so no window has a fragility, and the two sides cannot be checked "
