@@ -13,11 +13,10 @@ from disturbed import cortex
 from exports import assert_same_figures, export, job_of, recorded, summary_of, validator_errors
 from running import cli, results
 
-from stream_fragility import Channel, Gap, InputError, Mark, Montage
+from stream_fragility import Channel, Gap, InputError, Mark, Montage, analyze
 from stream_fragility import events as e
 from stream_fragility.descriptions import Offset, Shape
 from stream_fragility.jobs.job_file import read_job
-from stream_fragility.replay.inputs import open_arrays
 
 RATE, GAP = 249.853, 1.7031
 NAMES = [*(f"G{k}" for k in range(1, 9)), "Électrocardiogramme EKG gauche"]
@@ -64,7 +63,7 @@ def case(tmp_path_factory):
     done = cli("export", run, "--edf", folder / "case.edf", "--bids", folder / "root")
     assert (done.returncode, done.stderr) == (0, "")
     paths = {"run": run, "edf": folder / "case.edf", "root": folder / "root"}
-    return SimpleNamespace(**paths, said=done.stdout, summary=summary_of(run))
+    return SimpleNamespace(**paths, said=done.stdout, summary=analyze(run).summary)
 
 
 def by_mne(case):
@@ -105,10 +104,9 @@ def test_other_tools_read_the_samples_and_every_final_mark_at_its_time(case, rea
 @pytest.mark.parametrize("form", ["edf", "root", "raw"])
 def test_an_export_gives_the_case_again(case, form):
     if form == "raw":
-        raw = mne.io.read_raw_edf(case.edf, verbose="ERROR")
-        again = summary_of("", open_arrays([(raw, None)], None))
+        again = analyze(mne.io.read_raw_edf(case.edf, verbose="ERROR")).summary
     else:
-        again = summary_of(getattr(case, form))
+        again = analyze(getattr(case, form)).summary
     assert_same_figures(again, case.summary, 1e-5 if form == "root" else 0.002)
     same = "marks", "gaps", "excluded", "dropouts", "settings", "channels", "started", "seconds"
     for name in (*same, "skipped_samples", "unfitted_windows", "warnings"):
@@ -151,7 +149,7 @@ def test_an_export_that_was_cut_keeps_its_marks_and_warns(case, tmp_path):
     edf.set_annotations(each for each in edf.annotations if each.onset < 40)
     edf.write(tmp_path / "saved.edf")
     for again in (
-        summary_of("", open_arrays([(raw, None)], None)),
+        analyze(raw).summary,
         summary_of(tmp_path / "saved.edf"),
     ):
         assert {m.title for m in again.marks} == {m.title for m in case.summary.marks}
@@ -163,7 +161,7 @@ def test_a_tool_may_add_an_annotation_and_sort_them_all(case, tmp_path):
     edf = edfio.read_edf(case.edf)
     edf.set_annotations([*edf.annotations, edfio.EdfAnnotation(40, 1, "artefact")])
     edf.write(tmp_path / "saved.edf")
-    again = summary_of(tmp_path / "saved.edf")
+    again = analyze(tmp_path / "saved.edf").summary
     for name in ("marks", "settings", "warnings"):
         assert getattr(again, name) == getattr(case.summary, name), name
     assert (again.notes[1].text, again.windows["artefact"] > 7) == (LONG_NOTE, True)
@@ -172,7 +170,7 @@ def test_a_tool_may_add_an_annotation_and_sort_them_all(case, tmp_path):
 def test_a_later_recordings_marks_are_on_the_cases_clock():
     raw = mne.io.RawArray(DATA[:800, :3].T, mne.create_info(NAMES[:3], 200, "ecog"), verbose=False)
     later = raw.copy().set_annotations(mne.Annotations(1, 2, "BAD_reject (not counted)"))
-    marks = summary_of("", open_arrays([(raw, None), (later, None)], None)).marks
+    marks = analyze(raw, later).summary.marks
     assert [(m.kind, m.time, m.stop) for m in marks] == [("post", 4, None), ("reject", 5, 7)]
 
 

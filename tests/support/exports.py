@@ -41,8 +41,8 @@ def export(case, stop=None, **wanted):
     return "\n".join(export_case(opened, Wanted(**wanted), 1, stop or StopFlag()))
 
 
-def summary_of(case, signal=None, **selection):
-    analysis = Analysis(open_job(job_of(case, **selection), signal), 1)
+def summary_of(case, **selection):
+    analysis = Analysis(open_job(job_of(case, **selection)), 1)
     analysis.play(lambda frames: None)
     return analysis.results(blocks=False).summary
 
