@@ -139,7 +139,8 @@ def _detections(summary: Summary, files: Files) -> Any:
         warnings.warn(NO_EVENTS, stacklevel=4)
     try:
         text = files.get(DETECTIONS, tsv(DETECTION_COLUMNS, ())).decode("utf-8-sig")
-        header, *lines = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
+        read = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
+        header, *lines = (cells for cells in read if "".join(cells).strip())
         rows = [
             {name: _value(name, cell) for name, cell in zip(header, line, strict=True)}
             for line in lines
@@ -154,12 +155,12 @@ def _detections(summary: Summary, files: Files) -> Any:
 
 
 def _value(column: str, cell: str) -> str | float | bool | None:
-    """By its column, since a contact may be named `1` or `yes`."""
+    """By its column, since a contact may be named `1` or `yes`. A user may have added columns."""
     if cell == "n/a":
         return None
     if column in _FLAGS_OF_EVENTS:
         return {"yes": True, "no": False}[cell]
-    return unquoted(cell) if column in _TEXTS_OF_EVENTS else float(cell)
+    return float(cell) if column in ("onset", "duration", "strength") else unquoted(cell)
 
 
 def _rates(summary: Summary, files: Files) -> Any:

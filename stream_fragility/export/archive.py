@@ -38,7 +38,7 @@ class Archive:
         path = root / PARTICIPANTS
         self._table = path.read_bytes() if path.exists() else b""
         rows = [line.split(b"\t") for line in self._table.splitlines() or [b"participant_id"]]
-        self._header = [cell.removeprefix(b"\xef\xbb\xbf").strip() for cell in rows[0]]
+        self._header = [c.removeprefix(b"\xef\xbb\xbf").strip(b' "').lower() for c in rows[0]]
         if b"participant_id" not in self._header:
             raise InputError(
                 f"{path} has no column participant_id, so no row can be added to it. BIDS needs "

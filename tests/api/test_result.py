@@ -164,6 +164,13 @@ def test_the_events_are_those_of_their_tables(result, folder):
     assert_has(result.to_data_frame("rates"), read(folder / "rates.tsv"))
 
 
+def test_a_column_that_a_user_has_added_to_the_events_is_kept(folder, tmp_path):
+    path = shutil.copytree(folder, tmp_path / "copy") / "detections.tsv"
+    lines = [f"{line}\tmine" for line in path.read_text("utf-8").splitlines()]
+    path.write_text("\n".join([*lines, "\t\t", ""]), "utf-8")
+    assert sf.load(path.parent).to_data_frame("detections").mine.tolist() == ["mine"] * len(SPIKES)
+
+
 def test_no_events_looked_for_does_not_pass_for_none_found():
     with pytest.warns(UserWarning, match="no spike or HFO was looked for"):
         frame = sf.load(RELEASED[0]).to_data_frame("detections")

@@ -74,3 +74,11 @@ def test_an_interrupted_export_leaves_nothing(tmp_path):
         assert process.stop() == 130
         assert "Nothing was exported" in process.output
     assert files_in(tmp_path) == set()
+
+
+def test_a_table_of_participants_with_quoted_cells_is_added_to(tmp_path):
+    (tmp_path / "dataset_description.json").write_text("{}")
+    table = b'"Participant_ID"\t"age"\n"sub-07"\t34\n'
+    (tmp_path / "participants.tsv").write_bytes(table)
+    assert "Added sub-08" in export("sim:complete,shape=2x2,pre=2,post=0", bids=tmp_path)
+    assert (tmp_path / "participants.tsv").read_bytes() == table + b"sub-08\tn/a\n"
