@@ -34,7 +34,7 @@ from stream_fragility.wire.comparison import MAY_HAVE_MOVED
 from stream_fragility.wire.results import MADE_UP
 
 from .bids.names import entities
-from .bids.sessions import SITUATION, choose, list_subjects, own_placement
+from .bids.sessions import SITUATION, choose, is_an_export, list_subjects, own_placement
 from .bids.virtual import is_of_a_virtual_patient
 from .exported.case import exported_case
 from .files import read_recording
@@ -46,9 +46,10 @@ from .selection import check_span, read_marks
 
 MOVED_MM = 5.0
 NOT_AS_EXPORTED = (
-    "A recording comes from `export`, but it has been changed since, or is not given by itself. So "
-    "only its signal and marks are used, and its gaps count as artefact. The case's exclusions and "
-    "settings are not, so the figures may be far from the case's."
+    "A recording comes from `export`, but it has been changed since, has been read without its "
+    "sidecars, or is not given by itself. So only its signal and marks are used, and its gaps "
+    "count as artefact. The case's exclusions and settings are not, so the figures may be far from "
+    "the case's. Give the export's own path instead."
 )
 
 
@@ -340,7 +341,13 @@ def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -
             raise InputError(
                 f"sfreq is {sfreq:g}, but the Raw's own is {data.info['sfreq']:g}. Leave it out."
             )
-        return from_raw(data)
+        recording = from_raw(data)
+        # A Raw has nothing of what its archive says beside the signal, but it knows its files.
+        files = [Path(each) for each in getattr(data, "filenames", ()) if is_named(each)]
+        recording.exported = any(map(is_an_export, files))
+        if any(map(is_of_a_virtual_patient, files)):
+            recording.warn(MADE_UP)
+        return recording
     try:
         array = np.asarray(data)
     except ValueError:  # rows of different lengths

@@ -107,7 +107,12 @@ def _recordings(subject: Path) -> list[Path]:
 
 def _continues_an_export(path: Path) -> bool:
     """The later files of an exported case are opened with its first."""
-    if f"_{TASK}_run-" not in path.name or entities(path)["run"] == "1":
+    return entities(path).get("run", "1") != "1" and is_an_export(path)
+
+
+def is_an_export(path: Path) -> bool:
+    """Whether `export` wrote this file of a recording into a BIDS archive."""
+    if f"_{TASK}_" not in path.name:
         return False
     sidecar = path.with_suffix(".json")
     return sidecar.is_file() and f'"{SIDECAR_KEY}"'.encode() in sidecar.read_bytes()

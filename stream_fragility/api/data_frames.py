@@ -19,7 +19,7 @@ from ..storage.detections import DETECTION_COLUMNS, RATE_COLUMNS, rate_rows
 from ..storage.folder import DETECTIONS
 from ..storage.result_files import Files, windows_in
 from ..storage.tables import Row, tsv, unquoted
-from ..wire.comparison import MeasureEffect
+from ..wire.comparison import MeasureEffect, codes
 from ..wire.figures import UNSCALED
 from ..wire.results import StageSummary, Summary
 
@@ -93,7 +93,7 @@ def _effect_rows(stage: StageSummary) -> Iterator[Row]:
                 **_ends("ci", figure.ci),
                 **_ends("no_change", no_change),
                 "comparable": stage.comparable,
-                "cautions": ",".join(each.code for each in cautions),
+                "cautions": codes(cautions),
                 "accepted": ",".join(stage.accepted),
             }
 

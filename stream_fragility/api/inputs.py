@@ -33,8 +33,16 @@ class Inputs:
     names: Names
     later_names: Names = None
 
+    def __post_init__(self) -> None:
+        lists = (each for each in self.recordings if isinstance(each, list | tuple))
+        if any(_names_its_channels(item) for each in lists for item in each):
+            raise InputError(
+                "Give each recording as an argument of its own, as in analyze(pre, post), and not "
+                "in a list."
+            )
+
     def check_can_be_matched(self) -> None:
-        named = any(is_named(each) or hasattr(each, "ch_names") for each in self.recordings)
+        named = any(map(_names_its_channels, self.recordings))
         if self.names is None and not named and len({np.shape(e)[:1] for e in self.recordings}) > 1:
             raise InputError(
                 "pre and post have different numbers of contacts. "
@@ -74,6 +82,12 @@ class Inputs:
 
 def job_for(config: Config | None, settings: Mapping[str, Any], **fields: Any) -> Job:
     """A job with no input yet. `settings` are keywords, each by its key or its section."""
+    asked = settings.get("biomarkers")
+    if any(map(callable, asked if isinstance(asked, list | tuple) else [asked])):
+        raise InputError(
+            "biomarkers takes names. First call register_biomarker(NAME, function), and then give "
+            "biomarkers=[NAME]."
+        )
     by_key = {name.split(".")[1]: name for name in SETTINGS}
     by_key |= {"quality": "quality.enabled", "biomarkers": "biomarkers.enabled"}
     changes = {
@@ -92,6 +106,10 @@ def texts(given: object) -> tuple[str, ...]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return tuple(map(str, given))
     return (str(given),)
+
+
+def _names_its_channels(data: object) -> bool:
+    return is_named(data) or hasattr(data, "ch_names")
 
 
 class _NotingUnused(Wrapper):

@@ -228,14 +228,15 @@ def _job_in(folder: Path) -> Job | None:
 def _painted(drawing: "Node", ax: "Axes | None") -> "Axes":
     from matplotlib.axes import Axes
 
-    from ..display.report.painter import paint
+    from ..display.report.painter import on_paper, paint
     from ..display.svg import size_of
 
+    drawing = on_paper(drawing)
     if ax is None:
         from matplotlib import pyplot
 
         width, height = size_of(drawing)
-        ax = pyplot.figure(figsize=(width / 80, height / 80)).add_axes((0.01, 0.01, 0.98, 0.98))
+        ax = pyplot.figure(figsize=(width / 80, height / 80)).add_axes((0, 0, 1, 1))
     if not isinstance(ax, Axes):
         raise InputError("ax must be one Matplotlib Axes. To choose a stage, write stage=NUMBER.")
     paint(drawing, ax)

@@ -16,6 +16,8 @@ from .scalp import MIDLINE, find_scalp
 from .unused import find_unused
 
 SCALP, UNUSED = "scalp EEG", "unused input"
+REST = "rest:"
+"""Before a contact's name, in an EDF export: the signal that holds what 16 bits left over."""
 LEAD_CONTACTS = 4
 """So many channels of one name, numbered, are a lead unless that name says otherwise."""
 
@@ -31,6 +33,7 @@ _BY_KIND = {
 }
 _BY_NAME = {
     "unnamed": r"[-.?]*|-+\d+|n/a\d*",
+    "left over by an export": rf"{REST}.*",
     "ECG": r".*e[ck]g.*",
     "EOG": r"[a-z]?eog.*|[lr]oc(-.*)?",
     "EMG": r"[a-z]?emg.*|chin[\dlrz]?(-.*)?",
@@ -50,6 +53,7 @@ _TWO_POLES = re.compile(r"[^+]+\+(-.+-)?")  # Micromed's auxiliary inputs: `AH+`
 _SENSOR = re.compile(
     r"[lrxhv]?(e[ck]g|eog|emg)[lr]?|(e[ck]g|eog|emg|s[ap]o2).+|mark(er)?|mkr|trig(ger)?|event"
     r"|pulse|pleth|status|photic|sync|gnd|ground|counter|chin|\$.*|-*"
+    rf"|{REST}.*"
 )
 _INPUTS = re.compile(r"dc|aux|exg|bip|ainp?|din|ref|stim|resp|digital.*|analog.*|n/a")
 """With `_SENSOR`, the names that amplifiers number in rows, as if they were leads."""

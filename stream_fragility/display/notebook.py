@@ -7,6 +7,7 @@ from .._util.text import clock, printable, sentence
 from ..edits.record import at_placement
 from ..wire.results import MADE_UP, Summary
 from . import sensitivity_wording, wording
+from .custom_wording import stage_rows
 from .finding import NO_ALL_CLEAR, NO_COMPARISON, finding, standing_out
 from .report.findings import cautions
 from .report.first_page import made_up
@@ -54,7 +55,9 @@ def _rows(summary: Summary, warnings: Sequence[str]) -> Iterator[_Row]:
         yield f"Baseline{at_placement(each.name)}", [said]
     for stage in summary.stages:
         doubts = (f"Caution: {text}" for text in cautions(stage))
-        yield sentence(stage.title), [str(finding(stage)), where(stage.stands_out), *doubts]
+        own = (f"{name}: {change}. {note}" for name, change, note in stage_rows(stage))
+        said_of_it = str(finding(stage)), where(stage.stands_out), *doubts, *map(str.rstrip, own)
+        yield sentence(stage.title), list(said_of_it)
     if not summary.stages:
         yield "Comparison", [NO_COMPARISON.why]
     variants = sensitivity_wording.leading(summary)

@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from .._util.arrays import Floats, Samples
+from ..contacts.kinds import REST
 from ..contacts.names import listing
 from ..edits.annotations import Annotation
 from ..events import Channel, Notice
@@ -35,8 +36,6 @@ from .staging import check_room, synced
 Pieces = Callable[[Part], Iterable[Piece]]
 Rests = Literal["none", "doubtful", "all"]
 """Of the contacts. The doubtful ones are clipped or coarse."""
-REST_UNIT = "uV rest"
-"""It is no voltage to any reader, so such a signal is never taken for a contact."""
 
 
 class EdfExport:
@@ -52,11 +51,11 @@ class EdfExport:
         self.coarse = [name for name, own in zip(names, ranges, strict=True) if own.coarse]
         wanted = {"none": [], "doubtful": [*self.clipped, *self.coarse], "all": names}[rests]
         self.rests = [k for k, name in enumerate(names) if name in wanted and self._contacts[k]]
-        labels = edf_labels([*names, *(f"rest {names[k]}" for k in self.rests)])
+        labels = edf_labels([*names, *(REST + names[k] for k in self.rests)])
         self.renamed = {old: new for old, new in zip(names, labels, strict=False) if old != new}
         self._signals = list(map(_signal, contents.channels, labels, ranges))
         self._signals += [
-            signal_around_zero(label, REST_UNIT, ranges[k].excess + 3 * self._signals[k].step)
+            signal_around_zero(label, "uV", ranges[k].excess + 3 * self._signals[k].step)
             for k, label in zip(self.rests, labels[len(names) :], strict=True)
         ]
         self._scales = np.array([(float(each.low), each.step) for each in self._signals]).T

@@ -103,7 +103,12 @@ class _Export:
         sides = [each.stretches for each in self._summary.placements]
         sides += [side for stage in self._summary.stages for side in stage.compared.values()]
         self._compared = [(a - arranged.start, b - arranged.start) for s in sides for a, b in s]
-        self.lines: list[str] = []
+        self.lines = [
+            f"Warning: the measure {each.name} is unavailable: {each.host.failure.cause}. The "
+            "export has none of its values, so keep the case's own results."
+            for each in analysis.scheduler.custom
+            if each.host.failure
+        ]
         if arranged.start:
             self.lines.append(
                 f"The export begins at {clock(arranged.start)} of the case, so its times are "
@@ -180,7 +185,7 @@ class _Export:
         if edf.rests:
             yield (
                 f"16 bits would have moved the figures, so {len(edf.rests)} further channels "
-                "named `rest` hold what is left over. `analyze` adds it back. In a viewer, "
+                "named `rest:` hold what is left over. `analyze` adds it back. In a viewer, "
                 "hide them."
             )
         if edf.renamed:

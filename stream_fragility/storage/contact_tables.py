@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..wire.comparison import MEASURES
+from ..wire.comparison import MEASURES, codes
 from ..wire.results import PlacementSummary, StageSummary, Summary
 from .tables import Cell, Row, columns_of, tsv
 
@@ -61,7 +61,7 @@ def _stage_rows(
             "placement": placement.name,
             "contact": contact,
             "comparable": stage.comparable if stage else None,
-            "cautions": ",".join(each.code for each in stage.cautions) if stage else "",
+            "cautions": codes(stage.cautions) if stage else "",
             "stands_out": None if high is None else contact in high,
             **row,
         }

@@ -42,7 +42,13 @@ def read_files(folder: Path) -> Files:
 
 def write_files(folder: Path, files: Files) -> None:
     """Into a folder that holds no earlier run. If one cannot be written, none is left there."""
-    check_unused(folder)
+    try:
+        check_unused(folder)
+    except InputError:  # its own text speaks of a command's flag
+        raise InputError(
+            f"{folder} is a file or holds an earlier run, which is never overwritten. Choose "
+            "another folder."
+        ) from None
     with claimed(folder):
         new = [name for name in files if not (folder / name).exists()]
         try:

@@ -13,6 +13,7 @@ from .._util.log import ERROR_LOG
 from ..analysis.case.stages import Stage
 from ..analysis.measures.shipping import Shipped, receive
 from ..analysis.schedule.custom import unavailable_text
+from ..display.sensitivity_wording import disagreement, leading
 from ..errors import InputError
 from ..jobs.job import Job
 from ..jobs.opening import open_job
@@ -39,7 +40,7 @@ class Finished(NamedTuple):
 
     row: Row
     chosen: tuple[str, ...] = ()
-    """The lines that say which recordings were picked, and which of a user's measures failed."""
+    """Lines on the recordings picked, a user's measure that failed, and other settings."""
     failure: str = ""
     """The traceback, for the log."""
 
@@ -87,6 +88,7 @@ def _analyse(job: Job, out: Path, subject: str, workers: int, again: bool) -> Fi
     resuming.save_subject(folder, files, row)
     failed = (each.host for each in analysis.scheduler.custom)
     told = [unavailable_text(host.name, host.failure) for host in failed if host.failure]
+    told += filter(None, [disagreement(leading(summary))])
     return Finished(row, (*opened.source.about.chosen, *told))
 
 

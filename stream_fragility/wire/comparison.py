@@ -62,6 +62,11 @@ class Caution(Struct, frozen=True):
     text: str
 
 
+def codes(cautions: list[Caution]) -> str:
+    """As one cell of a table. Both sides may have given the same one."""
+    return ",".join(dict.fromkeys(each.code for each in cautions))
+
+
 class Seconds(Struct, frozen=True):
     """How much signal each side of a comparison has."""
 

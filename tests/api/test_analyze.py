@@ -119,6 +119,8 @@ def test_compute_fragility_gives_the_spikes_and_says_where_their_rates_are():
         (lambda: sf.analyze(DATA, 1000, results="."), "needs the recording's path"),
         (lambda: sf.analyze(DATA, 1000, positions={"G1": (0, 0)}), "positions must be a path"),
         (lambda: sf.analyze(DATA, 1000, radious=2), "Did you mean model.radius"),
+        (lambda: sf.analyze([raw_of(), raw_of(DATA[:, :2000])]), "an argument of its own"),
+        (lambda: sf.analyze(DATA, 1000, biomarkers=[np.std]), "First call register_biomarker"),
         (lambda: sf.analyze("lsl:amplifier"), "is live"),
         (lambda: sf.load("none"), "no such folder"),
         (lambda: sf.load(None), "must be a path"),

@@ -5,12 +5,14 @@ import pickle
 import shutil
 from pathlib import Path
 
+import matplotlib.style
 import mne
 import numpy as np
 import pandas as pd
 import pytest
 from browser import text_of
 from matplotlib import colormaps
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from running import results
@@ -245,6 +247,17 @@ def test_the_plots_show_the_values_of_the_stage_asked_for(result, folder):
     fills = [each.get_facecolor()[:3] for each in circles]
     expected = colours(summary["placements"][0]["baseline"]["product"]["values"])[:, :3] / 255
     assert_allclose(fills, expected, atol=0.1)  # the maps have fewer shades
+
+
+def test_a_plot_is_the_same_in_a_dark_style(result):
+    def pixels(style):
+        with matplotlib.style.context(style):
+            ax = result.plot_map(Figure((6, 3)).add_axes((0, 0, 1, 1)))
+            (canvas := FigureCanvasAgg(ax.figure)).draw()
+        left, bottom, right, top = ax.get_window_extent().extents.astype(int)
+        return np.asarray(canvas.buffer_rgba())[::-1][bottom + 2 : top - 2, left + 2 : right - 2]
+
+    assert_array_equal(pixels("dark_background"), pixels("default"))
 
 
 def test_the_short_view_gives_each_stage_and_keeps_text_as_text(result, folder, browser, tmp_path):

@@ -9,6 +9,7 @@ from stream_fragility import InputError
 from stream_fragility.export.archive import Archive
 from stream_fragility.export.exporting import Wanted
 from stream_fragility.export.staging import staged
+from stream_fragility.jobs.job import Job
 from stream_fragility.wire.results import MADE_UP
 
 SHORT = "sim:complete,pre=2,resection=0,post=0"
@@ -82,3 +83,9 @@ def test_a_table_of_participants_with_quoted_cells_is_added_to(tmp_path):
     (tmp_path / "participants.tsv").write_bytes(table)
     assert "Added sub-08" in export("sim:complete,shape=2x2,pre=2,post=0", bids=tmp_path)
     assert (tmp_path / "participants.tsv").read_bytes() == table + b"sub-08\tn/a\n"
+
+
+def test_a_measure_that_is_missing_here_is_named(tmp_path):
+    settings = {"biomarkers.enabled": ["custom:elsewhere"]}
+    job = Job(input="sim:complete,shape=2x2,pre=2,post=0", settings=settings)
+    assert "the measure elsewhere is unavailable" in export(job, bids=tmp_path)

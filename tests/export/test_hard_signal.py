@@ -10,7 +10,7 @@ import pytest
 from disturbed import cortex
 from exports import assert_same_figures, export, recorded, summary_of
 
-from stream_fragility import Channel, Gap, InputError, Mark, Montage
+from stream_fragility import Channel, Gap, InputError, Mark, Montage, analyze
 from stream_fragility.edits.annotations import Annotation
 from stream_fragility.events import Hold
 from stream_fragility.export.edf_format import EdfFile, Record, record_for, signal_spanning
@@ -47,6 +47,9 @@ def test_a_level_that_moves_beyond_16_bits_takes_further_channels(tmp_path):
     assert "coarse on G1, G2, G3" in said
     assert "3 further channels" in said
     assert_same_figures(summary_of(tmp_path / "case.edf"), summary_of(run), 0.001)
+    raw = mne.io.read_raw_edf(tmp_path / "case.edf", verbose="ERROR")
+    assert_same_figures(analyze(raw).summary, summary_of(run), 0.001)
+    assert analyze(raw.crop(0, 5)).channels == [f"G{k}" for k in range(1, 7)]
     with pyedflib.EdfReader(str(tmp_path / "case.edf")) as file:
         np.testing.assert_allclose(file.readSignal(0)[: len(data)], data[:, 0], atol=16)
 

@@ -157,6 +157,12 @@ def test_an_export_that_was_cut_keeps_its_marks_and_warns(case, tmp_path):
         assert again.notes == []
 
 
+def test_an_archives_raw_says_that_it_lacks_the_cases_settings(case):
+    path = mne_bids.BIDSPath("01", task="surgery", datatype="ieeg", root=case.root)
+    again = analyze(mne_bids.read_raw_bids(path, verbose="ERROR").load_data(verbose="ERROR"))
+    assert "part_of_a_run" in [caution.code for caution in again.summary.cautions]
+
+
 def test_a_tool_may_add_an_annotation_and_sort_them_all(case, tmp_path):
     edf = edfio.read_edf(case.edf)
     edf.set_annotations([*edf.annotations, edfio.EdfAnnotation(40, 1, "artefact")])

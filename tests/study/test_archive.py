@@ -6,6 +6,7 @@ import shutil
 import sys
 from collections import Counter
 
+import mne
 import msgspec
 import numpy as np
 import pytest
@@ -110,6 +111,8 @@ def test_analyze_in_python_takes_one_subject_of_an_archive(study):
         sf.analyze(study / "root")
     loaded = sf.load(study / "out/sub-002")
     assert sf.analyze(study / "root", subject="sub-002").stages == loaded.stages
+    raw = mne.io.read_raw_brainvision(next(study.glob("root/sub-002/*/*/*.vhdr")), verbose="ERROR")
+    assert "the outcome are made up" in repr(sf.analyze(raw, stop=1))
 
 
 def test_the_density_score_is_scikit_learns_at_the_likeliest_bandwidth():

@@ -41,7 +41,7 @@ def paint(drawing: Node, ax: Axes) -> None:
 
 
 def as_png(drawing: Node) -> bytes:
-    framed = _framed(drawing)
+    framed = on_paper(drawing)
     with matplotlib.style.context("default"):  # whatever the user's matplotlibrc says
         width, height = size_of(framed)
         figure = Figure((width / 96, height / 96), DPI)
@@ -52,14 +52,15 @@ def as_png(drawing: Node) -> bytes:
 
 
 def as_svg(drawing: Node) -> bytes:
-    tag, attributes, children = _framed(drawing)
+    tag, attributes, children = on_paper(drawing)
     width, height = size_of((tag, attributes, children))
     own = {"xmlns": "http://www.w3.org/2000/svg", "width": width, "height": height}
     own["font-family"] = "DejaVu Sans, Verdana, sans-serif"
     return markup((tag, own | attributes, children)).encode()
 
 
-def _framed(drawing: Node) -> Node:
+def on_paper(drawing: Node) -> Node:
+    """On white, with a margin. On a dark ground, its black signs would vanish."""
     width, height = (round(side + 2 * MARGIN) for side in size_of(drawing))
     paper = node("rect", width=width, height=height, fill="#fff")
     return node("svg", paper, placed(drawing, MARGIN, MARGIN), viewBox=f"0 0 {width} {height}")

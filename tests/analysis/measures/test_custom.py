@@ -179,6 +179,7 @@ def test_results_open_where_the_measure_is_missing(tmp_path):
     with (out / "contacts.tsv").open() as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     assert_allclose([float(row["line_length_post"]) for row in rows], own["after"], rtol=1e-5)
+    assert f"line_length: {own['effect']['d']:+.2f}" in repr(load(out))
     table = load(out).to_data_frame("contacts").query("stage == 1")
     assert table.line_length_post.tolist() == own["after"]
     for column in {*rows[0], *table} - {"line_length"}:
