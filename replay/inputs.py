@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
-from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,13 +11,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from stream_fragility._util.arrays import Samples
-from stream_fragility.config.limits import check_limits
 from stream_fragility.contacts.names import key
 from stream_fragility.edits.record import INITIAL, MarkRecord, arrivals
 from stream_fragility.errors import InputError
 from stream_fragility.events import (
     PHASES,
-    Channel,
     Event,
     Gap,
     Mark,
@@ -34,13 +31,14 @@ from stream_fragility.wire.comparison import MAY_HAVE_MOVED
 from stream_fragility.wire.results import MADE_UP
 
 from .bids.names import entities
-from .bids.sessions import SITUATION, choose, is_an_export, list_subjects, own_placement
+from .bids.sessions import SITUATION, choose, list_subjects, own_placement
 from .bids.virtual import is_of_a_virtual_patient
 from .exported.case import exported_case
 from .files import read_recording
 from .formats.catalogue import is_one_recording, takes_a_rate
+from .in_memory import recording_of
 from .joining import check_order, joined
-from .recording import Located, Recording, in_memory
+from .recording import Located, Recording
 from .saved_run import SavedRun
 from .selection import check_span, read_marks
 
@@ -334,36 +332,4 @@ def _as_recording(data: Any, names: Sequence[str] | None, sfreq: float | None) -
     if is_named(data):
         path = Path(data)
         return _read(path, Selection(sfreq=sfreq if takes_a_rate(path) else None))
-    if hasattr(data, "get_channel_types") and hasattr(data, "n_times"):
-        from .formats.mne_raw import from_raw
-
-        if sfreq is not None and not math.isclose(sfreq, data.info["sfreq"]):
-            raise InputError(
-                f"sfreq is {sfreq:g}, but the Raw's own is {data.info['sfreq']:g}. Leave it out."
-            )
-        recording = from_raw(data)
-        # A Raw has nothing of what its archive says beside the signal, but it knows its files.
-        files = [Path(each) for each in getattr(data, "filenames", ()) if is_named(each)]
-        recording.exported = any(map(is_an_export, files))
-        if any(map(is_of_a_virtual_patient, files)):
-            recording.warn(MADE_UP)
-        return recording
-    try:
-        array = np.asarray(data)
-    except ValueError:  # rows of different lengths
-        array = np.empty(0)
-    if array.ndim != 2 or array.dtype.kind not in "fiu" or not array.size:
-        raise InputError(
-            "data must be a path, an MNE Raw, or an array of real numbers (contacts, samples)."
-        )
-    if not isinstance(sfreq, Real):
-        raise InputError("An array needs its rate: give sfreq, as a number of Hz.")
-    check_limits(len(array), float(sfreq))
-    labels = [f"ch{k + 1}" for k in range(len(array))] if names is None else list(map(str, names))
-    if len(labels) != len(array):
-        raise InputError(
-            f"There are {len(labels)} names for {len(array)} contacts. "
-            "data must be (contacts, samples)."
-        )
-    montage = Montage(tuple(map(Channel, labels)), float(sfreq))
-    return Recording(montage, array.shape[1], in_memory(array.T))
+    return recording_of(data, names, sfreq)

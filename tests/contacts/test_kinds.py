@@ -129,3 +129,9 @@ def test_every_contact_of_the_real_sidecars_is_kept(public):
         for row, kind in zip(rows, kinds, strict=True):
             if row["type"] in ("ECOG", "SEEG") and kind:
                 assert (kind in ("scalp EEG", "ECG"), row["status"]) == (True, "bad"), row
+
+
+def test_an_exports_remainders_are_no_lead_however_many_they_are():
+    names = [f"{lead}{k}" for lead in ("G", "rest:G", "REST") for k in range(1, 9)]
+    left_out = [bool(kind) for kind in not_brain([Channel(name) for name in names])]
+    assert left_out == [False] * 8 + [True] * 8 + [False] * 8
