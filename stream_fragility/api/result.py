@@ -201,7 +201,7 @@ class Result:
         if stage is None and placement is None:
             return None
         sides: list[tuple[int, str, StageSummary | PlacementSummary]] = [
-            *((0, each.name, each) for each in self.summary.placements if each.baseline_seconds),
+            *((0, each.name, each) for each in self.summary.placements_with_a_baseline),
             *((each.stage, each.placement, each) for each in self.stages),
         ]
         fitting = [

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import msgspec
 from msgspec import Meta, field, structs
@@ -21,6 +21,8 @@ CONTROL = "tcp://127.0.0.1:5557"
 Positive = Annotated[float, Meta(gt=0)]
 NotNegative = Annotated[float, Meta(ge=0)]
 StageSeconds = Annotated[float, Meta(ge=1, le=3600)]
+Reference = Literal["recorded", "average", "bipolar"]
+REFERENCES: tuple[Reference, ...] = get_args(Reference)
 
 
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -36,7 +38,7 @@ class SignalSettings(Section, frozen=True):
     """Corner of the 4th-order Butterworth high-pass, in Hz."""
     lowpass: NotNegative = 0.0
     """Corner of a 4th-order Butterworth low-pass, in Hz. 0: none."""
-    reference: Literal["recorded", "average", "bipolar"] = "recorded"
+    reference: Reference = "recorded"
     """`average` is over the usable contacts; `bipolar` pairs neighbouring numbers on a lead."""
     max_rate: Annotated[float, Meta(ge=100)] = 2100.0
     """Faster signal is decimated by the smallest whole factor that reaches this rate, in Hz."""

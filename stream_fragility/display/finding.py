@@ -21,6 +21,12 @@ ASIDES = ("within_drift", "mostly_contact_loss")
 another figure than the headline."""
 TOO_LITTLE = "There is too little signal: each side needs 10 s that count."
 NO_RANGE = "The version that made these results did not work out the range with no surgery."
+IN_BRIEF: dict[Direction, str] = {
+    "lower": "lower",
+    "higher": "higher",
+    "unchanged": "no clear change",
+    "unknown": "cannot be said",
+}
 _CHANGES: dict[Direction, str] = {
     "lower": "fragility is lower than in the baseline",
     "higher": "fragility is higher than in the baseline",
@@ -92,13 +98,12 @@ def in_brief(comparison: Comparison) -> str:
     """A stage in a few words, as for an earlier one whose cautions are not shown."""
     found, figure = finding(comparison), wording.headline_figure(comparison)
     if found.direction == "unknown" or figure.d is None:
-        why = "too little signal" if found.why == TOO_LITTLE else "cannot be said"
+        why = "too little signal" if found.why == TOO_LITTLE else IN_BRIEF["unknown"]
         if not comparison.comparable:
             alone = comparison.cautions[0].code == "no_baseline"
             why = "no baseline" if alone else wording.NOT_COMPARABLE
         return "not worked out" if found is UNFINISHED else why
-    words = "no clear change" if found.direction == "unchanged" else found.direction
-    return f"{words}, {signed(figure.d)} {wording.beside(comparison)}".rstrip()
+    return f"{IN_BRIEF[found.direction]}, {signed(figure.d)} {wording.beside(comparison)}".rstrip()
 
 
 def standing_out(

@@ -50,7 +50,7 @@ def _rows(summary: Summary, warnings: Sequence[str]) -> Iterator[_Row]:
         said = standing_out(names, summary.channels)
         return f"{said} {NO_ALL_CLEAR}" if names == [] else said
 
-    for each in (each for each in summary.placements if each.baseline_seconds):
+    for each in summary.placements_with_a_baseline:
         said = f"{each.baseline_seconds:.0f} s. {where(each.baseline['product'].stands_out)}"
         yield f"Baseline{at_placement(each.name)}", [said]
     for stage in summary.stages:

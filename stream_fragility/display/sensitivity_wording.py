@@ -9,17 +9,12 @@ from ..wire.comparison import UNCONFIRMED, Figure, signed
 from ..wire.results import Summary
 from ..wire.sensitivity import Variant
 from . import wording
+from .finding import IN_BRIEF
 
 NO_MENU = (
     "This shows how much rests on the settings. It is not a menu: keep to those that were chosen "
     "before the figures were seen."
 )
-_DIRECTIONS = {
-    "lower": "lower",
-    "higher": "higher",
-    "unchanged": "no clear change",
-    "unknown": "cannot be said",
-}
 
 
 def leading(summary: Summary) -> list[Variant]:
@@ -65,7 +60,7 @@ def figure(row: Variant) -> str:
 
 
 def found(row: Variant) -> str:
-    return _DIRECTIONS[row.direction] if row.comparable else wording.spaced(row.cautions[0])
+    return IN_BRIEF[row.direction] if row.comparable else wording.spaced(row.cautions[0])
 
 
 def kept(count: int | None, own: Sequence[str]) -> str:

@@ -46,6 +46,10 @@ def changes_marks(event: object) -> bool:
     return isinstance(event, MarkEdit) or (isinstance(event, Undo) and event.what == "marks")
 
 
+def changes_judgements(event: object) -> bool:
+    return isinstance(event, Judge) or event == Undo("judgements")
+
+
 def is_decision(event: object) -> TypeGuard[Decision]:
     undoes = isinstance(event, Undo) and event.what == "contacts"
     return undoes or isinstance(event, Exclude | Include)

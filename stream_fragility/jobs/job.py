@@ -11,9 +11,17 @@ from msgspec import Struct, field, structs
 from ..config import Config
 from ..descriptions import Coordinates
 from ..edits.amendments import Amendment
-from ..edits.log import Edit, EditLog, changes_marks, is_decision, mark_edit, marks_of
+from ..edits.log import (
+    Edit,
+    EditLog,
+    changes_judgements,
+    changes_marks,
+    is_decision,
+    mark_edit,
+    marks_of,
+)
 from ..edits.record import MarkRecord
-from ..events import Exclude, Judge, Undo
+from ..events import Exclude, Judge
 from ..source import SOURCES, Selection
 from .fingerprint import Fingerprint
 
@@ -82,7 +90,7 @@ class Job(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         """Of events, in the order in which they were made."""
         log = EditLog()
         for edit in self.other_edits:
-            if isinstance(edit.action, Judge) or edit.action == Undo("judgements"):
+            if changes_judgements(edit.action):
                 log.add(edit)
         return log.judgements()
 

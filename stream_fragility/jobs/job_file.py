@@ -30,19 +30,25 @@ class _JobFile(_Header, forbid_unknown_fields=True):
 
 def encode_job(job: Job, folder: Path, command: str = "") -> bytes:
     """The content of job.json for that folder."""
-    job, nearby = structs.replace(job.with_full_paths(), photographs_in=""), {}
+    job, nearby = job.with_full_paths(), {}
     for path in job.paths:
         with suppress(ValueError):  # on Windows it may lie on another drive
-            nearby[path] = Path(os.path.relpath(path, folder.absolute())).as_posix()
-    content = msgspec.json.encode(_JobFile(JOB_FORMAT, job, nearby, command))
-    return msgspec.json.format(content, indent=1) + b"\n"
+            nearby[path] = _seen_from(folder, path)
+    return _encoded(job, nearby, command)
 
 
 def encode_portable_job(job: Job, folder: Path) -> bytes:
     """The same with its paths only as seen from the folder, so that it names none above them."""
-    job = job.with_paths(lambda path: Path(os.path.relpath(path, folder.absolute())).as_posix())
-    content = msgspec.json.encode(_JobFile(JOB_FORMAT, structs.replace(job, photographs_in="")))
-    return msgspec.json.format(content, indent=1) + b"\n"
+    return _encoded(job.with_paths(lambda path: _seen_from(folder, path)), {}, "")
+
+
+def _seen_from(folder: Path, path: str) -> str:
+    return Path(os.path.relpath(path, folder.absolute())).as_posix()
+
+
+def _encoded(job: Job, nearby: dict[str, str], command: str) -> bytes:
+    saved = _JobFile(JOB_FORMAT, structs.replace(job, photographs_in=""), nearby, command)
+    return msgspec.json.format(msgspec.json.encode(saved), indent=1) + b"\n"
 
 
 def saved_by(folder: Path) -> str:

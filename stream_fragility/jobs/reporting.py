@@ -9,12 +9,12 @@ from ..display.report.alone import standing_alone
 from ..display.report.blocks import Document
 from ..display.report.document import document
 from ..display.report.legibility import font_warnings
-from ..display.report.material import Material
 from ..display.report.shapes import with_images
 from ..display.svg import Node
 from ..errors import InputError
 from ..storage.reportable import read_for_report
 from ..storage.sealed import check_may_write, is_own, write_sealed
+from ..wire.results import Summary
 
 PICTURES = ("svg", "png")
 
@@ -31,7 +31,7 @@ def write_report(
     overwritten, none is."""
     summary, illustrations, lacking = read_for_report(folder)
     report = document(summary, illustrations, unicodedata.normalize("NFC", conclusion), lacking)
-    pictures = _pictures(report, Material(summary, illustrations), figures) if figures else {}
+    pictures = _pictures(report, summary, figures) if figures else {}
     documents = [(path, kind) for path, kind in ((pdf, "pdf"), (html, "html")) if path]
     targets = [*documents, *((path, path.suffix[1:]) for path in pictures)]
     places = [path.resolve() for path in (*(path for path, _ in targets), figures) if path]
@@ -60,7 +60,7 @@ def _content(report: Document, kind: str, paper: str) -> bytes:
     return pdf(report, paper)
 
 
-def _pictures(report: Document, case: Material, folder: Path) -> dict[Path, Node]:
+def _pictures(report: Document, summary: Summary, folder: Path) -> dict[Path, Node]:
     """Figures of one name are numbered, in the order in which the report has them."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --figures a folder.")
@@ -68,7 +68,7 @@ def _pictures(report: Document, case: Material, folder: Path) -> dict[Path, Node
     for figure in report.figures:
         seen[figure.name] += 1
         name = figure.name + (f"_{seen[figure.name]}" if seen[figure.name] > 1 else "")
-        drawing = with_images(standing_alone(case, figure), report.album)
+        drawing = with_images(standing_alone(summary, figure), report.album)
         found |= {folder / f"{name}.{kind}": drawing for kind in PICTURES}
     return found
 

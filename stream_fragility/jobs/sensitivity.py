@@ -9,10 +9,12 @@ from msgspec import structs
 from .._util.arrays import highest_first
 from .._util.cancelling import CancelCheck
 from ..config import Config
+from ..config.schema import REFERENCES
 from ..display.finding import finding
 from ..display.wording import headline_figure
+from ..edits.log import changes_judgements
 from ..errors import InputError
-from ..events import Judge, Phase, Undo, Weigh
+from ..events import Phase, Weigh
 from ..wire.comparison import Values
 from ..wire.results import Summary
 from ..wire.sensitivity import Variant, Varied
@@ -21,7 +23,6 @@ from .job import Job
 if TYPE_CHECKING:
     from .running import Analysis
 
-REFERENCES = ("recorded", "average", "bipolar")
 RADII = (1.1, 1.25, 1.5)
 WINDOWS = (0.25, 0.5, 1.0)
 TOP = 5
@@ -60,7 +61,7 @@ def sensitivity(
     """For each stage, its own row and then one for each other setting. `tell` is told the share."""
     config, own = analysis.opened.config, _Analysed(summary, analysis.case.pipeline.roster.ends())
     keys: list[Key] = [(s.phase, s.stage, s.placement) for s in summary.stages] or [
-        ("pre", 0, each.name) for each in summary.placements if each.baseline_seconds
+        ("pre", 0, each.name) for each in summary.placements_with_a_baseline
     ]
     table = [[_row(key, "none", config, own, own)] for key in keys]
     others = other_settings(config) if keys else []
@@ -90,7 +91,7 @@ def _only_fragility(job: Job, changes: Changes) -> Job:
     edits = (
         edit
         for edit in job.edits
-        if not isinstance(edit.action, Judge | Weigh) and edit.action != Undo("judgements")
+        if not (changes_judgements(edit.action) or isinstance(edit.action, Weigh))
     )
     settings = job.settings | changes | {"biomarkers.enabled": ()}
     return structs.replace(job, settings=settings, edits=tuple(edits), remove=(), stimulate=())

@@ -11,6 +11,7 @@ from aiohttp.typedefs import Handler
 
 from .._util.text import printable
 from ..config import Config
+from ..config.schema import REFERENCES
 from ..display.plain import say
 from ..display.traces import TIME_BASES
 from ..display.web.site import (
@@ -45,7 +46,6 @@ _SHARED = {
     f"/{name}": name
     for name in ("desk.css", "editor.css", "common.js", "traces.js", "field.js", "editor.js")
 }
-REFERENCES = ("recorded", "average", "bipolar")
 JUMP_SECONDS = 0.2  # the analysis rests while a moment is read, and while the browser draws it
 OTHER_CASE = "This page shows another review than the one that is running now. Load the page again."
 OTHER_EDITS = (

@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from numbers import Real
 from os import fspath
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 from ..config import Config
 from ..contacts.table import ContactTable
@@ -175,8 +175,9 @@ def _open(spec: str | Path | InMemory, config: Config, selection: Selection) -> 
     drivers = entry_points(group=SOURCES)
     if "file" not in drivers.names:
         raise InputError("The package's readers are not registered. Install it again with pip.")
-    spec = str(spec) if isinstance(spec, Path) else spec
-    scheme, colon, address = spec.partition(":") if isinstance(spec, str) else ("", "", "")
+    if isinstance(spec, InMemory):
+        return cast(Source, drivers["file"].load()(spec, selection))
+    scheme, colon, address = (spec := str(spec)).partition(":")
     if not colon or scheme == "file" or scheme not in drivers.names:
         source: Source = drivers["file"].load()(spec, selection)
     elif selection == Selection():

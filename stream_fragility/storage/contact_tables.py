@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ..wire.comparison import MEASURES, codes
 from ..wire.results import PlacementSummary, StageSummary, Summary
-from .tables import Cell, Row, columns_of, tsv
+from .tables import Cell, Row, tsv
 
 NO_VALUE = "no value in this stage"
 
@@ -27,7 +27,7 @@ def placements_table(summary: Summary) -> bytes:
 def contacts_by_stage(summary: Summary) -> list[Row]:
     """The same for each placement's baseline, as stage 0, and then for every stage."""
     sides: list[tuple[PlacementSummary, StageSummary | None]] = [
-        *((each, None) for each in summary.placements if each.baseline_seconds),
+        *((each, None) for each in summary.placements_with_a_baseline),
         *((summary.placement_named(each.placement), each) for each in summary.stages),
     ]
     return [row for placement, stage in sides for row in _stage_rows(summary, placement, stage)]
@@ -35,7 +35,8 @@ def contacts_by_stage(summary: Summary) -> list[Row]:
 
 def long_header(rows: Sequence[Row]) -> list[str]:
     """The columns of `contacts_by_stage`, also if it has no row."""
-    return columns_of([dict.fromkeys(("stage", "phase", "placement", "contact")), *rows])
+    names = (name for row in rows for name in row)
+    return list(dict.fromkeys(["stage", "phase", "placement", "contact", *names]))
 
 
 def _last_at(summary: Summary, placement: PlacementSummary) -> StageSummary | None:

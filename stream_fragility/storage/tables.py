@@ -10,11 +10,6 @@ Cell = str | float | bool | None
 Row = dict[str, Cell]
 
 
-def columns_of(rows: Iterable[Row]) -> list[str]:
-    """Every column that any of the rows has, in the order in which they first come."""
-    return list(dict.fromkeys(name for row in rows for name in row))
-
-
 def tsv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")

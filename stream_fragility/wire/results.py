@@ -185,6 +185,10 @@ class Summary(Struct, kw_only=True):
         return next(reversed(compared or self.stages), None)
 
     @property
+    def placements_with_a_baseline(self) -> list[PlacementSummary]:
+        return [each for each in self.placements if each.baseline_seconds]
+
+    @property
     def window_step(self) -> float:
         """The seconds that one window adds, which are a whole number of samples."""
         step: float = self.settings["window"]["step"]

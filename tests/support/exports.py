@@ -8,8 +8,9 @@ from pathlib import Path
 import bids_validator_deno
 import deno
 import numpy as np
+import signals
 
-from stream_fragility import Chunk, Config
+from stream_fragility import Config
 from stream_fragility._util.cancelling import StopFlag
 from stream_fragility.export.archive import DERIVATIVES
 from stream_fragility.export.exporting import Wanted, export_case
@@ -17,18 +18,12 @@ from stream_fragility.jobs.job import Job
 from stream_fragility.jobs.opening import open_job
 from stream_fragility.jobs.running import Analysis
 from stream_fragility.source import Selection
-from stream_fragility.storage.recorder import Recorder
 
 
 def recorded(folder, events, settings=(), spec="lsl:"):
-    """The folder that a live run leaves of these events. An array stands for its chunk."""
-    folder.mkdir(parents=True)
+    """A live run's folder, with its mains stated."""
     config = Config().updated({"signal.line_frequency": 50, **dict(settings)})
-    recorder = Recorder(folder, config, spec)
-    for event in events:
-        recorder.put(Chunk(event) if isinstance(event, np.ndarray) else event)
-    assert recorder.close(60)
-    return folder
+    return signals.recorded(folder, events, config, spec)
 
 
 def job_of(case, **selection):

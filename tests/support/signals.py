@@ -123,11 +123,11 @@ def with_spike(data, contact, time, sfreq=1000.0):
     return spiked
 
 
-def recorded(folder, events, config=None):
-    """The folder of a live run that had these events."""
-    folder.mkdir(exist_ok=True)
-    recorder = Recorder(folder, config or Config(), "")
+def recorded(folder, events, config=None, spec=""):
+    """The folder of a live run that had these events. An array stands for its chunk."""
+    folder.mkdir(parents=True, exist_ok=True)
+    recorder = Recorder(folder, config or Config(), spec)
     for event in events:
-        recorder.put(event)
+        recorder.put(Chunk(event) if isinstance(event, np.ndarray) else event)
     assert recorder.close(60)
     return folder

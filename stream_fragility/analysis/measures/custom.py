@@ -12,7 +12,7 @@ from ...events import Channel
 from ...pipeline.frame import Frame, spread
 from ..windows.epochs import Epoch, epochs
 from .host import MeasureHost
-from .series import Sampling, Series
+from .series import NO_EPOCH, ONE_CONTACT, Sampling, Series
 
 HOP = 1.0
 """Seconds from one live value to the next, unless its epochs are shorter."""
@@ -66,7 +66,7 @@ class CustomRunner:
             return None
         elif not len(rows):
             alone = len(channels) == 1
-            why = "this comparison needs two contacts" if alone else "too little unbroken signal"
+            why = ONE_CONTACT if alone else NO_EPOCH
         elif np.isnan(rows).all():
             why = NO_VALUE
         else:

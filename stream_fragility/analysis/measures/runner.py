@@ -18,7 +18,7 @@ from ..detection.log import DetectionLog
 from ..windows.epochs import Epoch, epochs
 from .interface import Biomarker
 from .rates import EventRate
-from .series import Sampling, Series
+from .series import NO_EPOCH, ONE_CONTACT, Sampling, Series
 
 RECENT_SECONDS = 60.0
 
@@ -116,7 +116,7 @@ class BiomarkerRunner:
         if isinstance(biomarker, EventRate) and any(epoch.last.number < 0 for epoch in chosen):
             missing = dict.fromkeys(missing, "the baseline's events were found at another rate")
         if len(channels) == 1:
-            missing = dict.fromkeys(missing, "this comparison needs two contacts")
+            missing = dict.fromkeys(missing, ONE_CONTACT)
         if all(missing.values()) or len(contacts) < 2:
             chosen = []
         asked, chosen = len(chosen), list(filter(biomarker.ready, chosen))
@@ -141,7 +141,7 @@ class BiomarkerRunner:
         def series(measure: str) -> Series:
             note, size = biomarker.note(measure, used), len(channels)
             if missing[measure] or measure not in overall:
-                why = missing[measure] or (note if chosen else "too little unbroken signal")
+                why = missing[measure] or (note if chosen else NO_EPOCH)
                 return Series(np.empty((0, size)), (), sampling, None, why, whole=whole)
             by_epoch = spread(np.array([known[n][1][measure] for n in numbers]), contacts, size)
             seconds = 60 * biomarker.minutes if isinstance(biomarker, EventRate) else None

@@ -13,6 +13,8 @@ from ..windows.window_set import FEWEST_SECONDS, moments
 BLOCK_SECONDS = 2.0
 SEGMENT_SECONDS = 3.0
 FEWEST_EPOCHS = 8
+ONE_CONTACT = "this comparison needs two contacts"
+NO_EPOCH = "too little unbroken signal"
 
 
 class Sampling(NamedTuple):

@@ -2,14 +2,14 @@
 
 from ...edits.record import at_placement
 from ...errors import InputError
-from ...wire.results import PlacementSummary, StageSummary
+from ...wire.results import PlacementSummary, StageSummary, Summary
 from .. import wording
 from ..svg import Node, size_of
 from . import maps, parts, sections, signal_figures
 from .blocks import GREY, Figure
 from .first_page import made_up
 from .material import Material
-from .timeline_figure import strip, time_line
+from .timeline_figure import whole_case
 
 Side = StageSummary | PlacementSummary
 STRIP_HEIGHT = 220
@@ -24,29 +24,26 @@ def heatmap(case: Material, side: Side) -> Node:
         figures, stage = signal_figures.heatmaps(case, "baseline", titled, side.name), None
     if (figure := next(figures, None)) is None:
         raise InputError("These results hold no window that counts there, so there is no heatmap.")
-    return standing_alone(case, figure, stage)
+    return standing_alone(case.summary, figure, stage)
 
 
 def contact_maps(case: Material, side: Side | None) -> Node:
     """With no `side`, those of page one."""
     if side is None:
         figure = maps.before_removed_after(case, maps.HEIGHT)
-        return standing_alone(case, figure, case.summary.leading_stage)
+        return standing_alone(case.summary, figure, case.summary.leading_stage)
     if isinstance(side, PlacementSummary):
-        return standing_alone(case, sections.baseline_map(case, side))
-    return standing_alone(case, sections.stage_map(case, side), side)
+        return standing_alone(case.summary, sections.baseline_map(case, side))
+    return standing_alone(case.summary, sections.stage_map(case, side), side)
 
 
 def course(case: Material) -> Node:
-    """The strip of the whole case. With nothing to draw along it, the time line."""
-    own = case.summary.course
-    figure = strip(own, STRIP_HEIGHT) if own and case.has_a_strip else time_line(case.summary)
-    return standing_alone(case, figure)
+    return standing_alone(case.summary, whole_case(case, STRIP_HEIGHT))
 
 
-def standing_alone(case: Material, figure: Figure, stage: StageSummary | None = None) -> Node:
+def standing_alone(summary: Summary, figure: Figure, stage: StageSummary | None = None) -> Node:
     """Its drawing, above a word on made-up signal and on sides that must not be compared."""
-    notes = [made_up(case.summary)]
+    notes = [made_up(summary)]
     if stage and stage.compared["baseline"] and not stage.comparable:
         notes.append(f"Do not compare the colours before and after. {wording.remark(stage)}")
     elif stage and (doubts := wording.beside(stage)):

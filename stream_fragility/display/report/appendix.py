@@ -168,8 +168,7 @@ def _rankings(case: Material) -> Iterator[Block]:
     rows = [
         [f"baseline{at_placement(each.name)}"]
         + [ranked(each.baseline[m].values, each.baseline[m].top) for m in ("product", "column")]
-        for each in summary.placements
-        if each.baseline_seconds
+        for each in summary.placements_with_a_baseline
     ]
     rows += [
         [each.title, ranked(each.fragility, each.top), ranked(each.column, each.column_top)]

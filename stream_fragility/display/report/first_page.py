@@ -24,7 +24,7 @@ from .blocks import (
 from .maps import before_removed_after
 from .material import Material
 from .removed import LOST, removed
-from .timeline_figure import strip, time_line
+from .timeline_figure import whole_case
 
 NAME = "Neural fragility report"
 SIMULATED = "This is a simulation, and not a patient. It is no evidence for the biomarker."
@@ -100,10 +100,7 @@ def _evidence(case: Material, fit: _Fit) -> Iterator[Block]:
     yield replace(maps, caption="")
     yield _under_the_maps(case, fit.names)
     yield Text(maps.caption, "aside")
-    if summary.course and case.has_a_strip:
-        yield strip(summary.course, fit.strip)
-    else:
-        yield time_line(summary)
+    yield whole_case(case, fit.strip)
     if len(summary.stages) > 1:
         stages = (f"{sentence(s.title)}: {in_brief(s)}." for s in summary.stages)
         if fit.stages_apart:

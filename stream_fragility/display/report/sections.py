@@ -91,7 +91,7 @@ def baselines(case: Material) -> Iterator[Block]:
             "within each, so do not compare these maps.",
             "lead-in",
         )
-        yield from (_baseline(case, each) for each in summary.placements if each.baseline_seconds)
+        yield from (_baseline(case, each) for each in summary.placements_with_a_baseline)
 
 
 def _baseline(case: Material, placement: PlacementSummary) -> Columns:

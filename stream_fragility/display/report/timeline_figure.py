@@ -10,6 +10,7 @@ from ..svg import node
 from ..traces import time_ticks
 from . import parts, timeline
 from .blocks import GREY, SMALL, WIDTH, Figure
+from .material import Material
 
 LEFT, RIGHT, ROW = 72, WIDTH - 22, 17
 MEANINGS = {
@@ -25,6 +26,12 @@ MEANINGS = {
     "condition": "spoilt, or recorded differently",
     "note": "a note",
 }
+
+
+def whole_case(case: Material, height: float) -> Figure:
+    """The strip. With nothing to draw along it, the time line."""
+    course = case.summary.course
+    return strip(course, height) if course and case.has_a_strip else time_line(case.summary)
 
 
 def strip(course: Course, height: float) -> Figure:
