@@ -42,7 +42,8 @@ class Transport:
         return (self.pacer.speed or math.inf) <= 1
 
     def is_seeking(self, now: float) -> bool:
-        return now < self._goal - SLACK
+        """A pass that is being left lies beyond the goal, but has not come to it."""
+        return self.rewinding or now < self._goal - SLACK
 
     def link(self, now: float) -> Link:
         """The state of the replay. Once it has come to its goal, it keeps its pace from there."""
